@@ -1,0 +1,189 @@
+// Physical errors, computed from positions alone. Each measure turns a scene's samples into named numbers.
+// A sample is { frame, soft, rigid, awake }; `samples` spans the whole run and `tail` its last second.
+import {
+  add,
+  bounds,
+  centroid,
+  distance,
+  distanceToTriangle,
+  groups,
+  norm,
+  point,
+  segmentCrossesTriangle,
+  sub,
+  tetVolume,
+} from './geometry.mjs';
+import { staticEquilibrium } from './reference.mjs';
+
+const sum = (values) => values.reduce((a, b) => a + b, 0);
+const mean = (values) => sum(values) / values.length;
+const max = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+const cornersOf = (body, positions) => [...groups(body.triangles, 3)].map((t) => t.map((i) => point(positions, i)));
+const volumeOf = (body, positions) => sum([...groups(body.tets, 4)].map((tet) => tetVolume(positions, tet)));
+
+function edgeStretches(body, positions) {
+  return [...groups(body.edges, 2)].map(([a, b]) =>
+    Math.max(0, distance(positions, a, b) / distance(body.positions, a, b) - 1),
+  );
+}
+
+function stretch(body, tail) {
+  const perSample = tail.map(({ soft }) => edgeStretches(body, soft[0]));
+  return { 'mean stretch %': 100 * mean(perSample.map(mean)), 'max stretch %': 100 * mean(perSample.map(max)) };
+}
+
+/** Root-mean-square vertex speed between the last two samples. */
+function residualSpeed(scene, samples) {
+  const [before, after] = samples.slice(-2);
+  const squares = after.soft.flatMap((positions, b) =>
+    Array.from(positions, (value, i) => (value - before.soft[b][i]) ** 2),
+  );
+  return Math.sqrt(3 * mean(squares)) / ((after.frame - before.frame) * scene.dt);
+}
+
+function sphereOverlap(soft, center, radius) {
+  return Math.max(
+    0,
+    max(soft.map((positions) => max([...groups(positions, 3)].map((p) => radius - norm(sub(p, center)))))),
+  );
+}
+
+/** How far the deepest vertex of any body lies inside another body. */
+function deepestOverlap(bodies, soft) {
+  let deepest = 0;
+  soft.forEach((host, h) => {
+    const { min, max: top } = bounds(host);
+    const surface = cornersOf(bodies[h], host);
+    soft.forEach((guest, g) => {
+      for (let i = 0; g !== h && i < guest.length / 3; i++) {
+        const p = point(guest, i);
+        if (!p.every((value, axis) => value > min[axis] + deepest && value < top[axis] - deepest)) continue;
+        const outside = add(p, [1.37, 9.1, 2.23]);
+        if (surface.filter((corners) => segmentCrossesTriangle(p, outside, corners)).length % 2 === 0) continue;
+        deepest = Math.max(deepest, Math.min(...surface.map((corners) => distanceToTriangle(p, corners))));
+      }
+    });
+  });
+  return deepest;
+}
+
+/** The widest gap under any body: from it to the floor or to the nearest body whose centre is lower, vertex to face. */
+function widestRestingGap(bodies, soft) {
+  const heights = soft.map((positions) => centroid(positions)[1]);
+  const gapBetween = (guest, host) => {
+    const { min, max: top } = bounds(soft[host]);
+    const surface = cornersOf(bodies[host], soft[host]);
+    const near = [...groups(soft[guest], 3)].filter((p) =>
+      p.every((value, axis) => value > min[axis] - 0.05 && value < top[axis] + 0.05),
+    );
+    return Math.min(...near.map((p) => Math.min(...surface.map((corners) => distanceToTriangle(p, corners)))));
+  };
+  return max(
+    soft.map((positions, b) => {
+      const below = [...soft.keys()].filter((other) => heights[other] < heights[b]);
+      return Math.min(
+        bounds(positions).min[1],
+        ...below.flatMap((other) => [gapBetween(b, other), gapBetween(other, b)]),
+      );
+    }),
+  );
+}
+
+/** The number of edges that pierce a triangle of their own sheet. */
+function selfCrossings(body, positions) {
+  const triangles = [...groups(body.triangles, 3)].map((indices) => {
+    const corners = indices.map((i) => point(positions, i));
+    return { indices, corners, ...bounds(corners.flat()) };
+  });
+  return [...groups(body.edges, 2), ...groups(body.shearEdges, 2)].filter(([a, b]) => {
+    const p = point(positions, a),
+      q = point(positions, b);
+    const { min: low, max: high } = bounds([...p, ...q]);
+    return triangles.some(
+      (t) =>
+        t.min[0] <= high[0] &&
+        t.max[0] >= low[0] &&
+        t.min[1] <= high[1] &&
+        t.max[1] >= low[1] &&
+        !t.indices.includes(a) &&
+        !t.indices.includes(b) &&
+        segmentCrossesTriangle(p, q, t.corners),
+    );
+  }).length;
+}
+
+export const measures = {
+  cantilever({ softBodies: [beam], gravity }, samples, tail) {
+    const end = bounds(beam.positions).max[0];
+    const tip = [...beam.masses.keys()].filter((i) => beam.positions[3 * i] === end);
+    const sagOf = (positions) => mean(tip.map((i) => beam.positions[3 * i + 1] - positions[3 * i + 1]));
+    const sags = tail.map(({ soft }) => sagOf(soft[0]));
+    const reference = sagOf(staticEquilibrium(beam, gravity));
+    return {
+      'sag mm': 1000 * mean(sags),
+      'reference mm': 1000 * reference,
+      'error %': 100 * (mean(sags) / reference - 1),
+      'wobble mm': 1000 * (Math.max(...sags) - Math.min(...sags)),
+    };
+  },
+
+  pile(scene, samples) {
+    const bodies = scene.softBodies;
+    const { soft, awake } = samples.at(-1);
+    const { density, youngModulus, poissonRatio } = bodies[0];
+    const restVolume = sum(bodies.map((body) => volumeOf(body, body.positions)));
+    // At rest the mean vertical stress is density x gravity x mean height; sideways friction is neglected.
+    const meanStress = density * scene.gravity * mean(soft.map((positions) => centroid(positions)[1]));
+    return {
+      'volume %': 100 * (sum(bodies.map((body, b) => volumeOf(body, soft[b]))) / restVolume - 1),
+      'expected %': (-100 * meanStress * (1 - 2 * poissonRatio)) / youngModulus,
+      'peak overlap mm':
+        1000 * max(samples.filter((_, i) => i % 3 === 0).map((sample) => deepestOverlap(bodies, sample.soft))),
+      'final overlap mm': 1000 * deepestOverlap(bodies, soft),
+      'resting gap mm': 1000 * widestRestingGap(bodies, soft),
+      'height m': max(soft.map((positions) => bounds(positions).max[1])),
+      'speed mm/s': 1000 * residualSpeed(scene, samples),
+      awake,
+    };
+  },
+
+  cloth({ softBodies: [sheet], rigidBodies: [sphere] }, samples, tail) {
+    const { soft } = samples.at(-1);
+    return {
+      ...stretch(sheet, tail),
+      'self-crossings': selfCrossings(sheet, soft[0]),
+      ...(sphere && {
+        'in sphere mm': 1000 * sphereOverlap(soft, sphere.position, sphere.radius),
+        'on sphere': bounds(soft[0]).max[1] > sphere.position[1] + 0.5 * sphere.radius,
+      }),
+    };
+  },
+
+  /** Stretch includes any gap that opens between the rope's end and the box. */
+  rope({ softBodies: [rope], rigidBodies: [box], attachments: [{ vertex }] }, samples, tail) {
+    const length = (positions, boxCenter) =>
+      sum([...groups(rope.edges, 2)].map(([a, b]) => distance(positions, a, b))) +
+      norm(sub(boxCenter, point(positions, vertex)));
+    const stretchOf = ({ soft, rigid }) =>
+      (length(soft[0], rigid[0]) - length(rope.positions, box.position)) / distance(rope.positions, 0, vertex);
+    return { 'stretch %': 100 * mean(tail.map(stretchOf)), 'peak stretch %': 100 * max(samples.map(stretchOf)) };
+  },
+
+  hair: ({ softBodies: [strands] }, samples, tail) => stretch(strands, tail),
+
+  field({ softBodies, rigidBodies: [, ball] }, samples) {
+    const { soft, rigid, awake } = samples.at(-1);
+    const cubes = softBodies.map((body, b) => {
+      const start = centroid(body.positions);
+      const [dx, , dz] = sub(centroid(soft[b]), start);
+      return { rowOffset: Math.abs(start[2]), moved: Math.hypot(dx, dz) };
+    });
+    return {
+      'cubes pushed': cubes.filter((cube) => cube.rowOffset < 0.5 && cube.moved > 0.05).length,
+      'far drift mm': 1000 * max(cubes.filter((cube) => cube.rowOffset > 4.5).map((cube) => cube.moved)),
+      'in ball mm': 1000 * max(samples.map((sample) => sphereOverlap(sample.soft, sample.rigid[1], ball.radius))),
+      'ball x m': rigid[1][0],
+      awake,
+    };
+  },
+};

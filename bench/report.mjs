@@ -1,0 +1,43 @@
+// Statistics and Markdown tables.
+
+export function percentile(values, fraction) {
+  return [...values].sort((a, b) => a - b)[Math.ceil(fraction * values.length) - 1];
+}
+
+export function format(value) {
+  if (typeof value === 'boolean') return value ? 'yes' : 'no';
+  if (typeof value !== 'number') return value ?? '-';
+  return String(Math.abs(value) >= 1000 ? Math.round(value) : Number(Number(value.toPrecision(3)).toFixed(3)));
+}
+
+/** A table with one column for each key found in the rows. */
+export function table(rows) {
+  const fullestFirst = rows.map(Object.keys).sort((a, b) => b.length - a.length);
+  const columns = [...new Set(fullestFirst.flat())];
+  const lines = [columns, columns.map(() => '---'), ...rows.map((row) => columns.map((column) => format(row[column])))];
+  return lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}
+
+function resultRow({ engine, quality, status, frames, stepMs = {}, readMs, errors }) {
+  const timings = Object.entries(stepMs).map(([phase, ms]) => [
+    phase === 'all' ? 'ms' : `${phase} ms`,
+    ms && `${format(ms.median)} / ${format(ms.p99)}`,
+  ]);
+  return {
+    engine,
+    quality: Object.entries(quality)
+      .map(([key, value]) => (value === true ? key : `${key} ${value}`))
+      .join(', '),
+    ...Object.fromEntries(timings),
+    ...errors,
+    'read ms': readMs,
+    run: status === 'ok' || !frames ? status : `${status} at frame ${frames}`,
+  };
+}
+
+/** One table for each scene. Times are "median / p99". */
+export function resultTables(results) {
+  return [...new Set(results.map(({ scene }) => scene))]
+    .map((name) => `### ${name}\n\n${table(results.filter(({ scene }) => scene === name).map(resultRow))}\n`)
+    .join('\n');
+}

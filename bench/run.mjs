@@ -1,0 +1,66 @@
+// Runs every scene on every engine at every quality, one case at a time, each in a fresh process.
+// Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--json]
+import { spawnSync } from 'node:child_process';
+import { cpus, loadavg } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { engines } from './engines.mjs';
+import { resultTables } from './report.mjs';
+import { scenes } from './scenes.mjs';
+
+const CASE_SCRIPT = fileURLToPath(new URL('run-case.mjs', import.meta.url));
+const SETUP_AND_MEASURE_SECONDS = 30;
+
+function select(option, known) {
+  const chosen = option?.split(',') ?? known;
+  const unknown = chosen.find((name) => !known.includes(name));
+  if (unknown !== undefined) throw new Error(`Unknown name "${unknown}"; choose from ${known.join(', ')}`);
+  return chosen;
+}
+
+function runCase(scene, engine, quality, seconds) {
+  const child = spawnSync(process.execPath, [CASE_SCRIPT, scene, engine, JSON.stringify(quality), String(seconds)], {
+    encoding: 'utf8',
+    timeout: Math.ceil(1000 * (seconds + SETUP_AND_MEASURE_SECONDS)),
+    maxBuffer: 1 << 26,
+  });
+  if (child.status === 0) return JSON.parse(child.stdout.trim().split('\n').at(-1));
+  return {
+    status: child.error?.code === 'ETIMEDOUT' ? 'timed out' : 'crashed',
+    message: child.stderr.match(/^\w*Error.*/m)?.[0],
+  };
+}
+
+const { values: options } = parseArgs({
+  options: {
+    scene: { type: 'string' },
+    engine: { type: 'string' },
+    seconds: { type: 'string' },
+    json: { type: 'boolean' },
+  },
+});
+if (options.seconds !== undefined && !(Number(options.seconds) > 0))
+  throw new Error('--seconds must be a positive number');
+const engineNames = select(
+  options.engine,
+  engines.map(({ name }) => name),
+);
+
+const results = [];
+for (const sceneName of select(options.scene, Object.keys(scenes))) {
+  const scene = scenes[sceneName]();
+  for (const engine of engines.filter(({ name }) => engineNames.includes(name))) {
+    for (const quality of engine.qualities(scene)) {
+      const outcome = runCase(sceneName, engine.name, quality, Number(options.seconds ?? scene.wallSeconds));
+      results.push({ scene: sceneName, engine: engine.name, quality, load: loadavg()[0], ...outcome });
+      console.error(sceneName, engine.name, JSON.stringify(quality), outcome.status, outcome.message ?? '');
+    }
+  }
+}
+
+const machine = { cpu: cpus()[0].model, cores: cpus().length, node: process.version };
+console.log(
+  options.json
+    ? JSON.stringify({ machine, results }, null, 1)
+    : `${Object.values(machine).join(', ')}\n\n${resultTables(results)}`,
+);

@@ -1,0 +1,77 @@
+/**
+ * The bitECS components of one physics world. Index an array by entity or, in a world with versioned ids, by the
+ * entity's `getId`. Arrays are replaced as they grow, so read them from the component each time.
+ */
+export interface Components {
+  /** Settings of every soft body. A game may write these; they apply from the body's next step awake. */
+  SoftBody: {
+    friction: Float32Array;
+    /** 1/s. */
+    drag: Float32Array;
+    gravityScale: Float32Array;
+    /** As Rapier's: memberships in the high 16 bits, filter in the low 16. */
+    collisionGroups: Uint32Array;
+    /** 1 or 0. */
+    selfCollision: Uint8Array;
+    /** 1 or 0. */
+    canSleep: Uint8Array;
+    /** A steady force spread over the body's mass, N. */
+    forceX: Float32Array;
+    forceY: Float32Array;
+    forceZ: Float32Array;
+  };
+  /** Facts about a solid, for reading only. */
+  Solid: {
+    /** kg. */
+    mass: Float64Array;
+    tetCount: Uint32Array;
+    nodeCount: Uint32Array;
+    /** The byte offset of its nodes in the kernels' heap. */
+    nodeOffset: Uint32Array;
+    /** How many unconnected pieces its mesh made. */
+    pieceCount: Uint32Array;
+  };
+  /** A game may write the first three. */
+  Attachment: {
+    /** N/m. Infinity is rigid. */
+    stiffness: Float32Array;
+    /** It gives way, but stays attached, above this force, N. */
+    maxForce: Float32Array;
+    /** It is removed above this force, N. */
+    breakForce: Float32Array;
+    /** What it pulled with in the last step, N. */
+    force: Float32Array;
+  };
+  /** A tag on resting bodies. Remove it to wake one. */
+  Asleep: object;
+  /** A tag for a game to add. The body stays as it is, and nothing touches it, until the tag is removed. */
+  Disabled: object;
+}
+
+export function createComponents(): Components {
+  const floats = (): Float32Array => new Float32Array(0);
+  const counts = (): Uint32Array => new Uint32Array(0);
+  return {
+    SoftBody: {
+      friction: floats(),
+      drag: floats(),
+      gravityScale: floats(),
+      collisionGroups: counts(),
+      selfCollision: new Uint8Array(0),
+      canSleep: new Uint8Array(0),
+      forceX: floats(),
+      forceY: floats(),
+      forceZ: floats(),
+    },
+    Solid: {
+      mass: new Float64Array(0),
+      tetCount: counts(),
+      nodeCount: counts(),
+      nodeOffset: counts(),
+      pieceCount: counts(),
+    },
+    Attachment: { stiffness: floats(), maxForce: floats(), breakForce: floats(), force: floats() },
+    Asleep: {},
+    Disabled: {},
+  };
+}

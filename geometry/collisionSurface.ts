@@ -1,0 +1,48 @@
+// A light stand-in for a drawn surface: few enough triangles to collide quickly, and short enough to bend with it.
+import { MeshoptSimplifier } from 'meshoptimizer/simplifier';
+import { type TriangleMesh, boundsOf, compact } from './triangles.js';
+import { weld } from './weld.js';
+
+/** As shares of the node spacing: the error allowed, and the longest edge. */
+const ERROR = 0.025;
+const LONGEST_EDGE = 1.7;
+
+/** Must settle before `buildCollisionSurface` is called. */
+export const simplifierReady = (): Promise<void> => MeshoptSimplifier.ready;
+
+/** Halves every edge longer than `limit`. Neighbours split a shared edge alike, so no cracks open. */
+function splitLongEdges(mesh: TriangleMesh, limit: number): TriangleMesh {
+  const positions = Array.from(mesh.positions);
+  const indices: number[] = [];
+  const squared = (a: number, b: number): number =>
+    [0, 1, 2].reduce(
+      (sum, k) => sum + (positions[3 * a + k] - positions[3 * b + k]) * (positions[3 * a + k] - positions[3 * b + k]),
+      0,
+    );
+  const split = (a: number, b: number, c: number): void => {
+    const [ab, bc, ca] = [squared(a, b), squared(b, c), squared(c, a)];
+    if (Math.max(ab, bc, ca) <= limit * limit) {
+      indices.push(a, b, c);
+    } else if (ab < bc || ab < ca) {
+      split(b, c, a);
+    } else {
+      const middle = positions.push(...[0, 1, 2].map((k) => (positions[3 * a + k] + positions[3 * b + k]) / 2)) / 3 - 1;
+      split(a, middle, c);
+      split(middle, b, c);
+    }
+  };
+  for (let t = 0; t < mesh.indices.length; t += 3) split(mesh.indices[t], mesh.indices[t + 1], mesh.indices[t + 2]);
+  return weld({ positions: Float64Array.from(positions), indices: Uint32Array.from(indices) });
+}
+
+/** Its vertices lie on the mesh, apart from those that split long edges. */
+export function buildCollisionSurface(mesh: TriangleMesh, spacing: number, triangleBudget: number): TriangleMesh {
+  const { low, size } = boundsOf(mesh.positions, mesh.indices);
+  const origin = [low.x, low.y, low.z];
+  const unit = Float32Array.from(mesh.positions, (value, i) => (value - origin[i % 3]) / size);
+  let [indices] = MeshoptSimplifier.simplify(mesh.indices, unit, 3, 0, (ERROR * spacing) / size);
+  if (indices.length > 3 * triangleBudget) {
+    [indices] = MeshoptSimplifier.simplify(mesh.indices, unit, 3, 3 * triangleBudget, (4 * ERROR * spacing) / size);
+  }
+  return splitLongEdges(compact({ positions: mesh.positions, indices }), LONGEST_EDGE * spacing);
+}

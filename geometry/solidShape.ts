@@ -1,0 +1,179 @@
+// Everything about a solid that depends only on its mesh: connected pieces of tetrahedra, and what each carries.
+import { buildCollisionSurface } from './collisionSurface.js';
+import { DisjointSets } from './disjointSets.js';
+import { enclose } from './enclose.js';
+import { buildLattice } from './lattice.js';
+import { type Elimination, orderByMinimumDegree } from './ordering.js';
+import { type Embedding, type TetMesh, boundaryOf, embedNodes, neighboursOf, signedVolume } from './tets.js';
+import { type TriangleMesh, compact, gather } from './triangles.js';
+import { length, pointAt, subtract } from './vectors.js';
+
+/** A connected piece. Its nodes are in the order that its factor eliminates them. */
+export interface Piece extends TetMesh {
+  /** The whole solid's index of each node and tetrahedron. */
+  sourceNodes: Int32Array;
+  sourceTets: number[];
+  /** The volume of material that each tetrahedron stands for, in its mass and in its stiffness, m³. */
+  massVolumes: Float64Array;
+  stiffnessVolumes: Float64Array;
+  elimination: Elimination;
+  /** The collision surface. */
+  surface: TriangleMesh & { embedding: Embedding };
+  /** The drawn vertices that it carries. */
+  drawn: { vertices: number[]; embedding: Embedding };
+}
+
+export interface SolidShape {
+  pieces: Piece[];
+  nodeCount: number;
+  tetCount: number;
+  /** A typical distance between neighbouring nodes, m. */
+  spacing: number;
+  /** Whether the caller gave the nodes, which are then the drawn vertices. */
+  drawsNodes: boolean;
+}
+
+interface Whole extends TetMesh {
+  massVolumes: Float64Array;
+  stiffnessVolumes: Float64Array;
+  surface: Piece['surface'];
+  drawn: Embedding;
+}
+
+/** A tetrahedron that the mesh barely enters still needs some mass, and enough stiffness to carry its vertices. */
+const MIN_MASS_FILL = 0.03;
+const MIN_STIFFNESS_FILL = 0.12;
+const MIN_SURFACE_TRIANGLES = 300;
+
+const volumesOf = ({ positions, tets }: TetMesh): Float64Array =>
+  Float64Array.from({ length: tets.length / 4 }, (_, tet) => signedVolume(positions, tets, tet));
+
+/** Renumbers the nodes of some embedded points, and puts each point's heaviest node first. */
+function selectEmbedded({ nodes, weights }: Embedding, points: number[], renumbered: Int32Array): Embedding {
+  const selected = { nodes: new Int32Array(4 * points.length), weights: new Float64Array(4 * points.length) };
+  points.forEach((point, i) => {
+    let heaviest = 0;
+    for (let k = 1; k < 4; k++) if (weights[4 * point + k] > weights[4 * point + heaviest]) heaviest = k;
+    for (let k = 0; k < 4; k++) {
+      selected.nodes[4 * i + k] = renumbered[nodes[4 * point + (k ^ heaviest)]];
+      selected.weights[4 * i + k] = weights[4 * point + (k ^ heaviest)];
+    }
+  });
+  return selected;
+}
+
+function splitIntoPieces(whole: Whole): Piece[] {
+  const { positions, tets, surface } = whole;
+  const sets = new DisjointSets(positions.length / 3);
+  for (let at = 0; at < tets.length; at++) sets.join(tets[at], tets[at & ~3]);
+  const groups = new Map<number, { tets: number[]; triangles: number[]; drawn: number[] }>();
+  for (let tet = 0; tet < tets.length / 4; tet++) {
+    const root = sets.find(tets[4 * tet]);
+    if (!groups.has(root)) groups.set(root, { tets: [], triangles: [], drawn: [] });
+    groups.get(root)!.tets.push(tet);
+  }
+  for (let v = 0; v < whole.drawn.nodes.length / 4; v++) groups.get(sets.find(whole.drawn.nodes[4 * v]))!.drawn.push(v);
+  for (let t = 0; t < surface.indices.length; t += 3) {
+    const corners = surface.indices.subarray(t, t + 3);
+    const [a, b, c] = corners.map((v) => sets.find(surface.embedding.nodes[4 * v]));
+    if (a === b && b === c) groups.get(a)!.triangles.push(...corners);
+  }
+
+  const renumbered = new Int32Array(positions.length / 3);
+  const carriers = [...groups.values()].filter((group) => group.drawn.length > 0);
+  return carriers.map((group) => {
+    const local = compact({ positions, indices: Uint32Array.from(gather(tets, group.tets, 4)) });
+    const elimination = orderByMinimumDegree(neighboursOf(local.indices, local.sources.length));
+    const sourceNodes = elimination.order.map((node) => local.sources[node]);
+    sourceNodes.forEach((node, index) => (renumbered[node] = index));
+    const piece = {
+      positions: gather(positions, sourceNodes, 3),
+      tets: local.indices.map((node) => renumbered[local.sources[node]]),
+    };
+
+    // A speck that simplifying has removed collides as its tetrahedra.
+    const hasSurface = group.triangles.length > 0;
+    const own = compact(
+      hasSurface
+        ? { positions: surface.positions, indices: Uint32Array.from(group.triangles) }
+        : { positions: piece.positions, indices: boundaryOf(piece.tets) },
+    );
+    return {
+      ...piece,
+      sourceNodes,
+      sourceTets: group.tets,
+      massVolumes: gather(whole.massVolumes, group.tets, 1),
+      stiffnessVolumes: gather(whole.stiffnessVolumes, group.tets, 1),
+      elimination,
+      surface: {
+        ...own,
+        embedding: hasSurface ? selectEmbedded(surface.embedding, own.sources, renumbered) : embedNodes(own.sources),
+      },
+      drawn: { vertices: group.drawn, embedding: selectEmbedded(whole.drawn, group.drawn, renumbered) },
+    };
+  });
+}
+
+function shapeOf(whole: Whole, spacing: number, drawsNodes: boolean): SolidShape {
+  const pieces = splitIntoPieces(whole);
+  let nodeCount = 0;
+  for (const piece of drawsNodes ? [] : pieces) piece.sourceNodes = piece.sourceNodes.map(() => nodeCount++);
+  return {
+    pieces,
+    nodeCount: drawsNodes ? whole.positions.length / 3 : nodeCount,
+    tetCount: pieces.reduce((sum, piece) => sum + piece.sourceTets.length, 0),
+    spacing,
+    drawsNodes,
+  };
+}
+
+/** `welded` is the mesh after `weld`, and `drawnPositions` are its original vertices. */
+export function shapeFromMesh(welded: TriangleMesh, drawnPositions: ArrayLike<number>, targetTets: number): SolidShape {
+  const mesh = enclose(welded);
+  const lattice = buildLattice(mesh, targetTets);
+  const volumes = volumesOf(lattice);
+  const withFloor = (floor: number): Float64Array =>
+    volumes.map((volume, tet) => volume * Math.max(lattice.fill[tet], floor));
+  const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
+  // The floor must not add to the weight. Only a shell, which encloses next to nothing, keeps some of it.
+  const correction = Math.max(total(withFloor(0)) / total(withFloor(MIN_MASS_FILL)), 0.25);
+
+  const surface = buildCollisionSurface(
+    { positions: mesh.positions, indices: mesh.indices.subarray(0, mesh.surfaceLength) },
+    lattice.spacing,
+    Math.max(MIN_SURFACE_TRIANGLES, Math.round(0.6 * targetTets)),
+  );
+  const whole = {
+    ...lattice,
+    massVolumes: withFloor(MIN_MASS_FILL).map((volume) => volume * correction),
+    stiffnessVolumes: withFloor(MIN_STIFFNESS_FILL),
+    surface: { ...surface, embedding: lattice.embed(surface.positions) },
+    drawn: lattice.embed(drawnPositions),
+  };
+  return shapeOf(whole, lattice.spacing, false);
+}
+
+/** The drawn vertices are the nodes. One that no tetrahedron uses rides on the first node that is used. */
+export function shapeFromTets(mesh: TetMesh): SolidShape {
+  const { positions, tets } = mesh;
+  const volumes = volumesOf(mesh);
+  const indices = boundaryOf(tets);
+  const nodes = new Int32Array(positions.length / 3).fill(tets[0]);
+  for (const node of tets) nodes[node] = node;
+  const drawn = embedNodes(nodes);
+
+  let spacing = 0;
+  for (let t = 0; t < indices.length; t += 3) {
+    const [a, b, c] = [0, 1, 2].map((k) => pointAt(positions, indices[t + k]));
+    const sides = [subtract(a, b), subtract(b, c), subtract(c, a)].map(length).sort((x, y) => x - y);
+    spacing += (3 * sides[1]) / indices.length;
+  }
+  const whole = {
+    ...mesh,
+    massVolumes: volumes,
+    stiffnessVolumes: volumes,
+    surface: { positions, indices, embedding: drawn },
+    drawn,
+  };
+  return shapeOf(whole, spacing, true);
+}

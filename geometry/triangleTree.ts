@@ -1,0 +1,60 @@
+// The topology of a bounding volume hierarchy with four children a node and four triangles a leaf.
+
+export interface TreeTopology {
+  /** Four a node: a later node, or ~leaf, or 0 for none. */
+  children: number[];
+  /** Three corners and the triangle's index, sixteen numbers a leaf. A short leaf repeats its last triangle. */
+  triangles: number[];
+}
+
+const WIDTH = 4;
+
+/** Splits at the median along the longest axis, rounded so that leaves and nodes come out full. */
+export function buildTree(positions: ArrayLike<number>, indices: ArrayLike<number>): TreeTopology {
+  const order = Int32Array.from({ length: indices.length / 3 }, (_, t) => t);
+  const centres = [0, 1, 2].map((axis) =>
+    Float64Array.from(
+      order,
+      (t) =>
+        positions[3 * indices[3 * t] + axis] +
+        positions[3 * indices[3 * t + 1] + axis] +
+        positions[3 * indices[3 * t + 2] + axis],
+    ),
+  );
+  const tree: TreeTopology = { children: [], triangles: [] };
+
+  const halve = (range: Int32Array, unit: number): Int32Array[] => {
+    if (range.length <= unit) return [range];
+    const spreads = centres.map((along) => {
+      let [least, most] = [Infinity, -Infinity];
+      for (const t of range) {
+        least = Math.min(least, along[t]);
+        most = Math.max(most, along[t]);
+      }
+      return most - least;
+    });
+    const along = centres[spreads.indexOf(Math.max(...spreads))];
+    range.sort((a, b) => along[a] - along[b] || a - b);
+    const middle = unit * Math.ceil(range.length / unit / 2);
+    return [range.subarray(0, middle), range.subarray(middle)];
+  };
+  const addLeaf = (range: Int32Array): number => {
+    for (let lane = 0; lane < WIDTH; lane++) {
+      const t = range[Math.min(lane, range.length - 1)];
+      tree.triangles.push(indices[3 * t], indices[3 * t + 1], indices[3 * t + 2], t);
+    }
+    return ~(tree.triangles.length / 16 - 1);
+  };
+  const addNode = (range: Int32Array): number => {
+    const first = tree.children.push(0, 0, 0, 0) - WIDTH;
+    let unit = WIDTH;
+    while (WIDTH * unit < range.length) unit *= WIDTH;
+    const quarters = halve(range, unit).flatMap((half) => halve(half, unit));
+    quarters.forEach(
+      (part, lane) => (tree.children[first + lane] = part.length > WIDTH ? addNode(part) : addLeaf(part)),
+    );
+    return first / WIDTH;
+  };
+  if (order.length > 0) addNode(order);
+  return tree;
+}

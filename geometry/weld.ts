@@ -1,0 +1,33 @@
+import { type TriangleMesh, areaNormal, boundsOf } from './triangles.js';
+import { TupleIndex } from './tupleIndex.js';
+import { length, vector } from './vectors.js';
+
+/** Merges vertices within `tolerance` of the mesh's size, and drops unused ones and repeated or zero-area triangles. */
+export function weld({ positions, indices }: TriangleMesh, tolerance = 1e-5): TriangleMesh {
+  const normal = vector();
+  const roughSize = boundsOf(positions, indices).size;
+  const corners: number[] = [];
+  for (let t = 0; t < indices.length; t += 3) {
+    areaNormal(positions, indices[t], indices[t + 1], indices[t + 2], normal);
+    if (length(normal) > 1e-16 * roughSize * roughSize) corners.push(indices[t], indices[t + 1], indices[t + 2]);
+  }
+
+  const { low, size } = boundsOf(positions, corners);
+  const snap = (value: number, from: number): number => Math.round((value - from) / (tolerance * size));
+  const places = new TupleIndex(positions.length / 3);
+  const welded: number[] = [];
+  const weldVertex = (v: number): number => {
+    const [x, y, z] = [positions[3 * v], positions[3 * v + 1], positions[3 * v + 2]];
+    const index = places.indexOf(snap(x, low.x), snap(y, low.y), snap(z, low.z));
+    if (3 * index === welded.length) welded.push(x, y, z);
+    return index;
+  };
+
+  const faces = new TupleIndex(corners.length / 3);
+  const kept: number[] = [];
+  for (let t = 0; t < corners.length; t += 3) {
+    const [a, b, c] = [weldVertex(corners[t]), weldVertex(corners[t + 1]), weldVertex(corners[t + 2])];
+    if (a !== b && b !== c && c !== a && 3 * faces.indexOfFace(a, b, c) === kept.length) kept.push(a, b, c);
+  }
+  return { positions: Float64Array.from(welded), indices: Uint32Array.from(kept) };
+}

@@ -1,0 +1,58 @@
+// An AssemblyScript compiler transform: operators for v128, `/** @inline */` tags, and a record of struct layouts.
+import { ElementKind, Node, NodeKind } from 'assemblyscript';
+
+const isOurs = (source) => source.normalizedPath.endsWith('.as.ts');
+
+function findClass(sources, name) {
+  return sources
+    .flatMap((source) => source.statements)
+    .find((statement) => statement.kind === NodeKind.ClassDeclaration && statement.name.text === name);
+}
+
+/** Linters cannot parse a decorator on a function, so the sources carry the tag in the doc comment. */
+function inlineTaggedFunctions(source) {
+  for (const statement of source.statements) {
+    if (statement.kind !== NodeKind.FunctionDeclaration) continue;
+    if (!/@inline\s*\*\/\s*$/.test(source.text.slice(0, statement.range.start))) continue;
+    const { range } = statement;
+    statement.decorators = [Node.createDecorator(Node.createIdentifierExpression('inline', range), null, range)];
+  }
+}
+
+export class KernelTransform {
+  /** Byte offset of each field, and `byteLength`, by class name. */
+  layouts = {};
+  /** Parameter names of each exported function, and whether it returns a value. */
+  signatures = new Map();
+
+  afterParse({ sources }) {
+    const operators = findClass(sources, 'LaneOperators');
+    findClass(sources, 'V128').members.push(...operators.members.splice(0));
+    for (const source of sources.filter(isOurs)) {
+      inlineTaggedFunctions(source);
+      for (const { kind, name, signature } of source.statements) {
+        if (kind !== NodeKind.FunctionDeclaration) continue;
+        this.signatures.set(name.text, {
+          parameters: signature.parameters.map((parameter) => parameter.name.text),
+          returns: signature.returnType.range.toString() !== 'void',
+        });
+      }
+    }
+  }
+
+  afterInitialize(program) {
+    this.program = program;
+  }
+
+  afterCompile() {
+    for (const element of this.program.instancesByName.values()) {
+      if (element.kind !== ElementKind.Class || !isOurs(element.declaration.range.source)) continue;
+      const fields = [...(element.members?.values() ?? [])].filter((member) => member.instance?.isField);
+      if (fields.length === 0) continue;
+      this.layouts[element.name] = {
+        ...Object.fromEntries(fields.map(({ name, instance }) => [name, instance.memoryOffset])),
+        byteLength: Math.ceil(element.nextMemoryOffset / 16) * 16,
+      };
+    }
+  }
+}

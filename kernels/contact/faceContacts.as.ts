@@ -1,0 +1,105 @@
+// Points against the faces of a soft body: another body's vertices, its own, and the corners of rigid shapes.
+import { Ints, nothing } from '../math/arrays.as';
+import { boxesOverlap, dot, higher, larger, length, lower, splat, zero } from '../math/lanes.as';
+import { Body } from './body.as';
+import { Constraint, commitConstraint, isKnown } from './constraint.as';
+import { Feature, MAX_ADVANCES, RECOVERY_DEPTH, STRAIGHT_ENOUGH, canYield, draftContact, easedGap, holdSurface, pair } from './contacts.as';
+import { atNearest, faceNormal, probe, probeMesh } from './probe.as';
+import { TriangleFilter, nearest, refitTree } from './tree.as';
+
+/** What the filters below are asked about. */
+let target = nothing<Body>();
+let visitorNormal = f32x4(0, 0, 0, 0);
+let visitorVertex = 0;
+
+function facesVisitor(corners: Ints): bool {
+  return dot(faceNormal(target.starts, corners), visitorNormal) < 0;
+}
+
+/** A face that shares the vertex's node moves with it, and one close behind it at rest is the far side of a thin part. */
+function isForeignFace(corners: Ints): bool {
+  const surface = target.surface, node = target.mainNode(surface.points[visitorVertex]);
+  for (let k = 0; k < 3; k++) if (target.mainNode(surface.points[corners[k]]) == node) return false;
+  if (!facesVisitor(corners)) return false;
+  const away = surface.restPositions[visitorVertex] - surface.restPositions[corners[0]];
+  return dot(away, faceNormal(surface.restPositions, corners)) > 3 * surface.skin || length(away) > 4 * surface.spacing;
+}
+
+/** @inline */
+export function requireTree(body: Body): void {
+  if (!body.treeIsCurrent) {
+    refitTree(body.tree, body.starts);
+    body.treeIsCurrent = 1;
+  }
+}
+
+/**
+ * Drafts the contact, if there is one, of a ball at p with `body`'s faces, and sets its side b. `normal` is that of
+ * the surface the ball is a vertex of, or zero.
+ */
+export function draftFaceContact(key: v128, body: Body, p: v128, move: v128, radius: f32, normal: v128, filter: TriangleFilter | null): Constraint {
+  const none = nothing<Constraint>(), thickness = radius + pair.skin, spacing = body.surface.spacing;
+  const path = move - body.meanMove, margin = body.moveSpread + pair.slack + thickness;
+  if (!boxesOverlap(p + lower(path, zero()) - splat(margin), p + higher(path, zero()) + splat(margin), body.startLow, body.startHigh)) return none;
+  requireTree(body);
+  target = body;
+  visitorNormal = normal;
+
+  let reach = length(path) + margin;
+  if (!filter && boxesOverlap(p, p, body.startLow, body.startHigh)) reach = larger(reach, RECOVERY_DEPTH * spacing);
+  if (!probeMesh(body.tree, body.starts, p, reach, false, filter)) return none;
+  if (probe.distance < 0) {
+    // A filtered probe may find the back of a face that is not the nearest, which is no overlap.
+    if (filter && (!probe.onFace || probe.distance < -0.3 * spacing)) return none;
+    // The back of a face that has folded over is not the inside.
+    if (dot(probe.normal, atNearest(body.normals)) < 0) return none;
+    // Just inside a corner, the nearest face may not be the one the vertex came through.
+    if (dot(probe.normal, normal) > 0 && !probeMesh(body.tree, body.starts, p, RECOVERY_DEPTH * spacing, false, facesVisitor)) return none;
+  }
+
+  // Follow the path towards the surface, or a vertex that only passes close by would hit the plane of the nearest face.
+  let time: f32 = 0, gap: f32 = 0, closing: f32 = 0;
+  for (let advances = 0; ; advances++) {
+    const relative = move - atNearest(body.moves);
+    closing = -dot(probe.normal, relative);
+    gap = probe.distance - thickness + time * closing;
+    if (gap >= closing || probe.distance - thickness < pair.skin || advances == MAX_ADVANCES) break;
+    const arrival = gap / closing;
+    if (probe.onFace && (arrival - time) * length(relative + probe.normal * splat(closing)) < STRAIGHT_ENOUGH * spacing) break;
+    if (!probeMesh(body.tree, body.starts, p + relative * splat(arrival), reach, false, filter)) return none;
+    time = arrival;
+  }
+  if (gap - closing > pair.slack || isKnown(key)) return none;
+
+  const contact = draftContact(key, probe.normal, time == 0 ? easedGap(gap) : gap), corners = nearest.corners;
+  contact.offset = contact.offset + holdSurface(contact.b, body, corners[0], corners[1], corners[2], nearest.u, nearest.v);
+  return contact;
+}
+
+/** The vertices of `visitor` against the faces of `host`, which may be the same body. */
+export function collideVerticesWithFaces(visitor: Body, host: Body): void {
+  const offset = host.offsetTo(visitor), filter = visitor == host ? isForeignFace : null;
+  const margin = splat(host.moveSpread + pair.slack + pair.skin), low = host.startLow - margin, high = host.startHigh + margin;
+  for (let v = 0, count = visitor.surface.vertexCount; v < count; v++) {
+    const p = visitor.starts[v] + offset, end = p + visitor.moves[v] - host.meanMove;
+    if (!boxesOverlap(lower(p, end), higher(p, end), low, high)) continue;
+    visitorVertex = v;
+    const contact = draftFaceContact(i32x4(visitor.id, host.id, Feature.SoftVertex, v), host, p, visitor.moves[v], 0, visitor.normals[v], filter);
+    if (contact == nothing<Constraint>()) continue;
+    contact.offset = contact.offset - holdSurface(contact.a, visitor, v, v, v, 0, 0);
+    if (canYield(contact.a) || canYield(contact.b)) commitConstraint(contact);
+  }
+}
+
+/** The narrowest gap between parts of a body's surface that face each other, up to `limit`. The body must be at rest. */
+export function measureClearance(body: Body, limit: f32): f32 {
+  requireTree(body);
+  target = body;
+  let clearance = limit;
+  for (let v = 0; v < body.surface.vertexCount; v++) {
+    visitorVertex = v;
+    visitorNormal = body.normals[v];
+    if (probeMesh(body.tree, body.starts, body.starts[v], clearance, false, isForeignFace) && probe.distance > 0) clearance = probe.distance;
+  }
+  return clearance;
+}

@@ -1,0 +1,24 @@
+// Contact between soft bodies, and of a soft body with itself.
+import { splat } from '../math/lanes.as';
+import { Body } from './body.as';
+import { pair } from './contacts.as';
+import { collideEdges, listSoftEdges, visitorSegments } from './edgeContacts.as';
+import { collideVerticesWithFaces } from './faceContacts.as';
+
+export function collideSoftPair(a: Body, b: Body): void {
+  pair.skin = a.surface.skin + b.surface.skin;
+  pair.slack = a.slack + b.slack;
+  collideVerticesWithFaces(a, b);
+  collideVerticesWithFaces(b, a);
+  // A gentle edge is no higher than the vertices around it, so only sharp ones are tested.
+  const margin = splat(b.moveSpread + pair.skin + pair.slack);
+  const count = listSoftEdges(visitorSegments, a, a.surface.sharpEdgeCount, b, b.startLow - margin, b.startHigh + margin);
+  collideEdges(count, a, a.id, 0, b, b.surface.sharpEdgeCount);
+}
+
+export function collideWithSelf(body: Body): void {
+  if (body.distortion < body.surface.clearance) return;
+  pair.skin = 2 * body.surface.skin;
+  pair.slack = body.slack;
+  collideVerticesWithFaces(body, body);
+}

@@ -1,0 +1,214 @@
+// Islands, and Gauss-Seidel sweeps of impulses over each. The accumulated, clamped impulses are those of Müller, Stam,
+// James and Thürey 2008, "Real Time Physics", section 6; here they act on the displacement over the step, and a soft
+// body answers them through its response columns.
+import { element, exists, nothing } from '../math/arrays.as';
+import { cross, dot, highestLane, larger, length, smaller, splat, zero } from '../math/lanes.as';
+import { Body } from './body.as';
+import { Constraint, Kind, Side, constraintAt, constraintCount } from './constraint.as';
+import { currentError, prepare, push } from './response.as';
+
+/** Sweeps stop at this error, as a share of the smallest body's radius, plus this share of the largest move. */
+const RESTING_TOLERANCE: f32 = 2e-5;
+const MOVING_TOLERANCE: f32 = 0.01;
+/** A correction below this share of the tolerance is not worth its columns. */
+const NEGLIGIBLE: f32 = 0.1;
+/** Every island may sweep this often, and a small one more, as large mass ratios need. */
+const MIN_SWEEP_LIMIT = 24;
+const MAX_SWEEP_LIMIT = 600;
+const UPDATES_PER_ISLAND = 30000;
+/** The linear response is trusted up to this deformation, as a share of the node spacing, and this turn in radians. */
+const LINEAR_DEFORMATION: f32 = 0.1;
+const LINEAR_TURN: f32 = 0.03;
+
+export function startIsland(body: Body): void {
+  body.islandParent = body;
+  body.nextInIsland = nothing<Body>();
+  body.firstConstraint = nothing<Constraint>();
+}
+
+function rootOf(body: Body): Body {
+  while (body.islandParent != body) {
+    body.islandParent = body.islandParent.islandParent;
+    body = body.islandParent;
+  }
+  return body;
+}
+
+/** Joins the islands of constrained bodies and hands each island its constraints. Every body must have started one. */
+export function joinIslands(): void {
+  const count = constraintCount();
+  for (let i = 0; i < count; i++) {
+    const constraint = constraintAt(i), a = constraint.a.body, b = constraint.b.body;
+    if (!a.movable || !b.movable) continue;
+    const rootA = rootOf(a), rootB = rootOf(b);
+    if (rootA.id < rootB.id) rootB.islandParent = rootA;
+    else rootA.islandParent = rootB;
+  }
+  for (let i = 0; i < count; i++) {
+    const constraint = constraintAt(i);
+    const root = rootOf(constraint.a.body.movable ? constraint.a.body : constraint.b.body);
+    if (exists(root.firstConstraint)) root.lastConstraint.next = constraint;
+    else root.firstConstraint = constraint;
+    root.lastConstraint = constraint;
+    constraint.next = nothing<Constraint>();
+  }
+}
+
+/** Lists a body under its island's root, and says whether it is that root. */
+export function enrolInIsland(body: Body): bool {
+  const root = rootOf(body);
+  if (root == body) return true;
+  body.nextInIsland = root.nextInIsland;
+  root.nextInIsland = body;
+  return false;
+}
+
+/** @inline */
+function isLoaded(constraint: Constraint): bool {
+  return v128.any_true(f32x4.ne(constraint.impulse, zero()));
+}
+
+function addLoad(side: Side, impulse: v128, pressure: f32): void {
+  const body = side.body;
+  if (side.pointCount == 0 || !body.unsettled) return;
+  const local = f32x4.replace_lane(body.rotation.transposeTimes(impulse), 3, pressure);
+  for (let k = 0; k < side.pointCount; k++) body.addAtPoint(body.loads, side.pointList[k], local * side.weightList.splat(k));
+}
+
+/** Sums the impulses on each node of the island's unsettled bodies. Returns whether there are any such bodies. */
+export function gatherLoads(root: Body): bool {
+  let any = false;
+  for (let body = root; exists(body); body = body.nextInIsland) {
+    if (!body.unsettled) continue;
+    body.loads.clear(body.nodeCount);
+    any = true;
+  }
+  if (!any) return false;
+  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+    if (!isLoaded(constraint)) continue;
+    const pressure: f32 = constraint.kind == Kind.Contact ? length(constraint.impulse) : 0;
+    addLoad(constraint.a, constraint.impulse, pressure);
+    addLoad(constraint.b, -constraint.impulse, pressure);
+  }
+  return true;
+}
+
+/** @inline */
+function linearise(side: Side): v128 {
+  const body = side.body;
+  if (side.pointCount > 0) side.rotation.setProduct(body.rotation, element(body.nodeRotations, body.mainNode(side.pointList[0])));
+  return side.locate();
+}
+
+/** The impulse that closes the gap and stops the sliding, as far as Coulomb's cone allows. @inline */
+function contactImpulse(constraint: Constraint, error: v128): v128 {
+  const normal = constraint.axis, impulse = constraint.impulse;
+  const oldPressure = dot(impulse, normal);
+  const gap = dot(error, normal) + constraint.compliance * oldPressure;
+  const pressure = smaller(larger(oldPressure - gap * constraint.normalMass, 0), constraint.maxImpulse);
+  if (pressure == 0) return zero();
+  const remaining = error + constraint.matrix.times(normal) * splat(pressure - oldPressure);
+  let grip = impulse - remaining * splat(constraint.tangentMass);
+  grip = grip - normal * splat(dot(grip, normal));
+  const limit = constraint.friction * pressure, squared = dot(grip, grip);
+  if (squared > limit * limit) grip = grip * splat(limit / sqrt(squared));
+  return grip + normal * splat(pressure);
+}
+
+function lockImpulse(constraint: Constraint, error: v128): v128 {
+  if (constraint.normalMass == 0) return zero();
+  let impulse = constraint.impulse - constraint.matrix.times(error + constraint.impulse * splat(constraint.compliance));
+  if (constraint.kind == Kind.LockAcross) impulse = impulse - constraint.axis * splat(dot(impulse, constraint.axis));
+  const size = length(impulse);
+  return size > constraint.maxImpulse ? impulse * splat(constraint.maxImpulse / size) : impulse;
+}
+
+/** Returns the largest correction made, m. */
+function sweep(root: Body, negligible: f32): f32 {
+  let largest: f32 = 0;
+  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+    const error = currentError(constraint), isContact = constraint.kind == Kind.Contact;
+    if (isContact && !isLoaded(constraint) && dot(error, constraint.axis) >= 0) continue;
+    if (!constraint.prepared) prepare(constraint);
+    const impulse = isContact ? contactImpulse(constraint, error) : lockImpulse(constraint, error);
+    const change = impulse - constraint.impulse;
+    const correction = highestLane(f32x4.abs(isContact ? constraint.matrix.times(change) : change / splat(constraint.normalMass + 1e-30)));
+    if (correction < negligible) continue;
+    largest = larger(largest, correction);
+    constraint.impulse = impulse;
+    push(constraint.a, change);
+    push(constraint.b, -change);
+  }
+  return largest;
+}
+
+/**
+ * Solves an island's constraints against the linear response of its bodies, and moves the bodies. Returns whether
+ * they moved too far for that to be trusted, in which case their materials should relax and this should run again.
+ */
+export function solveIsland(root: Body): bool {
+  if (!exists(root.firstConstraint)) {
+    root.absorbRigidResponse();
+    return false;
+  }
+  let count = 0, hasRigidLocks = false;
+  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+    constraint.baseError = constraint.offset + linearise(constraint.a) - linearise(constraint.b);
+    constraint.prepared = 0;
+    if (constraint.kind != Kind.Contact && constraint.compliance == 0) hasRigidLocks = true;
+    count++;
+  }
+
+  let radius: f32 = 1, motion: f32 = 0;
+  for (let body = root; exists(body); body = body.nextInIsland) {
+    if (!exists(body.surface)) continue;
+    radius = smaller(radius, body.surface.radius);
+    motion = larger(motion, smaller(body.moveSpread + length(body.travel + body.pendingTravel), body.surface.spacing));
+  }
+  // A pin is seen at any speed, so locks get no allowance for motion.
+  const tolerance = RESTING_TOLERANCE * radius + (hasRigidLocks ? 0 : MOVING_TOLERANCE * motion);
+  const limit = min(MIN_SWEEP_LIMIT + UPDATES_PER_ISLAND / count, MAX_SWEEP_LIMIT);
+  for (let i = 0; i < limit; i++) {
+    if (sweep(root, NEGLIGIBLE * tolerance) < tolerance) break;
+  }
+
+  const trust: f32 = hasRigidLocks ? 0.1 : 1;
+  let again = false;
+  for (let body = root; exists(body); body = body.nextInIsland) {
+    if (length(body.pendingSpin) > trust * LINEAR_TURN) again = true;
+    const deformation = body.absorbResponse();
+    body.unresolved = deformation;
+    if (body.nodeCount > 0 && deformation > trust * LINEAR_DEFORMATION * body.surface.spacing) {
+      body.unsettled = 1;
+      again = true;
+    }
+  }
+  return again;
+}
+
+/** Whether any of the island's constraints from index `first` on is broken at the bodies' present estimate. */
+export function hasNewViolation(root: Body, first: i32): bool {
+  const firstAddress = changetype<usize>(constraintAt(first));
+  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+    if (changetype<usize>(constraint) < firstAddress) continue;
+    if (constraint.kind != Kind.Contact) return true;
+    if (dot(constraint.offset + constraint.a.locate() - constraint.b.locate(), constraint.axis) < 0) return true;
+  }
+  return false;
+}
+
+/** Works out each soft body's angular impulse afresh, about where its points have ended up. */
+export function tallyMoments(root: Body): void {
+  for (let body = root; exists(body); body = body.nextInIsland) if (body.nodeCount > 0) body.angularImpulse = zero();
+  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+    if (!isLoaded(constraint)) continue;
+    addMoment(constraint.a, constraint.impulse);
+    addMoment(constraint.b, -constraint.impulse);
+  }
+}
+
+function addMoment(side: Side, impulse: v128): void {
+  if (side.pointCount == 0) return;
+  side.locate();
+  side.body.angularImpulse = side.body.angularImpulse + cross(side.lever, impulse);
+}

@@ -1,0 +1,34 @@
+// What the kernels ask of TypeScript, and the memory they keep for themselves.
+
+// The file name is the import namespace.
+export declare function allocate(bytes: i32): usize;
+export declare function release(address: usize): void;
+/** Fills in the response column of one of a body's points. */
+export declare function provideColumn(body: usize, point: i32): void;
+
+/** A range of the heap that grows on demand. Declare one with `memory.data(16, 16)`. */
+@unmanaged
+export class Buffer {
+  address: usize;
+  capacity: i32;
+
+  /** Makes room for `bytes`, keeping the contents. The address may change. */
+  @inline reserve(bytes: i32): usize {
+    if (bytes > this.capacity) this.grow(bytes);
+    return this.address;
+  }
+
+  grow(bytes: i32): void {
+    const capacity = bytes + (bytes >> 1);
+    const address = allocate(capacity);
+    memory.copy(address, this.address, this.capacity);
+    if (this.address) release(this.address);
+    this.address = address;
+    this.capacity = capacity;
+  }
+}
+
+/** The first address past the kernels' static data. */
+export function heapBase(): usize {
+  return __heap_base;
+}

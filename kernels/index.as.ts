@@ -1,0 +1,22 @@
+// Every call that TypeScript can make.
+export { heapBase } from './host.as';
+export { messageAddress } from './message.as';
+
+export { addAttachment, fixSeparation, measurePull } from './contact/attachments.as';
+export { aimSurface, clearBodyStep } from './contact/body.as';
+export { constraintCount, resetConstraints, stopWarmStarting } from './contact/constraint.as';
+export { pairAddress } from './contact/contacts.as';
+export { measureClearance } from './contact/faceContacts.as';
+export { setColumnStamp } from './contact/response.as';
+export { addJointAnchors, addJointOrientation, addRigidContact, beginRigid, endRigid, placeCollider } from './contact/rigidBodies.as';
+export { collideWithRigid } from './contact/rigidPairs.as';
+export { collideSoftPair, collideWithSelf } from './contact/softPairs.as';
+export { enrolInIsland, gatherLoads, hasNewViolation, joinIslands, solveIsland, startIsland, tallyMoments } from './contact/solver.as';
+export { overlapsSensor, summariseTouch, touchAddress } from './contact/touches.as';
+export { refitTree } from './contact/tree.as';
+
+export { addElasticGradient } from './solids/elements.as';
+export { fillColumn } from './solids/factor.as';
+export { finishSolid, holdSolid, kickSolid, launchSolid, predictSolid, stopSolid } from './solids/motion.as';
+export { relaxSolid } from './solids/relax.as';
+export { skinSolid } from './solids/skinning.as';

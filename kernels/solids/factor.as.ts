@@ -1,0 +1,91 @@
+// Solves with the constant factor of M + h²K, and the projections that keep rigid motion out of the result.
+import { Buffer } from '../host.as';
+import { Floats, Vectors, element } from '../math/arrays.as';
+import { allX, allY, allZ, cross, splat, sumEach, xyz, zero } from '../math/lanes.as';
+import { Matrix } from '../math/matrix.as';
+import { Model, Solid } from './model.as';
+
+/** Overwrites the right-hand side with the solution. */
+export function solveFactor(model: Model, values: Vectors): void {
+  const base = changetype<usize>(values), starts = model.columnStarts, rows = changetype<usize>(model.rows), count = model.nodeCount;
+  // A block's columns are three floats apart, so each load drags in a fourth lane that the result must not use.
+  let block = model.blocks, row = rows;
+  for (let j = 0; j < count; j++) {
+    const value = values[j], x = allX(value), y = allY(value), z = allZ(value);
+    for (const end = rows + (starts[j + 1] << 2); row < end; row += 4, block += 36) {
+      const target = base + load<u32>(row);
+      v128.store(target, v128.load(target) - (v128.load(block) * x + v128.load(block, 12) * y + v128.load(block, 24) * z));
+    }
+  }
+  for (let j = count - 1; j >= 0; j--) {
+    let x = zero(), y = zero(), z = zero();
+    for (const end = rows + (starts[j] << 2); row > end; ) {
+      row -= 4;
+      block -= 36;
+      const solved = v128.load(base + load<u32>(row));
+      x = x + v128.load(block) * solved;
+      y = y + v128.load(block, 12) * solved;
+      z = z + v128.load(block, 24) * solved;
+    }
+    values[j] = xyz(element(model.inverseDiagonal, j).times(values[j]) - sumEach(x, y, z));
+  }
+}
+
+/** The inverse inertia of the nodes about the origin. */
+export function measureInverseInertia(inverse: Matrix, masses: Floats, nodes: Vectors, count: i32): void {
+  let x = zero(), y = zero(), z = zero();
+  for (let i = 0; i < count; i++) {
+    const node = nodes[i], weighted = node * masses.splat(i);
+    x = x + weighted * allX(node);
+    y = y + weighted * allY(node);
+    z = z + weighted * allZ(node);
+  }
+  inverse.set(x, y, z);
+  const trace = inverse.trace();
+  inverse.set(f32x4(trace, 0, 0, 0) - x, f32x4(0, trace, 0, 0) - y, f32x4(0, 0, trace, 0) - z);
+  inverse.invertSymmetric();
+}
+
+/** Takes from impulses the part that would only accelerate the body rigidly. */
+export function removeNetImpulse(model: Model, nodes: Vectors, inverseInertia: Matrix, impulses: Vectors): void {
+  if (model.clamped) return;
+  const count = model.nodeCount, masses = model.masses;
+  let net = zero(), moment = zero();
+  for (let i = 0; i < count; i++) {
+    net = net + impulses[i];
+    moment = moment + cross(nodes[i], impulses[i]);
+  }
+  const shift = net / splat(model.mass), turn = inverseInertia.times(moment);
+  for (let i = 0; i < count; i++) impulses[i] = impulses[i] - (shift + cross(turn, nodes[i])) * masses.splat(i);
+}
+
+/** Takes from moves or velocities the part that is rigid. */
+export function removeRigidMotion(model: Model, nodes: Vectors, inverseInertia: Matrix, moves: Vectors): void {
+  if (model.clamped) return;
+  const count = model.nodeCount, masses = model.masses;
+  let net = zero(), moment = zero();
+  for (let i = 0; i < count; i++) {
+    const weighted = moves[i] * masses.splat(i);
+    net = net + weighted;
+    moment = moment + cross(nodes[i], weighted);
+  }
+  const shift = net / splat(model.mass), turn = inverseInertia.times(moment);
+  for (let i = 0; i < count; i++) moves[i] = moves[i] - shift - cross(turn, nodes[i]);
+}
+
+const columnScratch = changetype<Buffer>(memory.data(16, 16));
+const restInverseInertia = changetype<Matrix>(memory.data(48, 16));
+
+/** Computes the response column of a point into zeroed memory. */
+export function fillColumn(solid: Solid, point: i32, column: usize): void {
+  const model = solid.model, count = model.nodeCount, values = changetype<Vectors>(columnScratch.reserve(count << 4));
+  measureInverseInertia(restInverseInertia, model.masses, model.restNodes, count);
+  for (let axis = 0; axis < 3; axis++) {
+    values.clear(count);
+    solid.addAtPoint(values, point, f32x4(<f32>(axis == 0), <f32>(axis == 1), <f32>(axis == 2), 0));
+    removeNetImpulse(model, model.restNodes, restInverseInertia, values);
+    solveFactor(model, values);
+    removeRigidMotion(model, model.restNodes, restInverseInertia, values);
+    for (let i = 0; i < count; i++) v128.store(column + 16 + axis * solid.responseBytes + 12 * i, values[i]);
+  }
+}

@@ -1,0 +1,194 @@
+import type { SolidShape } from '../geometry/solidShape.js';
+import {
+  IDENTITY,
+  type Quaternion,
+  type Vector,
+  ZERO,
+  add,
+  addScaled,
+  pointAt,
+  rotate,
+  vector,
+} from '../geometry/vectors.js';
+import { arrangePins } from '../systems/solids/pins.js';
+import { launch } from '../systems/solids/placement.js';
+import { Solids } from '../systems/solids/solids.js';
+import { StoredShape } from '../systems/solids/storedShape.js';
+import {
+  checkFlag,
+  checkInteger,
+  checkOptions,
+  checkRange,
+  checkRotation,
+  checkVector,
+  refuse,
+  show,
+} from './checks.js';
+import { type Physics, engineOf } from './engine.js';
+import { type SolidMaterial, checkMaterial } from './materials.js';
+import { type MeshData, type SolidGeometry, type TetData, buildShape, checkGeometry } from './solidGeometry.js';
+
+export interface SolidOptions {
+  /** Any triangle mesh that is not flat. It may be open, unwelded, inside out or in many parts. */
+  mesh?: MeshData;
+  /** Ready-made tetrahedra, in place of `mesh`. */
+  tets?: TetData;
+  material: SolidMaterial;
+  /** About how many tetrahedra to fill `mesh` with, from 5 to 20,000. Default 1000. More bend more finely, and cost more. */
+  targetTets?: number;
+  /** Applied to the mesh first. Default 1. Use 0.01 for a model in centimetres. */
+  scale?: number | Vector;
+  /** Where the mesh's origin goes, and how the mesh is turned about it. Bodies that differ only in these share their data. */
+  position?: Vector;
+  rotation?: Quaternion;
+  /** m/s and rad/s. */
+  velocity?: Vector;
+  angularVelocity?: Vector;
+  /** Vertices that stay where they start, until `movePins`: their indices, or a test of a vertex as given, before `scale`. */
+  pinned?: ArrayLike<number> | ((vertex: Vector) => boolean);
+  /** Multiplies Young's modulus, by 0.001 to 1000: a number for each of `tets`, or a function of a point of the mesh as given. */
+  stiffnessScale?: ArrayLike<number> | ((point: Vector) => number);
+  /** Default 0.5. Averaged with the other surface's, unless a Rapier collider has another combine rule. */
+  friction?: number;
+  /** Slows all motion, as air would, 1/s. Default 0. */
+  drag?: number;
+  /** Default 1. */
+  gravityScale?: number;
+  /** As Rapier's: memberships in the high 16 bits, filter in the low 16. Default all. 0 collides with nothing. */
+  collisionGroups?: number;
+  /** Default true. It costs nothing until the body bends far enough to reach itself. */
+  selfCollision?: boolean;
+  /** Default true. */
+  canSleep?: boolean;
+}
+
+const CALL = 'addSolid';
+const OPTIONS = [
+  ...[
+    'mesh',
+    'tets',
+    'material',
+    'targetTets',
+    'scale',
+    'position',
+    'rotation',
+    'velocity',
+    'angularVelocity',
+    'pinned',
+  ],
+  ...['stiffnessScale', 'friction', 'drag', 'gravityScale', 'collisionGroups', 'selfCollision', 'canSleep'],
+];
+
+function checkSettings(options: SolidOptions) {
+  const {
+    friction = 0.5,
+    drag = 0,
+    gravityScale = 1,
+    collisionGroups = 0xffffffff,
+    selfCollision = true,
+    canSleep = true,
+  } = options;
+  return {
+    friction: checkRange(CALL, 'friction', friction, 0, 100, 'Ice is about 0.05, rubber 1.'),
+    drag: checkRange(CALL, 'drag', drag, 0, 1000, 'It is in 1/s: try 0.1.'),
+    gravityScale: checkRange(CALL, 'gravityScale', gravityScale, -1000, 1000, 'The default is 1.'),
+    collisionGroups: checkInteger(
+      CALL,
+      'collisionGroups',
+      collisionGroups,
+      -(2 ** 31),
+      2 ** 32 - 1,
+      'Use (memberships << 16) | filter.',
+    ),
+    selfCollision: Number(checkFlag(CALL, 'selfCollision', selfCollision)),
+    canSleep: Number(checkFlag(CALL, 'canSleep', canSleep)),
+    forceX: 0,
+    forceY: 0,
+    forceZ: 0,
+  };
+}
+
+function checkPinned(pinned: SolidOptions['pinned'] = [], { positions }: SolidGeometry): number[] {
+  const count = positions.length / 3;
+  if (typeof pinned === 'function')
+    return Array.from({ length: count }, (_, v) => v).filter((v) => pinned(pointAt(positions, v)));
+  if (typeof pinned?.length !== 'number')
+    refuse(CALL, 'pinned must be an array or a function', show(pinned), 'For one vertex, use [vertex].', TypeError);
+  return Array.from(pinned, (vertex) =>
+    checkInteger(CALL, 'each pinned vertex', vertex, 0, count - 1, 'They count vertices, from zero.'),
+  );
+}
+
+function checkStiffnessScale(
+  given: SolidOptions['stiffnessScale'],
+  { kind, indices, scale }: SolidGeometry,
+  shape: SolidShape,
+): Float32Array | undefined {
+  if (given === undefined) return undefined;
+  if (typeof given !== 'function' && (kind === 'mesh' || given?.length !== indices.length / 4)) {
+    refuse(
+      CALL,
+      'stiffnessScale must be a function, or have a number for each of tets',
+      show(given),
+      'With a mesh, pass (point) => factor.',
+    );
+  }
+  const scales: number[] = [];
+  for (const { positions, tets, sourceTets } of shape.pieces) {
+    sourceTets.forEach((source, tet) => {
+      const { x, y, z } = tets
+        .subarray(4 * tet, 4 * tet + 4)
+        .reduce((sum, node) => addScaled(sum, pointAt(positions, node), 1 / 4), vector());
+      const factor = typeof given === 'function' ? given(vector(x / scale.x, y / scale.y, z / scale.z)) : given[source];
+      scales[source] = checkRange(
+        CALL,
+        'each stiffnessScale',
+        factor,
+        1e-3,
+        1e3,
+        'It multiplies youngModulus: 1 leaves it as it is.',
+      );
+    });
+  }
+  return Float32Array.from(scales, (factor = 1) => factor);
+}
+
+/** Makes a soft solid and returns its entity. Remove it with bitECS's `removeEntity(physics.world, entity)`. */
+export function addSolid(physics: Physics, options: SolidOptions): number {
+  const engine = engineOf(CALL, physics);
+  checkOptions(CALL, 'options', options, OPTIONS);
+  const geometry = checkGeometry(options);
+  const elasticity = checkMaterial(CALL, options.material);
+  const settings = checkSettings(options);
+  const position = checkVector(CALL, 'position', options.position ?? ZERO);
+  const rotation = checkRotation(CALL, 'rotation', options.rotation ?? IDENTITY);
+  const velocity = checkVector(CALL, 'velocity', options.velocity ?? ZERO);
+  const angularVelocity = checkVector(CALL, 'angularVelocity', options.angularVelocity ?? ZERO);
+  const pinned = checkPinned(options.pinned, geometry);
+
+  const solids = engine.subject(Solids);
+  const { kind, targetTets, scale, indices, positions, normals } = geometry;
+  const shape = solids.shapes.acquire(
+    [kind, targetTets, scale.x, scale.y, scale.z, positions, indices, normals],
+    () => {
+      const built = buildShape(geometry);
+      return new StoredShape(engine.heap, built.shape, built.indices, built.normals);
+    },
+  );
+  const giveUpShape = (): void => solids.shapes.giveUp(shape);
+  let stiffnessScales;
+  try {
+    stiffnessScales = checkStiffnessScale(options.stiffnessScale, geometry, shape.shape);
+  } catch (error) {
+    giveUpShape();
+    throw error;
+  }
+
+  const pins = arrangePins(shape, pinned);
+  return solids.add({ shape, elasticity, stiffnessScales, pins, position, rotation, giveUpShape }, settings, (body) => {
+    launch(body, velocity, angularVelocity);
+    for (const { vertex, rest } of pins.swinging) {
+      engine.attachments.add(body.pointOf(vertex), { kind: 'world', point: add(position, rotate(rotation, rest)) });
+    }
+  });
+}

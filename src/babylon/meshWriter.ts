@@ -1,0 +1,71 @@
+import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+import type { Surface } from '../../systems/solids/drawing.js';
+
+const toLocal = new Matrix();
+const low = new Vector3();
+const high = new Vector3();
+
+/**
+ * Writes a simulated surface into one Babylon mesh. The mesh keeps its place in the hierarchy and gets its vertices in
+ * its own frame, so mirrored and scaled parents draw as they did.
+ */
+export class MeshWriter {
+  private readonly positions: Float32Array;
+  private readonly normals: Float32Array | undefined;
+
+  constructor(
+    readonly mesh: Mesh,
+    private readonly firstVertex: number,
+  ) {
+    mesh.makeGeometryUnique();
+    // Their present pose is in the solid's rest shape. Without tangents, Babylon derives them for each pixel.
+    mesh.skeleton = null;
+    mesh.morphTargetManager = null;
+    if (mesh.isVerticesDataPresent('tangent')) mesh.removeVerticesData('tangent');
+    this.positions = new Float32Array(3 * mesh.getTotalVertices());
+    // A mesh with no normals is shaded flat, and stays so.
+    this.normals = mesh.isVerticesDataPresent('normal') ? new Float32Array(this.positions.length) : undefined;
+    mesh.setVerticesData('position', this.positions, true, 3);
+    if (this.normals) mesh.setVerticesData('normal', this.normals, true, 3);
+  }
+
+  write(surface: Surface): void {
+    const { mesh, positions, normals } = this;
+    const world = mesh.computeWorldMatrix();
+    const inverse = world.invertToRef(toLocal).m;
+    const forward = world.m;
+    low.setAll(Infinity);
+    high.setAll(-Infinity);
+    for (let at = 0, from = 3 * this.firstVertex; at < positions.length; at += 3, from += 3) {
+      const x = surface.positions[from] - forward[12];
+      const y = surface.positions[from + 1] - forward[13];
+      const z = surface.positions[from + 2] - forward[14];
+      for (let k = 0; k < 3; k++) positions[at + k] = x * inverse[k] + y * inverse[4 + k] + z * inverse[8 + k];
+      low.minimizeInPlaceFromFloats(positions[at], positions[at + 1], positions[at + 2]);
+      high.maximizeInPlaceFromFloats(positions[at], positions[at + 1], positions[at + 2]);
+      if (!normals) continue;
+      const u =
+        surface.normals[from] * forward[0] +
+        surface.normals[from + 1] * forward[1] +
+        surface.normals[from + 2] * forward[2];
+      const v =
+        surface.normals[from] * forward[4] +
+        surface.normals[from + 1] * forward[5] +
+        surface.normals[from + 2] * forward[6];
+      const w =
+        surface.normals[from] * forward[8] +
+        surface.normals[from + 1] * forward[9] +
+        surface.normals[from + 2] * forward[10];
+      const scale = 1 / (Math.sqrt(u * u + v * v + w * w) || 1);
+      normals[at] = u * scale;
+      normals[at + 1] = v * scale;
+      normals[at + 2] = w * scale;
+    }
+    mesh.updateVerticesData('position', positions);
+    if (normals) mesh.updateVerticesData('normal', normals);
+    mesh.getBoundingInfo().reConstruct(low, high, world);
+    for (const subMesh of mesh.subMeshes)
+      if (!subMesh.IsGlobal) subMesh.getBoundingInfo().reConstruct(low, high, world);
+  }
+}

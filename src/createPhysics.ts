@@ -1,0 +1,96 @@
+import type * as Rapier from '@dimforge/rapier3d-compat';
+import { type World, createWorld } from 'bitecs';
+import { simplifierReady } from '../geometry/collisionSurface.js';
+import { loadKernels } from '../kernels/loader.js';
+import { Clock } from '../systems/clock.js';
+import type { Part } from '../systems/contact/types.js';
+import { addRapierStep } from '../systems/rapier/stepper.js';
+import { checkFlag, checkInteger, checkOptions, refuse, show } from './checks.js';
+import { Engine, type Physics } from './engine.js';
+import { checkRigidSettings } from './step.js';
+
+export interface PhysicsOptions {
+  /** Your Rapier module, after `await RAPIER.init()`. The plain, SIMD and deterministic builds all work. */
+  RAPIER: { World: unknown; version(): string };
+  /** Your Rapier world. Its gravity and timestep apply to soft bodies too. */
+  rigid: { timestep: number; gravity: Rapier.Vector };
+  /** Your bitECS world. Default: a new one. */
+  world?: World;
+  /** Passed to every Rapier step. Drain it after `step`, and you get the events of all the steps that it took. */
+  eventQueue?: { clear(): void };
+  /** Passed to every Rapier step. They filter Rapier's own pairs, not those with soft bodies. */
+  hooks?: Rapier.PhysicsHooks;
+  /** Whether resting bodies sleep. Default true. */
+  sleep?: boolean;
+  /** The most steps that one `step` call takes. Default 4. Time beyond them is dropped, so the game slows rather than stalls. */
+  maxStepsPerFrame?: number;
+}
+
+const CALL = 'createPhysics';
+const OPTIONS = ['RAPIER', 'rigid', 'world', 'eventQueue', 'hooks', 'sleep', 'maxStepsPerFrame'];
+
+function checkRapier(options: PhysicsOptions): typeof Rapier {
+  const RAPIER = options.RAPIER as typeof Rapier | undefined;
+  if (typeof RAPIER?.World !== 'function') {
+    refuse(
+      CALL,
+      'RAPIER must be the Rapier module',
+      show(RAPIER),
+      "Use `import RAPIER from '@dimforge/rapier3d-compat'`.",
+      TypeError,
+    );
+  }
+  try {
+    RAPIER.version();
+  } catch {
+    refuse(CALL, 'RAPIER must be initialised', 'one that is not', 'Call `await RAPIER.init()` first.', TypeError);
+  }
+  if (!(options.rigid instanceof RAPIER.World)) {
+    refuse(
+      CALL,
+      'rigid must be a world of the same Rapier module',
+      show(options.rigid),
+      'Use `new RAPIER.World(gravity)`.',
+      TypeError,
+    );
+  }
+  if (options.eventQueue !== undefined && !(options.eventQueue instanceof RAPIER.EventQueue)) {
+    refuse(
+      CALL,
+      'eventQueue must be a Rapier event queue',
+      show(options.eventQueue),
+      'Use `new RAPIER.EventQueue(true)`.',
+      TypeError,
+    );
+  }
+  return RAPIER;
+}
+
+/** Adds soft bodies to a Rapier world. From here on, call `step(physics)` in place of `rigid.step()`. */
+export async function createPhysics(options: PhysicsOptions): Promise<Physics> {
+  checkOptions(CALL, 'options', options, OPTIONS);
+  const RAPIER = checkRapier(options);
+  const rigid = options.rigid as Rapier.World;
+  checkRigidSettings(CALL, rigid);
+  const { world = createWorld(), sleep = true, maxStepsPerFrame = 4 } = options;
+  if (typeof world !== 'object' || world === null || Object.getOwnPropertySymbols(world).length === 0) {
+    refuse(
+      CALL,
+      'world must be a bitECS world',
+      show(world),
+      'Use `createWorld()` from bitecs 0.4, or leave it out.',
+      TypeError,
+    );
+  }
+  checkFlag(CALL, 'sleep', sleep);
+  const clock = new Clock(checkInteger(CALL, 'maxStepsPerFrame', maxStepsPerFrame, 1, 1000, 'The default is 4.'));
+
+  const provideColumn = (address: number, point: number): void => {
+    const part = engine.layer.moverAt(address) as Part;
+    part.material.provideColumn(part, point);
+  };
+  const [instance] = await Promise.all([loadKernels(provideColumn), simplifierReady()]);
+  const engine: Engine = new Engine(world, RAPIER, rigid, clock, instance, sleep);
+  addRapierStep(engine, options.eventQueue as Rapier.EventQueue | undefined, options.hooks);
+  return engine;
+}

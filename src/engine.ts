@@ -1,0 +1,93 @@
+// What lies behind the `Physics` object that a game holds.
+import type * as Rapier from '@dimforge/rapier3d-compat';
+import type { World } from 'bitecs';
+import { type Components, createComponents } from '../components/index.js';
+import { copy, vector } from '../geometry/vectors.js';
+import type { Kernels } from '../kernels/generated.js';
+import type { Heap } from '../kernels/heap.js';
+import type { KernelInstance } from '../kernels/loader.js';
+import type { Clock } from '../systems/clock.js';
+import { Attachments } from '../systems/contact/attachments.js';
+import { ContactLayer } from '../systems/contact/layer.js';
+import type { SoftBody } from '../systems/contact/types.js';
+import type { Context } from '../systems/context.js';
+import { Coupling } from '../systems/rapier/coupling.js';
+import { Schedule } from '../systems/schedule.js';
+import { refuse, show } from './checks.js';
+
+/** A Rapier world with soft bodies in it. Make one with `createPhysics`. */
+export interface Physics {
+  /** The bitECS world. Soft bodies and attachments are its entities. */
+  readonly world: World;
+  /** The Rapier world. */
+  readonly rigid: Rapier.World;
+  readonly components: Components;
+}
+
+export class Engine implements Physics, Context {
+  readonly components = createComponents();
+  readonly schedule = new Schedule();
+  readonly kernels: Kernels;
+  readonly heap: Heap;
+  readonly layer: ContactLayer;
+  readonly coupling: Coupling;
+  readonly attachments: Attachments;
+  readonly gravity = vector();
+  timestep = 0;
+  /** `between` is after `beforeRigidStep` and before `afterRigidStep`. */
+  state: 'idle' | 'stepping' | 'between' = 'idle';
+  /** What the last frame's steps took, ms. */
+  stepMs = 0;
+  private readonly subjects = new Map<unknown, unknown>();
+
+  constructor(
+    readonly world: World,
+    readonly RAPIER: typeof Rapier,
+    public rigid: Rapier.World,
+    readonly clock: Clock,
+    instance: KernelInstance,
+    allowSleep: boolean,
+  ) {
+    this.kernels = instance.kernels;
+    this.heap = instance.heap;
+    this.readRigidSettings();
+    this.layer = new ContactLayer(this, allowSleep);
+    this.coupling = new Coupling(this.layer);
+    this.attachments = new Attachments(this.layer);
+  }
+
+  readRigidSettings(): void {
+    this.timestep = this.rigid.timestep;
+    copy(this.rigid.gravity, this.gravity);
+  }
+
+  /** A material's systems are made when its first body is added, so a game ships and runs only those it uses. */
+  subject<Subject>(Kind: new (layer: ContactLayer) => Subject): Subject {
+    if (!this.subjects.has(Kind)) this.subjects.set(Kind, new Kind(this.layer));
+    return this.subjects.get(Kind) as Subject;
+  }
+}
+
+export function engineOf(call: string, physics: Physics): Engine {
+  if (physics instanceof Engine) return physics;
+  const got = physics instanceof Promise ? 'a promise' : show(physics);
+  return refuse(
+    call,
+    'the first argument must come from createPhysics',
+    got,
+    'Use `const physics = await createPhysics({ RAPIER, rigid })`.',
+    TypeError,
+  );
+}
+
+export function softBodyOf(call: string, physics: Physics, entity: number): SoftBody {
+  return (
+    engineOf(call, physics).layer.bodyOf(entity) ??
+    refuse(
+      call,
+      'the entity must be a soft body of this world',
+      show(entity),
+      'It may have been removed: forget an entity when you remove it.',
+    )
+  );
+}

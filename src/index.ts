@@ -1,0 +1,37 @@
+export { type SolidOptions, addSolid } from './addSolid.js';
+export { type AttachOptions, attach, grab, moveAttachment } from './attach.js';
+export { type PhysicsOptions, createPhysics } from './createPhysics.js';
+export type { Physics } from './engine.js';
+export { type SolidMaterial, materials } from './materials.js';
+export {
+  type BodyState,
+  type RayHit,
+  type RayOptions,
+  type Stats,
+  castRay,
+  getBodyState,
+  getEvents,
+  getPositions,
+  getRigidPose,
+  getStats,
+  getSurface,
+} from './queries.js';
+export {
+  type PoseOptions,
+  type TeleportOptions,
+  applyImpulse,
+  movePins,
+  setForce,
+  setMaterial,
+  setVelocity,
+  teleport,
+} from './solidCommands.js';
+export type { MeshData, TetData } from './solidGeometry.js';
+export { addSystem, afterRigidStep, beforeRigidStep, step } from './step.js';
+
+export type { Components } from '../components/index.js';
+export type { Quaternion, Vector } from '../kernels/values.js';
+export type { BreakEvent, ContactEvent, PhysicsEvent } from '../systems/contact/touches.js';
+export type { Phase } from '../systems/schedule.js';
+export type { Surface } from '../systems/solids/drawing.js';
+export type { Pose } from '../systems/solids/placement.js';

@@ -1,0 +1,190 @@
+// Calls that read the world.
+import { castRayAtMesh } from '../geometry/raycast.js';
+import { areaNormal } from '../geometry/triangles.js';
+import {
+  type Quaternion,
+  type Vector,
+  addScaled,
+  blendRotations,
+  dot,
+  length,
+  normalize,
+  quaternion,
+  scale,
+  subtract,
+  vector,
+} from '../geometry/vectors.js';
+import { SolidLayout } from '../kernels/generated.js';
+import type { PhysicsEvent } from '../systems/contact/touches.js';
+import { groupsInteract } from '../systems/contact/types.js';
+import { findBody } from '../systems/rapier/handles.js';
+import { type Surface, positionsOf } from '../systems/solids/drawing.js';
+import { type Pose, centreOf, mainPartOf, mayMeetRay, poseOf } from '../systems/solids/placement.js';
+import type { SolidBody } from '../systems/solids/solidBody.js';
+import { Solids } from '../systems/solids/solids.js';
+import { checkInteger, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
+import { type Physics, engineOf } from './engine.js';
+import { solidOf } from './solidCommands.js';
+
+/** The mesh as it should be drawn now: in world space, between the last two steps. */
+export function getSurface(physics: Physics, entity: number): Surface {
+  const body = solidOf('getSurface', physics, entity);
+  return engineOf('getSurface', physics).subject(Solids).skinner.surfaceOf(body);
+}
+
+/**
+ * Packed x, y, z of the simulated nodes after the last step. They are the vertices of `tets`, in order, or the corners
+ * of the lattice around `mesh`, some of which lie outside it. The array is reused by later calls.
+ */
+export function getPositions(physics: Physics, entity: number): Float32Array {
+  return positionsOf(solidOf('getPositions', physics, entity));
+}
+
+export interface BodyState {
+  /** The pose of the mesh that best fits the body, or its heaviest piece, or else the pose of its pins. */
+  position: Vector;
+  rotation: Quaternion;
+  centerOfMass: Vector;
+  /** Of the centre of mass, m/s. */
+  velocity: Vector;
+  /** rad/s. */
+  angularVelocity: Vector;
+  /** kg. */
+  mass: number;
+}
+
+/** The body as a whole, after the last step. */
+export function getBodyState(physics: Physics, entity: number): BodyState {
+  const body = solidOf('getBodyState', physics, entity);
+  const { position: centerOfMass, velocity } = centreOf(body);
+  const angularVelocity = body.layer.context.heap.getVector(
+    mainPartOf(body).address + SolidLayout.angularVelocity,
+    vector(),
+  );
+  return { ...poseOf(body), centerOfMass, velocity, angularVelocity, mass: body.mass };
+}
+
+/** Where to draw a Rapier body now: between the last two steps, as soft bodies are. */
+export function getRigidPose(
+  physics: Physics,
+  body: { handle: number },
+  out: Pose = { position: vector(), rotation: quaternion() },
+): Pose {
+  const { rigid, coupling, clock } = engineOf('getRigidPose', physics);
+  const found = findBody(rigid, body?.handle);
+  if (!found)
+    refuse('getRigidPose', 'body must be a rigid body in this Rapier world', show(body), 'It may have been removed.');
+  const track = coupling.poses.trackOf(found);
+  found.translation(out.position);
+  found.rotation(out.rotation);
+  if (!track) return out;
+  addScaled(track.position, subtract(out.position, track.position, out.position), clock.blend, out.position);
+  blendRotations(track.rotation, out.rotation, clock.blend, out.rotation);
+  return out;
+}
+
+export interface RayOptions {
+  /** m. Default Infinity. */
+  maxDistance?: number;
+  /** As Rapier's. Default: every enabled body, whatever its groups. */
+  collisionGroups?: number;
+}
+
+export interface RayHit {
+  entity: number;
+  /** m. */
+  distance: number;
+  point: Vector;
+  /** Of the triangle, facing the ray. */
+  normal: Vector;
+  triangle: number;
+  /** The corner of that triangle nearest the hit, for `grab` or `attach`. */
+  vertex: number;
+}
+
+/** The first soft body that a ray meets, as drawn. Rapier's own `castRay` finds rigid ones. */
+export function castRay(
+  physics: Physics,
+  origin: Vector,
+  direction: Vector,
+  options: RayOptions = {},
+): RayHit | undefined {
+  const { layer, components } = engineOf('castRay', physics);
+  checkVector('castRay', 'origin', origin);
+  if (length(checkVector('castRay', 'direction', direction)) === 0)
+    refuse('castRay', 'direction must not be zero', show(direction), 'Any length will do.');
+  checkOptions('castRay', 'options', options, ['maxDistance', 'collisionGroups']);
+  const maxDistance = checkRange(
+    'castRay',
+    'maxDistance',
+    options.maxDistance ?? Infinity,
+    0,
+    Infinity,
+    'It is in metres.',
+  );
+  const groups = options.collisionGroups;
+  if (groups !== undefined)
+    checkInteger('castRay', 'collisionGroups', groups, -(2 ** 31), 2 ** 32 - 1, 'Use (memberships << 16) | filter.');
+  const unit = normalize(direction);
+
+  let first: RayHit | undefined;
+  for (const body of layer.bodies as SolidBody[]) {
+    if (
+      !body.isEnabled ||
+      (groups !== undefined && !groupsInteract(groups, components.SoftBody.collisionGroups[body.row]))
+    )
+      continue;
+    if (!mayMeetRay(body, origin, unit)) continue;
+    const surface = getSurface(physics, body.entity);
+    const hit = castRayAtMesh(surface, origin, unit, first?.distance ?? maxDistance);
+    if (!hit) continue;
+    const [a, b, c] = surface.indices.subarray(3 * hit.triangle);
+    const normal = normalize(areaNormal(surface.positions, a, b, c));
+    first = {
+      entity: body.entity,
+      ...hit,
+      point: addScaled(origin, unit, hit.distance),
+      normal: scale(normal, dot(normal, unit) > 0 ? -1 : 1),
+    };
+  }
+  return first;
+}
+
+/** What happened during the last `step` call, across all the fixed steps that it took. */
+export function getEvents(physics: Physics): readonly PhysicsEvent[] {
+  return engineOf('getEvents', physics).layer.touches.events;
+}
+
+export interface Stats {
+  /** What the last `step` call took, Rapier included, ms. */
+  stepMs: number;
+  /** What each system took in the last fixed step, ms. */
+  systemMs: Record<string, number>;
+  /** The share of tetrahedra that are being moved as rigid. Every awake one is elastic, so this is 0. */
+  rigidFraction: number;
+  /** Fixed steps so far. */
+  steps: number;
+  /** Time given up to `maxStepsPerFrame` so far, s. */
+  droppedSeconds: number;
+  bodies: number;
+  awakeBodies: number;
+  /** Contacts, attachments and mirrored joints in the last step. */
+  constraints: number;
+  /** Of the kernels' heap, in use. */
+  heapBytes: number;
+}
+
+export function getStats(physics: Physics): Stats {
+  const { stepMs, schedule, clock, layer, kernels, heap } = engineOf('getStats', physics);
+  return {
+    stepMs,
+    systemMs: schedule.timings(),
+    rigidFraction: 0,
+    steps: clock.step,
+    droppedSeconds: clock.droppedSeconds,
+    bodies: layer.bodies.length,
+    awakeBodies: layer.bodies.filter((body) => body.isEnabled && !body.isAsleep).length,
+    constraints: kernels.constraintCount(),
+    heapBytes: heap.usedBytes,
+  };
+}

@@ -1,0 +1,134 @@
+// Calls that change a solid.
+import { type Quaternion, type Vector, ZERO, add, copy, copyQuaternion, isEqual, rotate } from '../geometry/vectors.js';
+import {
+  launch,
+  moveBetween,
+  moveRigidly,
+  partNearest,
+  placeAtRest,
+  poseOf,
+  pushEvenly,
+} from '../systems/solids/placement.js';
+import type { SolidBody } from '../systems/solids/solidBody.js';
+import { checkFlag, checkOptions, checkRotation, checkVector, refuse } from './checks.js';
+import { type Physics, engineOf, softBodyOf } from './engine.js';
+import { type SolidMaterial, checkMaterial } from './materials.js';
+
+export const solidOf = (call: string, physics: Physics, entity: number): SolidBody =>
+  softBodyOf(call, physics, entity) as SolidBody;
+
+/** Gives an impulse, N·s: at a point of the world, which also spins and dents the body, or else evenly. */
+export function applyImpulse(physics: Physics, entity: number, impulse: Vector, point?: Vector): void {
+  const body = solidOf('applyImpulse', physics, entity);
+  checkVector('applyImpulse', 'impulse', impulse);
+  if (point !== undefined) checkVector('applyImpulse', 'point', point);
+  body.layer.sleep.wake(body);
+  if (!point) return pushEvenly(body, impulse);
+  const part = partNearest(body, point);
+  part.material.kick(part, impulse, point);
+}
+
+/** Sets a steady force, N, spread over the body's mass. It acts until it is set again. */
+export function setForce(physics: Physics, entity: number, force: Vector): void {
+  const body = softBodyOf('setForce', physics, entity);
+  const { x, y, z } = checkVector('setForce', 'force', force);
+  const { forceX, forceY, forceZ } = physics.components.SoftBody;
+  const { row } = body;
+  if (forceX[row] !== Math.fround(x) || forceY[row] !== Math.fround(y) || forceZ[row] !== Math.fround(z)) {
+    engineOf('setForce', physics).layer.sleep.wake(body);
+  }
+  forceX[row] = x;
+  forceY[row] = y;
+  forceZ[row] = z;
+}
+
+/** Replaces all of the body's motion, wobble included. The angular velocity is about its centre of mass, and defaults to none. */
+export function setVelocity(physics: Physics, entity: number, velocity: Vector, angularVelocity: Vector = ZERO): void {
+  const body = solidOf('setVelocity', physics, entity);
+  checkVector('setVelocity', 'velocity', velocity);
+  checkVector('setVelocity', 'angularVelocity', angularVelocity);
+  body.layer.sleep.wake(body);
+  launch(body, velocity, angularVelocity);
+}
+
+/** The first body to use a material with its mesh pays for a new factor, so do not call this every frame. */
+export function setMaterial(physics: Physics, entity: number, material: SolidMaterial): void {
+  const body = solidOf('setMaterial', physics, entity);
+  const elasticity = checkMaterial('setMaterial', material);
+  body.layer.sleep.wake(body);
+  body.setElasticity(elasticity);
+  body.layer.hold(body, false);
+  physics.components.Solid.mass[body.row] = body.mass;
+}
+
+export interface PoseOptions {
+  /** Of the mesh's origin, as in `addSolid`. Default: as it is. */
+  position?: Vector;
+  rotation?: Quaternion;
+}
+
+export interface TeleportOptions extends PoseOptions {
+  /** Also returns the body to its rest shape, at a standstill. Default false, which keeps its shape and velocity. */
+  reset?: boolean;
+}
+
+const checkPose = (
+  call: string,
+  { position, rotation }: PoseOptions,
+  present: Required<PoseOptions>,
+): Required<PoseOptions> => ({
+  position: checkVector(call, 'position', position ?? present.position),
+  rotation: checkRotation(call, 'rotation', rotation ?? present.rotation),
+});
+
+/** Moves a body at once, with its pins and its attachments to the world. */
+export function teleport(physics: Physics, entity: number, options: TeleportOptions): void {
+  const body = solidOf('teleport', physics, entity);
+  checkOptions('teleport', 'options', options, ['position', 'rotation', 'reset']);
+  const reset = checkFlag('teleport', 'reset', options.reset ?? false);
+  const from = poseOf(body);
+  const to = checkPose('teleport', options, from);
+  const { attachments, layer } = engineOf('teleport', physics);
+  layer.sleep.disturb(body);
+  const move = moveBetween(from, to);
+  const pins = { position: body.pinPosition, rotation: body.pinRotation };
+  const newPins = reset ? to : move(pins);
+  copy(newPins.position, body.pinPosition);
+  copyQuaternion(newPins.rotation, body.pinRotation);
+  if (reset) placeAtRest(body, to);
+  else moveRigidly(body, move);
+  layer.hold(body, reset);
+  for (const link of attachments.links) {
+    if (link.body !== body || !link.carrier) continue;
+    attachments.place(
+      link,
+      reset ? attachments.locate(link.point) : move({ position: link.goal, rotation: to.rotation }).position,
+    );
+  }
+}
+
+/** Carries the pinned vertices, over the next step, to where they would be with the mesh at this pose. */
+export function movePins(physics: Physics, entity: number, pose: PoseOptions): void {
+  const body = solidOf('movePins', physics, entity);
+  checkOptions('movePins', 'pose', pose, ['position', 'rotation']);
+  const { position, rotation } = checkPose('movePins', pose, {
+    position: body.pinPosition,
+    rotation: body.pinRotation,
+  });
+  const { clampedNodes, swinging } = body.recipe.pins;
+  if (swinging.length === 0 && clampedNodes.every((nodes) => nodes.length === 0)) {
+    refuse(
+      'movePins',
+      'the body must have pins',
+      'one with none',
+      'Give addSolid some pinned vertices, or use teleport.',
+    );
+  }
+  const { attachments, layer } = engineOf('movePins', physics);
+  if (!isEqual(position, body.pinPosition) || (pose.rotation && !isEqual(rotation, body.pinRotation)))
+    layer.sleep.wake(body);
+  copy(position, body.pinPosition);
+  copyQuaternion(rotation, body.pinRotation);
+  const links = attachments.links.filter((link) => link.body === body && link.entity === undefined);
+  links.forEach((link, i) => attachments.move(link, add(position, rotate(rotation, swinging[i].rest))));
+}

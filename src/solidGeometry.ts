@@ -1,0 +1,219 @@
+// Checks the mesh or tetrahedra of a solid, and builds its shape.
+import { type SolidShape, shapeFromMesh, shapeFromTets } from '../geometry/solidShape.js';
+import { boundaryOf, signedVolume } from '../geometry/tets.js';
+import { boundsOf, spreadOf, vertexNormals } from '../geometry/triangles.js';
+import { type Vector, normalize, pointAt, set, setPoint, vector } from '../geometry/vectors.js';
+import { weld } from '../geometry/weld.js';
+import { checkInteger, checkVector, refuse, show } from './checks.js';
+
+export interface MeshData {
+  /** Packed x, y, z. */
+  positions: ArrayLike<number>;
+  /** Three vertices a triangle. Default: the vertices in threes. */
+  indices?: ArrayLike<number>;
+  /** Packed x, y, z. Default: worked out from the triangles, counter-clockwise being the front. */
+  normals?: ArrayLike<number>;
+}
+
+export interface TetData {
+  /** Packed x, y, z. */
+  positions: ArrayLike<number>;
+  /** Four vertices a tetrahedron, in either handedness. */
+  indices: ArrayLike<number>;
+}
+
+/** Our own copy of what the caller gave. */
+export interface SolidGeometry {
+  kind: 'mesh' | 'tets';
+  positions: Float64Array;
+  indices: Uint32Array;
+  normals: Float32Array | undefined;
+  scale: Vector;
+  targetTets: number;
+}
+
+const CALL = 'addSolid';
+const MAX_TRIANGLES = 500_000;
+const MAX_TETS = 20_000;
+const MAX_PIECES = 500;
+const DEFAULT_TETS = 1000;
+/** The least thickness, as a share of the length. */
+const FLAT = 1e-3;
+
+function checkLength(
+  name: string,
+  values: ArrayLike<number> | undefined,
+  stride: number,
+  most: number,
+  wayOut: string,
+): asserts values {
+  if (typeof values !== 'object' || values === null || !(values.length > 0) || values.length % stride !== 0) {
+    refuse(
+      CALL,
+      `${name} must be a flat array of numbers in groups of ${stride}, and not empty`,
+      show(values),
+      'Pass a typed array, as a renderer or loader gives.',
+    );
+  }
+  if (values.length > stride * most)
+    refuse(CALL, `${name} may hold at most ${most} groups of ${stride}`, String(values.length / stride), wayOut);
+}
+
+function checkFinite(name: string, values: ArrayLike<number>): void {
+  for (let i = 0; i < values.length; i++) {
+    if (!Number.isFinite(values[i]))
+      refuse(
+        CALL,
+        `${name} must be finite numbers`,
+        `${show(values[i])} at index ${i}`,
+        'Check how the mesh was loaded.',
+      );
+  }
+}
+
+function checkScale(scale: number | Vector): Vector {
+  const factors = checkVector(CALL, 'scale', typeof scale === 'number' ? vector(scale, scale, scale) : scale);
+  if (factors.x * factors.y * factors.z === 0)
+    refuse(CALL, 'scale must not be zero', show(scale), 'For a model in centimetres, use 0.01.');
+  return factors;
+}
+
+export function checkGeometry(options: {
+  mesh?: MeshData;
+  tets?: TetData;
+  scale?: number | Vector;
+  targetTets?: number;
+}): SolidGeometry {
+  const { mesh, tets, scale = 1, targetTets = DEFAULT_TETS } = options;
+  if (!mesh === !tets)
+    refuse(
+      CALL,
+      'exactly one of mesh and tets is needed',
+      mesh ? 'both' : 'neither',
+      'Pass mesh: { positions, indices }.',
+      TypeError,
+    );
+  const kind = mesh ? 'mesh' : 'tets';
+  const { positions, indices: given } = (mesh ?? tets)!;
+  const [corners, most, wayOut] = mesh
+    ? [3, MAX_TRIANGLES, 'Simplify the mesh first.']
+    : [4, MAX_TETS, 'Use coarser tetrahedra, or pass the surface as mesh.'];
+  checkLength(`${kind}.positions`, positions, given || tets ? 3 : 9, given || tets ? corners * most : most, wayOut);
+  const vertexCount = positions.length / 3;
+  const indices = given ?? (mesh && new Uint32Array(vertexCount).map((_, vertex) => vertex));
+  checkLength(`${kind}.indices`, indices, corners, most, wayOut);
+  checkFinite(`${kind}.positions`, positions);
+  for (let i = 0; i < indices.length; i++) {
+    if (!(Number.isInteger(indices[i]) && indices[i] >= 0 && indices[i] < vertexCount)) {
+      refuse(
+        CALL,
+        `${kind}.indices must be whole numbers from 0 to ${vertexCount - 1}`,
+        `${show(indices[i])} at index ${i}`,
+        'They count vertices, from zero.',
+      );
+    }
+  }
+  const normals = mesh?.normals ?? undefined;
+  if (normals) {
+    if (normals.length !== positions.length)
+      refuse(
+        CALL,
+        `mesh.normals must have ${positions.length} numbers, as positions has`,
+        show(normals),
+        'Or leave them out.',
+      );
+    checkFinite('mesh.normals', normals);
+  }
+  if (tets && options.targetTets !== undefined)
+    refuse(CALL, 'targetTets applies only to a mesh', 'it with tets', 'Leave it out.', TypeError);
+  return {
+    kind,
+    positions: new Float64Array(positions),
+    indices: new Uint32Array(indices),
+    normals: normals && new Float32Array(normals),
+    scale: checkScale(scale),
+    targetTets: checkInteger(CALL, 'targetTets', targetTets, 5, MAX_TETS, 'From 300 to 3000 suits most models.'),
+  };
+}
+
+function checkExtent(kind: string, positions: ArrayLike<number>, indices: Uint32Array): void {
+  if (indices.length === 0)
+    refuse(CALL, `${kind} must have some area`, 'only zero-area triangles', 'Check its positions and indices.');
+  const { size } = boundsOf(positions, indices);
+  if (!(size >= 1e-3 && size <= 1000)) {
+    refuse(
+      CALL,
+      `${kind} must be from 0.001 to 1000 m across`,
+      `${size} m`,
+      'Use scale: 0.01 for centimetres, or 0.001 for millimetres.',
+    );
+  }
+  const [length, , thickness] = spreadOf(positions, indices);
+  if (thickness < FLAT * length) {
+    refuse(
+      CALL,
+      `${kind} must not be flat: a solid is at least ${FLAT} of its length thick`,
+      `${thickness.toPrecision(2)} m in ${length.toPrecision(2)} m`,
+      'Give it thickness.',
+    );
+  }
+}
+
+/** Turns every tetrahedron the same way round. */
+function orientTets(positions: Float64Array, indices: Uint32Array): Uint32Array {
+  const tets = indices.slice();
+  for (let tet = 0; tet < tets.length / 4; tet++) {
+    const corners = tets.subarray(4 * tet, 4 * tet + 4);
+    const volume = signedVolume(positions, tets, tet);
+    if (!(Math.abs(volume) > 1e-7 * boundsOf(positions, corners).size ** 3)) {
+      refuse(
+        CALL,
+        'every tetrahedron must have some volume',
+        `a flat one at index ${tet}`,
+        'Remove it, or pass the surface as mesh.',
+      );
+    }
+    if (volume < 0) corners.subarray(0, 2).reverse();
+  }
+  return tets;
+}
+
+/** The costly part. It throws before anything is stored. */
+export function buildShape(geometry: SolidGeometry): {
+  shape: SolidShape;
+  indices: Uint32Array;
+  normals: Float32Array;
+} {
+  const { kind, scale, targetTets } = geometry;
+  const factors = [scale.x, scale.y, scale.z];
+  const positions = geometry.positions.map((value, i) => value * factors[i % 3]);
+  let built;
+  if (kind === 'tets') {
+    checkExtent(kind, positions, geometry.indices);
+    const tets = orientTets(positions, geometry.indices);
+    const indices = boundaryOf(tets);
+    if (indices.length === 0)
+      refuse(CALL, 'tets must have an outside', 'every face twice', 'Remove the repeated tetrahedra.');
+    built = { shape: shapeFromTets({ positions, tets }), indices, normals: vertexNormals({ positions, indices }) };
+  } else {
+    const indices = geometry.indices.slice();
+    const welded = weld({ positions, indices });
+    checkExtent(kind, welded.positions, welded.indices);
+    const normals = geometry.normals?.slice() ?? vertexNormals(geometry);
+    const normal = vector();
+    for (let v = 0; v < normals.length / 3; v++) {
+      pointAt(normals, v, normal);
+      setPoint(normals, v, normalize(set(normal, normal.x / scale.x, normal.y / scale.y, normal.z / scale.z), normal));
+    }
+    built = { shape: shapeFromMesh(welded, positions, targetTets), indices, normals };
+  }
+  const { length } = built.shape.pieces;
+  if (length > MAX_PIECES)
+    refuse(
+      CALL,
+      `${kind} may have at most ${MAX_PIECES} unconnected pieces`,
+      String(length),
+      'Join them, or make several solids.',
+    );
+  return built;
+}

@@ -1,0 +1,28 @@
+/** Rapier rounds its timestep to f32, so a frame of exactly 1/60 s falls short of it by a hair. */
+const ROUNDING = 1e-4;
+
+/** Turns frame times into fixed steps. */
+export class Clock {
+  /** The number of the step in progress, or else of the last one. */
+  step = 0;
+  /** How far drawing is from the start of the last step (0) to its end (1). */
+  blend = 1;
+  /** Time given up because frames were too long, s. */
+  droppedSeconds = 0;
+  /** Whether the step in progress is the first of its frame. */
+  startsFrame = true;
+  private owedSteps = 0;
+
+  constructor(readonly maxStepsPerFrame: number) {}
+
+  /** Returns how many steps a frame of this length brings due. */
+  advance(seconds: number, timestep: number): number {
+    const owed = this.owedSteps + seconds / timestep;
+    const due = Math.floor(owed + ROUNDING);
+    this.owedSteps = Math.max(owed - due, 0);
+    this.blend = this.owedSteps;
+    const steps = Math.min(due, this.maxStepsPerFrame);
+    this.droppedSeconds += (due - steps) * timestep;
+    return steps;
+  }
+}

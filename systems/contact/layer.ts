@@ -1,0 +1,270 @@
+// The one contact layer. It finds what touches what, and solves materials and constraints together, island by island.
+import { SpatialHash } from '../../geometry/spatialHash.js';
+import { BodyLayout as Body, PairLayout } from '../../kernels/generated.js';
+import type { Context } from '../context.js';
+import { Roster } from '../roster.js';
+import { Sleep } from './sleep.js';
+import { Touches } from './touches.js';
+import { type Mover, type Part, type Participant, type RigidSide, type SoftBody, groupsInteract } from './types.js';
+
+/** How often contacts are looked for in one step, when the solve keeps sending surfaces somewhere new. */
+const MAX_ROUNDS = 3;
+/** How often materials and constraints take turns in one round. */
+const MAX_TURNS = 4;
+
+export class ContactLayer {
+  /** In the order they were added, which is the order they are solved in. */
+  readonly bodies: SoftBody[] = [];
+  readonly participants: Participant[] = [];
+  readonly hash = new SpatialHash();
+  /** The parts of enabled bodies, in the order of their boxes in `hash`. */
+  readonly parts = new Roster<Part>();
+  /** Everything else in this step's solve. */
+  readonly movers = new Roster<Mover>();
+  readonly sleep: Sleep;
+  readonly touches: Touches;
+  rigidSide!: RigidSide;
+  private readonly bodiesByEntity = new Map<number, SoftBody>();
+  private readonly moversByAddress = new Map<number, Mover>();
+  private readonly roots = new Roster<number>();
+  private lastId = 0;
+
+  constructor(
+    readonly context: Context,
+    allowSleep: boolean,
+  ) {
+    this.sleep = new Sleep(this, allowSleep);
+    this.touches = new Touches(this);
+    // All in one phase, so that no game's system can meet a body half way through its step.
+    context.schedule.add('solve', 'predict', () => this.predict());
+    context.schedule.add('solve', 'solve', () => this.solve());
+    context.schedule.add('solve', 'finish', () => this.finish());
+  }
+
+  /** A number that names one owner of constraints. */
+  newId(): number {
+    return ++this.lastId;
+  }
+
+  bodyOf(entity: number): SoftBody | undefined {
+    return this.bodiesByEntity.get(entity);
+  }
+
+  moverAt(address: number): Mover {
+    return this.moversByAddress.get(address)!;
+  }
+
+  register(mover: Mover): void {
+    this.moversByAddress.set(mover.address, mover);
+  }
+
+  unregister(mover: Mover): void {
+    this.moversByAddress.delete(mover.address);
+  }
+
+  add(body: SoftBody): void {
+    this.bodies.push(body);
+    this.bodiesByEntity.set(body.entity, body);
+    for (const part of body.parts) {
+      this.register(part);
+      this.touches.name(part.id, { body, collider: undefined });
+    }
+    this.hold(body, false);
+  }
+
+  remove(body: SoftBody): void {
+    this.bodies.splice(this.bodies.indexOf(body), 1);
+    this.bodiesByEntity.delete(body.entity);
+    body.isEnabled = false;
+    this.sleep.disturb(body);
+    for (const participant of this.participants) participant.removed?.(body);
+    for (const part of body.parts) {
+      this.unregister(part);
+      this.touches.forget(part.id);
+    }
+    body.release();
+  }
+
+  /** Places a body's surface and bounds where it is, and forgets the step that brought it there. */
+  hold(body: SoftBody, stop: boolean): void {
+    for (const part of body.parts) {
+      part.material.hold(part, stop);
+      part.startedStep = -1;
+      this.aim(part);
+    }
+  }
+
+  setFriction(friction: number): void {
+    this.context.heap.f32[(this.context.kernels.pairAddress() + PairLayout.friction) >> 2] = friction;
+  }
+
+  private aim(part: Part): void {
+    part.isSurprised = this.context.kernels.aimSurface(part.address) !== 0;
+    this.context.heap.getPosition(part.address + Body.originX, part.surfaceOrigin);
+  }
+
+  private predict(): void {
+    const { participants } = this;
+    for (let i = 0; i < participants.length; i++) participants[i].wakeDisturbed?.();
+    this.sleep.wakeIfGravityChanged();
+    this.startAwakeBodies();
+  }
+
+  /** Returns whether there were any that had not started. */
+  private startAwakeBodies(): boolean {
+    const { bodies } = this;
+    const { step } = this.context.clock;
+    let started = false;
+    for (let i = 0; i < bodies.length; i++) {
+      const { parts, isAsleep, isEnabled } = bodies[i];
+      if (isAsleep || !isEnabled || parts[0].startedStep === step) continue;
+      for (let k = 0; k < parts.length; k++) {
+        parts[k].startedStep = step;
+        parts[k].material.predict(parts[k]);
+        this.aim(parts[k]);
+      }
+      started = true;
+    }
+    return started;
+  }
+
+  private solve(): void {
+    const { kernels } = this.context;
+    const { participants, movers } = this;
+    kernels.resetConstraints();
+    kernels.setColumnStamp(this.context.clock.step);
+    movers.count = 0;
+    for (let round = 0; round < MAX_ROUNDS; round++) {
+      do this.findPairs();
+      while (this.startAwakeBodies());
+
+      const firstNew = kernels.constraintCount();
+      this.collideSoftBodies();
+      for (let i = 0; i < participants.length; i++) participants[i].constrain?.();
+      kernels.stopWarmStarting();
+      if (!this.solveIslands(firstNew)) break;
+    }
+    for (let i = 0; i < this.roots.count; i++) kernels.tallyMoments(this.roots.items[i]);
+    this.touches.recordContacts();
+    for (let i = 0; i < participants.length; i++) participants[i].solved?.();
+  }
+
+  /** The broad phase. It wakes whatever an awake body may reach. */
+  private findPairs(): void {
+    const { bodies, parts, hash } = this;
+    const { f32 } = this.context.heap;
+    parts.count = 0;
+    hash.clear();
+    for (let i = 0; i < bodies.length; i++) {
+      if (!bodies[i].isEnabled) continue;
+      for (let k = 0; k < bodies[i].parts.length; k++) {
+        const part = bodies[i].parts[k];
+        const at = hash.addBox();
+        for (let corner = 0; corner < 2; corner++) {
+          const from = (part.address + (corner === 0 ? Body.low : Body.high)) >> 2;
+          hash.boxes[at + 3 * corner] = part.surfaceOrigin.x + f32[from];
+          hash.boxes[at + 3 * corner + 1] = part.surfaceOrigin.y + f32[from + 1];
+          hash.boxes[at + 3 * corner + 2] = part.surfaceOrigin.z + f32[from + 2];
+        }
+        parts.add(part);
+      }
+    }
+    if (parts.count > 0) this.rigidSide.addMovingBoxes();
+    hash.findPairs(parts.count);
+    for (let pair = 0; pair < hash.pairCount; pair++) {
+      const a = parts.items[hash.pairs[2 * pair]];
+      const second = hash.pairs[2 * pair + 1];
+      if (second >= parts.count) {
+        this.rigidSide.approach(second - parts.count, a);
+        continue;
+      }
+      const b = parts.items[second];
+      if (a.body.isAsleep !== b.body.isAsleep && this.canCollide(a.body, b.body))
+        this.sleep.wake(a.body.isAsleep ? a.body : b.body);
+    }
+  }
+
+  canCollide(a: SoftBody, b: SoftBody): boolean {
+    const { collisionGroups, selfCollision } = this.context.components.SoftBody;
+    return a === b
+      ? selfCollision[a.row] !== 0 && collisionGroups[a.row] !== 0
+      : groupsInteract(collisionGroups[a.row], collisionGroups[b.row]);
+  }
+
+  private collideSoftBodies(): void {
+    const { parts, hash } = this;
+    const { kernels, components } = this.context;
+    const { friction } = components.SoftBody;
+    for (let pair = 0; pair < hash.pairCount; pair++) {
+      if (hash.pairs[2 * pair + 1] >= parts.count) continue;
+      const a = parts.items[hash.pairs[2 * pair]];
+      const b = parts.items[hash.pairs[2 * pair + 1]];
+      if (a.body.isAsleep || b.body.isAsleep || !(a.isSurprised || b.isSurprised) || !this.canCollide(a.body, b.body))
+        continue;
+      this.setFriction((friction[a.body.row] + friction[b.body.row]) / 2);
+      kernels.collideSoftPair(a.address, b.address);
+    }
+    for (let i = 0; i < parts.count; i++) {
+      const { body, address, isSurprised } = parts.items[i];
+      if (body.isAsleep || !isSurprised || !this.canCollide(body, body)) continue;
+      this.setFriction(friction[body.row]);
+      kernels.collideWithSelf(address);
+    }
+  }
+
+  /** Returns whether any part ended up surprised. */
+  private solveIslands(firstNewConstraint: number): boolean {
+    const { kernels } = this.context;
+    const { movers, parts, roots } = this;
+    roots.count = 0;
+    for (let i = 0; i < parts.count; i++)
+      if (!parts.items[i].body.isAsleep) kernels.startIsland(parts.items[i].address);
+    for (let i = 0; i < movers.count; i++) kernels.startIsland(movers.items[i].address);
+    kernels.joinIslands();
+    for (let i = 0; i < parts.count + movers.count; i++) {
+      const mover = i < parts.count ? parts.items[i] : movers.items[i - parts.count];
+      if (!mover.body?.isAsleep && kernels.enrolInIsland(mover.address)) roots.add(mover.address);
+    }
+
+    for (let i = 0; i < roots.count; i++) {
+      const root = roots.items[i];
+      let isDue = kernels.gatherLoads(root) !== 0 || kernels.hasNewViolation(root, firstNewConstraint) !== 0;
+      for (let turn = 1; isDue; turn++) {
+        this.relaxIsland(root);
+        isDue = kernels.solveIsland(root) !== 0 && turn < MAX_TURNS;
+        if (isDue) kernels.gatherLoads(root);
+      }
+    }
+
+    let isAnySurprised = false;
+    for (let i = 0; i < parts.count; i++) {
+      const part = parts.items[i];
+      if (part.body.isAsleep) continue;
+      this.context.heap.setInt(part.address + Body.unsettled, 0);
+      this.aim(part);
+      isAnySurprised ||= part.isSurprised;
+    }
+    return isAnySurprised;
+  }
+
+  private relaxIsland(root: number): void {
+    const { heap } = this.context;
+    for (let address = root; address !== 0; address = heap.getInt(address + Body.nextInIsland)) {
+      if (heap.getInt(address + Body.unsettled) === 0) continue;
+      const part = this.moverAt(address) as Part;
+      part.material.relax(part);
+    }
+  }
+
+  private finish(): void {
+    const { bodies } = this;
+    const { step } = this.context.clock;
+    for (let i = 0; i < bodies.length; i++) {
+      const { parts } = bodies[i];
+      if (parts[0].startedStep !== step) continue;
+      for (let k = 0; k < parts.length; k++) parts[k].material.finish(parts[k]);
+    }
+    this.touches.endStaleTouches();
+    this.sleep.update(this.roots);
+  }
+}

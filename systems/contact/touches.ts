@@ -1,0 +1,147 @@
+// Turns the solved contacts of each step into events.
+import { type Vector, add, scale, vector } from '../../geometry/vectors.js';
+import { BodyLayout as Body, TouchLayout } from '../../kernels/generated.js';
+import type { ContactLayer } from './layer.js';
+import type { SoftBody } from './types.js';
+
+/** A soft body began or stopped touching something. Exactly one of `other` and `collider` is set. */
+export interface ContactEvent {
+  type: 'begin' | 'end';
+  entity: number;
+  /** The other soft body. */
+  other: number | undefined;
+  /** The handle of the Rapier collider. */
+  collider: number | undefined;
+  sensor: boolean;
+  /** Of the first step of contact, N·s. It is 0, and the two vectors are zero, at an end and for a sensor. */
+  impulse: number;
+  point: Vector;
+  /** Towards `entity`. */
+  normal: Vector;
+}
+
+/** An attachment broke, or its Rapier body was removed. Its entity no longer exists. */
+export interface BreakEvent {
+  type: 'break';
+  attachment: number;
+  entity: number;
+}
+
+export type PhysicsEvent = ContactEvent | BreakEvent;
+
+/** A soft body or a collider. */
+export interface Owner {
+  body: SoftBody | undefined;
+  collider: number | undefined;
+}
+
+interface Touch {
+  body: SoftBody;
+  other: Owner;
+  sensor: boolean;
+  began: ContactEvent;
+  beganStep: number;
+  seenStep: number;
+}
+
+export class Touches {
+  /** The events of this frame. */
+  events: PhysicsEvent[] = [];
+  private readonly owners = new Map<number, Owner>();
+  private readonly all: Touch[] = [];
+  private readonly byBody = new WeakMap<SoftBody, Touch[]>();
+
+  constructor(private readonly layer: ContactLayer) {}
+
+  name(id: number, owner: Owner): void {
+    this.owners.set(id, owner);
+  }
+
+  forget(id: number): void {
+    this.owners.delete(id);
+  }
+
+  recordSensor(body: SoftBody, other: Owner): void {
+    (this.find(body, other) ?? this.begin(body, other, true)).seenStep = this.layer.context.clock.step;
+  }
+
+  /** A touch begins with the first push, and lasts while the surfaces stay close. */
+  recordContacts(): void {
+    const { kernels, heap, clock } = this.layer.context;
+    const summary = kernels.touchAddress();
+    for (let index = 0, count = kernels.constraintCount(); index < count;) {
+      index = kernels.summariseTouch(index);
+      if (heap.getInt(summary + TouchLayout.isClose) === 0) continue;
+      const first = this.owners.get(heap.getInt(summary + TouchLayout.firstId))!;
+      const second = this.owners.get(heap.getInt(summary + TouchLayout.secondId))!;
+      if (first.body === second.body) continue;
+      const isSwapped = !first.body || (second.body !== undefined && second.body.parts[0].id < first.body.parts[0].id);
+      const body = isSwapped ? second.body! : first.body!;
+      const other = isSwapped ? first : second;
+      const isPushing = heap.f32[(summary + TouchLayout.pressure) >> 2] > 0;
+      const touch = this.find(body, other) ?? (isPushing ? this.begin(body, other, false) : undefined);
+      if (!touch) continue;
+      touch.seenStep = clock.step;
+      if (isPushing && touch.beganStep === clock.step) this.describe(touch.began, summary, isSwapped);
+    }
+  }
+
+  endStaleTouches(): void {
+    const { all } = this;
+    for (let i = all.length - 1; i >= 0; i--) {
+      const touch = all[i];
+      const { body, other } = touch;
+      if (touch.seenStep === this.layer.context.clock.step || (body.isAsleep && (other.body?.isAsleep ?? true)))
+        continue;
+      all.splice(i, 1);
+      const list = this.byBody.get(body)!;
+      list.splice(list.indexOf(touch), 1);
+      this.events.push({ ...touch.began, type: 'end', impulse: 0, point: vector(), normal: vector() });
+    }
+  }
+
+  private find(body: SoftBody, other: Owner): Touch | undefined {
+    const list = this.byBody.get(body);
+    for (let i = 0; list && i < list.length; i++) {
+      if (list[i].other.body === other.body && list[i].other.collider === other.collider) return list[i];
+    }
+    return undefined;
+  }
+
+  private begin(body: SoftBody, other: Owner, sensor: boolean): Touch {
+    const { step } = this.layer.context.clock;
+    const { entity } = body;
+    const began: ContactEvent = {
+      type: 'begin',
+      entity,
+      other: other.body?.entity,
+      collider: other.collider,
+      sensor,
+      impulse: 0,
+      point: vector(),
+      normal: vector(),
+    };
+    const touch = { body, other, sensor, began, beganStep: step, seenStep: step };
+    this.byBody.set(body, [...(this.byBody.get(body) ?? []), touch]);
+    this.all.push(touch);
+    this.events.push(began);
+    return touch;
+  }
+
+  /** A pair's contacts come in several runs. Their impulses add up, and the hardest gives the point and the normal. */
+  private describe(event: ContactEvent, summary: number, isSwapped: boolean): void {
+    const { heap, timestep } = this.layer.context;
+    const impulse = heap.getFloat(summary + TouchLayout.pressure) / timestep;
+    if (impulse > event.impulse) {
+      const body = heap.getInt(summary + TouchLayout.body);
+      add(
+        heap.getPosition(body + Body.originX, event.point),
+        heap.getVector(body + Body.travel, vector()),
+        event.point,
+      );
+      add(event.point, heap.getVector(summary + TouchLayout.point, vector()), event.point);
+      scale(heap.getVector(summary + TouchLayout.normal, event.normal), isSwapped ? -1 : 1, event.normal);
+    }
+    event.impulse += impulse;
+  }
+}

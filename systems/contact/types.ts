@@ -1,0 +1,98 @@
+// The terms on which materials and Rapier meet in the contact layer.
+import type { Vector } from '../../geometry/vectors.js';
+
+/** What a material does for the layer. */
+export interface Material {
+  /** Starts a step. It must place the part's surface, and move the part as if nothing were in the way. */
+  predict(part: Part): void;
+  /** Brings the part's nodes into balance with its loads. */
+  relax(part: Part): void;
+  /** Fills in the response column of a point. */
+  provideColumn(part: Part, point: number): void;
+  /** Ends a step, and sets `part.isQuiet`. */
+  finish(part: Part): void;
+  /** Leaves the part where it is, with its surface placed, and at a standstill if `stop` is set. */
+  hold(part: Part, stop: boolean): void;
+  /** Applies an impulse, N·s, at a point of the world. */
+  kick(part: Part, impulse: Vector, point: Vector): void;
+  velocityOf(part: Part, out: Vector): Vector;
+}
+
+/** Anything with a kernel Body that takes part in the solve. */
+export interface Mover {
+  readonly address: number;
+  /** The soft body it is part of, if any. */
+  readonly body: SoftBody | undefined;
+  /** Whether it barely moved in the last step. */
+  isQuiet: boolean;
+}
+
+/** One connected piece of a soft body. */
+export interface Part extends Mover {
+  readonly id: number;
+  readonly body: SoftBody;
+  readonly material: Material;
+  /** Of its collision surface. */
+  readonly triangles: Uint32Array;
+  mass: number;
+  /** The step it was last started in. */
+  startedStep: number;
+  /** Whether it is heading somewhere that contacts have not been looked for. */
+  isSurprised: boolean;
+  /** What its surface's positions and bounds are measured from. */
+  readonly surfaceOrigin: Vector;
+}
+
+/** A point fixed in a part: four of its nodes and their weights. */
+export interface MaterialPoint {
+  part: Part;
+  nodes: ArrayLike<number>;
+  weights: ArrayLike<number>;
+}
+
+export interface SoftBody {
+  readonly entity: number;
+  /** Its row in the components. */
+  readonly row: number;
+  readonly parts: Part[];
+  isAsleep: boolean;
+  isEnabled: boolean;
+  quietSeconds: number;
+  /** The bodies it fell asleep with, which wake with it. */
+  sleepsWith: SoftBody[];
+  /** Its place among the awake bodies in this step. */
+  awakeIndex: number;
+  /** Grows whenever it has moved. */
+  poseVersion: number;
+  /** Frees everything it holds. */
+  release(): void;
+}
+
+/** Something else that constrains soft bodies or follows their state. Every call is optional. */
+export interface Participant {
+  /** Before bodies are started: wakes those that it has disturbed. */
+  wakeDisturbed?(): void;
+  /** Adds constraints for the parts that are surprised. Called once a round. */
+  constrain?(): void;
+  /** After the last round. */
+  solved?(): void;
+  fellAsleep?(body: SoftBody): void;
+  /** The body woke, or is about to be moved, disabled or removed. */
+  disturbed?(body: SoftBody): void;
+  removed?(body: SoftBody): void;
+}
+
+/** Rapier's bodies, as the layer sees them. */
+export interface RigidSide {
+  /** Adds a box to the broad phase for each body that moved in this step. */
+  addMovingBoxes(): void;
+  /** The box with this index, counted from the first added, overlaps the part. */
+  approach(index: number, part: Part): void;
+  /** Brings a body into this step's solve, or returns nothing if it has been removed or disabled. */
+  mirror(handle: number): Mover | undefined;
+  /** Lets a mirrored body sleep with the island it is in. */
+  putToSleep(mover: Mover): void;
+}
+
+/** Rapier's test of two sets of collision groups. */
+export const groupsInteract = (a: number, b: number): boolean => ((a >>> 16) & b) !== 0 && ((b >>> 16) & a) !== 0;

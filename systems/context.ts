@@ -1,0 +1,20 @@
+import type * as Rapier from '@dimforge/rapier3d-compat';
+import type { World } from 'bitecs';
+import type { Components } from '../components/index.js';
+import type { KernelInstance } from '../kernels/loader.js';
+import type { Clock } from './clock.js';
+import type { Schedule } from './schedule.js';
+
+/** What every system is given. */
+export interface Context extends KernelInstance {
+  readonly world: World;
+  readonly components: Components;
+  readonly schedule: Schedule;
+  readonly clock: Clock;
+  readonly RAPIER: typeof Rapier;
+  /** Read it afresh each time, and keep only handles into it: restoring a snapshot replaces it. */
+  rigid: Rapier.World;
+  /** The length of the step in progress, s, and its gravity. */
+  timestep: number;
+  readonly gravity: Rapier.Vector;
+}

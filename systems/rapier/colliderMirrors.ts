@@ -1,0 +1,218 @@
+// Copies of the Rapier colliders that soft bodies have come near.
+import type { Collider, Shape } from '@dimforge/rapier3d-compat';
+import {
+  type Quaternion,
+  type Vector,
+  add,
+  compose,
+  copy,
+  copyQuaternion,
+  isEqual,
+  quaternion,
+  rotate,
+  subtract,
+  vector,
+} from '../../geometry/vectors.js';
+import { ColliderLayout as Layout, MessageLayout as Message } from '../../kernels/generated.js';
+import { Arena } from '../../kernels/heap.js';
+import type { ContactLayer } from '../contact/layer.js';
+import { allocateTree, storeTopology } from '../contact/surfaces.js';
+import type { Owner } from '../contact/touches.js';
+import type { SoftBody } from '../contact/types.js';
+import type { BodyMirror, BodyMirrors } from './bodyMirrors.js';
+import { findCollider, slotOf } from './handles.js';
+import { CORES, type CoreShape, type Dimensions, coresOf, readDimensions } from './shapes.js';
+
+interface StoredCore {
+  id: number;
+  address: number;
+  radius: number;
+  position: Vector;
+  rotation: Quaternion;
+}
+
+export class ColliderMirror {
+  cores: StoredCore[] = [];
+  /** Only compared, to notice a change of shape. */
+  shape: Shape | undefined;
+  readonly dimensions: Dimensions = { size: vector(), radius: 0 };
+  readonly owner: Owner;
+  /** The rest holds for this step. */
+  step = -1;
+  parent!: BodyMirror;
+  isSensor = false;
+  collisionGroups = 0;
+  solverGroups = 0;
+  friction = 0;
+  frictionRule = 0;
+  /** The sleeping bodies beside it, and its pose when the last of them fell asleep. */
+  readonly sleepers = new Set<SoftBody>();
+  readonly position = vector();
+  readonly rotation = quaternion();
+
+  constructor(
+    readonly handle: number,
+    readonly arena: Arena,
+  ) {
+    this.owner = { body: undefined, collider: handle };
+  }
+}
+
+const dimensions: Dimensions = { size: vector(), radius: 0 };
+const position = vector();
+const rotation = quaternion();
+const scratch = vector();
+const scratchRotation = quaternion();
+
+export class ColliderMirrors {
+  private readonly all: ColliderMirror[] = [];
+  private readonly bySlot: (ColliderMirror | undefined)[] = [];
+
+  constructor(
+    private readonly layer: ContactLayer,
+    private readonly bodies: BodyMirrors,
+  ) {}
+
+  /** The mirror, up to date for this step. */
+  of(collider: Collider): ColliderMirror {
+    let mirror = this.bySlot[slotOf(collider)];
+    if (mirror?.handle !== collider.handle) {
+      mirror = this.bySlot[slotOf(collider)] = new ColliderMirror(collider.handle, new Arena(this.layer.context.heap));
+      this.all.push(mirror);
+    }
+    if (mirror.step !== this.layer.context.clock.step) this.refresh(mirror, collider);
+    return mirror;
+  }
+
+  watch(mirror: ColliderMirror, sleeper: SoftBody): void {
+    const collider = findCollider(this.layer.context.rigid, mirror.handle);
+    if (!collider) return;
+    mirror.sleepers.add(sleeper);
+    collider.translation(mirror.position);
+    collider.rotation(mirror.rotation);
+  }
+
+  /** Frees the mirrors of removed colliders, and wakes the sleepers beside any that was removed or changed. */
+  checkForChanges(): void {
+    const { all, layer } = this;
+    for (let i = all.length - 1; i >= 0; i--) {
+      const mirror = all[i];
+      const collider = findCollider(layer.context.rigid, mirror.handle);
+      if (mirror.sleepers.size > 0 && (!collider || this.hasChanged(mirror, collider))) {
+        for (const sleeper of mirror.sleepers) layer.sleep.wake(sleeper);
+      }
+      if (collider) continue;
+      this.releaseCores(mirror);
+      all.splice(i, 1);
+      if (this.bySlot[slotOf(mirror)] === mirror) this.bySlot[slotOf(mirror)] = undefined;
+    }
+  }
+
+  private hasChanged(mirror: ColliderMirror, collider: Collider): boolean {
+    if (
+      !collider.isEnabled() ||
+      collider.isSensor() !== mirror.isSensor ||
+      (collider.collisionGroups() | 0) !== mirror.collisionGroups
+    )
+      return true;
+    if (this.isReshaped(mirror, collider)) return true;
+    // A dynamic body that moves wakes sleepers through the broad phase. Here its jitter would.
+    const tolerance = mirror.parent.isDynamic ? 1e-3 : 0;
+    subtract(collider.translation(position), mirror.position, position);
+    subtract(collider.rotation(rotation), mirror.rotation, scratch);
+    return (
+      Math.max(
+        Math.abs(position.x),
+        Math.abs(position.y),
+        Math.abs(position.z),
+        Math.abs(scratch.x),
+        Math.abs(scratch.y),
+        Math.abs(scratch.z),
+      ) > tolerance
+    );
+  }
+
+  private isReshaped(mirror: ColliderMirror, collider: Collider): boolean {
+    const { size, radius } = readDimensions(this.layer.context.RAPIER, collider, dimensions);
+    return (
+      collider.shape !== mirror.shape || radius !== mirror.dimensions.radius || !isEqual(size, mirror.dimensions.size)
+    );
+  }
+
+  private refresh(mirror: ColliderMirror, collider: Collider): void {
+    const { heap, kernels, clock, RAPIER } = this.layer.context;
+    if (this.isReshaped(mirror, collider)) {
+      this.releaseCores(mirror);
+      mirror.shape = collider.shape;
+      mirror.cores = coresOf(RAPIER, collider.shape, readDimensions(RAPIER, collider, mirror.dimensions)).map((core) =>
+        this.storeCore(mirror, core),
+      );
+    }
+    const parent = collider.parent();
+    mirror.step = clock.step;
+    mirror.parent = this.bodies.of(parent);
+    mirror.isSensor = collider.isSensor();
+    mirror.collisionGroups = collider.collisionGroups() | 0;
+    mirror.solverGroups = collider.solverGroups() | 0;
+    mirror.friction = collider.friction();
+    mirror.frictionRule = collider.frictionCombineRule();
+
+    subtract(
+      parent ? collider.translationWrtParent(position)! : collider.translation(position),
+      mirror.parent.localCentre,
+      position,
+    );
+    if (parent) collider.rotationWrtParent(rotation);
+    else collider.rotation(rotation);
+    const message = kernels.messageAddress();
+    for (let i = 0; i < mirror.cores.length; i++) {
+      const core = mirror.cores[i];
+      heap.setQuaternion(message + Message.u, compose(rotation, core.rotation, scratchRotation));
+      heap.setVector(message + Message.v, add(position, rotate(rotation, core.position, scratch), scratch));
+      heap.setInt(core.address + Layout.body, mirror.parent.address);
+      heap.f32[(core.address + Layout.radius) >> 2] = core.radius + collider.contactSkin();
+      kernels.placeCollider(core.address);
+    }
+  }
+
+  private storeCore({ arena, owner }: ColliderMirror, shape: CoreShape): StoredCore {
+    const { heap, kernels } = this.layer.context;
+    const { core, mesh, edges } = shape;
+    const vertices = arena.vectors(mesh.positions);
+    const fittedTree = (indices: ArrayLike<number>): number => {
+      const tree = allocateTree(arena, storeTopology(arena, mesh.positions, indices));
+      kernels.refitTree(tree, vertices);
+      return tree;
+    };
+    const edgesAsTriangles = Int32Array.from(
+      { length: (3 * edges.length) / 4 },
+      (_, i) => edges[4 * Math.floor(i / 3) + Math.min(i % 3, 1)],
+    );
+    const id = this.layer.newId();
+    const address = arena.allocate(Layout.byteLength);
+    heap.setInts(address, Layout, {
+      id,
+      core,
+      vertices,
+      vertexStamps: arena.allocate((4 * mesh.positions.length) / 3),
+      tree: core >= CORES.solidMesh ? fittedTree(mesh.indices) : 0,
+      edges: arena.ints(edges),
+      edgeTree: fittedTree(edgesAsTriangles),
+    });
+    heap.setVector(address + Layout.size, shape.size);
+    this.layer.touches.name(id, owner);
+    return {
+      id,
+      address,
+      radius: shape.radius,
+      position: copy(shape.position),
+      rotation: copyQuaternion(shape.rotation),
+    };
+  }
+
+  private releaseCores(mirror: ColliderMirror): void {
+    for (const { id } of mirror.cores) this.layer.touches.forget(id);
+    mirror.cores = [];
+    mirror.arena.release();
+  }
+}

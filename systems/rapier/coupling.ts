@@ -1,0 +1,202 @@
+// Rapier's side of the contact layer: finds the colliders near each soft part, and collides with their mirrors.
+import type { Collider } from '@dimforge/rapier3d-compat';
+import { set, vector } from '../../geometry/vectors.js';
+import { BodyLayout as Body } from '../../kernels/generated.js';
+import type { ContactLayer } from '../contact/layer.js';
+import {
+  type Mover,
+  type Part,
+  type Participant,
+  type RigidSide,
+  type SoftBody,
+  groupsInteract,
+} from '../contact/types.js';
+import { Roster } from '../roster.js';
+import { type BodyMirror, BodyMirrors } from './bodyMirrors.js';
+import { Characters } from './characters.js';
+import { type ColliderMirror, ColliderMirrors } from './colliderMirrors.js';
+import { findBody, findCollider } from './handles.js';
+import { Poses, type Track } from './poses.js';
+import { Supports } from './supports.js';
+
+class Surroundings {
+  /** The colliders found by the last search. */
+  readonly nearby = new Roster<ColliderMirror>();
+  /** How far the fastest body that approached in `reachStep` moved, m. */
+  reach = 0;
+  reachStep = -1;
+  sensedStep = -1;
+}
+
+/** Covers the fall that a mirror adds to Rapier's, and what our solve may then do to the body, m. */
+const SEARCH_MARGIN = 0.01;
+
+const centre = vector();
+const half = vector();
+
+export class Coupling implements Participant, RigidSide {
+  readonly poses: Poses;
+  private readonly bodies: BodyMirrors;
+  private readonly colliders: ColliderMirrors;
+  private readonly supports: Supports;
+  private readonly characters: Characters;
+  private readonly surroundings = new WeakMap<Part, Surroundings>();
+  /** Rapier cannot be called from inside its own query, so results wait here. */
+  private readonly found = new Roster<Collider>();
+
+  constructor(private readonly layer: ContactLayer) {
+    this.poses = new Poses(layer.context);
+    this.bodies = new BodyMirrors(layer, this.poses);
+    this.colliders = new ColliderMirrors(layer, this.bodies);
+    this.supports = new Supports(layer, this.bodies);
+    this.characters = new Characters(layer, this.poses);
+    layer.participants.push(this, this.characters);
+    layer.rigidSide = this;
+  }
+
+  wakeDisturbed(): void {
+    this.colliders.checkForChanges();
+  }
+
+  addMovingBoxes(): void {
+    const { hash } = this.layer;
+    const { moved } = this.poses;
+    this.poses.measureMoves();
+    for (let i = 0; i < moved.count; i++) {
+      const { position, endPosition, radius } = moved.items[i];
+      const at = hash.addBox();
+      const { boxes } = hash;
+      boxes[at] = Math.min(position.x, endPosition.x) - radius;
+      boxes[at + 1] = Math.min(position.y, endPosition.y) - radius;
+      boxes[at + 2] = Math.min(position.z, endPosition.z) - radius;
+      boxes[at + 3] = Math.max(position.x, endPosition.x) + radius;
+      boxes[at + 4] = Math.max(position.y, endPosition.y) + radius;
+      boxes[at + 5] = Math.max(position.z, endPosition.z) + radius;
+    }
+  }
+
+  /** Rapier's queries see a body only where it ended, so the part's search widens by how far it came. */
+  approach(index: number, part: Part): void {
+    const track = this.poses.moved.items[index];
+    const around = this.surroundingsOf(part);
+    const { step } = this.layer.context.clock;
+    around.reach = around.reachStep === step ? Math.max(around.reach, track.reach) : track.reach;
+    around.reachStep = step;
+    if (part.body.isAsleep && this.isReachedBy(part, track)) this.layer.sleep.wake(part.body);
+  }
+
+  mirror(handle: number): Mover | undefined {
+    const body = findBody(this.layer.context.rigid, handle);
+    if (!body?.isEnabled()) return undefined;
+    const mirror = this.bodies.of(body);
+    this.supports.follow(mirror);
+    return mirror;
+  }
+
+  putToSleep(mover: Mover): void {
+    findBody(this.layer.context.rigid, (mover as BodyMirror).handle)?.sleep();
+  }
+
+  constrain(): void {
+    const { parts, context } = this.layer;
+    const { collisionGroups } = context.components.SoftBody;
+    for (let i = 0; i < parts.count; i++) {
+      const part = parts.items[i];
+      if (part.body.isAsleep || !part.isSurprised) continue;
+      const around = this.surroundingsOf(part);
+      around.nearby.count = 0;
+      if (collisionGroups[part.body.row] === 0) continue;
+      this.search(part);
+      for (let k = 0; k < this.found.count; k++) {
+        const collider = this.found.items[k];
+        if (!collider.isEnabled()) continue;
+        const mirror = this.colliders.of(collider);
+        around.nearby.add(mirror);
+        if (!groupsInteract(collisionGroups[part.body.row], mirror.collisionGroups)) continue;
+        if (!mirror.isSensor) this.collide(part, mirror);
+        else if (around.sensedStep !== context.clock.step) this.sense(part, mirror);
+      }
+      around.sensedStep = context.clock.step;
+    }
+    this.supports.constrain();
+  }
+
+  solved(): void {
+    this.bodies.handBack();
+  }
+
+  fellAsleep(body: SoftBody): void {
+    for (const mirror of this.collidersNear(body)) this.colliders.watch(mirror, body);
+  }
+
+  disturbed(body: SoftBody): void {
+    for (const mirror of this.collidersNear(body)) {
+      mirror.sleepers.delete(body);
+      const parent = findCollider(this.layer.context.rigid, mirror.handle)?.parent();
+      if (parent?.isDynamic()) parent.wakeUp();
+    }
+  }
+
+  private collidersNear(body: SoftBody): ColliderMirror[] {
+    return body.parts
+      .map((part) => this.surroundingsOf(part).nearby)
+      .flatMap(({ items, count }) => items.slice(0, count));
+  }
+
+  private surroundingsOf(part: Part): Surroundings {
+    let around = this.surroundings.get(part);
+    if (!around) this.surroundings.set(part, (around = new Surroundings()));
+    return around;
+  }
+
+  private search(part: Part): void {
+    const { heap, rigid, clock } = this.layer.context;
+    const around = this.surroundingsOf(part);
+    const margin = SEARCH_MARGIN + (around.reachStep === clock.step ? around.reach : 0);
+    const low = heap.getVector(part.address + Body.low, centre);
+    const high = heap.getVector(part.address + Body.high, half);
+    const { x, y, z } = part.surfaceOrigin;
+    set(half, (high.x - low.x) / 2, (high.y - low.y) / 2, (high.z - low.z) / 2);
+    set(centre, x + low.x + half.x, y + low.y + half.y, z + low.z + half.z);
+    set(half, half.x + margin, half.y + margin, half.z + margin);
+    this.found.count = 0;
+    rigid.collidersWithAabbIntersectingAabb(centre, half, this.keepFound);
+  }
+
+  private readonly keepFound = (collider: Collider): boolean => {
+    if (collider && !this.characters.isStandIn(collider)) this.found.add(collider);
+    return true;
+  };
+
+  private isReachedBy(part: Part, track: Track): boolean {
+    const groups = this.layer.context.components.SoftBody.collisionGroups[part.body.row];
+    this.search(part);
+    for (let k = 0; k < this.found.count; k++) {
+      const collider = this.found.items[k];
+      if (collider.parent()?.handle === track.handle && groupsInteract(groups, collider.collisionGroups())) return true;
+    }
+    return false;
+  }
+
+  private collide(part: Part, mirror: ColliderMirror): void {
+    const { kernels, components, RAPIER } = this.layer.context;
+    // A soft body is in every solver group.
+    if (!groupsInteract(-1, mirror.solverGroups)) return;
+    const ours = components.SoftBody.friction[part.body.row];
+    const theirs = mirror.friction;
+    const rules = RAPIER.CoefficientCombineRule;
+    if (mirror.frictionRule === rules.Min) this.layer.setFriction(Math.min(ours, theirs));
+    else if (mirror.frictionRule === rules.Max) this.layer.setFriction(Math.max(ours, theirs));
+    else this.layer.setFriction(mirror.frictionRule === rules.Multiply ? ours * theirs : (ours + theirs) / 2);
+    const before = kernels.constraintCount();
+    for (let i = 0; i < mirror.cores.length; i++) kernels.collideWithRigid(part.address, mirror.cores[i].address);
+    if (kernels.constraintCount() > before) this.supports.follow(mirror.parent);
+  }
+
+  private sense(part: Part, mirror: ColliderMirror): void {
+    for (let i = 0; i < mirror.cores.length; i++) {
+      if (this.layer.context.kernels.overlapsSensor(part.address, mirror.cores[i].address))
+        this.layer.touches.recordSensor(part.body, mirror.owner);
+    }
+  }
+}

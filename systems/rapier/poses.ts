@@ -1,0 +1,109 @@
+// Where each of Rapier's moving bodies was before its step: for contacts to sweep from, and for drawing to blend from.
+import type { RigidBody } from '@dimforge/rapier3d-compat';
+import { type Quaternion, type Vector, dot, length, quaternion, subtract, vector } from '../../geometry/vectors.js';
+import type { Context } from '../context.js';
+import { Roster } from '../roster.js';
+import { GAME_ORDER } from '../schedule.js';
+import { slotOf } from './handles.js';
+import { boundingRadius } from './shapes.js';
+
+export class Track {
+  step = -1;
+  readonly position: Vector = vector();
+  readonly rotation: Quaternion = quaternion();
+  readonly velocity: Vector = vector();
+  readonly endPosition: Vector = vector();
+  /** How far any point of it moved in Rapier's step, m. */
+  reach = 0;
+  /** Of its colliders about its translation, m. */
+  radius = 0;
+  radiusStep = -Infinity;
+  colliderCount = 0;
+  isKinematic = false;
+
+  constructor(readonly handle: number) {}
+}
+
+/** Colliders can be resized without notice, so a body's radius is measured again this often. */
+const STEPS_PER_RADIUS = 60;
+/** Less than this is the jitter of a resting body, m. */
+const STILL = 2e-5;
+
+const scratch = vector();
+const endRotation = quaternion();
+
+export class Poses {
+  /** The bodies that can move, and those of them that did in this step. */
+  readonly all = new Roster<Track>();
+  readonly moved = new Roster<Track>();
+  private readonly tracks: (Track | undefined)[] = [];
+  private measuredStep = -1;
+
+  constructor(private readonly context: Context) {
+    context.schedule.add('beforeRigid', 'poses', () => this.record(), GAME_ORDER + 1);
+  }
+
+  /** Nothing for a fixed body, or one made since the last step began. */
+  trackOf(body: RigidBody): Track | undefined {
+    const track = this.tracks[slotOf(body)];
+    return track?.handle === body.handle && track.step === this.context.clock.step ? track : undefined;
+  }
+
+  /** Fills in `moved`, once a step. */
+  measureMoves(): void {
+    const { clock, rigid } = this.context;
+    if (this.measuredStep === clock.step) return;
+    this.measuredStep = clock.step;
+    this.moved.count = 0;
+    rigid.bodies.forEach(this.measureMove);
+  }
+
+  private record(): void {
+    this.all.count = 0;
+    this.context.rigid.bodies.forEach(this.recordBody);
+  }
+
+  private readonly recordBody = (body: RigidBody): void => {
+    if (body.isFixed()) return;
+    const slot = slotOf(body);
+    if (this.tracks[slot]?.handle !== body.handle) this.tracks[slot] = new Track(body.handle);
+    const track = this.tracks[slot];
+    track.step = this.context.clock.step;
+    track.isKinematic = body.isKinematic();
+    body.translation(track.position);
+    body.rotation(track.rotation);
+    body.linvel(track.velocity);
+    this.all.add(track);
+  };
+
+  private readonly measureMove = (body: RigidBody): void => {
+    const track = this.trackOf(body);
+    if (!track) return;
+    this.measureRadius(body, track);
+    body.rotation(endRotation);
+    const sign = dot(endRotation, track.rotation) + endRotation.w * track.rotation.w < 0 ? -1 : 1;
+    const dx = endRotation.x - sign * track.rotation.x;
+    const dy = endRotation.y - sign * track.rotation.y;
+    const dz = endRotation.z - sign * track.rotation.z;
+    const dw = endRotation.w - sign * track.rotation.w;
+    const swing = 2 * track.radius * Math.sqrt(dx * dx + dy * dy + dz * dz + dw * dw);
+    track.reach = length(subtract(body.translation(track.endPosition), track.position, scratch)) + swing;
+    if (track.reach > STILL) this.moved.add(track);
+  };
+
+  private measureRadius(body: RigidBody, track: Track): void {
+    const { step } = this.context.clock;
+    const count = body.numColliders();
+    if (count === track.colliderCount && step - track.radiusStep < STEPS_PER_RADIUS) return;
+    track.colliderCount = count;
+    track.radiusStep = step;
+    track.radius = 0;
+    for (let i = 0; i < count; i++) {
+      const collider = body.collider(i);
+      track.radius = Math.max(
+        track.radius,
+        boundingRadius(this.context.RAPIER, collider) + length(collider.translationWrtParent(scratch)!),
+      );
+    }
+  }
+}

@@ -1,0 +1,56 @@
+/**
+ * The parts of a fixed step, in order:
+ * - `beforeRigid`: drive kinematic bodies, pins and forces here.
+ * - `rigid`: Rapier steps, unaware of soft bodies.
+ * - `solve`: materials, contacts and attachments are solved together, and Rapier's bodies corrected.
+ *
+ * A game's systems run after ours in each phase, so those in `solve` see the finished step.
+ */
+export const PHASES = ['beforeRigid', 'rigid', 'solve'] as const;
+export type Phase = (typeof PHASES)[number];
+
+interface System {
+  name: string;
+  run: () => void;
+  /** Lower runs first within a phase. */
+  order: number;
+  milliseconds: number;
+}
+
+/** Where a game's systems go. Ours run before them, apart from those that must see what the game did. */
+export const GAME_ORDER = 100;
+
+export class Schedule {
+  /** Replaced rather than changed, so that a system may add or remove others while its phase runs. */
+  private readonly phases: System[][] = PHASES.map(() => []);
+
+  /** Returns a function that removes the system. */
+  add(phase: Phase, name: string, run: () => void, order = 0): () => void {
+    const index = PHASES.indexOf(phase);
+    const system = { name, run, order, milliseconds: 0 };
+    this.phases[index] = [...this.phases[index], system].sort((a, b) => a.order - b.order);
+    return () => {
+      this.phases[index] = this.phases[index].filter((other) => other !== system);
+    };
+  }
+
+  run(first: Phase, last: Phase): void {
+    let time = performance.now();
+    for (let index = PHASES.indexOf(first); index <= PHASES.indexOf(last); index++) {
+      const systems = this.phases[index];
+      for (let i = 0; i < systems.length; i++) {
+        systems[i].run();
+        const now = performance.now();
+        systems[i].milliseconds = now - time;
+        time = now;
+      }
+    }
+  }
+
+  /** What each system took when it last ran, ms. Systems of one name are summed. */
+  timings(): Record<string, number> {
+    const timings: Record<string, number> = {};
+    for (const { name, milliseconds } of this.phases.flat()) timings[name] = (timings[name] ?? 0) + milliseconds;
+    return timings;
+  }
+}

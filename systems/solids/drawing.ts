@@ -1,0 +1,80 @@
+// A solid's positions, as a game reads them.
+import { add, quaternion, rotate, setPoint, vector } from '../../geometry/vectors.js';
+import { MessageLayout as Message, SolidLayout as Layout } from '../../kernels/generated.js';
+import type { SolidBody } from './solidBody.js';
+
+/** A drawn surface in world space. The arrays are reused by later calls. */
+export interface Surface {
+  /** Packed x, y, z, in the vertex order of the mesh. */
+  positions: Float32Array;
+  normals: Float32Array;
+  indices: Uint32Array;
+}
+
+interface Drawing {
+  surface: Surface;
+  poseVersion: number;
+  blend: number;
+}
+
+const drawings = new WeakMap<SolidBody, Drawing>();
+const nodePositions = new WeakMap<SolidBody, Float32Array>();
+const [node, origin, rotation] = [vector(), vector(), quaternion()];
+
+export class Skinner {
+  /** Where the kernel writes, before the result is copied out of memory that may move. */
+  private scratch = 0;
+  private scratchLength = 0;
+
+  /** The surface between the last two steps, as far along as the clock says. */
+  surfaceOf(body: SolidBody): Surface {
+    const { heap, kernels, clock } = body.layer.context;
+    const length = (3 * body.shape.homes.length) / 2;
+    let drawing = drawings.get(body);
+    if (!drawing) {
+      const surface = {
+        positions: new Float32Array(length),
+        normals: new Float32Array(length),
+        indices: body.shape.indices,
+      };
+      drawings.set(body, (drawing = { surface, poseVersion: -1, blend: 0 }));
+    }
+    const blend = body.parts[0].startedStep === clock.step ? clock.blend : 1;
+    if (drawing.poseVersion === body.poseVersion && drawing.blend === blend) return drawing.surface;
+    drawing.poseVersion = body.poseVersion;
+    drawing.blend = blend;
+
+    if (length > this.scratchLength) {
+      if (this.scratch) heap.release(this.scratch);
+      this.scratch = heap.allocate(8 * length);
+      this.scratchLength = length;
+    }
+    heap.f32[(kernels.messageAddress() + Message.u) >> 2] = blend;
+    for (let i = 0; i < body.parts.length; i++) {
+      kernels.skinSolid(body.parts[i].address, body.parts[i].stored.skin, this.scratch, this.scratch + 4 * length);
+    }
+    const first = this.scratch >> 2;
+    drawing.surface.positions.set(heap.f32.subarray(first, first + length));
+    drawing.surface.normals.set(heap.f32.subarray(first + length, first + 2 * length));
+    return drawing.surface;
+  }
+}
+
+/** The nodes at the end of the last step. A node that no tetrahedron uses is given as the first that is used. */
+export function positionsOf(body: SolidBody): Float32Array {
+  const { heap } = body.layer.context;
+  const { shape } = body.shape;
+  let positions = nodePositions.get(body);
+  if (!positions) nodePositions.set(body, (positions = new Float32Array(3 * shape.nodeCount)));
+  for (const { address, stored } of body.parts) {
+    const nodes = heap.getInt(address + Layout.nodes);
+    heap.getPosition(address + Layout.originX, origin);
+    heap.getQuaternion(address + Layout.orientation, rotation);
+    const place = (index: number, source: number): void =>
+      setPoint(positions, source, add(origin, rotate(rotation, heap.getVector(nodes + 16 * index, node), node), node));
+    const { sourceNodes, drawn } = stored.piece;
+    if (shape.drawsNodes) drawn.vertices.forEach((vertex, i) => place(drawn.embedding.nodes[4 * i], vertex));
+    else sourceNodes.forEach((source, index) => place(index, source));
+  }
+  return positions;
+}

@@ -1,0 +1,152 @@
+// One solid: its pieces on the heap, and the shared data they point to.
+import { type Quaternion, type Vector, copy, copyQuaternion, vector } from '../../geometry/vectors.js';
+import { MatrixLayout, SolidLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
+import { Arena } from '../../kernels/heap.js';
+import type { ContactLayer } from '../contact/layer.js';
+import { allocateTree } from '../contact/surfaces.js';
+import type { Material, MaterialPoint, Part, SoftBody } from '../contact/types.js';
+import type { Pins } from './pins.js';
+import { type Elasticity, type PieceModel, StoredMaterial } from './storedMaterial.js';
+import type { StoredPiece, StoredShape } from './storedShape.js';
+
+export class SolidPart implements Part {
+  model!: PieceModel;
+  mass = 0;
+  isQuiet = false;
+  isSurprised = false;
+  startedStep = -1;
+  readonly surfaceOrigin = vector();
+  readonly triangles: Uint32Array;
+
+  constructor(
+    readonly id: number,
+    readonly address: number,
+    readonly body: SolidBody,
+    readonly material: Material,
+    readonly stored: StoredPiece,
+  ) {
+    this.triangles = stored.piece.surface.indices;
+  }
+}
+
+export interface SolidRecipe {
+  shape: StoredShape;
+  elasticity: Elasticity;
+  stiffnessScales: Float32Array | undefined;
+  pins: Pins;
+  position: Vector;
+  rotation: Quaternion;
+  /** Called when the body no longer needs the shape. */
+  giveUpShape(): void;
+}
+
+export class SolidBody implements SoftBody {
+  readonly parts: SolidPart[];
+  readonly shape: StoredShape;
+  isAsleep = false;
+  isEnabled = true;
+  quietSeconds = 0;
+  sleepsWith: SoftBody[] = [];
+  awakeIndex = 0;
+  mass = 0;
+  elasticity!: Elasticity;
+  stored!: StoredMaterial;
+  /** The pose of the mesh that the pins are to have at the end of the next step. */
+  readonly pinPosition: Vector;
+  readonly pinRotation: Quaternion;
+  poseVersion = 0;
+  readonly arena: Arena;
+  /** The address of the nodes of all its pieces. */
+  readonly nodes: number;
+
+  constructor(
+    readonly layer: ContactLayer,
+    material: Material,
+    readonly entity: number,
+    readonly row: number,
+    readonly recipe: SolidRecipe,
+  ) {
+    this.shape = recipe.shape;
+    this.pinPosition = copy(recipe.position);
+    this.pinRotation = copyQuaternion(recipe.rotation);
+    this.arena = new Arena(layer.context.heap);
+    this.nodes = this.arena.allocate(16 * this.shape.shape.nodeCount);
+    let nodes = this.nodes;
+    this.parts = this.shape.pieces.map((stored) => {
+      const id = layer.newId();
+      const part = new SolidPart(id, this.allocatePiece(stored, id, nodes), this, material, stored);
+      nodes += 16 * stored.nodeCount;
+      return part;
+    });
+    this.setElasticity(recipe.elasticity);
+  }
+
+  /** Where a vertex of the caller's mesh is in the material. */
+  pointOf(vertex: number): MaterialPoint {
+    const part = this.parts[this.shape.homes[2 * vertex]];
+    const at = 4 * this.shape.homes[2 * vertex + 1];
+    const { nodes, weights } = part.stored.piece.drawn.embedding;
+    return { part, nodes: nodes.subarray(at, at + 4), weights: weights.subarray(at, at + 4) };
+  }
+
+  /** Its velocities stay as they were. */
+  setElasticity(elasticity: Elasticity): void {
+    const { heap, timestep } = this.layer.context;
+    const { shape, stiffnessScales, pins } = this.recipe;
+    const { youngModulus, poissonRatio, density, damping, model } = elasticity;
+    const stored = shape.materials.acquire(
+      [youngModulus, poissonRatio, density, damping, model, timestep, stiffnessScales, pins.clampedNodes.join(';')],
+      () => new StoredMaterial(heap, shape.pieces, elasticity, timestep, stiffnessScales, pins.clampedNodes),
+    );
+    if (this.stored) shape.materials.giveUp(this.stored);
+    const densityRatio = density / (this.elasticity?.density ?? density);
+    this.stored = stored;
+    this.elasticity = elasticity;
+    this.mass = 0;
+    this.parts.forEach((part, index) => {
+      const pieceModel = (part.model = stored.models[index]);
+      const { address, freedom, columns, responseBytes } = pieceModel;
+      this.mass += part.mass = pieceModel.mass;
+      const response = heap.getInt(part.address + Layout.response) || this.arena.allocate(responseBytes);
+      heap.setInts(part.address, Layout, { model: address, freedom, columns, response, responseBytes });
+      for (let k = 0; k < 3; k++) heap.f32[((part.address + Layout.angularMomentum) >> 2) + k] *= densityRatio;
+    });
+  }
+
+  release(): void {
+    this.shape.materials.giveUp(this.stored);
+    this.recipe.giveUpShape();
+    this.arena.release();
+  }
+
+  private allocatePiece({ nodeCount, surface, embeddings, topology }: StoredPiece, id: number, nodes: number): number {
+    const { arena } = this;
+    const { heap } = arena;
+    const vertexCount = heap.getInt(surface + SurfaceLayout.vertexCount);
+    const rotationBytes = 4 * Math.ceil(nodeCount / 4) * MatrixLayout.byteLength;
+    const address = arena.allocate(Layout.byteLength + 16 * (6 * nodeCount + 4 * vertexCount) + rotationBytes);
+    let next = address + Layout.byteLength;
+    const vectors = (count: number): number => (next += 16 * count) - 16 * count;
+    heap.setInts(address, Layout, {
+      id,
+      movable: 1,
+      nodeCount,
+      nodes,
+      startNodes: vectors(nodeCount),
+      loads: vectors(nodeCount),
+      relaxation: vectors(nodeCount),
+      velocities: vectors(nodeCount),
+      lastChanges: vectors(nodeCount),
+      targets: vectors(nodeCount),
+      starts: vectors(vertexCount),
+      normals: vectors(vertexCount),
+      moves: vectors(vertexCount),
+      assumedMoves: vectors(vertexCount),
+      nodeRotations: next,
+      surface,
+      embeddings,
+      tree: allocateTree(arena, topology),
+    });
+    return address;
+  }
+}

@@ -1,0 +1,80 @@
+// How a piece of a solid takes part in the contact layer.
+import { type Vector, add, rotate, set, subtract, vector } from '../../geometry/vectors.js';
+import { MessageLayout as Message, SolidLayout as Layout } from '../../kernels/generated.js';
+import { QUIET_SPEED } from '../contact/sleep.js';
+import type { Material } from '../contact/types.js';
+import type { Context } from '../context.js';
+import type { SolidPart } from './solidBody.js';
+
+/** An impulse at a point is shared by the nodes within this many node spacings. */
+const KICK_REACH = 2;
+
+const scratch = vector();
+const origin = vector();
+
+export class SolidMaterial implements Material {
+  constructor(private readonly context: Context) {}
+
+  predict(part: SolidPart): void {
+    const { heap, kernels, components, gravity, timestep } = this.context;
+    const { address, body } = part;
+    const { row } = body;
+    const { drag, gravityScale, forceX, forceY, forceZ } = components.SoftBody;
+    if (body.stored.timestep !== timestep) body.setElasticity(body.elasticity);
+    set(
+      scratch,
+      gravity.x * gravityScale[row] + forceX[row] / body.mass,
+      gravity.y * gravityScale[row] + forceY[row] / body.mass,
+      gravity.z * gravityScale[row] + forceZ[row] / body.mass,
+    );
+    heap.setVector(address + Layout.acceleration, scratch);
+    heap.f32[(address + Layout.drag) >> 2] = drag[row];
+    heap.f32[(address + Layout.timestep) >> 2] = timestep;
+    if (part.model.isClamped) {
+      add(body.pinPosition, rotate(body.pinRotation, part.stored.centre, scratch), scratch);
+      heap.setVector(
+        address + Layout.pinTravel,
+        subtract(scratch, heap.getPosition(address + Layout.originX, origin), scratch),
+      );
+      heap.setQuaternion(address + Layout.pinOrientation, body.pinRotation);
+    }
+    kernels.predictSolid(address);
+  }
+
+  relax(part: SolidPart): void {
+    this.context.kernels.relaxSolid(part.address);
+  }
+
+  provideColumn(part: SolidPart, point: number): void {
+    this.context.kernels.fillColumn(part.address, point, part.model.allocateColumn(point, this.context.clock.step));
+  }
+
+  finish(part: SolidPart): void {
+    const { heap, kernels } = this.context;
+    kernels.finishSolid(part.address);
+    part.isQuiet = heap.f32[(part.address + Layout.speed) >> 2] < QUIET_SPEED * part.stored.radius;
+    part.body.poseVersion++;
+  }
+
+  hold(part: SolidPart, stop: boolean): void {
+    if (stop) this.context.kernels.stopSolid(part.address);
+    this.context.kernels.holdSolid(part.address);
+    part.body.poseVersion++;
+  }
+
+  kick(part: SolidPart, impulse: Vector, point: Vector): void {
+    const { heap, kernels } = this.context;
+    const message = kernels.messageAddress();
+    heap.setVector(message + Message.u, impulse);
+    heap.setVector(
+      message + Message.v,
+      subtract(point, heap.getPosition(part.address + Layout.originX, origin), origin),
+    );
+    heap.setFloat(message + Message.w, KICK_REACH * part.body.shape.shape.spacing);
+    kernels.kickSolid(part.address);
+  }
+
+  velocityOf(part: SolidPart, out: Vector): Vector {
+    return this.context.heap.getVector(part.address + Layout.velocity, out);
+  }
+}

@@ -1,0 +1,177 @@
+// What bodies of one shape, material, pins and timestep share: element data, the factor, and response columns.
+import { shapeGradients } from '../../geometry/tets.js';
+import { ModelLayout as Model, TetBatchLayout as Batch } from '../../kernels/generated.js';
+import { Arena, type Heap } from '../../kernels/heap.js';
+import { factorise } from './cholesky.js';
+import type { StoredPiece } from './storedShape.js';
+
+export interface Elasticity {
+  youngModulus: number;
+  poissonRatio: number;
+  density: number;
+  damping: number;
+  model: 'corotated' | 'neo-hookean';
+}
+
+/** Columns that have gone unused are dropped beyond this many bytes a tetrahedron. */
+const COLUMN_BYTES_PER_TET = 500;
+const MIN_COLUMN_BYTES = 500_000;
+/** A column is in use for this many steps after a contact last needed it. */
+const COLUMN_LIFETIME = 3;
+const COLUMN_HEADER_BYTES = 16;
+
+/** A crushed tetrahedron's extra bulk modulus is this many shear moduli, plus this many of density · (spacing / h)². */
+const CRUSH_PER_SHEAR = 12;
+const CRUSH_PER_INERTIA = 2;
+
+function storeBatches(
+  arena: Arena,
+  { piece }: StoredPiece,
+  mus: Float64Array,
+  lambdas: Float64Array,
+  crushes: Float64Array,
+): number {
+  const batches = arena.allocate(Math.ceil(mus.length / 4) * Batch.byteLength);
+  const { f32, i32 } = arena.heap;
+  const gradients = new Float64Array(12);
+  for (let tet = 0; tet < 4 * Math.ceil(mus.length / 4); tet++) {
+    // A padding lane repeats the last tetrahedron, with no stiffness.
+    const source = Math.min(tet, mus.length - 1);
+    const batch = (batches + (tet >> 2) * Batch.byteLength) >> 2;
+    const lane = tet & 3;
+    shapeGradients(piece, source, gradients);
+    for (let k = 0; k < 4; k++) i32[batch + 4 * lane + k] = 16 * piece.tets[4 * source + k];
+    for (let k = 0; k < 9; k++) f32[batch + Batch.b1x / 4 + 4 * k + lane] = gradients[3 + k];
+    f32[batch + Batch.mu / 4 + lane] = mus[tet] ?? 0;
+    f32[batch + Batch.lambda / 4 + lane] = lambdas[tet] ?? 0;
+    f32[batch + Batch.crush / 4 + lane] = crushes[tet] ?? 0;
+  }
+  return batches;
+}
+
+export class PieceModel {
+  readonly address: number;
+  readonly freedom: number;
+  /** The table of response columns. */
+  readonly columns: number;
+  readonly responseBytes: number;
+  readonly isClamped: boolean;
+  readonly mass: number;
+  private filledPoints: number[] = [];
+  private readonly columnLimit: number;
+  private trimmedStep = -1;
+
+  constructor(
+    private readonly arena: Arena,
+    stored: StoredPiece,
+    material: Elasticity,
+    timestep: number,
+    stiffnessScales: Float32Array | undefined,
+    clampedNodes: number[],
+  ) {
+    const { piece, nodeCount } = stored;
+    const { youngModulus, poissonRatio, density } = material;
+    const mu = youngModulus / (2 * (1 + poissonRatio));
+    const lambdaOverMu = (2 * poissonRatio) / (1 - 2 * poissonRatio);
+    const mus = piece.stiffnessVolumes.map(
+      (volume, tet) => mu * volume * timestep * timestep * (stiffnessScales?.[piece.sourceTets[tet]] ?? 1),
+    );
+    const lambdas = mus.map((value) => value * lambdaOverMu);
+    const crushes = piece.stiffnessVolumes.map(
+      (volume, tet) => CRUSH_PER_SHEAR * mus[tet] + CRUSH_PER_INERTIA * density * volume * stored.spacing ** 2,
+    );
+    const masses = stored.nodeVolumes.map((volume) => volume * density);
+    const freedom = new Float32Array(nodeCount).fill(1);
+    for (const node of clampedNodes) freedom[node] = 0;
+    const damping = material.damping / timestep;
+    const withDamping = (values: Float64Array): Float64Array => values.map((value) => value * (1 + damping));
+    const factor = factorise(piece, masses, withDamping(mus), withDamping(lambdas), freedom);
+
+    const { heap } = arena;
+    this.address = arena.allocate(Model.byteLength);
+    this.freedom = arena.floats(freedom);
+    this.columns = arena.allocate(4 * stored.pointCount);
+    // Room for the fourth lane of the last node, in whole pairs of vectors.
+    this.responseBytes = 32 * Math.ceil((12 * nodeCount + 4) / 32);
+    this.columnLimit = Math.max(MIN_COLUMN_BYTES, COLUMN_BYTES_PER_TET * mus.length) / (3 * this.responseBytes);
+    this.isClamped = clampedNodes.length > 0;
+    this.mass = stored.volume * density;
+    const { restNodes, neighbourStarts, neighbours, columnStarts, rows } = stored;
+    heap.setInts(this.address, Model, {
+      nodeCount,
+      restNodes,
+      neighbourStarts,
+      neighbours,
+      columnStarts,
+      rows,
+      masses: arena.floats(masses),
+      clamped: Number(this.isClamped),
+      batchCount: Math.ceil(mus.length / 4),
+      batches: storeBatches(arena, stored, mus, lambdas, crushes),
+      neoHookean: Number(material.model === 'neo-hookean'),
+      // The solve reads one float past the last block.
+      blocks: arena.allocate(4 * factor.blocks.length + 4),
+      inverseDiagonal: arena.vectors(factor.inverseDiagonal),
+    });
+    heap.f32.set(factor.blocks, heap.getInt(this.address + Model.blocks) >> 2);
+    heap.setFloat(this.address + Model.mass, this.mass);
+    heap.setFloat(this.address + Model.damping, damping);
+    heap.setFloat(
+      this.address + Model.stiffness,
+      mus.reduce((sum, value) => sum + value, 0) * (1 + lambdaOverMu) * (1 + damping),
+    );
+  }
+
+  /** Returns zeroed memory for a point's column. A column is a pure function of the model, so dropping one changes no result. */
+  allocateColumn(point: number, step: number): number {
+    const { heap } = this.arena;
+    if (this.filledPoints.length >= this.columnLimit && this.trimmedStep !== step) this.trimColumns(step);
+    const column = heap.allocate(COLUMN_HEADER_BYTES + 3 * this.responseBytes);
+    heap.setInt(this.columns + 4 * point, column);
+    this.filledPoints.push(point);
+    return column;
+  }
+
+  releaseColumns(points = this.filledPoints): void {
+    const { heap } = this.arena;
+    for (const point of points) {
+      heap.release(heap.getInt(this.columns + 4 * point));
+      heap.setInt(this.columns + 4 * point, 0);
+    }
+    this.filledPoints = this.filledPoints.filter((point) => heap.getInt(this.columns + 4 * point) !== 0);
+  }
+
+  private trimColumns(step: number): void {
+    const { heap } = this.arena;
+    const lastUsed = (point: number): number => heap.getInt(heap.getInt(this.columns + 4 * point));
+    const stale = this.filledPoints
+      .filter((point) => step - lastUsed(point) > COLUMN_LIFETIME)
+      .sort((a, b) => lastUsed(a) - lastUsed(b));
+    this.releaseColumns(stale.slice(0, Math.ceil(this.filledPoints.length - 0.75 * this.columnLimit)));
+    this.trimmedStep = step;
+  }
+}
+
+export class StoredMaterial {
+  readonly models: PieceModel[];
+  private readonly arena: Arena;
+
+  constructor(
+    heap: Heap,
+    pieces: StoredPiece[],
+    material: Elasticity,
+    readonly timestep: number,
+    stiffnessScales: Float32Array | undefined,
+    clampedNodes: number[][],
+  ) {
+    this.arena = new Arena(heap);
+    this.models = pieces.map(
+      (piece, index) => new PieceModel(this.arena, piece, material, timestep, stiffnessScales, clampedNodes[index]),
+    );
+  }
+
+  release(): void {
+    for (const model of this.models) model.releaseColumns();
+    this.arena.release();
+  }
+}

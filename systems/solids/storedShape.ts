@@ -1,0 +1,177 @@
+// A solid's shape on the heap: what all bodies made from one mesh share, whatever their material.
+import { wingedEdges } from '../../geometry/edges.js';
+import type { Piece, SolidShape } from '../../geometry/solidShape.js';
+import { neighboursOf } from '../../geometry/tets.js';
+import { gather, vertexNormals } from '../../geometry/triangles.js';
+import {
+  type Vector,
+  addScaled,
+  cross,
+  dot,
+  length,
+  pointAt,
+  scale,
+  subtract,
+  vector,
+} from '../../geometry/vectors.js';
+import { SkinLayout, SurfaceLayout } from '../../kernels/generated.js';
+import { Arena, type Heap } from '../../kernels/heap.js';
+import { type StoredTopology, storeEmbeddings, storeTopology } from '../contact/surfaces.js';
+import { Shared } from './sharing.js';
+import type { StoredMaterial } from './storedMaterial.js';
+
+export interface StoredPiece {
+  piece: Piece;
+  nodeCount: number;
+  /** The volume lumped at each node, and in all, m³. */
+  nodeVolumes: Float64Array;
+  volume: number;
+  /** The centre of mass, in the mesh's frame. */
+  centre: Vector;
+  radius: number;
+  spacing: number;
+  /** The nodes, and then the surface vertices that are not nodes. */
+  pointCount: number;
+  topology: StoredTopology;
+  /** Heap addresses. */
+  restNodes: number;
+  neighbourStarts: number;
+  neighbours: number;
+  columnStarts: number;
+  rows: number;
+  embeddings: number;
+  surface: number;
+  skin: number;
+}
+
+/** About 35 degrees. */
+const SHARP_COSINE = 0.82;
+/** The gap kept from other surfaces: this many metres, or this share of a small body's radius. */
+const SKIN = 0.001;
+const SKIN_SHARE = 0.01;
+const SPARE_MATERIALS = 1;
+
+/** For each neighbour j of node i, the vector w that makes Σ (x_j − x_i)·wᵀ the least-squares deformation gradient. */
+function storeNeighbours(arena: Arena, piece: Piece): { neighbourStarts: number; neighbours: number } {
+  const lists = neighboursOf(piece.tets, piece.sourceNodes.length);
+  const starts = [0];
+  for (const list of lists) starts.push(starts.at(-1)! + list.length);
+  const neighbours = arena.allocate(16 * starts.at(-1)!);
+  lists.forEach((list, node) => {
+    const centre = pointAt(piece.positions, node);
+    const edges = list.map((other) => subtract(pointAt(piece.positions, other), centre));
+    const [x, y, z] = (['x', 'y', 'z'] as const).map((axis) =>
+      edges.reduce((sum, edge) => addScaled(sum, edge, edge[axis], sum), vector()),
+    );
+    const [yz, zx, xy] = [cross(y, z), cross(z, x), cross(x, y)];
+    edges.forEach((edge, k) => {
+      const entry = neighbours + 16 * (starts[node] + k);
+      arena.heap.setVector(entry, scale(vector(dot(yz, edge), dot(zx, edge), dot(xy, edge)), 1 / dot(x, yz)));
+      arena.heap.setInt(entry + 12, list[k]);
+    });
+  });
+  return { neighbourStarts: arena.ints(starts), neighbours };
+}
+
+function storeSurface(arena: Arena, { surface, sourceNodes }: Piece, spacing: number, radius: number) {
+  const { nodes, weights } = surface.embedding;
+  const embedded: number[] = [];
+  const points = Array.from({ length: nodes.length / 4 }, (_, v) =>
+    Math.abs(weights[4 * v] - 1) < 1e-6 ? nodes[4 * v] : sourceNodes.length + embedded.push(v) - 1,
+  );
+  const { sharp, gentle } = wingedEdges(surface, SHARP_COSINE);
+  const { heap } = arena;
+  const address = arena.allocate(SurfaceLayout.byteLength);
+  heap.setInts(address, SurfaceLayout, {
+    vertexCount: points.length,
+    points: arena.ints(points),
+    restPositions: arena.vectors(surface.positions.map((value, i) => value - surface.positions[i % 3])),
+    restNormals: arena.vectors(vertexNormals(surface)),
+    edges: arena.ints(sharp.concat(gentle)),
+    edgeCount: (sharp.length + gentle.length) / 4,
+    sharpEdgeCount: sharp.length / 4,
+  });
+  heap.setFloat(address + SurfaceLayout.spacing, Math.min(spacing, radius));
+  heap.setFloat(address + SurfaceLayout.radius, radius);
+  heap.setFloat(address + SurfaceLayout.skin, Math.min(SKIN, SKIN_SHARE * radius));
+  return {
+    surface: address,
+    pointCount: sourceNodes.length + embedded.length,
+    embeddings: storeEmbeddings(arena, {
+      nodes: Int32Array.from(gather(nodes, embedded, 4)),
+      weights: gather(weights, embedded, 4),
+    }),
+    topology: storeTopology(arena, surface.positions, surface.indices),
+  };
+}
+
+function storePiece(arena: Arena, piece: Piece, spacing: number, drawnNormals: Float32Array): StoredPiece {
+  const nodeCount = piece.sourceNodes.length;
+  const nodeVolumes = new Float64Array(nodeCount);
+  piece.tets.forEach((node, at) => (nodeVolumes[node] += piece.massVolumes[at >> 2] / 4));
+  const volume = nodeVolumes.reduce((sum, share) => sum + share, 0);
+  const centre = nodeVolumes.reduce(
+    (sum, share, node) => addScaled(sum, pointAt(piece.positions, node), share / volume, sum),
+    vector(),
+  );
+  const offsets = [centre.x, centre.y, centre.z];
+  const rest = piece.positions.map((value, i) => value - offsets[i % 3]);
+  const radius = nodeVolumes.reduce((farthest, _, node) => Math.max(farthest, length(pointAt(rest, node))), 0);
+
+  const { vertices, embedding } = piece.drawn;
+  const skin = arena.allocate(SkinLayout.byteLength);
+  arena.heap.setInts(skin, SkinLayout, {
+    vertexCount: vertices.length,
+    vertices: arena.ints(vertices),
+    embeddings: storeEmbeddings(arena, embedding),
+    restNormals: arena.vectors(gather(drawnNormals, vertices, 3)),
+  });
+  return {
+    piece,
+    nodeCount,
+    nodeVolumes,
+    volume,
+    centre,
+    radius,
+    spacing,
+    skin,
+    restNodes: arena.vectors(rest),
+    columnStarts: arena.ints(piece.elimination.starts),
+    rows: arena.ints(piece.elimination.rows.map((row) => 16 * row)),
+    ...storeNeighbours(arena, piece),
+    ...storeSurface(arena, piece, spacing, radius),
+  };
+}
+
+export class StoredShape {
+  readonly pieces: StoredPiece[];
+  readonly materials = new Shared<StoredMaterial>(SPARE_MATERIALS);
+  /** For each drawn vertex: its piece, and its place among that piece's drawn vertices. */
+  readonly homes: Int32Array;
+  /** Whether each surface's clearance is known. Measuring it takes a body. */
+  isMeasured = false;
+  private readonly arena: Arena;
+
+  constructor(
+    heap: Heap,
+    readonly shape: SolidShape,
+    /** The drawn triangles. */
+    readonly indices: Uint32Array,
+    normals: Float32Array,
+  ) {
+    this.arena = new Arena(heap);
+    this.pieces = shape.pieces.map((piece) => storePiece(this.arena, piece, shape.spacing, normals));
+    this.homes = new Int32Array((2 * normals.length) / 3);
+    shape.pieces.forEach(({ drawn }, index) => {
+      drawn.vertices.forEach((vertex, place) => {
+        this.homes[2 * vertex] = index;
+        this.homes[2 * vertex + 1] = place;
+      });
+    });
+  }
+
+  release(): void {
+    this.materials.releaseAll();
+    this.arena.release();
+  }
+}

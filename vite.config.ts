@@ -1,0 +1,35 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const fromHere = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
+export default defineConfig({
+  root: fromHere('samples'),
+  resolve: {
+    alias: [
+      { find: 'pliant/babylon', replacement: fromHere('src/babylon/index.ts') },
+      { find: /^pliant$/, replacement: fromHere('src/index.ts') },
+    ],
+  },
+  test: {
+    root: fromHere('.'),
+    projects: [
+      {
+        extends: true,
+        root: fromHere('.'),
+        test: { name: 'unit', include: ['test/*.test.ts'], testTimeout: 120_000, isolate: false },
+      },
+      {
+        extends: true,
+        root: fromHere('.'),
+        test: {
+          name: 'browser',
+          include: ['test/browser/*.test.ts'],
+          testTimeout: 240_000,
+          hookTimeout: 120_000,
+          fileParallelism: false,
+        },
+      },
+    ],
+  },
+});
