@@ -9,6 +9,7 @@ import {
   groups,
   norm,
   point,
+  scale,
   segmentCrossesTriangle,
   sub,
   tetVolume,
@@ -67,14 +68,18 @@ function deepestOverlap(bodies, soft) {
   return deepest;
 }
 
-/** The widest gap under any body: from it to the floor or to the nearest body whose centre is lower, vertex to face. */
+/** The widest gap under any body: from it to the floor or to the nearest body whose centre is lower. Edges are sampled. */
 function widestRestingGap(bodies, soft) {
   const heights = soft.map((positions) => centroid(positions)[1]);
+  const pointsAlongEdges = (b) =>
+    cornersOf(bodies[b], soft[b]).flatMap((corners) =>
+      corners.flatMap((p, k) => [0, 0.2, 0.4].map((t) => add(p, scale(sub(corners[(k + 1) % 3], p), t)))),
+    );
   const gapBetween = (guest, host) => {
     const { min, max: top } = bounds(soft[host]);
     const surface = cornersOf(bodies[host], soft[host]);
-    const near = [...groups(soft[guest], 3)].filter((p) =>
-      p.every((value, axis) => value > min[axis] - 0.05 && value < top[axis] + 0.05),
+    const near = pointsAlongEdges(guest).filter((p) =>
+      p.every((value, axis) => value > min[axis] - 0.03 && value < top[axis] + 0.03),
     );
     return Math.min(...near.map((p) => Math.min(...surface.map((corners) => distanceToTriangle(p, corners)))));
   };

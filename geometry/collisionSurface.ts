@@ -1,11 +1,14 @@
 // A light stand-in for a drawn surface: few enough triangles to collide quickly, and short enough to bend with it.
 import { MeshoptSimplifier } from 'meshoptimizer/simplifier';
 import { type TriangleMesh, boundsOf, compact } from './triangles.js';
+import { dot, pointAt } from './vectors.js';
 import { weld } from './weld.js';
 
 /** As shares of the node spacing: the error allowed, and the longest edge. */
 const ERROR = 0.025;
 const LONGEST_EDGE = 1.7;
+/** Makes an edge of about that length cost the whole error. */
+const BOWL_WEIGHT = 0.3;
 
 /** Must settle before `buildCollisionSurface` is called. */
 export const simplifierReady = (): Promise<void> => MeshoptSimplifier.ready;
@@ -35,14 +38,46 @@ function splitLongEdges(mesh: TriangleMesh, limit: number): TriangleMesh {
   return weld({ positions: Float64Array.from(positions), indices: Uint32Array.from(indices) });
 }
 
+/** Lengths are in node spacings, from the mesh's low corner. */
+function inSpacings(mesh: TriangleMesh, spacing: number): Float32Array {
+  const { low } = boundsOf(mesh.positions, mesh.indices);
+  const origin = [low.x, low.y, low.z];
+  return Float32Array.from(mesh.positions, (value, i) => (value - origin[i % 3]) / spacing);
+}
+
+/**
+ * Splitting slivers makes far more triangles than their area needs, so this simplifies again. An attribute that
+ * curves everywhere, the squared distance from a corner, makes even a flat face resist long edges.
+ */
+function thinOut(mesh: TriangleMesh, spacing: number): TriangleMesh {
+  const positions = inSpacings(mesh, spacing);
+  const bowl = Float32Array.from({ length: positions.length / 3 }, (_, v) =>
+    dot(pointAt(positions, v), pointAt(positions, v)),
+  );
+  const weights = [BOWL_WEIGHT / MeshoptSimplifier.getScale(positions, 3)];
+  const [indices] = MeshoptSimplifier.simplifyWithAttributes(
+    mesh.indices,
+    positions,
+    3,
+    bowl,
+    1,
+    weights,
+    null,
+    0,
+    ERROR,
+    ['ErrorAbsolute'],
+  );
+  return compact({ positions: mesh.positions, indices });
+}
+
 /** Its vertices lie on the mesh, apart from those that split long edges. */
 export function buildCollisionSurface(mesh: TriangleMesh, spacing: number, triangleBudget: number): TriangleMesh {
-  const { low, size } = boundsOf(mesh.positions, mesh.indices);
-  const origin = [low.x, low.y, low.z];
-  const unit = Float32Array.from(mesh.positions, (value, i) => (value - origin[i % 3]) / size);
-  let [indices] = MeshoptSimplifier.simplify(mesh.indices, unit, 3, 0, (ERROR * spacing) / size);
-  if (indices.length > 3 * triangleBudget) {
-    [indices] = MeshoptSimplifier.simplify(mesh.indices, unit, 3, 3 * triangleBudget, (4 * ERROR * spacing) / size);
-  }
-  return splitLongEdges(compact({ positions: mesh.positions, indices }), LONGEST_EDGE * spacing);
+  const positions = inSpacings(mesh, spacing);
+  const simplify = (triangles: number, error: number): Uint32Array =>
+    MeshoptSimplifier.simplify(mesh.indices, positions, 3, 3 * triangles, error, ['ErrorAbsolute'])[0];
+  let indices = simplify(0, ERROR);
+  if (indices.length > 3 * triangleBudget) indices = simplify(triangleBudget, 4 * ERROR);
+  const split = splitLongEdges(compact({ positions: mesh.positions, indices }), LONGEST_EDGE * spacing);
+  if (split.indices.length < 3 * 2 * triangleBudget) return split;
+  return splitLongEdges(thinOut(split, spacing), 1.5 * LONGEST_EDGE * spacing);
 }

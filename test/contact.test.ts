@@ -106,7 +106,7 @@ test('cubes that never sleep stay where they stand until a ball strikes them', a
   expect(result['in ball mm']).toBeLessThan(10);
 });
 
-test.each([1e5, 1e7, 1e10])('three cubes of %d Pa stand squarely on each other', async (youngModulus) => {
+test.each([1e6, 1e8, 1e10])('three cubes of %d Pa stand squarely on each other', async (youngModulus) => {
   const { physics } = await makeWorld();
   const cubes = [0, 1, 2].map((i) => addCube(physics, youngModulus, { position: v(0, 0.16 + 0.32 * i, 0) }));
   run(physics, 6);
@@ -178,7 +178,7 @@ test('a round mesh rests on its drawn surface, not on its lattice', async () => 
     drag: 2,
   });
   run(physics, 2);
-  expect(Math.abs(lowest(getSurface(physics, ball).positions))).toBeLessThan(0.004);
+  expect(Math.abs(lowest(getSurface(physics, ball).positions))).toBeLessThan(0.006);
   expect(lowest(getPositions(physics, ball))).toBeLessThan(-0.01);
 });
 

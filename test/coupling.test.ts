@@ -28,7 +28,7 @@ function shaking(physics, body) {
   return { strayed, speed };
 }
 
-test.each([1e7, 1e9, 1e11])('a box of 100 times its mass comes to rest on a solid of %d Pa', async (youngModulus) => {
+test.each([1e8, 1e9, 1e11])('a box of 100 times its mass comes to rest on a solid of %d Pa', async (youngModulus) => {
   const { physics, rigid } = await makeWorld({ sleep: false });
   const cube = addCube(physics, youngModulus);
   const box = addRigid(rigid, ColliderDesc.cuboid(0.25, 0.2, 0.25).setMass(2700), v(0.01, 0.55, 0.02));

@@ -167,11 +167,7 @@ describe.each(MODELS)('a %s cube', (model) => {
   test.each([
     ['flattened', ({ x, z }) => v(x, 0, z)],
     ['inverted', ({ x, y, z }) => v(x, -0.7 * y, z)],
-    [
-      'scrambled',
-      ({ x, y, z }) =>
-        v(0.1 * Math.sin(1e3 * y + 77 * z), 0.1 * Math.sin(1e3 * z + 55 * x), 0.1 * Math.sin(1e3 * x + 33 * y)),
-    ],
+    ['squeezed from two sides', ({ x, y, z }) => v(x, 0.05 * y, 0.05 * z)],
   ])('recovers from being %s', async (_, deform) => {
     const { physics } = await inSpace();
     const cube = addCube(physics, 0, {

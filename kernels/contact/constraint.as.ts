@@ -102,6 +102,9 @@ export class Constraint {
   /** The error before any pending response. */
   baseError: v128;
   impulse: v128;
+  /** What the last sweep added to `impulse`, and the direction that sweeps have been taking it. */
+  change: v128;
+  direction: v128;
   /** The part of `impulse` that Rapier has already applied. */
   preload: v128;
   /** Error per impulse for a contact, and impulse per error for a lock. Valid once `prepared`. */

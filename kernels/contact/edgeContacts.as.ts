@@ -16,6 +16,8 @@ export class Segment {
   /** Unit vectors across the edge, into the triangle on each side. Zero for an edge that has none. */
   wing0: v128;
   wing1: v128;
+  /** Out of a soft surface. It tells the sides of a flat edge apart, which its wings cannot. */
+  outward: v128;
   low: v128;
   high: v128;
   edge: i32;
@@ -55,6 +57,7 @@ export function listSoftEdges(list: Buffer, body: Body, edgeCount: i32, host: Bo
     segment.sweep(starts[edge[0]] + offset, starts[edge[1]] + offset, moves[edge[0]], moves[edge[1]], host);
     if (!boxesOverlap(segment.low, segment.high, low, high)) continue;
     segment.setWings(starts[edge[2]] + offset, starts[edge[3]] + offset);
+    segment.outward = body.normals[edge[0]] + body.normals[edge[1]];
     segment.edge = e;
     count++;
   }
@@ -72,7 +75,7 @@ function collideSegments(a: Segment, b: Segment, visitor: Body, visitorId: i32, 
   const across = cross(a.span, b.span), area = dot(across, across);
   if (area <= MIN_CROSSING * MIN_CROSSING * dot(a.span, a.span) * dot(b.span, b.span)) return;
   let normal = across / splat(sqrt(area));
-  if (dot(normal, a.wing0 + a.wing1 - b.wing0 - b.wing1) < 0) normal = -normal;
+  if (dot(normal, a.wing0 + a.wing1 - b.wing0 - b.wing1 + (b.outward - a.outward) * splat(0.25)) < 0) normal = -normal;
   if (smaller(dot(normal, a.wing0), dot(normal, a.wing1)) < -WING_TOLERANCE) return;
   if (larger(dot(normal, b.wing0), dot(normal, b.wing1)) > WING_TOLERANCE) return;
 
@@ -80,7 +83,8 @@ function collideSegments(a: Segment, b: Segment, visitor: Body, visitorId: i32, 
   if (gap < -EDGE_RECOVERY_DEPTH * host.surface.spacing) return;
   // Where the lines cross at about the time they meet.
   const drift = (a.startMove + a.endMove - b.startMove - b.endMove) * splat(0.5), approach = -dot(normal, drift);
-  const apart = b.start - a.start - drift * splat(gap > 0 && approach > gap ? gap / approach : 0);
+  // A round edge rolls along a turning one, as a ball does over a face.
+  const apart = b.start - a.start + cross(host.spin, normal) * splat(radius) - drift * splat(gap > 0 && approach > gap ? gap / approach : 0);
   const s = dot(cross(apart, b.span), across) / area, t = dot(cross(apart, a.span), across) / area;
   if (s <= 0 || s >= 1 || t <= 0 || t >= 1) return;
   const relative = a.startMove + (a.endMove - a.startMove) * splat(s) - b.startMove - (b.endMove - b.startMove) * splat(t);

@@ -1,6 +1,6 @@
 // Points against the faces of a soft body: another body's vertices, its own, and the corners of rigid shapes.
 import { Ints, nothing } from '../math/arrays.as';
-import { boxesOverlap, dot, higher, larger, length, lower, splat, zero } from '../math/lanes.as';
+import { boxesOverlap, cross, dot, higher, larger, length, lower, smaller, splat, zero } from '../math/lanes.as';
 import { Body } from './body.as';
 import { Constraint, commitConstraint, isKnown } from './constraint.as';
 import { Feature, MAX_ADVANCES, RECOVERY_DEPTH, STRAIGHT_ENOUGH, canYield, draftContact, easedGap, holdSurface, pair } from './contacts.as';
@@ -70,6 +70,12 @@ export function draftFaceContact(key: v128, body: Body, p: v128, move: v128, rad
     time = arrival;
   }
   if (gap - closing > pair.slack || isKnown(key)) return none;
+  // A turning face rolls over a ball. Touching where it will at the end keeps a rocking body from gaining energy.
+  if (radius > 0 && time == 0 && probe.onFace) {
+    const rolled = cross(probe.normal, body.spin) * splat(radius), shift = smaller(1, 0.5 * spacing / length(rolled));
+    if (!probeMesh(body.tree, body.starts, p + rolled * splat(shift), reach, false, filter)) return none;
+    gap = dot(p - atNearest(body.starts), probe.normal) - thickness;
+  }
 
   const contact = draftContact(key, probe.normal, time == 0 ? easedGap(gap) : gap), corners = nearest.corners;
   contact.offset = contact.offset + holdSurface(contact.b, body, corners[0], corners[1], corners[2], nearest.u, nearest.v);

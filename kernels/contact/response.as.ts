@@ -105,8 +105,8 @@ function addCoupling(sum: Matrix, to: Side, from: Side, sign: f32): f32 {
 // by a share of that dent.
 const MAX_FIXED_DENT: f32 = 40;
 const MAX_DYNAMIC_DENT: f32 = 6;
-const MAX_SOFT_PAIR_DENT: f32 = 1;
-const SOFT_PAIR_COMPLIANCE: f32 = 0.1;
+const MAX_SOFT_PAIR_DENT: f32 = 1.5;
+const SOFT_PAIR_COMPLIANCE: f32 = 0.01;
 
 /** Fills in what a sweep needs. Most contacts never close, so this waits until one does. */
 export function prepare(constraint: Constraint): void {

@@ -50,7 +50,7 @@ export function placeCollider(collider: Collider): void {
 }
 
 /**
- * Mirrors one of Rapier's own contacts. Takes the normal towards a (u), the gap, Rapier's impulse and the friction
+ * Mirrors one of Rapier's own contacts. Takes the normal towards a (u), the gap that Rapier left, its impulse and the friction
  * (v), and the point (x, y, z).
  */
 export function addRigidContact(a: Body, b: Body, firstId: i32, secondId: i32, feature: i32): void {
@@ -63,8 +63,7 @@ export function addRigidContact(a: Body, b: Body, firstId: i32, secondId: i32, f
 
   // Whatever overlap Rapier leaves is its own business: we only keep the contact from closing further.
   const move = contact.a.locate() - contact.b.locate(), opening = dot(move, normal);
-  const gap: f32 = pressure > 0 ? 0 : larger(larger(getX(message.v), 0) + opening, 0);
-  contact.offset = normal * splat(gap - opening);
+  contact.offset = normal * splat(larger(getX(message.v), 0) - opening);
   // If it slid, Rapier has already spent all the friction that its pressure allows.
   const slide = move - normal * splat(opening);
   contact.preload = (normal - normalized(slide) * splat(contact.friction * smaller(length(slide) * 1e3, 1))) * splat(pressure);

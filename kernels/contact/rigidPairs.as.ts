@@ -126,6 +126,7 @@ function collideFeatures(body: Body, collider: Collider): void {
     }
     if (edge[0] == edge[1]) continue;
     segment.setWings(rotation.times(vertices[edge[2]] - origin), rotation.times(vertices[edge[3]] - origin));
+    segment.outward = zero();
     segment.edge = e;
     count++;
   }

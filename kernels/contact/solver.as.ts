@@ -15,6 +15,8 @@ const NEGLIGIBLE: f32 = 0.1;
 /** Every island may sweep this often, and a small one more, as large mass ratios need. */
 const MIN_SWEEP_LIMIT = 24;
 const MAX_SWEEP_LIMIT = 600;
+/** Most islands settle within this many sweeps, which cost half as much as accelerated ones. */
+const PLAIN_SWEEPS = 6;
 const UPDATES_PER_ISLAND = 30000;
 /** The linear response is trusted up to this deformation, as a share of the node spacing, and this turn in radians. */
 const LINEAR_DEFORMATION: f32 = 0.1;
@@ -123,10 +125,18 @@ function lockImpulse(constraint: Constraint, error: v128): v128 {
   return size > constraint.maxImpulse ? impulse * splat(constraint.maxImpulse / size) : impulse;
 }
 
+/** The sum over the last sweep of each change of impulse times the correction it made. */
+let SW = 0;
+export function sweepCount(): i32 { const s = SW; SW = 0; return s; }
+let sweepWork: f32 = 0;
+
 /** Returns the largest correction made, m. */
 function sweep(root: Body, negligible: f32): f32 {
   let largest: f32 = 0;
+  sweepWork = 0;
+  SW++;
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+    constraint.change = zero();
     const error = currentError(constraint), isContact = constraint.kind == Kind.Contact;
     if (isContact && !isLoaded(constraint) && dot(error, constraint.axis) >= 0) continue;
     if (!constraint.prepared) prepare(constraint);
@@ -135,11 +145,32 @@ function sweep(root: Body, negligible: f32): f32 {
     const correction = highestLane(f32x4.abs(isContact ? constraint.matrix.times(change) : change / splat(constraint.normalMass + 1e-30)));
     if (correction < negligible) continue;
     largest = larger(largest, correction);
+    sweepWork += correction * length(change);
     constraint.impulse = impulse;
+    constraint.change = change;
     push(constraint.a, change);
     push(constraint.b, -change);
   }
   return largest;
+}
+
+/**
+ * Carries the impulses on in the direction that sweeps keep taking them, which a heavy body on a light one needs.
+ * Silcowitz-Hansen, Niebe and Erleben 2010, "A nonsmooth nonlinear conjugate gradient method for interactive contact
+ * force problems". A `beta` of 0 restarts.
+ */
+function accelerate(root: Body, beta: f32): void {
+  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+    if (beta == 0 || !isLoaded(constraint)) {
+      constraint.direction = isLoaded(constraint) ? constraint.change : zero();
+      continue;
+    }
+    const extra = constraint.direction * splat(beta);
+    constraint.direction = extra + constraint.change;
+    constraint.impulse = constraint.impulse + extra;
+    push(constraint.a, extra);
+    push(constraint.b, -extra);
+  }
 }
 
 /**
@@ -159,17 +190,24 @@ export function solveIsland(root: Body): bool {
     count++;
   }
 
-  let radius: f32 = 1, motion: f32 = 0;
+  let radius: f32 = 1, motion: f32 = 0, lightest: f32 = 0, heaviest: f32 = Infinity;
   for (let body = root; exists(body); body = body.nextInIsland) {
+    const inverseMass = highestLane(body.inverseMass);
+    lightest = larger(lightest, inverseMass);
+    if (inverseMass > 0) heaviest = smaller(heaviest, inverseMass);
     if (!exists(body.surface)) continue;
     radius = smaller(radius, body.surface.radius);
     motion = larger(motion, smaller(body.moveSpread + length(body.travel + body.pendingTravel), body.surface.spacing));
   }
   // A pin is seen at any speed, so locks get no allowance for motion.
-  const tolerance = RESTING_TOLERANCE * radius + (hasRigidLocks ? 0 : MOVING_TOLERANCE * motion);
+  let tolerance = RESTING_TOLERANCE * radius + (hasRigidLocks ? 0 : MOVING_TOLERANCE * motion);
+  // A light body takes up an error that a heavy one has yet to feel, so sweeps understate it.
+  if (lightest > heaviest) tolerance *= larger(sqrt(heaviest / lightest), 0.05);
   const limit = min(MIN_SWEEP_LIMIT + UPDATES_PER_ISLAND / count, MAX_SWEEP_LIMIT);
-  for (let i = 0; i < limit; i++) {
-    if (sweep(root, NEGLIGIBLE * tolerance) < tolerance) break;
+  for (let i = 1; ; i++) {
+    const lastWork = sweepWork;
+    if (sweep(root, NEGLIGIBLE * tolerance) < tolerance || i == limit) break;
+    if (i >= PLAIN_SWEEPS) accelerate(root, i > PLAIN_SWEEPS && sweepWork < lastWork ? sweepWork / lastWork : 0);
   }
 
   const trust: f32 = hasRigidLocks ? 0.1 : 1;

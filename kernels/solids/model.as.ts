@@ -77,6 +77,8 @@ export class Solid extends Body {
   /** Where inertia alone would take each node: in the axes of `carrier`, or of the frame if that is clamped. */
   targets: Vectors;
   isFlexing: bool;
+  /** Whether contacts push on it. */
+  isPressed: bool;
   startInertiaTrace: f32;
   timestep: f32;
   drag: f32;

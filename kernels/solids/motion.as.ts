@@ -24,6 +24,9 @@ const EXTRAPOLATION: f32 = 0.5;
 /** A share of the node spacing. */
 const UNRESOLVED: f32 = 0.2;
 
+/** The torque against a supported body's spin, as a share of its support times its radius. */
+const ROLLING_RESISTANCE: f32 = 0.001;
+
 const scratch = changetype<Matrix>(memory.data(48, 16));
 
 /** @inline */
@@ -131,6 +134,12 @@ export function stopSolid(solid: Solid): void {
   solid.speed = 0;
 }
 
+/** A stiff body rocking between two facets loses next to nothing, and would never sleep. */
+function resistRolling(solid: Solid): void {
+  const resistance = (ROLLING_RESISTANCE * length(solid.impulse) * solid.surface.radius) / solid.timestep;
+  solid.angularMomentum = solid.angularMomentum * splat(larger(1 - resistance / (length(solid.angularMomentum) + 1e-30), 0));
+}
+
 /** Turns the moves of a free solid into velocities, and keeps its angular momentum. */
 function finishFree(solid: Solid, largestChange: f32): void {
   const model = solid.model, count = model.nodeCount, nodes = solid.nodes, perStep = splat(1 / solid.timestep);
@@ -149,11 +158,15 @@ function finishFree(solid: Solid, largestChange: f32): void {
   }
   removeRigidMotion(model, nodes, inverseInertia, solid.velocities);
   solid.velocity = solid.velocity + solid.impulse * solid.inverseMass * perStep;
-  solid.angularMomentum = solid.angularMomentum + solid.angularImpulse * perStep;
-  if (solid.isFlexing) {
-    // Backward Euler has lost some. It is given back, but with no more energy than the step took out.
+  if (!solid.isFlexing) {
+    // From the turn that constraints made. Their summed moment is a small difference of large terms under a heavy load.
+    solid.angularMomentum = solid.angularMomentum + solid.rotation.times(momentum);
+    if (solid.isPressed) resistRolling(solid);
+  } else {
+    solid.angularMomentum = solid.angularMomentum + solid.angularImpulse * perStep;
+    // Backward Euler has lost some. It is given back, but only with energy of the order that the step took out.
     const kept = solid.rotation.transposeTimes(solid.angularMomentum);
-    const gain = dot(kept, inverseInertia.times(kept)) - dot(momentum, inverseInertia.times(momentum)), allowed = sumLanes(dissipated);
+    const gain = dot(kept, inverseInertia.times(kept)) - dot(momentum, inverseInertia.times(momentum)), allowed = sumLanes(dissipated + dissipated);
     if (gain > allowed) solid.angularMomentum = solid.rotation.times(momentum + (kept - momentum) * splat(allowed / gain));
   }
   solid.angularVelocity = angularVelocityAt(solid, solid.orientation);

@@ -91,7 +91,7 @@ function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
   addScaled(trial, nodes, -1, solid.startNodes, count);
   const tolerance = RESTING_TOLERANCE * solid.surface.radius + MOVING_TOLERANCE * smaller(largestEntry(trial, count), solid.surface.spacing);
   const noise = ENERGY_NOISE * model.stiffness;
-  const isLoaded = isPressed(solid);
+  solid.isPressed = isPressed(solid);
 
   let energy = evaluate(solid, nodes, inertial, shape, gradient, startStrains), pairs = 0;
   for (let iteration = 1; iteration <= MAX_ITERATIONS; iteration++) {
@@ -129,9 +129,9 @@ function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
       share *= remaining < 0 ? larger(0.1, smaller(0.5, descent / (descent - remaining))) : 0.5;
     }
 
-    // Contacts hold a squeezed body where loads alone would let it buckle. So a loaded body takes one step and lets
+    // Contacts hold a squeezed body where loads alone would let it buckle. So a pressed body takes one step and lets
     // the constraints answer, unless it proved stiffer than the factor said.
-    if (isLoaded && share == 1 && remaining > -OVERSHOOT * descent) {
+    if (solid.isPressed && share == 1 && remaining > -OVERSHOOT * descent) {
       nodes.copy(trial, count);
       return iteration;
     }

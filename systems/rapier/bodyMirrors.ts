@@ -23,8 +23,8 @@ export class BodyMirror implements Mover {
 }
 
 /** A body is quiet below these speeds, m/s and rad/s. */
-const QUIET_SPEED = 0.01;
-const QUIET_SPIN = 0.04;
+export const QUIET_SPEED = 0.01;
+export const QUIET_SPIN = 0.04;
 
 const scratch = vector();
 const rotation = quaternion();
@@ -86,6 +86,7 @@ export class BodyMirrors {
       }
       mirror.isQuiet = length(body.linvel(scratch)) < QUIET_SPEED && length(body.angvel(scratch)) < QUIET_SPIN;
     }
+    if (movers.count > 0) rigid.propagateModifiedBodyPositionsToColliders();
   }
 
   private wasPushed({ address }: BodyMirror): boolean {

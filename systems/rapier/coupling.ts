@@ -16,6 +16,7 @@ import { type BodyMirror, BodyMirrors } from './bodyMirrors.js';
 import { Characters } from './characters.js';
 import { type ColliderMirror, ColliderMirrors } from './colliderMirrors.js';
 import { findBody, findCollider } from './handles.js';
+import { Lull } from './lull.js';
 import { Poses, type Track } from './poses.js';
 import { Supports } from './supports.js';
 
@@ -40,6 +41,7 @@ export class Coupling implements Participant, RigidSide {
   private readonly colliders: ColliderMirrors;
   private readonly supports: Supports;
   private readonly characters: Characters;
+  private readonly lull: Lull;
   private readonly surroundings = new WeakMap<Part, Surroundings>();
   /** Rapier cannot be called from inside its own query, so results wait here. */
   private readonly found = new Roster<Collider>();
@@ -50,6 +52,7 @@ export class Coupling implements Participant, RigidSide {
     this.colliders = new ColliderMirrors(layer, this.bodies);
     this.supports = new Supports(layer, this.bodies);
     this.characters = new Characters(layer, this.poses);
+    this.lull = new Lull(layer.context);
     layer.participants.push(this, this.characters);
     layer.rigidSide = this;
   }
@@ -94,7 +97,7 @@ export class Coupling implements Participant, RigidSide {
   }
 
   putToSleep(mover: Mover): void {
-    findBody(this.layer.context.rigid, (mover as BodyMirror).handle)?.sleep();
+    this.lull.putToSleep((mover as BodyMirror).handle);
   }
 
   constrain(): void {

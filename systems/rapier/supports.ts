@@ -16,6 +16,7 @@ const X_AXIS = vector(1, 0, 0);
 const scratch = vector();
 const point = vector();
 const other = vector();
+const normal = vector();
 const rotation = quaternion();
 
 export class Supports {
@@ -78,19 +79,21 @@ export class Supports {
     // Negative ids, which no soft body or mirrored collider has.
     const firstId = ~slotOf(collider);
     const secondId = ~slotOf(neighbour);
-    heap.setVector(message + Message.u, scale(manifold.normal(scratch), flipped ? 1 : -1, scratch));
+    heap.setVector(message + Message.u, scale(manifold.normal(normal), flipped ? 1 : -1, normal));
     for (let i = 0, count = manifold.numContacts(); i < count; i++) {
-      const local = flipped ? manifold.localContactPoint2(i, point) : manifold.localContactPoint1(i, point);
-      add(rotate(collider.rotation(rotation), local!, point), collider.translation(scratch), point);
-      // From the body's pose now, back to its pose when the step began.
-      heap.setPosition(
-        message + Message.x,
-        subtract(point, heap.getVector(mirror.address + Body.travel, scratch), point),
-      );
+      // Rapier reuses a manifold while its bodies barely move, so the gap that it reports may be stale.
+      manifold.localContactPoint1(i, flipped ? other : point);
+      manifold.localContactPoint2(i, flipped ? point : other);
+      toWorld(collider, point);
+      toWorld(neighbour, other);
+      const gap = dot(subtract(point, other, other), normal) - collider.contactSkin() - neighbour.contactSkin();
       heap.setVector(
         message + Message.v,
-        set(scratch, manifold.contactDist(i), manifold.contactImpulse(i) * timestep, manifold.friction()),
+        set(scratch, gap, manifold.contactImpulse(i) * timestep, manifold.friction()),
       );
+      // From the body's pose now, back to its pose when the step began.
+      subtract(point, heap.getVector(mirror.address + Body.travel, scratch), point);
+      heap.setPosition(message + Message.x, point);
       kernels.addRigidContact(mirror.address, support.address, firstId, secondId, feature + i);
     }
   };
@@ -125,6 +128,6 @@ export class Supports {
   }
 }
 
-function toWorld(body: RigidBody, local: typeof point): void {
+function toWorld(body: RigidBody | Collider, local: typeof point): void {
   add(rotate(body.rotation(rotation), local, local), body.translation(scratch), local);
 }

@@ -57,7 +57,10 @@ export class SolidMaterial implements Material {
   }
 
   hold(part: SolidPart, stop: boolean): void {
-    if (stop) this.context.kernels.stopSolid(part.address);
+    if (stop) {
+      this.context.kernels.stopSolid(part.address);
+      part.model.trimColumns();
+    }
     this.context.kernels.holdSolid(part.address);
     part.body.poseVersion++;
   }

@@ -22,7 +22,7 @@ const COLUMN_HEADER_BYTES = 16;
 
 /** A crushed tetrahedron's extra bulk modulus is this many shear moduli, plus this many of density · (spacing / h)². */
 const CRUSH_PER_SHEAR = 12;
-const CRUSH_PER_INERTIA = 2;
+const CRUSH_PER_INERTIA = 10;
 
 function storeBatches(
   arena: Arena,
@@ -125,7 +125,8 @@ export class PieceModel {
   /** Returns zeroed memory for a point's column. A column is a pure function of the model, so dropping one changes no result. */
   allocateColumn(point: number, step: number): number {
     const { heap } = this.arena;
-    if (this.filledPoints.length >= this.columnLimit && this.trimmedStep !== step) this.trimColumns(step);
+    if (this.trimmedStep !== step) this.trimColumns(step - COLUMN_LIFETIME);
+    this.trimmedStep = step;
     const column = heap.allocate(COLUMN_HEADER_BYTES + 3 * this.responseBytes);
     heap.setInt(this.columns + 4 * point, column);
     this.filledPoints.push(point);
@@ -141,14 +142,15 @@ export class PieceModel {
     this.filledPoints = this.filledPoints.filter((point) => heap.getInt(this.columns + 4 * point) !== 0);
   }
 
-  private trimColumns(step: number): void {
+  /** Drops the columns longest unused, but none used since `keepFrom`, until they fit the limit again. */
+  trimColumns(keepFrom = Infinity): void {
+    if (this.filledPoints.length < this.columnLimit) return;
     const { heap } = this.arena;
     const lastUsed = (point: number): number => heap.getInt(heap.getInt(this.columns + 4 * point));
     const stale = this.filledPoints
-      .filter((point) => step - lastUsed(point) > COLUMN_LIFETIME)
+      .filter((point) => lastUsed(point) < keepFrom)
       .sort((a, b) => lastUsed(a) - lastUsed(b));
     this.releaseColumns(stale.slice(0, Math.ceil(this.filledPoints.length - 0.75 * this.columnLimit)));
-    this.trimmedStep = step;
   }
 }
 

@@ -1,0 +1,133 @@
+import { entityExists, removeEntity } from 'bitecs';
+import { FreeCamera, MeshBuilder, NullEngine, Quaternion, Ray, Scene, TransformNode, Vector3 } from '@babylonjs/core';
+import { getStats, getSurface, step } from 'pliant';
+import { addSoftMesh } from 'pliant/babylon';
+import { expect, test } from 'vitest';
+import { distance, inSpace, largestDifference, lowest, makeWorld, pointsOf, run, v } from './support.js';
+
+const material = { youngModulus: 1e5 };
+
+function makeScene() {
+  const scene = new Scene(new NullEngine());
+  scene.activeCamera = new FreeCamera('camera', new Vector3(0, 1, -5), scene);
+  return scene;
+}
+
+const worldPositions = (mesh) =>
+  pointsOf(mesh.getVerticesData('position')).flatMap(({ x, y, z }) =>
+    Vector3.TransformCoordinates(new Vector3(x, y, z), mesh.computeWorldMatrix(true)).asArray(),
+  );
+
+test.each([
+  ['box', (scene) => MeshBuilder.CreateBox('box', { size: 0.4 }, scene)],
+  ['sphere', (scene) => MeshBuilder.CreateSphere('sphere', { diameter: 0.4, segments: 8 }, scene)],
+])('a stock %s keeps its seams shut and its UVs, and its normals turn with it', async (_, create) => {
+  const { physics } = await makeWorld();
+  const scene = makeScene();
+  const mesh = create(scene);
+  mesh.position.y = 0.6;
+  const [uvs, rest] = [[...mesh.getVerticesData('uv')], pointsOf(mesh.getVerticesData('position'))];
+  addSoftMesh(physics, mesh, { material, angularVelocity: v(6, 0, 2) });
+  run(physics, 0.6);
+  scene.render();
+
+  const now = pointsOf(worldPositions(mesh));
+  expect(lowest(worldPositions(mesh))).toBeLessThan(0.1);
+  expect([...mesh.getVerticesData('uv')]).toEqual(uvs);
+  rest.forEach((point, i) =>
+    expect(distance(now[i], now[rest.findIndex((other) => distance(point, other) < 1e-6)])).toBeLessThan(1e-5),
+  );
+  const [indices, normals] = [mesh.getIndices(), mesh.getVerticesData('normal')];
+  for (let t = 0; t < indices.length; t += 3) {
+    const [a, b, c] = [0, 1, 2].map((k) => new Vector3(...Object.values(now[indices[t + k]])));
+    const face = Vector3.Cross(c.subtract(a), b.subtract(a));
+    if (face.length() > 1e-6)
+      expect(Vector3.Dot(face.normalize(), Vector3.FromArray(normals, 3 * indices[t]))).toBeGreaterThan(0.85);
+  }
+});
+
+test('a hierarchy under a mirrored, scaled parent is drawn where it was, and then where it is simulated', async () => {
+  const { physics } = await makeWorld();
+  const scene = makeScene();
+  const [parent, root] = ['parent', 'root'].map((name) => new TransformNode(name, scene));
+  parent.scaling.set(-0.01, 0.02, 0.01);
+  parent.position.set(3, 1, 0);
+  root.parent = parent;
+  root.rotationQuaternion = Quaternion.FromEulerAngles(0.3, 0.5, 0.1);
+  const meshes = [0, 15].map((x) =>
+    Object.assign(MeshBuilder.CreateBox('part', { size: 20 }, scene), { parent: root, position: new Vector3(x, 0, 0) }),
+  );
+  const drawn = () => meshes.flatMap(worldPositions);
+  const before = drawn();
+  const entity = addSoftMesh(physics, root, { material });
+  expect(largestDifference(drawn(), before)).toBeLessThan(1e-4);
+  run(physics, 1);
+  parent.position.x += 5;
+  scene.render();
+  expect(largestDifference(drawn(), getSurface(physics, entity).positions)).toBeLessThan(1e-5);
+  expect(lowest(drawn())).toBeLessThan(0.01);
+});
+
+test('a body that travels far is still in view, and still picked', async () => {
+  const { physics } = await inSpace();
+  const scene = makeScene();
+  const mesh = MeshBuilder.CreateBox('box', { size: 0.4 }, scene);
+  addSoftMesh(physics, mesh, { material, targetTets: 100, velocity: v(100, 0, 0) });
+  run(physics, 3);
+  scene.activeCamera.position.set(300, 0, -5);
+  scene.render();
+  expect(scene.getActiveMeshes().data).toContain(mesh);
+  expect(scene.pickWithRay(new Ray(new Vector3(300, 0, -5), Vector3.Forward())).distance).toBeCloseTo(4.8, 2);
+});
+
+test('clones that stand elsewhere share their data, and pins are chosen in world space', async () => {
+  const { physics } = await makeWorld({ floor: false });
+  const scene = makeScene();
+  const first = MeshBuilder.CreateSphere('sphere', { diameter: 1 }, scene);
+  first.scaling.setAll(0.37);
+  const second = first.clone();
+  second.position.set(2, 5, 1);
+  second.rotation.set(0.4, 1, 2);
+  const [a, b] = [
+    addSoftMesh(physics, first, { material }),
+    addSoftMesh(physics, second, { material, pinned: ({ y }) => y > 5.15 }),
+  ];
+  expect(physics.layer.bodyOf(b).shape).toBe(physics.layer.bodyOf(a).shape);
+  run(physics, 1);
+  scene.render();
+  expect(lowest(worldPositions(first))).toBeLessThan(-4);
+  expect(lowest(worldPositions(second))).toBeGreaterThan(4.7);
+});
+
+test('disposing of the mesh removes the solid, and removing the solid lets go of the scene', async () => {
+  const { physics } = await makeWorld();
+  const scene = makeScene();
+  const observers = () =>
+    scene.onBeforeRenderTargetsRenderObservable.observers.filter((observer) => !observer['_willBeUnregistered']).length;
+  const before = observers();
+  for (let i = 0; i < 200; i++) {
+    const mesh = MeshBuilder.CreateBox('box', { size: 0.4 }, scene);
+    const entity = addSoftMesh(physics, mesh, { material, targetTets: 40 });
+    if (i % 2) removeEntity(physics.world, entity);
+    mesh.dispose();
+    expect(entityExists(physics.world, entity)).toBe(false);
+    step(physics);
+  }
+  expect([getStats(physics).bodies, observers(), scene.geometries.length]).toEqual([0, before, 0]);
+});
+
+test('what cannot be made soft is refused, with the mesh left as it was', async () => {
+  const { physics } = await makeWorld();
+  const scene = makeScene();
+  const box = MeshBuilder.CreateBox('box', {}, scene);
+  expect(() => addSoftMesh(physics, undefined, { material })).toThrow(/node must be a Babylon mesh/);
+  expect(() => addSoftMesh(physics, new TransformNode('empty', scene), { material })).toThrow(
+    /must be or hold a triangle mesh, got "empty"/,
+  );
+  expect(() => addSoftMesh(physics, box, { material, scale: 2 })).toThrow(/come from the node/);
+  expect(() => addSoftMesh(physics, box, { material: { youngModulus: 0 } })).toThrow(/youngModulus/);
+  expect(box.isVertexBufferUpdatable('position')).toBe(false);
+  addSoftMesh(physics, box, { material });
+  expect(() => addSoftMesh(physics, box, { material })).toThrow(/only one solid/);
+  expect(() => addSoftMesh(physics, box.clone().createInstance('copy'), { material })).toThrow(/cannot be instanced/);
+});

@@ -1,0 +1,71 @@
+// Real models from a folder beside the project, read by real loaders. Tests that need them are skipped without it.
+import { existsSync, readFileSync, readdirSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { NodeIO } from '@gltf-transform/core';
+import { ALL_EXTENSIONS } from '@gltf-transform/extensions';
+import draco from 'draco3dgltf';
+import { MeshoptDecoder } from 'meshoptimizer';
+import { Box3, Matrix4, Vector3 } from 'three';
+import { OBJLoader } from 'three/addons/loaders/OBJLoader.js';
+import { PLYLoader } from 'three/addons/loaders/PLYLoader.js';
+import { STLLoader } from 'three/addons/loaders/STLLoader.js';
+
+const FOLDER = fileURLToPath(new URL('../../shared/meshes/', import.meta.url));
+const NOT_SOLIDS = /skirt|SimpleSparseAccessor|NegativeScaleTest/;
+
+export const hasSharedMeshes = existsSync(FOLDER);
+
+export const SURFACE_MESHES = (hasSharedMeshes ? ['gltf', 'obj', 'ply', 'stl'] : [])
+  .flatMap((kind) => readdirSync(FOLDER + kind).map((file) => `${kind}/${file}`))
+  .filter((path) => /\.(glb|gltf|obj|ply|stl)$/i.test(path) && !NOT_SOLIDS.test(path));
+
+async function readGltf(path) {
+  const decoders = { 'draco3d.decoder': await draco.createDecoderModule(), 'meshopt.decoder': MeshoptDecoder };
+  const document = await new NodeIO().registerExtensions(ALL_EXTENSIONS).registerDependencies(decoders).read(path);
+  return document
+    .getRoot()
+    .listNodes()
+    .flatMap((node) =>
+      (node.getMesh()?.listPrimitives() ?? []).map((primitive) => {
+        const attribute = primitive.getAttribute('POSITION');
+        const toWorld = new Matrix4().fromArray(node.getWorldMatrix());
+        const points = Array.from({ length: attribute.getCount() }, (_, i) =>
+          new Vector3(...attribute.getElement(i, [])).applyMatrix4(toWorld),
+        );
+        return { points, indices: primitive.getIndices()?.getArray() };
+      }),
+    );
+}
+
+function readOther(path) {
+  const bytes = new Uint8Array(readFileSync(path));
+  const geometries = path.endsWith('.obj')
+    ? new OBJLoader().parse(new TextDecoder().decode(bytes)).children.map((child) => child.geometry)
+    : [new (path.endsWith('.ply') ? PLYLoader : STLLoader)().parse(bytes.buffer)];
+  return geometries.map(({ attributes: { position }, index }) => ({
+    points: Array.from({ length: position.count }, (_, i) => new Vector3().fromBufferAttribute(position, i)),
+    indices: index?.array,
+  }));
+}
+
+/** The model as one mesh, 0.5 m across and centred on the origin. */
+export async function loadSharedMesh(name) {
+  const parts = await (name.startsWith('gltf') ? readGltf : readOther)(FOLDER + name);
+  const points = parts.flatMap((part) => part.points);
+  const box = new Box3().setFromPoints(points);
+  const [centre, size] = [box.getCenter(new Vector3()), Math.max(...box.getSize(new Vector3()))];
+  let first = 0;
+  const indices = parts.flatMap((part) => {
+    const offset = (first += part.points.length) - part.points.length;
+    return Array.from(part.indices ?? part.points.keys(), (index) => index + offset);
+  });
+  return {
+    positions: points.flatMap((point) =>
+      point
+        .sub(centre)
+        .multiplyScalar(0.5 / size)
+        .toArray(),
+    ),
+    indices,
+  };
+}
