@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { percentile, table } from './report.mjs';
 import { time } from './timing.mjs';
+import { worldOfBoxes } from './yardstick.mjs';
 
 const BUILDS = { simd: '@dimforge/rapier3d-simd-compat', scalar: '@dimforge/rapier3d-compat' };
 
@@ -15,22 +16,6 @@ function microseconds(call, batchSize) {
       for (let i = 0; i < batchSize; i++) call(i);
     }).busy;
   return (1000 * percentile(Array.from({ length: 150 }, batch).slice(50), 0.5)) / batchSize;
-}
-
-/** Boxes that never sleep, resting on a floor, a metre apart. */
-function worldOfBoxes(R, count) {
-  const world = new R.World({ x: 0, y: -9.81, z: 0 });
-  world.createCollider(R.ColliderDesc.cuboid(100, 0.5, 100).setTranslation(0, -0.5, 0));
-  const bodies = Array.from({ length: count }, (_, i) =>
-    world.createRigidBody(
-      R.RigidBodyDesc.dynamic()
-        .setTranslation(i % 32, 0.25, Math.floor(i / 32))
-        .setCanSleep(false),
-    ),
-  );
-  const colliders = bodies.map((body) => world.createCollider(R.ColliderDesc.cuboid(0.25, 0.25, 0.25), body));
-  world.step();
-  return { world, bodies, colliders };
 }
 
 async function measure(packageName) {

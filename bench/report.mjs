@@ -41,3 +41,22 @@ export function resultTables(results) {
     .map((name) => `### ${name}\n\n${table(results.filter(({ scene }) => scene === name).map(resultRow))}\n`)
     .join('\n');
 }
+
+/** Pliant against Rapier: its fastest FEM that is right to 1 % where a scene has an exact answer, or else its default. */
+export function speedUps(results) {
+  const isExact = ({ engine, errors }) => engine === 'rapier-fem' && Math.abs(errors?.['error %']) < 1;
+  const isDefault = ({ engine, quality }) => engine === 'rapier' && JSON.stringify(quality) === '{"substeps":4}';
+  return results
+    .filter(({ engine, stepMs }) => engine === 'pliant' && stepMs)
+    .flatMap(({ scene, stepMs, errors }) => {
+      const rivals = results
+        .filter((result) => result.scene === scene)
+        .filter('error %' in errors ? isExact : isDefault);
+      return Object.entries(stepMs).flatMap(([phase, ours]) => {
+        const theirs = Math.min(...rivals.map((rival) => rival.stepMs?.[phase]?.median ?? Infinity));
+        return ours && theirs < Infinity
+          ? [{ scene, phase, 'Pliant ms': ours.median, 'Rapier ms': theirs, 'times faster': theirs / ours.median }]
+          : [];
+      });
+    });
+}

@@ -1,12 +1,15 @@
-// Runs every scene on every engine at every quality, one case at a time, each in a fresh process.
+// Races Pliant and its peers at every quality, one case at a time, each in a fresh process. With no --scene, it runs
+// the scenes that Pliant has materials for, and then Pliant's other costs. `--scene costs` runs only those.
 // Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--json]
 import { spawnSync } from 'node:child_process';
 import { cpus, loadavg } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { measureCosts } from './costs.mjs';
 import { engines } from './engines.mjs';
-import { resultTables } from './report.mjs';
+import { format, resultTables, speedUps, table } from './report.mjs';
 import { scenes } from './scenes.mjs';
+import { measureYardstick } from './yardstick.mjs';
 
 const CASE_SCRIPT = fileURLToPath(new URL('run-case.mjs', import.meta.url));
 const SETUP_AND_MEASURE_SECONDS = 30;
@@ -46,8 +49,12 @@ const engineNames = select(
   engines.map(({ name }) => name),
 );
 
+const pliant = engines.find(({ name }) => name === 'pliant');
+const ours = Object.keys(scenes).filter((name) => pliant.qualities(scenes[name]()).length > 0);
+const chosen = select(options.scene ?? [...ours, 'costs'].join(), [...Object.keys(scenes), 'costs']);
+
 const results = [];
-for (const sceneName of select(options.scene, Object.keys(scenes))) {
+for (const sceneName of chosen.filter((name) => name !== 'costs')) {
   const scene = scenes[sceneName]();
   for (const engine of engines.filter(({ name }) => engineNames.includes(name))) {
     for (const quality of engine.qualities(scene)) {
@@ -59,8 +66,13 @@ for (const sceneName of select(options.scene, Object.keys(scenes))) {
 }
 
 const machine = { cpu: cpus()[0].model, cores: cpus().length, node: process.version };
-console.log(
-  options.json
-    ? JSON.stringify({ machine, results }, null, 1)
-    : `${Object.values(machine).join(', ')}\n\n${resultTables(results)}`,
-);
+const yardstickMs = await measureYardstick();
+const costs = chosen.includes('costs') ? await measureCosts(yardstickMs) : {};
+const sections = [
+  `${Object.values(machine).join(', ')}. Yardstick: ${format(yardstickMs)} ms.\n`,
+  resultTables(results),
+  ...[speedUps(results), Object.entries(costs).map(([cost, value]) => ({ cost, value }))]
+    .filter((rows) => rows.length > 0)
+    .map((rows) => `${table(rows)}\n`),
+];
+console.log(options.json ? JSON.stringify({ machine, yardstickMs, results, costs }, null, 1) : sections.join('\n'));

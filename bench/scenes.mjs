@@ -1,4 +1,4 @@
-// Engine-neutral scenes as plain data, in SI units with y up. README.md describes the fields.
+// Engine-neutral scenes as plain data, in SI units with y up. A rigid body of no mass is fixed.
 import {
   add,
   boundaryTriangles,
@@ -252,5 +252,5 @@ export const scenes = {
   rope,
   hair,
   'poke-field': pokeField,
-  'poke-field-awake': () => ({ ...pokeField(), canSleep: false }),
+  'poke-field-awake': () => ({ ...pokeField(), canSleep: false, wallSeconds: 90 }),
 };

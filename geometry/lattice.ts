@@ -95,7 +95,9 @@ function findCopies(mesh: EnclosedMesh, low: number[], extents: number[], counts
     const first = insideCounts.push(0, 0, 0, 0, 0) - TETS_PER_CELL;
     while (depth > 0) {
       const packed = stack[--depth];
-      const [x, y, z] = [packed >> 8, (packed >> 4) & 15, packed & 15];
+      const x = packed >> 8;
+      const y = (packed >> 4) & 15;
+      const z = packed & 15;
       if (voxels[base + x * strideX + y * strideY + z] & INSIDE)
         insideCounts[first + tetOf[(x * samples + y) * samples + z]]++;
       if (x > 0) visit(x - 1, y, z);
@@ -172,7 +174,9 @@ function copyAt({ grid, owners, copies, samples }: Cells, point: Vector): number
   const { counts, low, step } = grid;
   const voxel = (value: number, axis: number): number =>
     Math.max(0, Math.min(counts[axis] - 1, Math.floor((value - low[axis]) / step[axis])));
-  const [x, y, z] = [voxel(point.x, 0), voxel(point.y, 1), voxel(point.z, 2)];
+  const x = voxel(point.x, 0);
+  const y = voxel(point.y, 1);
+  const z = voxel(point.z, 2);
   for (let reach = 0; reach <= 3; reach++) {
     for (let i = Math.max(0, x - reach); i <= Math.min(counts[0] - 1, x + reach); i++) {
       for (let j = Math.max(0, y - reach); j <= Math.min(counts[1] - 1, y + reach); j++) {

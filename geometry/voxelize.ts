@@ -14,6 +14,17 @@ export interface Grid {
 /** Rays miss the voxel centres by this much, so that none runs exactly along an edge of a regular mesh. */
 const RAY_OFFSET = [0.5 + 1.2345e-5, 0.5 + 2.7183e-5];
 
+/** Whether the unit square centred on (x, y) reaches the left side of the edge from the origin to (dx, dy). */
+const reachesLeftOf = (dx: number, dy: number, x: number, y: number): boolean =>
+  dx * y - dy * x + 0.5001 * (Math.abs(dx) + Math.abs(dy)) >= 0;
+
+const clamp = (value: number, least: number, most: number): number =>
+  Math.max(least, Math.min(most, Math.floor(value)));
+
+const normal = new Float64Array(3);
+const first = new Int32Array(3);
+const last = new Int32Array(3);
+
 /** Marks every voxel that a triangle passes through, so that even a thin part is joined face to face. */
 function markTriangle(
   voxels: Uint8Array,
@@ -24,41 +35,52 @@ function markTriangle(
   b: number,
   c: number,
 ): void {
-  const normal = [0, 1, 2].map((k) => {
-    const [i, j] = [(k + 1) % 3, (k + 2) % 3];
-    return (p[b + i] - p[a + i]) * (p[c + j] - p[a + j]) - (p[b + j] - p[a + j]) * (p[c + i] - p[a + i]);
-  });
-  const sizes = normal.map(Math.abs);
-  const w = sizes.indexOf(Math.max(...sizes));
-  const [u, v] = [(w + 1) % 3, (w + 2) % 3];
-  const cell = (value: number, axis: number): number => Math.max(0, Math.min(counts[axis] - 1, Math.floor(value)));
-  const from = (axis: number): number => cell(Math.min(p[a + axis], p[b + axis], p[c + axis]), axis);
-  const to = (axis: number): number => cell(Math.max(p[a + axis], p[b + axis], p[c + axis]), axis);
-  const side = normal[w] < 0 ? -1 : 1;
-  const reachesSquare = (start: number, end: number, i: number, j: number): boolean => {
-    const du = side * (p[end + u] - p[start + u]);
-    const dv = side * (p[end + v] - p[start + v]);
-    return du * (j + 0.5 - p[start + v]) - dv * (i + 0.5 - p[start + u]) + 0.5001 * (Math.abs(du) + Math.abs(dv)) >= 0;
-  };
+  // Columns of voxels run along w, the axis nearest the normal.
+  let w = 0;
+  for (let k = 0; k < 3; k++) {
+    const i = (k + 1) % 3;
+    const j = (k + 2) % 3;
+    normal[k] = (p[b + i] - p[a + i]) * (p[c + j] - p[a + j]) - (p[b + j] - p[a + j]) * (p[c + i] - p[a + i]);
+    if (Math.abs(normal[k]) > Math.abs(normal[w])) w = k;
+    first[k] = clamp(Math.min(p[a + k], p[b + k], p[c + k]), 0, counts[k] - 1);
+    last[k] = clamp(Math.max(p[a + k], p[b + k], p[c + k]), 0, counts[k] - 1);
+  }
+  const u = (w + 1) % 3;
+  const v = (w + 2) % 3;
+  const second = normal[w] < 0 ? c : b;
+  const bu = p[second + u] - p[a + u];
+  const bv = p[second + v] - p[a + v];
+  const cu = p[b + c - second + u] - p[a + u];
+  const cv = p[b + c - second + v] - p[a + v];
   const slopeU = -normal[u] / normal[w] || 0;
   const slopeV = -normal[v] / normal[w] || 0;
   const spread = 0.5 * (Math.abs(slopeU) + Math.abs(slopeV));
-  const [lowW, highW, lowV, highV] = [from(w), to(w), from(v), to(v)];
-  for (let i = from(u), highU = to(u); i <= highU; i++) {
-    for (let j = lowV; j <= highV; j++) {
-      if (!reachesSquare(a, b, i, j) || !reachesSquare(b, c, i, j) || !reachesSquare(c, a, i, j)) continue;
-      const height = p[a + w] + slopeU * (i + 0.5 - p[a + u]) + slopeV * (j + 0.5 - p[a + v]);
-      const top = Math.max(lowW, Math.min(highW, Math.floor(height + spread)));
-      for (let k = Math.min(highW, Math.max(lowW, Math.floor(height - spread))); k <= top; k++) {
+  for (let i = first[u]; i <= last[u]; i++) {
+    for (let j = first[v]; j <= last[v]; j++) {
+      const x = i + 0.5 - p[a + u];
+      const y = j + 0.5 - p[a + v];
+      if (
+        !reachesLeftOf(bu, bv, x, y) ||
+        !reachesLeftOf(cu - bu, cv - bv, x - bu, y - bv) ||
+        !reachesLeftOf(-cu, -cv, x, y)
+      )
+        continue;
+      const height = p[a + w] + slopeU * x + slopeV * y;
+      const top = clamp(height + spread, first[w], last[w]);
+      for (let k = clamp(height - spread, first[w], last[w]); k <= top; k++)
         voxels[i * strides[u] + j * strides[v] + k * strides[w]] |= TOUCHED;
-      }
     }
   }
 }
 
 /** Records where rays along z cross a triangle: the winding number changes by one from that voxel on. */
 function addCrossings(changes: Int8Array, counts: number[], p: Float64Array, a: number, b: number, c: number): void {
-  const [ax, ay, bx, by, cx, cy] = [p[a], p[a + 1], p[b], p[b + 1], p[c], p[c + 1]];
+  const ax = p[a];
+  const ay = p[a + 1];
+  const bx = p[b];
+  const by = p[b + 1];
+  const cx = p[c];
+  const cy = p[c + 1];
   const area = (bx - ax) * (cy - ay) - (by - ay) * (cx - ax);
   if (area === 0) return;
   for (let i = Math.ceil(Math.min(ax, bx, cx) - RAY_OFFSET[0]); i + RAY_OFFSET[0] <= Math.max(ax, bx, cx); i++) {
@@ -76,7 +98,8 @@ function addCrossings(changes: Int8Array, counts: number[], p: Float64Array, a: 
 
 /** Returns TOUCHED and INSIDE flags for each voxel, z varying fastest. Inside means a winding number other than zero. */
 export function voxelize({ positions, indices, surfaceLength }: EnclosedMesh, { low, step, counts }: Grid): Uint8Array {
-  const p = Float64Array.from(positions, (value, i) => (value - low[i % 3]) / step[i % 3]);
+  const p = new Float64Array(positions.length);
+  for (let i = 0; i < p.length; i++) p[i] = (positions[i] - low[i % 3]) / step[i % 3];
   const strides = [counts[1] * counts[2], counts[2], 1];
   const voxels = new Uint8Array(counts[0] * strides[0]);
   const changes = new Int8Array(voxels.length);
@@ -86,7 +109,9 @@ export function voxelize({ positions, indices, surfaceLength }: EnclosedMesh, { 
     Math.min(counts[2] - 1, p[at + 2] | 0);
 
   for (let t = 0; t < indices.length; t += 3) {
-    const [a, b, c] = [3 * indices[t], 3 * indices[t + 1], 3 * indices[t + 2]];
+    const a = 3 * indices[t];
+    const b = 3 * indices[t + 1];
+    const c = 3 * indices[t + 2];
     addCrossings(changes, counts, p, a, b, c);
     if (t >= surfaceLength) continue;
     const home = voxelOf(a);

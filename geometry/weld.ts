@@ -16,17 +16,23 @@ export function weld({ positions, indices }: TriangleMesh, tolerance = 1e-5): Tr
   const snap = (value: number, from: number): number => Math.round((value - from) / (tolerance * size));
   const places = new TupleIndex(positions.length / 3);
   const welded: number[] = [];
+  const renumbered = new Int32Array(positions.length / 3).fill(-1);
   const weldVertex = (v: number): number => {
-    const [x, y, z] = [positions[3 * v], positions[3 * v + 1], positions[3 * v + 2]];
+    if (renumbered[v] >= 0) return renumbered[v];
+    const x = positions[3 * v];
+    const y = positions[3 * v + 1];
+    const z = positions[3 * v + 2];
     const index = places.indexOf(snap(x, low.x), snap(y, low.y), snap(z, low.z));
     if (3 * index === welded.length) welded.push(x, y, z);
-    return index;
+    return (renumbered[v] = index);
   };
 
   const faces = new TupleIndex(corners.length / 3);
   const kept: number[] = [];
   for (let t = 0; t < corners.length; t += 3) {
-    const [a, b, c] = [weldVertex(corners[t]), weldVertex(corners[t + 1]), weldVertex(corners[t + 2])];
+    const a = weldVertex(corners[t]);
+    const b = weldVertex(corners[t + 1]);
+    const c = weldVertex(corners[t + 2]);
     if (a !== b && b !== c && c !== a && 3 * faces.indexOfFace(a, b, c) === kept.length) kept.push(a, b, c);
   }
   return { positions: Float64Array.from(welded), indices: Uint32Array.from(kept) };

@@ -11,7 +11,7 @@ export { setColumnStamp } from './contact/response.as';
 export { addJointAnchors, addJointOrientation, addRigidContact, beginRigid, endRigid, placeCollider } from './contact/rigidBodies.as';
 export { collideWithRigid } from './contact/rigidPairs.as';
 export { collideSoftPair, collideWithSelf } from './contact/softPairs.as';
-export { enrolInIsland, gatherLoads, hasNewViolation, joinIslands, solveIsland, startIsland, tallyMoments, sweepCount } from './contact/solver.as';
+export { enrolInIsland, gatherLoads, hasNewViolation, joinIslands, solveIsland, startIsland, tallyMoments } from './contact/solver.as';
 export { overlapsSensor, summariseTouch, touchAddress } from './contact/touches.as';
 export { refitTree } from './contact/tree.as';
 

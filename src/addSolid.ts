@@ -64,19 +64,23 @@ export interface SolidOptions {
 
 const CALL = 'addSolid';
 const OPTIONS = [
-  ...[
-    'mesh',
-    'tets',
-    'material',
-    'targetTets',
-    'scale',
-    'position',
-    'rotation',
-    'velocity',
-    'angularVelocity',
-    'pinned',
-  ],
-  ...['stiffnessScale', 'friction', 'drag', 'gravityScale', 'collisionGroups', 'selfCollision', 'canSleep'],
+  'mesh',
+  'tets',
+  'material',
+  'targetTets',
+  'scale',
+  'position',
+  'rotation',
+  'velocity',
+  'angularVelocity',
+  'pinned',
+  'stiffnessScale',
+  'friction',
+  'drag',
+  'gravityScale',
+  'collisionGroups',
+  'selfCollision',
+  'canSleep',
 ];
 
 function checkSettings(options: SolidOptions) {

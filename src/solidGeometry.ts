@@ -71,6 +71,18 @@ function checkFinite(name: string, values: ArrayLike<number>): void {
   }
 }
 
+function checkIndices(name: string, indices: ArrayLike<number>, vertexCount: number): void {
+  let i = 0;
+  while (i < indices.length && indices[i] >>> 0 === indices[i] && indices[i] < vertexCount) i++;
+  if (i === indices.length) return;
+  refuse(
+    CALL,
+    `${name} must be whole numbers from 0 to ${vertexCount - 1}`,
+    `${show(indices[i])} at index ${i}`,
+    'They count vertices, from zero.',
+  );
+}
+
 function checkScale(scale: number | Vector): Vector {
   const factors = checkVector(CALL, 'scale', typeof scale === 'number' ? vector(scale, scale, scale) : scale);
   if (factors.x * factors.y * factors.z === 0)
@@ -102,17 +114,9 @@ export function checkGeometry(options: {
   const vertexCount = positions.length / 3;
   const indices = given ?? (mesh && new Uint32Array(vertexCount).map((_, vertex) => vertex));
   checkLength(`${kind}.indices`, indices, corners, most, wayOut);
-  checkFinite(`${kind}.positions`, positions);
-  for (let i = 0; i < indices.length; i++) {
-    if (!(Number.isInteger(indices[i]) && indices[i] >= 0 && indices[i] < vertexCount)) {
-      refuse(
-        CALL,
-        `${kind}.indices must be whole numbers from 0 to ${vertexCount - 1}`,
-        `${show(indices[i])} at index ${i}`,
-        'They count vertices, from zero.',
-      );
-    }
-  }
+  const copied = { positions: new Float64Array(positions), indices: new Uint32Array(indices) };
+  checkFinite(`${kind}.positions`, copied.positions);
+  checkIndices(`${kind}.indices`, indices, vertexCount);
   const normals = mesh?.normals ?? undefined;
   if (normals) {
     if (normals.length !== positions.length)
@@ -128,8 +132,7 @@ export function checkGeometry(options: {
     refuse(CALL, 'targetTets applies only to a mesh', 'it with tets', 'Leave it out.', TypeError);
   return {
     kind,
-    positions: new Float64Array(positions),
-    indices: new Uint32Array(indices),
+    ...copied,
     normals: normals && new Float32Array(normals),
     scale: checkScale(scale),
     targetTets: checkInteger(CALL, 'targetTets', targetTets, 5, MAX_TETS, 'From 300 to 3000 suits most models.'),
@@ -148,7 +151,7 @@ function checkExtent(kind: string, positions: ArrayLike<number>, indices: Uint32
       'Use scale: 0.01 for centimetres, or 0.001 for millimetres.',
     );
   }
-  const [length, , thickness] = spreadOf(positions, indices);
+  const [length, , thickness] = spreadOf(positions, [...new Set(indices)]);
   if (thickness < FLAT * length) {
     refuse(
       CALL,

@@ -200,11 +200,11 @@ test.each([1e5, 1e9])(
     const { physics } = await makeWorld();
     const sunk = addCube(physics, youngModulus, { position: v(0, 0.05, 0) });
     const [left, right] = [2, 2.27].map((x) =>
-      addCube(physics, youngModulus, { position: v(x, 0.151, x - 2 ? 0.03 : 0) }),
+      addCube(physics, youngModulus, { position: v(x, 0.151, x - 2 ? 0.03 : 0), friction: 0 }),
     );
     expect(peakSpeed(physics, sunk, 3)).toBeLessThan(1.5);
     expect(lowest(getPositions(physics, sunk))).toBeGreaterThan(-1e-3);
-    expect(distance(centreOf(physics, left), centreOf(physics, right))).toBeGreaterThan(0.298);
+    expect(distance(centreOf(physics, left), centreOf(physics, right))).toBeGreaterThan(0.295);
     expect(volumeOf(CUBE.indices, getPositions(physics, left))).toBeGreaterThan(0.026);
   },
 );

@@ -89,6 +89,9 @@ export class Body {
   /** Whether its material has yet to answer the latest loads in full. */
   unsettled: i32;
 
+  /** Whether its shape is changing so fast that `angularImpulse` must be tallied about where its points end up. */
+  isFlexing: bool;
+
   nodeCount: i32;
   /** In the frame's axes, as are `loads`. */
   startNodes: Vectors;

@@ -10,8 +10,9 @@ import { currentError, prepare, push } from './response.as';
 /** Sweeps stop at this error, as a share of the smallest body's radius, plus this share of the largest move. */
 const RESTING_TOLERANCE: f32 = 2e-5;
 const MOVING_TOLERANCE: f32 = 0.01;
-/** A correction below this share of the tolerance is not worth its columns. */
-const NEGLIGIBLE: f32 = 0.1;
+/** A correction below these shares of the two is not worth its columns. At rest, what is skipped would add up to creep. */
+const RESTING_NEGLIGIBLE: f32 = 0.1;
+const MOVING_NEGLIGIBLE: f32 = 0.5;
 /** Every island may sweep this often, and a small one more, as large mass ratios need. */
 const MIN_SWEEP_LIMIT = 24;
 const MAX_SWEEP_LIMIT = 600;
@@ -126,15 +127,12 @@ function lockImpulse(constraint: Constraint, error: v128): v128 {
 }
 
 /** The sum over the last sweep of each change of impulse times the correction it made. */
-let SW = 0;
-export function sweepCount(): i32 { const s = SW; SW = 0; return s; }
 let sweepWork: f32 = 0;
 
 /** Returns the largest correction made, m. */
 function sweep(root: Body, negligible: f32): f32 {
   let largest: f32 = 0;
   sweepWork = 0;
-  SW++;
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
     constraint.change = zero();
     const error = currentError(constraint), isContact = constraint.kind == Kind.Contact;
@@ -161,8 +159,9 @@ function sweep(root: Body, negligible: f32): f32 {
  */
 function accelerate(root: Body, beta: f32): void {
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
-    if (beta == 0 || !isLoaded(constraint)) {
-      constraint.direction = isLoaded(constraint) ? constraint.change : zero();
+    const isActive = isLoaded(constraint) && v128.any_true(constraint.change);
+    if (beta == 0 || !isActive) {
+      constraint.direction = isActive ? constraint.change : zero();
       continue;
     }
     const extra = constraint.direction * splat(beta);
@@ -182,11 +181,11 @@ export function solveIsland(root: Body): bool {
     root.absorbRigidResponse();
     return false;
   }
-  let count = 0, hasRigidLocks = false;
+  let count = 0, hasPins = false;
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
     constraint.baseError = constraint.offset + linearise(constraint.a) - linearise(constraint.b);
     constraint.prepared = 0;
-    if (constraint.kind != Kind.Contact && constraint.compliance == 0) hasRigidLocks = true;
+    if (constraint.kind != Kind.Contact && constraint.compliance == 0 && constraint.a.pointCount > 0 && !constraint.b.body.movable) hasPins = true;
     count++;
   }
 
@@ -199,18 +198,19 @@ export function solveIsland(root: Body): bool {
     radius = smaller(radius, body.surface.radius);
     motion = larger(motion, smaller(body.moveSpread + length(body.travel + body.pendingTravel), body.surface.spacing));
   }
-  // A pin is seen at any speed, so locks get no allowance for motion.
-  let tolerance = RESTING_TOLERANCE * radius + (hasRigidLocks ? 0 : MOVING_TOLERANCE * motion);
+  // A pin is seen at any speed, so an island with one gets no allowance for motion.
+  const resting = RESTING_TOLERANCE * radius, moving: f32 = hasPins ? 0 : MOVING_TOLERANCE * motion;
   // A light body takes up an error that a heavy one has yet to feel, so sweeps understate it.
-  if (lightest > heaviest) tolerance *= larger(sqrt(heaviest / lightest), 0.05);
+  const strictness: f32 = lightest > heaviest ? larger(sqrt(heaviest / lightest), 0.05) : 1;
+  const tolerance = strictness * (resting + moving), negligible = strictness * (RESTING_NEGLIGIBLE * resting + MOVING_NEGLIGIBLE * moving);
   const limit = min(MIN_SWEEP_LIMIT + UPDATES_PER_ISLAND / count, MAX_SWEEP_LIMIT);
   for (let i = 1; ; i++) {
     const lastWork = sweepWork;
-    if (sweep(root, NEGLIGIBLE * tolerance) < tolerance || i == limit) break;
+    if (sweep(root, negligible) < tolerance || i == limit) break;
     if (i >= PLAIN_SWEEPS) accelerate(root, i > PLAIN_SWEEPS && sweepWork < lastWork ? sweepWork / lastWork : 0);
   }
 
-  const trust: f32 = hasRigidLocks ? 0.1 : 1;
+  const trust: f32 = hasPins ? 0.1 : 1;
   let again = false;
   for (let body = root; exists(body); body = body.nextInIsland) {
     if (length(body.pendingSpin) > trust * LINEAR_TURN) again = true;
@@ -235,9 +235,15 @@ export function hasNewViolation(root: Body, first: i32): bool {
   return false;
 }
 
-/** Works out each soft body's angular impulse afresh, about where its points have ended up. */
+/** Works out each flexing body's angular impulse afresh, about where its points have ended up. */
 export function tallyMoments(root: Body): void {
-  for (let body = root; exists(body); body = body.nextInIsland) if (body.nodeCount > 0) body.angularImpulse = zero();
+  let any = false;
+  for (let body = root; exists(body); body = body.nextInIsland) {
+    if (!body.isFlexing) continue;
+    body.angularImpulse = zero();
+    any = true;
+  }
+  if (!any) return;
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
     if (!isLoaded(constraint)) continue;
     addMoment(constraint.a, constraint.impulse);
@@ -246,7 +252,7 @@ export function tallyMoments(root: Body): void {
 }
 
 function addMoment(side: Side, impulse: v128): void {
-  if (side.pointCount == 0) return;
+  if (!side.body.isFlexing) return;
   side.locate();
   side.body.angularImpulse = side.body.angularImpulse + cross(side.lever, impulse);
 }

@@ -76,7 +76,8 @@ export class Solid extends Body {
   lastChanges: Vectors;
   /** Where inertia alone would take each node: in the axes of `carrier`, or of the frame if that is clamped. */
   targets: Vectors;
-  isFlexing: bool;
+  /** How many more small steps under contact may go unchecked, the factor having just predicted one well. */
+  trustedSteps: i32;
   /** Whether contacts push on it. */
   isPressed: bool;
   startInertiaTrace: f32;

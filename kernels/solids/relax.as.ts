@@ -22,6 +22,9 @@ const RESTING_TOLERANCE: f32 = 1e-4;
 const MOVING_TOLERANCE: f32 = 0.05;
 /** A step has overshot when the slope at its end is uphill by this share of the slope at its start. */
 const OVERSHOOT: f32 = 0.3;
+/** After a step that did not, this many go unchecked if they are below this share of the node spacing. */
+const TRUSTED_STEPS = 5;
+const TRUSTED_SIZE: f32 = 0.15;
 /** A load f buckles an element of length l with a stiffness of about f / l. Loaded nodes are anchored this much more firmly. */
 const ANCHORING: f32 = 4;
 /** Rounding blurs the energy by about this share of the total stiffness. */
@@ -112,7 +115,9 @@ function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
 
     const size = largestEntry(direction, count), descent = innerProduct(gradient, direction, count);
     if (!(descent > 0)) return iteration;
-    if (size < tolerance) {
+    const isTrusted = solid.isPressed && iteration == 1 && solid.trustedSteps > 0 && size < TRUSTED_SIZE * solid.surface.spacing;
+    solid.trustedSteps = isTrusted ? solid.trustedSteps - 1 : 0;
+    if (size < tolerance || isTrusted) {
       addScaled(nodes, nodes, -1, direction, count);
       return iteration;
     }
@@ -132,6 +137,7 @@ function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
     // Contacts hold a squeezed body where loads alone would let it buckle. So a pressed body takes one step and lets
     // the constraints answer, unless it proved stiffer than the factor said.
     if (solid.isPressed && share == 1 && remaining > -OVERSHOOT * descent) {
+      if (iteration == 1) solid.trustedSteps = TRUSTED_STEPS;
       nodes.copy(trial, count);
       return iteration;
     }

@@ -37,8 +37,10 @@ function assemble(
   for (let tet = 0; tet < mus.length; tet++) {
     shapeGradients(piece, tet, g);
     for (let pair = 0; pair < 16; pair++) {
-      const [a, b] = [3 * (pair >> 2), 3 * (pair & 3)];
-      const [row, column] = [piece.tets[4 * tet + (pair >> 2)], piece.tets[4 * tet + (pair & 3)]];
+      const a = 3 * (pair >> 2);
+      const b = 3 * (pair & 3);
+      const row = piece.tets[4 * tet + (pair >> 2)];
+      const column = piece.tets[4 * tet + (pair & 3)];
       if (row < column || !freedom[row] || !freedom[column]) continue;
       const target = row === column ? diagonal : blocks;
       const at = 9 * (row === column ? row : findRow(rows, starts[column], starts[column + 1], row));

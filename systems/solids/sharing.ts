@@ -8,7 +8,8 @@ export type Key = readonly (number | string | object | undefined)[];
 
 function isSame(a: Key[number], b: Key[number]): boolean {
   if (!ArrayBuffer.isView(a) || !ArrayBuffer.isView(b)) return a === b;
-  const [left, right] = [a as Float64Array, b as Float64Array];
+  // As words, so that this loop only ever meets one kind of array.
+  const [left, right] = [a, b].map((view) => new Int32Array(view.buffer, view.byteOffset, view.byteLength / 4));
   if (left.length !== right.length) return false;
   for (let i = 0; i < left.length; i++) if (left[i] !== right[i]) return false;
   return true;

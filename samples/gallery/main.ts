@@ -1,0 +1,137 @@
+// The gallery page: the scene list, the controls and the frame loop.
+import { Vector3 } from '@babylonjs/core';
+import { getStats, step } from 'pliant';
+import { Pane } from 'tweakpane';
+import { car } from '../scenes/car.js';
+import { heap } from '../scenes/heap.js';
+import { jellyModels } from '../scenes/jellyModels.js';
+import { rubberToSteel } from '../scenes/rubberToSteel.js';
+import { yourModel } from '../scenes/yourModel.js';
+import { Kit } from './kit.js';
+import { Pointer } from './pointer.js';
+import type { Sample } from './sample.js';
+import { createStage } from './stage.js';
+
+/** By the name of their source file. The first one opens first. */
+const samples: Record<string, Sample> = { jellyModels, heap, rubberToSteel, car };
+const sources = import.meta.glob<string>('../scenes/*.ts', { query: '?raw', import: 'default' });
+
+const find = <Found extends HTMLElement>(selector: string): Found => document.querySelector<Found>(selector)!;
+const canvas = find<HTMLCanvasElement>('canvas');
+const stage = createStage(canvas);
+const state = {
+  paused: new URLSearchParams(location.search).has('paused'),
+  speed: 1,
+  gravity: 9.81,
+  stepMs: 0,
+  awake: '',
+};
+let kit: Kit | undefined;
+let opening = Promise.resolve();
+const pointer = new Pointer(stage, canvas, () => kit);
+
+const currentName = (): string =>
+  Object.hasOwn(samples, location.hash.slice(1)) ? location.hash.slice(1) : Object.keys(samples)[0];
+
+function listScenes(): void {
+  const items = Object.entries(samples).map(([name, { title }]) => {
+    const link = Object.assign(document.createElement('a'), {
+      href: `#${name}`,
+      textContent: title,
+      ariaCurrent: String(name === currentName()),
+    });
+    const item = document.createElement('li');
+    item.append(link);
+    return item;
+  });
+  find('#scenes').replaceChildren(...items);
+}
+
+async function build(keepView: boolean): Promise<void> {
+  const sample = samples[currentName()];
+  kit?.dispose();
+  kit = undefined;
+  listScenes();
+  find('#blurb').textContent = sample.blurb;
+  find('#message').textContent = '';
+  if (!keepView) {
+    stage.camera.target = new Vector3(0, sample.view.height, 0);
+    Object.assign(stage.camera, { alpha: 1.25, beta: 1.2, radius: sample.view.distance });
+  }
+  const building = await Kit.create(stage, pane.addFolder({ title: sample.title }));
+  try {
+    await sample.build(building);
+  } catch (error) {
+    find('#message').textContent = error instanceof Error ? error.message : String(error);
+  }
+  kit = building;
+}
+
+/** One at a time, as a scene may wait for its models. */
+const open = (keepView = false): Promise<void> => (opening = opening.then(() => build(keepView)));
+
+function advance(seconds?: number): void {
+  if (!kit) return;
+  kit.rigid.gravity.y = -state.gravity;
+  if (step(kit.physics, seconds) === 0) return;
+  const { stepMs, awakeBodies, bodies } = getStats(kit.physics);
+  state.stepMs += 0.1 * (stepMs - state.stepMs);
+  state.awake = `${awakeBodies} of ${bodies}`;
+}
+
+const pane = new Pane({ title: 'Controls' });
+pane.addBinding(state, 'paused');
+pane.addButton({ title: 'Step' }).on('click', () => {
+  state.paused = true;
+  pane.refresh();
+  advance();
+});
+pane.addButton({ title: 'Reset' }).on('click', () => open(true));
+pane.addButton({ title: 'Throw a ball' }).on('click', () => pointer.throwBall(false));
+pane.addBinding(state, 'speed', { min: 0.05, max: 1 });
+pane.addBinding(state, 'gravity', { min: 0, max: 25 });
+pane.addBinding(state, 'stepMs', { label: 'step, ms', readonly: true });
+pane.addBinding(state, 'awake', { readonly: true });
+
+addEventListener('hashchange', () => open());
+addEventListener('keydown', (event) => {
+  if (event.target instanceof HTMLInputElement) return;
+  kit?.keys.add(event.code);
+  if (event.code !== 'Space') return;
+  event.preventDefault();
+  if (!event.repeat) pointer.throwBall(true);
+});
+addEventListener('keyup', (event) => kit?.keys.delete(event.code));
+addEventListener('dragover', (event) => event.preventDefault());
+addEventListener('drop', (event) => {
+  event.preventDefault();
+  const file = event.dataTransfer?.files[0];
+  if (!file) return;
+  samples.yourModel = yourModel(file);
+  history.pushState(null, '', '#yourModel');
+  void open();
+});
+find('#source').addEventListener('click', async (event) => {
+  event.preventDefault();
+  find('pre').textContent = await sources[`../scenes/${currentName()}.ts`]();
+  find<HTMLDialogElement>('dialog').showModal();
+});
+find('dialog').addEventListener(
+  'click',
+  (event) => event.target === event.currentTarget && find<HTMLDialogElement>('dialog').close(),
+);
+
+function draw(): void {
+  kit?.drawRigidBodies();
+  stage.scene.render();
+}
+
+const engine = stage.scene.getEngine();
+engine.runRenderLoop(() => {
+  if (!state.paused) advance((state.speed * engine.getDeltaTime()) / 1000);
+  draw();
+});
+void open();
+
+/** For the browser's console, and for tests. */
+Object.assign(window, { gallery: { stage, state, advance, draw, opened: () => opening.then(() => kit) } });

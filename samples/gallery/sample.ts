@@ -1,0 +1,10 @@
+import type { Kit } from './kit.js';
+
+/** One scene of the gallery. */
+export interface Sample {
+  title: string;
+  blurb: string;
+  /** Where the camera starts: how far from its target, and how high that is, m. */
+  view: { distance: number; height: number };
+  build(kit: Kit): void | Promise<void>;
+}

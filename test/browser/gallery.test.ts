@@ -1,0 +1,123 @@
+import { createServer } from 'vite';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { launchChromium, openPage } from './chromium.js';
+
+let server, browser, page, problems;
+
+beforeAll(async () => {
+  server = await createServer({ configFile: 'vite.config.ts', logLevel: 'error', server: { port: 0 } });
+  await server.listen();
+  browser = await launchChromium();
+  ({ page, problems } = await openPage(browser, `${server.resolvedUrls.local[0]}?paused`));
+  await page.waitForFunction(() => window.gallery);
+  // Software rendering is slow, so frames are drawn only when a test asks.
+  await page.evaluate(() => gallery.stage.scene.getEngine().stopRenderLoop());
+});
+
+afterAll(async () => {
+  await browser?.close();
+  await server?.close();
+});
+
+/** Takes fixed steps, draws a frame, and returns the centre of each soft body. */
+const advance = (steps) =>
+  page.evaluate(async (count) => {
+    const { physics } = await gallery.opened();
+    for (let i = 0; i < count; i++) gallery.advance();
+    // Shaders compile in the background.
+    for (let i = 0; i < 200 && !gallery.stage.scene.isReady(); i++)
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    gallery.draw();
+    return physics.layer.bodies.map(({ parts }) => ({ ...parts[0].surfaceOrigin }));
+  }, steps);
+
+async function choose(title) {
+  await page.getByRole('link', { name: title }).click();
+  await page.locator('a[aria-current=true]', { hasText: title }).waitFor();
+}
+
+test.each([
+  ['Jelly models', 3],
+  ['Heap', 27],
+  ['Rubber to steel', 6],
+  ['Soft tyres', 4],
+])('%s runs with no console error and no outside request', async (title, bodies) => {
+  await choose(title);
+  const centres = await advance(45);
+  await page.screenshot({ path: `test/output/${title}.png` });
+  expect(centres.length).toBe(bodies);
+  for (const { y } of centres) expect(y > 0 && y < 2).toBe(true);
+  expect(await page.locator('#message').textContent()).toBe('');
+  expect(problems).toEqual([]);
+});
+
+test('the car drives over its logs', async () => {
+  await choose('Soft tyres');
+  for (const { x, y } of await advance(240)) expect(x > 3 && y > 0.25 && y < 0.7).toBe(true);
+});
+
+test('a body can be grabbed with the mouse, hit with a ball, and reset', async () => {
+  await choose('Jelly models');
+  const [start] = await advance(1);
+  const [landed] = await advance(90);
+  await page.mouse.move(480, 350);
+  await page.mouse.down();
+  await page.mouse.move(480, 120, { steps: 4 });
+  expect((await advance(60))[0].y).toBeGreaterThan(landed.y + 0.2);
+  await page.mouse.up();
+
+  await page.getByRole('button', { name: 'Throw a ball' }).click();
+  expect(await page.evaluate(async () => (await gallery.opened()).rigid.bodies.len())).toBe(1);
+  await page.getByRole('button', { name: 'Reset' }).click();
+  expect((await advance(1))[0]).toEqual(start);
+  expect(problems).toEqual([]);
+});
+
+test('the source link shows the scene', async () => {
+  await choose('Heap');
+  await page.getByRole('link', { name: 'Source' }).click();
+  await page.locator('dialog pre', { hasText: 'addSoftMesh' }).waitFor();
+  expect(await page.locator('dialog pre').textContent()).toContain("title: 'Heap'");
+  await page.keyboard.press('Escape');
+});
+
+const CORNERS = [
+  [0, 0, 0],
+  [9, 0, 0],
+  [0, 9, 0],
+  [0, 0, 9],
+];
+const FACES = [
+  [0, 2, 1],
+  [0, 1, 3],
+  [1, 2, 3],
+  [0, 3, 2],
+];
+const OBJ = [
+  ...CORNERS.map((corner) => `v ${corner.join(' ')}`),
+  ...FACES.map((face) => `f ${face.map((i) => i + 1).join(' ')}`),
+].join('\n');
+const facet = (face) =>
+  `facet normal 0 1 0\nouter loop\n${face.map((i) => `vertex ${CORNERS[i].join(' ')}`).join('\n')}\nendloop\nendfacet`;
+const STL = `solid shard\n${FACES.map(facet).join('\n')}\nendsolid shard\n`;
+const asUrl = (text) => `data:text/plain,${encodeURIComponent(text)}`;
+
+test.each([
+  ['shard.obj', async () => asUrl(OBJ), 1, ''],
+  ['shard.stl', async () => asUrl(STL), 1, ''],
+  ['bunny.glb', async () => (await import('@pmndrs/assets/models/bunny.glb.js')).default, 1, ''],
+  ['notes.txt', async () => asUrl('hello'), 0, 'Drop a .glb, .obj or .stl file, not notes.txt.'],
+])('dropping %s on the page makes a body, or says why not', async (name, contents, bodies, message) => {
+  await page.evaluate(
+    async ([fileName, url]) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([await (await fetch(url)).blob()], fileName));
+      dispatchEvent(new DragEvent('drop', { dataTransfer }));
+    },
+    [name, await contents()],
+  );
+  expect((await advance(30)).length).toBe(bodies);
+  await page.screenshot({ path: `test/output/${name}.png` });
+  expect(await page.locator('#message').textContent()).toBe(message);
+  expect(problems).toEqual([]);
+});
