@@ -80,6 +80,8 @@ export class Body {
   slack: f32;
   /** The largest relative movement of two points since rest, m. */
   distortion: f32;
+  /** Multiplies the tolerances of its solve. */
+  toleranceScale: f32;
   /** How much its shape changed in the last turn of the solve, m. */
   unresolved: f32;
 

@@ -189,17 +189,19 @@ export function solveIsland(root: Body): bool {
     count++;
   }
 
-  let radius: f32 = 1, motion: f32 = 0, lightest: f32 = 0, heaviest: f32 = Infinity;
+  let radius: f32 = 1, motion: f32 = 0, lightest: f32 = 0, heaviest: f32 = Infinity, laxity: f32 = Infinity;
   for (let body = root; exists(body); body = body.nextInIsland) {
     const inverseMass = highestLane(body.inverseMass);
     lightest = larger(lightest, inverseMass);
     if (inverseMass > 0) heaviest = smaller(heaviest, inverseMass);
     if (!exists(body.surface)) continue;
     radius = smaller(radius, body.surface.radius);
+    laxity = smaller(laxity, body.toleranceScale);
     motion = larger(motion, smaller(body.moveSpread + length(body.travel + body.pendingTravel), body.surface.spacing));
   }
   // A pin is seen at any speed, so an island with one gets no allowance for motion.
-  const resting = RESTING_TOLERANCE * radius, moving: f32 = hasPins ? 0 : MOVING_TOLERANCE * motion;
+  if (laxity == Infinity) laxity = 1;
+  const resting = laxity * RESTING_TOLERANCE * radius, moving: f32 = hasPins ? 0 : laxity * MOVING_TOLERANCE * motion;
   // A light body takes up an error that a heavy one has yet to feel, so sweeps understate it.
   const strictness: f32 = lightest > heaviest ? larger(sqrt(heaviest / lightest), 0.05) : 1;
   const tolerance = strictness * (resting + moving), negligible = strictness * (RESTING_NEGLIGIBLE * resting + MOVING_NEGLIGIBLE * moving);
@@ -210,7 +212,7 @@ export function solveIsland(root: Body): bool {
     if (i >= PLAIN_SWEEPS) accelerate(root, i > PLAIN_SWEEPS && sweepWork < lastWork ? sweepWork / lastWork : 0);
   }
 
-  const trust: f32 = hasPins ? 0.1 : 1;
+  const trust: f32 = laxity * (hasPins ? 0.1 : 1);
   let again = false;
   for (let body = root; exists(body); body = body.nextInIsland) {
     if (length(body.pendingSpin) > trust * LINEAR_TURN) again = true;

@@ -92,7 +92,7 @@ function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
   measureInverseInertia(solid.localInverseInertia, model.masses, shape, count);
   fitRotations(model, nodes, solid.nodeRotations);
   addScaled(trial, nodes, -1, solid.startNodes, count);
-  const tolerance = RESTING_TOLERANCE * solid.surface.radius + MOVING_TOLERANCE * smaller(largestEntry(trial, count), solid.surface.spacing);
+  const tolerance = solid.toleranceScale * (RESTING_TOLERANCE * solid.surface.radius + MOVING_TOLERANCE * smaller(largestEntry(trial, count), solid.surface.spacing));
   const noise = ENERGY_NOISE * model.stiffness;
   solid.isPressed = isPressed(solid);
 

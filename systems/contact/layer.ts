@@ -120,6 +120,7 @@ export class ContactLayer {
       if (isAsleep || !isEnabled || parts[0].startedStep === step) continue;
       for (let k = 0; k < parts.length; k++) {
         parts[k].startedStep = step;
+        this.context.heap.f32[(parts[k].address + Body.toleranceScale) >> 2] = bodies[i].quality.toleranceScale;
         parts[k].material.predict(parts[k]);
         this.aim(parts[k]);
       }

@@ -50,7 +50,18 @@ export interface MaterialPoint {
   weights: ArrayLike<number>;
 }
 
+/** How much accuracy a body has given up. The frame budget sets it, and the body's material honours it. */
+export interface Quality {
+  /** Multiplies the strain rates below which its elements are moved as rigid. 1 or more. */
+  thresholdScale: number;
+  /** Multiplies the tolerances of its solve. 1 or more. An island takes the least of its bodies'. */
+  toleranceScale: number;
+  /** Keeps its present shape in this step. It still moves and collides, at about the cost of a rigid body. */
+  holdsShape: boolean;
+}
+
 export interface SoftBody {
+  readonly quality: Quality;
   readonly entity: number;
   /** Its row in the components. */
   readonly row: number;

@@ -43,6 +43,7 @@ export interface SolidRecipe {
 export class SolidBody implements SoftBody {
   readonly parts: SolidPart[];
   readonly shape: StoredShape;
+  readonly quality = { thresholdScale: 1, toleranceScale: 1, holdsShape: false };
   isAsleep = false;
   isEnabled = true;
   quietSeconds = 0;
