@@ -6,6 +6,7 @@ import { copy, vector } from '../geometry/vectors.js';
 import type { Kernels } from '../kernels/generated.js';
 import type { Heap } from '../kernels/heap.js';
 import type { KernelInstance } from '../kernels/loader.js';
+import type { BudgetReport } from '../systems/budget/report.js';
 import type { Clock } from '../systems/clock.js';
 import { Attachments } from '../systems/contact/attachments.js';
 import { ContactLayer } from '../systems/contact/layer.js';
@@ -38,6 +39,8 @@ export class Engine implements Physics, Context {
   state: 'idle' | 'stepping' | 'between' = 'idle';
   /** What the last frame's steps took, ms. */
   stepMs = 0;
+  /** Undefined with no budget. One object is rewritten in every step, so copy what you keep. */
+  budgetReport: BudgetReport | undefined = undefined;
   private readonly subjects = new Map<unknown, unknown>();
 
   constructor(

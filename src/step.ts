@@ -47,13 +47,13 @@ function startFrame(call: string, engine: Engine): void {
 
 /** If a game's system throws, the rest of that step is dropped and the next can still run. */
 function runPhases(engine: Engine, first: Phase, last: Phase): void {
-  const start = performance.now();
+  const start = engine.schedule.now();
   engine.state = 'stepping';
   try {
     engine.schedule.run(first, last);
   } finally {
     engine.state = 'idle';
-    engine.stepMs += performance.now() - start;
+    engine.stepMs += engine.schedule.now() - start;
   }
 }
 

@@ -21,6 +21,8 @@ interface System {
 export const GAME_ORDER = 100;
 
 export class Schedule {
+  /** The clock that all work is timed by, ms. Tests replace it. */
+  now = (): number => performance.now();
   /** Replaced rather than changed, so that a system may add or remove others while its phase runs. */
   private readonly phases: System[][] = PHASES.map(() => []);
 
@@ -35,12 +37,12 @@ export class Schedule {
   }
 
   run(first: Phase, last: Phase): void {
-    let time = performance.now();
+    let time = this.now();
     for (let index = PHASES.indexOf(first); index <= PHASES.indexOf(last); index++) {
       const systems = this.phases[index];
       for (let i = 0; i < systems.length; i++) {
         systems[i].run();
-        const now = performance.now();
+        const now = this.now();
         systems[i].milliseconds = now - time;
         time = now;
       }

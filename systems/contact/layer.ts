@@ -1,6 +1,7 @@
 // The one contact layer. It finds what touches what, and solves materials and constraints together, island by island.
 import { SpatialHash } from '../../geometry/spatialHash.js';
 import { BodyLayout as Body, PairLayout } from '../../kernels/generated.js';
+import { CostMeter } from '../budget/costMeter.js';
 import type { Context } from '../context.js';
 import { Roster } from '../roster.js';
 import { Sleep } from './sleep.js';
@@ -24,6 +25,11 @@ export class ContactLayer {
   readonly sleep: Sleep;
   readonly touches: Touches;
   rigidSide!: RigidSide;
+  /** How many want each body's `costMs`. Each adds one, and takes it away when it is done. */
+  measuresBodies = 0;
+  readonly costs = new CostMeter(this);
+  /** `costs`, in a step that is measured. */
+  private meter: CostMeter | undefined = undefined;
   private readonly bodiesByEntity = new Map<number, SoftBody>();
   private readonly moversByAddress = new Map<number, Mover>();
   private readonly roots = new Roster<number>();
@@ -107,7 +113,10 @@ export class ContactLayer {
     const { participants } = this;
     for (let i = 0; i < participants.length; i++) participants[i].wakeDisturbed?.();
     this.sleep.wakeIfGravityChanged();
+    this.meter = this.measuresBodies > 0 ? this.costs : undefined;
+    this.meter?.startStep();
     this.startAwakeBodies();
+    this.meter?.charge();
   }
 
   /** Returns whether there were any that had not started. */
@@ -123,6 +132,7 @@ export class ContactLayer {
         this.context.heap.f32[(parts[k].address + Body.toleranceScale) >> 2] = bodies[i].quality.toleranceScale;
         parts[k].material.predict(parts[k]);
         this.aim(parts[k]);
+        this.meter?.countPass(parts[k]);
       }
       started = true;
     }
@@ -143,6 +153,7 @@ export class ContactLayer {
       this.collideSoftBodies();
       for (let i = 0; i < participants.length; i++) participants[i].constrain?.();
       kernels.stopWarmStarting();
+      this.meter?.charge();
       if (!this.solveIslands(firstNew)) break;
     }
     for (let i = 0; i < this.roots.count; i++) kernels.tallyMoments(this.roots.items[i]);
@@ -204,10 +215,15 @@ export class ContactLayer {
         continue;
       this.setFriction((friction[a.body.row] + friction[b.body.row]) / 2);
       kernels.collideSoftPair(a.address, b.address);
+      this.meter?.countPass(a);
+      this.meter?.countPass(b);
     }
     for (let i = 0; i < parts.count; i++) {
       const { body, address, isSurprised } = parts.items[i];
-      if (body.isAsleep || !isSurprised || !this.canCollide(body, body)) continue;
+      if (body.isAsleep || !isSurprised) continue;
+      // For this, and for the Rapier colliders that it is about to be tested against.
+      this.meter?.countPass(parts.items[i]);
+      if (!this.canCollide(body, body)) continue;
       this.setFriction(friction[body.row]);
       kernels.collideWithSelf(address);
     }
@@ -230,12 +246,15 @@ export class ContactLayer {
     for (let i = 0; i < roots.count; i++) {
       const root = roots.items[i];
       let isDue = kernels.gatherLoads(root) !== 0 || kernels.hasNewViolation(root, firstNewConstraint) !== 0;
+      if (!isDue) continue;
       for (let turn = 1; isDue; turn++) {
         this.relaxIsland(root);
         isDue = kernels.solveIsland(root) !== 0 && turn < MAX_TURNS;
         if (isDue) kernels.gatherLoads(root);
       }
+      this.meter?.countIsland(root);
     }
+    this.meter?.charge();
 
     let isAnySurprised = false;
     for (let i = 0; i < parts.count; i++) {
@@ -244,7 +263,9 @@ export class ContactLayer {
       this.context.heap.setInt(part.address + Body.unsettled, 0);
       this.aim(part);
       isAnySurprised ||= part.isSurprised;
+      this.meter?.countPass(part);
     }
+    this.meter?.charge();
     return isAnySurprised;
   }
 
@@ -254,17 +275,23 @@ export class ContactLayer {
       if (heap.getInt(address + Body.unsettled) === 0) continue;
       const part = this.moverAt(address) as Part;
       part.material.relax(part);
+      this.meter?.countRelaxation(part);
     }
   }
 
   private finish(): void {
     const { bodies } = this;
     const { step } = this.context.clock;
+    this.meter?.skip();
     for (let i = 0; i < bodies.length; i++) {
       const { parts } = bodies[i];
       if (parts[0].startedStep !== step) continue;
-      for (let k = 0; k < parts.length; k++) parts[k].material.finish(parts[k]);
+      for (let k = 0; k < parts.length; k++) {
+        parts[k].material.finish(parts[k]);
+        this.meter?.countPass(parts[k]);
+      }
     }
+    this.meter?.charge();
     this.touches.endStaleTouches();
     this.sleep.update(this.roots);
   }

@@ -75,6 +75,8 @@ export interface SoftBody {
   awakeIndex: number;
   /** Grows whenever it has moved. */
   poseVersion: number;
+  /** What it cost in the last step, ms. Kept up only while the layer `measuresBodies`. */
+  costMs: number;
   /** Frees everything it holds. */
   release(): void;
 }

@@ -56,6 +56,7 @@ export class SolidBody implements SoftBody {
   readonly pinPosition: Vector;
   readonly pinRotation: Quaternion;
   poseVersion = 0;
+  costMs = 0;
   readonly arena: Arena;
   /** The address of the nodes of all its pieces. */
   readonly nodes: number;
