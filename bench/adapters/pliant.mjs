@@ -2,12 +2,12 @@
 import { addSolid, createPhysics, getPositions, getStats, step } from 'pliant';
 import { addRigidBody, vector } from './rapier.mjs';
 
-async function create(scene) {
+async function create(scene, options) {
   const { default: RAPIER } = await import('@dimforge/rapier3d-simd-compat');
   await RAPIER.init();
   const world = new RAPIER.World({ x: 0, y: -scene.gravity, z: 0 });
   world.timestep = scene.dt;
-  const physics = await createPhysics({ RAPIER, rigid: world, sleep: scene.canSleep });
+  const physics = await createPhysics({ RAPIER, rigid: world, sleep: scene.canSleep, ...options });
   const rigid = scene.rigidBodies.map((body) => addRigidBody(RAPIER, world, scene, body));
   const soft = scene.softBodies.map(({ source, tets, youngModulus, poissonRatio, density, pinned, collides }) =>
     addSolid(physics, {
