@@ -1,10 +1,12 @@
 // Races Pliant and its peers at every quality, one case at a time, each in a fresh process. With no --scene, it runs
 // the scenes that Pliant has materials for, and then Pliant's other costs. `--scene costs` runs only those.
+// `--scene adaptive` measures rigid regions, and `--scene adaptive-forest` and the like do so in one scene.
 // Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--json]
 import { spawnSync } from 'node:child_process';
 import { cpus, loadavg } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { ADAPTIVE_SCENES, measureAdaptivity } from './adaptive.mjs';
 import { measureCosts } from './costs.mjs';
 import { engines } from './engines.mjs';
 import { format, resultTables, speedUps, table } from './report.mjs';
@@ -51,10 +53,15 @@ const engineNames = select(
 
 const pliant = engines.find(({ name }) => name === 'pliant');
 const ours = Object.keys(scenes).filter((name) => pliant.qualities(scenes[name]()).length > 0);
-const chosen = select(options.scene ?? [...ours, 'costs'].join(), [...Object.keys(scenes), 'costs']);
+const extras = ['costs', 'adaptive'];
+const chosen = select(options.scene ?? [...ours, ...extras].join(), [
+  ...Object.keys(scenes),
+  ...extras,
+  ...ADAPTIVE_SCENES.map((name) => `adaptive-${name}`),
+]);
 
 const results = [];
-for (const sceneName of chosen.filter((name) => name !== 'costs')) {
+for (const sceneName of chosen.filter((name) => name in scenes)) {
   const scene = scenes[sceneName]();
   for (const engine of engines.filter(({ name }) => engineNames.includes(name))) {
     for (const quality of engine.qualities(scene)) {
@@ -68,11 +75,16 @@ for (const sceneName of chosen.filter((name) => name !== 'costs')) {
 const machine = { cpu: cpus()[0].model, cores: cpus().length, node: process.version };
 const yardstickMs = await measureYardstick();
 const costs = chosen.includes('costs') ? await measureCosts(yardstickMs) : {};
+const adaptive = [];
+for (const name of ADAPTIVE_SCENES)
+  if (chosen.includes('adaptive') || chosen.includes(`adaptive-${name}`)) adaptive.push(await measureAdaptivity(name));
 const sections = [
   `${Object.values(machine).join(', ')}. Yardstick: ${format(yardstickMs)} ms.\n`,
   resultTables(results),
-  ...[speedUps(results), Object.entries(costs).map(([cost, value]) => ({ cost, value }))]
+  ...[speedUps(results), adaptive, Object.entries(costs).map(([cost, value]) => ({ cost, value }))]
     .filter((rows) => rows.length > 0)
     .map((rows) => `${table(rows)}\n`),
 ];
-console.log(options.json ? JSON.stringify({ machine, yardstickMs, results, costs }, null, 1) : sections.join('\n'));
+console.log(
+  options.json ? JSON.stringify({ machine, yardstickMs, results, adaptive, costs }, null, 1) : sections.join('\n'),
+);

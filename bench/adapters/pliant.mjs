@@ -22,6 +22,7 @@ async function create(scene, options) {
     }),
   );
   return {
+    physics,
     step: () => step(physics),
     positions: () => soft.map((entity) => getPositions(physics, entity)),
     rigidPositions: () => rigid.map((body) => body.translation()).map(({ x, y, z }) => [x, y, z]),

@@ -87,7 +87,10 @@ export function addRigidDrum(RAPIER: Rapier, physics: Physics, count = 500): Wor
   const { ColliderDesc, RigidBodyDesc } = RAPIER;
   const props = layOut(count).map(({ mesh, pose: { position, rotation } }, i) => {
     const hull = ColliderDesc.convexHull(Float32Array.from(mesh.positions))!;
-    const prop = RigidBodyDesc.dynamic().setCanSleep(false).setTranslation(position.x, position.y, position.z).setRotation(rotation);
+    const prop = RigidBodyDesc.dynamic()
+      .setCanSleep(false)
+      .setTranslation(position.x, position.y, position.z)
+      .setRotation(rotation);
     return [`prop ${i}`, addBody(physics, prop, [hull.setDensity(materials.plastic.density!).setFriction(FRICTION)])];
   });
   return { solids: [], bodies: { drum: addTurningDrum(RAPIER, physics), ...Object.fromEntries(props) } };

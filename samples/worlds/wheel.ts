@@ -66,13 +66,17 @@ export function addWheel(RAPIER: Rapier, physics: Physics): World {
   );
   const bumps = addBody(physics, RigidBodyDesc.fixed(), logs);
   // Nothing steers a lone wheel, so slippery rails keep it in its lane.
-  const rails = addBody(physics, RigidBodyDesc.fixed(), [-1, 1].map((side) =>
-    ColliderDesc.cylinder(TRACK_LENGTH / 2 + 2, 0.025)
-      .setTranslation(0, 0.2, side * (LANE / 2))
-      .setRotation(turnAbout('z', Math.PI / 2))
-      .setFriction(0)
-      .setFrictionCombineRule(RAPIER.CoefficientCombineRule.Min),
-  ));
+  const rails = addBody(
+    physics,
+    RigidBodyDesc.fixed(),
+    [-1, 1].map((side) =>
+      ColliderDesc.cylinder(TRACK_LENGTH / 2 + 2, 0.025)
+        .setTranslation(0, RADIUS + 0.2, side * (LANE / 2))
+        .setRotation(turnAbout('z', Math.PI / 2))
+        .setFriction(0)
+        .setFrictionCombineRule(RAPIER.CoefficientCombineRule.Min),
+    ),
+  );
 
   const mesh = wheelMesh();
   const entity = addSolid(physics, {

@@ -3,7 +3,10 @@ import type * as RapierModule from '@dimforge/rapier3d-compat';
 import type { Physics, Quaternion, Vector } from 'pliant';
 import type { Shape } from './lathe.js';
 
-export type Rapier = Pick<typeof RapierModule, 'CoefficientCombineRule' | 'ColliderDesc' | 'JointData' | 'RigidBodyDesc'>;
+export type Rapier = Pick<
+  typeof RapierModule,
+  'CoefficientCombineRule' | 'ColliderDesc' | 'JointData' | 'RigidBodyDesc'
+>;
 export type RigidBody = RapierModule.RigidBody;
 
 /** What a world put into `physics`, apart from its ground. */
