@@ -15,6 +15,10 @@ export interface Components {
     selfCollision: Uint8Array;
     /** 1 or 0. */
     canSleep: Uint8Array;
+    /** Under a frame budget, bodies of lower priority give up accuracy first. */
+    priority: Float32Array;
+    /** 1 or 0. Of equal priority, hidden bodies give up accuracy first. `addSoftMesh` keeps it up to date. */
+    visible: Uint8Array;
     /** A steady force spread over the body's mass, N. */
     forceX: Float32Array;
     forceY: Float32Array;
@@ -46,6 +50,8 @@ export interface Components {
   Asleep: object;
   /** A tag for a game to add. The body stays as it is, and nothing touches it, until the tag is removed. */
   Disabled: object;
+  /** A tag on bodies that are still being made, under a frame budget. For reading only. */
+  Pending: object;
 }
 
 export function createComponents(): Components {
@@ -59,6 +65,8 @@ export function createComponents(): Components {
       collisionGroups: counts(),
       selfCollision: new Uint8Array(0),
       canSleep: new Uint8Array(0),
+      priority: floats(),
+      visible: new Uint8Array(0),
       forceX: floats(),
       forceY: floats(),
       forceZ: floats(),
@@ -73,5 +81,6 @@ export function createComponents(): Components {
     Attachment: { stiffness: floats(), maxForce: floats(), breakForce: floats(), force: floats() },
     Asleep: {},
     Disabled: {},
+    Pending: {},
   };
 }

@@ -14,6 +14,7 @@ import { arrangePins } from '../systems/solids/pins.js';
 import { launch } from '../systems/solids/placement.js';
 import { Solids } from '../systems/solids/solids.js';
 import { StoredShape } from '../systems/solids/storedShape.js';
+import { checkPriority } from './budget.js';
 import {
   checkFlag,
   checkInteger,
@@ -60,6 +61,8 @@ export interface SolidOptions {
   selfCollision?: boolean;
   /** Default true. */
   canSleep?: boolean;
+  /** Under a frame budget, bodies of lower priority give up accuracy first. Default 0. */
+  priority?: number;
 }
 
 const CALL = 'addSolid';
@@ -81,6 +84,7 @@ const OPTIONS = [
   'collisionGroups',
   'selfCollision',
   'canSleep',
+  'priority',
 ];
 
 function checkSettings(options: SolidOptions) {
@@ -91,6 +95,7 @@ function checkSettings(options: SolidOptions) {
     collisionGroups = 0xffffffff,
     selfCollision = true,
     canSleep = true,
+    priority = 0,
   } = options;
   return {
     friction: checkRange(CALL, 'friction', friction, 0, 100, 'Ice is about 0.05, rubber 1.'),
@@ -106,6 +111,8 @@ function checkSettings(options: SolidOptions) {
     ),
     selfCollision: Number(checkFlag(CALL, 'selfCollision', selfCollision)),
     canSleep: Number(checkFlag(CALL, 'canSleep', canSleep)),
+    priority: checkPriority(CALL, priority),
+    visible: 1,
     forceX: 0,
     forceY: 0,
     forceZ: 0,

@@ -5,6 +5,7 @@ import { loadKernels } from '../kernels/loader.js';
 import { Clock } from '../systems/clock.js';
 import type { Part } from '../systems/contact/types.js';
 import { addRapierStep } from '../systems/rapier/stepper.js';
+import { checkBudget } from './budget.js';
 import { checkFlag, checkInteger, checkOptions, refuse, show } from './checks.js';
 import { Engine, type Physics } from './engine.js';
 import { checkRigidSettings } from './step.js';
@@ -20,6 +21,8 @@ export interface PhysicsOptions {
   eventQueue?: { clear(): void };
   /** Passed to every Rapier step. They filter Rapier's own pairs, not those with soft bodies. */
   hooks?: Rapier.PhysicsHooks;
+  /** What a fixed step may take, Rapier included, ms. To keep to it, the least important bodies lose accuracy. Default: none. */
+  budgetMs?: number;
   /** Whether resting bodies sleep. Default true. */
   sleep?: boolean;
   /** The most steps that one `step` call takes. Default 4. Time beyond them is dropped, so the game slows rather than stalls. */
@@ -27,7 +30,7 @@ export interface PhysicsOptions {
 }
 
 const CALL = 'createPhysics';
-const OPTIONS = ['RAPIER', 'rigid', 'world', 'eventQueue', 'hooks', 'sleep', 'maxStepsPerFrame'];
+const OPTIONS = ['RAPIER', 'rigid', 'world', 'eventQueue', 'hooks', 'budgetMs', 'sleep', 'maxStepsPerFrame'];
 
 function checkRapier(options: PhysicsOptions): typeof Rapier {
   const RAPIER = options.RAPIER as typeof Rapier | undefined;
@@ -82,6 +85,7 @@ export async function createPhysics(options: PhysicsOptions): Promise<Physics> {
       TypeError,
     );
   }
+  checkBudget(CALL, options.budgetMs);
   checkFlag(CALL, 'sleep', sleep);
   const clock = new Clock(checkInteger(CALL, 'maxStepsPerFrame', maxStepsPerFrame, 1, 1000, 'The default is 4.'));
 
@@ -92,5 +96,6 @@ export async function createPhysics(options: PhysicsOptions): Promise<Physics> {
   const [instance] = await Promise.all([loadKernels(provideColumn), simplifierReady()]);
   const engine: Engine = new Engine(world, RAPIER, rigid, clock, instance, sleep);
   addRapierStep(engine, options.eventQueue as Rapier.EventQueue | undefined, options.hooks);
+  engine.budget.set(options.budgetMs);
   return engine;
 }

@@ -6,6 +6,8 @@ import { copy, vector } from '../geometry/vectors.js';
 import type { Kernels } from '../kernels/generated.js';
 import type { Heap } from '../kernels/heap.js';
 import type { KernelInstance } from '../kernels/loader.js';
+import { Backlog } from '../systems/budget/backlog.js';
+import { Budget } from '../systems/budget/budget.js';
 import type { BudgetReport } from '../systems/budget/report.js';
 import type { Clock } from '../systems/clock.js';
 import { Attachments } from '../systems/contact/attachments.js';
@@ -28,19 +30,19 @@ export interface Physics {
 export class Engine implements Physics, Context {
   readonly components = createComponents();
   readonly schedule = new Schedule();
+  readonly backlog = new Backlog();
   readonly kernels: Kernels;
   readonly heap: Heap;
   readonly layer: ContactLayer;
   readonly coupling: Coupling;
   readonly attachments: Attachments;
+  readonly budget: Budget;
   readonly gravity = vector();
   timestep = 0;
   /** `between` is after `beforeRigidStep` and before `afterRigidStep`. */
   state: 'idle' | 'stepping' | 'between' = 'idle';
   /** What the last frame's steps took, ms. */
   stepMs = 0;
-  /** Undefined with no budget. One object is rewritten in every step, so copy what you keep. */
-  budgetReport: BudgetReport | undefined = undefined;
   private readonly subjects = new Map<unknown, unknown>();
 
   constructor(
@@ -57,6 +59,12 @@ export class Engine implements Physics, Context {
     this.layer = new ContactLayer(this, allowSleep);
     this.coupling = new Coupling(this.layer);
     this.attachments = new Attachments(this.layer);
+    this.budget = new Budget(this.layer);
+  }
+
+  /** Undefined with no budget. One object is rewritten in every step, so copy what you keep. */
+  get budgetReport(): BudgetReport | undefined {
+    return this.budget.report;
   }
 
   readRigidSettings(): void {

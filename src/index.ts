@@ -1,5 +1,6 @@
 export { type SolidOptions, addSolid } from './addSolid.js';
 export { type AttachOptions, attach, grab, moveAttachment } from './attach.js';
+export { type BudgetedSystem, addBudgetedSystem, setBudget, setViewer } from './budget.js';
 export { type PhysicsOptions, createPhysics } from './createPhysics.js';
 export type { Physics } from './engine.js';
 export { type SolidMaterial, materials } from './materials.js';
@@ -31,6 +32,7 @@ export { addSystem, afterRigidStep, beforeRigidStep, step } from './step.js';
 
 export type { Components } from '../components/index.js';
 export type { Quaternion, Vector } from '../kernels/values.js';
+export type { BudgetReport } from '../systems/budget/report.js';
 export type { BreakEvent, ContactEvent, PhysicsEvent } from '../systems/contact/touches.js';
 export type { Phase } from '../systems/schedule.js';
 export type { Surface } from '../systems/solids/drawing.js';

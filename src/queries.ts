@@ -15,6 +15,7 @@ import {
   vector,
 } from '../geometry/vectors.js';
 import { SolidLayout } from '../kernels/generated.js';
+import type { BudgetReport } from '../systems/budget/report.js';
 import type { PhysicsEvent } from '../systems/contact/touches.js';
 import { groupsInteract } from '../systems/contact/types.js';
 import { findBody } from '../systems/rapier/handles.js';
@@ -172,10 +173,12 @@ export interface Stats {
   constraints: number;
   /** Of the kernels' heap, in use. */
   heapBytes: number;
+  /** What the frame budget gave up in the last step. Undefined with no budget. */
+  budget: BudgetReport | undefined;
 }
 
 export function getStats(physics: Physics): Stats {
-  const { stepMs, schedule, clock, layer, kernels, heap } = engineOf('getStats', physics);
+  const { stepMs, schedule, clock, layer, kernels, heap, budgetReport } = engineOf('getStats', physics);
   return {
     stepMs,
     systemMs: schedule.timings(),
@@ -186,5 +189,6 @@ export function getStats(physics: Physics): Stats {
     awakeBodies: layer.bodies.filter((body) => body.isEnabled && !body.isAsleep).length,
     constraints: kernels.constraintCount(),
     heapBytes: heap.usedBytes,
+    budget: budgetReport && { ...budgetReport, levels: { ...budgetReport.levels } },
   };
 }

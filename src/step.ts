@@ -101,6 +101,13 @@ export function afterRigidStep(physics: Physics): void {
   runPhases(engine, 'solve', 'solve');
 }
 
+export function checkSystem(call: string, phase: Phase, name: string, system: unknown): void {
+  if (!PHASES.includes(phase))
+    refuse(call, `phase must be one of ${PHASES.join(', ')}`, show(phase), 'Most systems belong in "beforeRigid".');
+  if (typeof system !== 'function')
+    refuse(call, `${name} must be a function`, show(system), 'It is called with the physics world.', TypeError);
+}
+
 /** Runs a function in every fixed step, after Pliant's own work in that phase. Returns a function that removes it. */
 export function addSystem(
   physics: Physics,
@@ -109,14 +116,6 @@ export function addSystem(
   name = system?.name || 'game',
 ): () => void {
   const { schedule } = engineOf('addSystem', physics);
-  if (!PHASES.includes(phase))
-    refuse(
-      'addSystem',
-      `phase must be one of ${PHASES.join(', ')}`,
-      show(phase),
-      'Most systems belong in "beforeRigid".',
-    );
-  if (typeof system !== 'function')
-    refuse('addSystem', 'system must be a function', show(system), 'It is called with the physics world.', TypeError);
+  checkSystem('addSystem', phase, 'system', system);
   return schedule.add(phase, name, () => system(physics), GAME_ORDER);
 }

@@ -23,6 +23,8 @@ export const GAME_ORDER = 100;
 export class Schedule {
   /** The clock that all work is timed by, ms. Tests replace it. */
   now = (): number => performance.now();
+  /** What the systems of the step in progress have taken so far, or else those of the last step, ms. */
+  stepMs = 0;
   /** Replaced rather than changed, so that a system may add or remove others while its phase runs. */
   private readonly phases: System[][] = PHASES.map(() => []);
 
@@ -38,12 +40,14 @@ export class Schedule {
 
   run(first: Phase, last: Phase): void {
     let time = this.now();
+    if (first === PHASES[0]) this.stepMs = 0;
     for (let index = PHASES.indexOf(first); index <= PHASES.indexOf(last); index++) {
       const systems = this.phases[index];
       for (let i = 0; i < systems.length; i++) {
         systems[i].run();
         const now = this.now();
         systems[i].milliseconds = now - time;
+        this.stepMs += now - time;
         time = now;
       }
     }

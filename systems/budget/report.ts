@@ -3,7 +3,7 @@ export interface BudgetReport {
   budgetMs: number;
   /** What the step was expected to take, with accuracy given up as below. */
   predictedMs: number;
-  /** False when the step is expected to run over even with everything given up that can be. */
+  /** False when the step is expected to run over, with all given up that may be. */
   fits: boolean;
   /** How many awake bodies were at each level. A level gives up what those before it do, too. */
   levels: {

@@ -1,0 +1,61 @@
+// Work that is too long for one step, such as meshing and factoring. With a budget it is done a slice at a time.
+import { type Sliced, finish } from '../../geometry/slices.js';
+
+export class Backlog {
+  /** Whether work may wait. The budget sets it. */
+  isOpen = false;
+  /** By the entity that each is for, oldest first. */
+  private readonly jobs = new Map<number, Sliced>();
+  private running: Sliced | undefined = undefined;
+
+  get size(): number {
+    return this.jobs.size;
+  }
+
+  has(entity: number): boolean {
+    return this.jobs.has(entity);
+  }
+
+  /** Takes the place of any work that the entity was waiting for. */
+  add(entity: number, job: Sliced): void {
+    this.cancel(entity);
+    this.jobs.set(entity, job);
+  }
+
+  /** The job's `finally` blocks free what it had made. */
+  cancel(entity: number): void {
+    const job = this.jobs.get(entity);
+    this.jobs.delete(entity);
+    if (job && job !== this.running) job.return();
+  }
+
+  /** Does one slice of the oldest job. */
+  advance(): void {
+    const [[entity, job]] = this.jobs;
+    this.run(entity, job, false);
+  }
+
+  finish(entity: number): void {
+    const job = this.jobs.get(entity);
+    if (job && job !== this.running) this.run(entity, job, true);
+  }
+
+  finishAll(): void {
+    for (const entity of this.jobs.keys()) this.finish(entity);
+  }
+
+  /** A job may call the game, which may cancel it or finish another. */
+  private run(entity: number, job: Sliced, toTheEnd: boolean): void {
+    const outer = this.running;
+    this.running = job;
+    let isOver = true;
+    try {
+      if (toTheEnd) finish(job);
+      else isOver = job.next().done === true;
+    } finally {
+      this.running = outer;
+      if (this.jobs.get(entity) !== job) job.return();
+      else if (isOver) this.jobs.delete(entity);
+    }
+  }
+}

@@ -1,0 +1,78 @@
+// What each level means for a soft body, and what it is expected to cost.
+import { type Vector, dot, subtract, vector } from '../../geometry/vectors.js';
+import type { SoftBody } from '../contact/types.js';
+import type { Context } from '../context.js';
+import { Account, SMOOTHING } from './account.js';
+
+const [THRESHOLDS, TOLERANCES, RATE, FROZEN] = [1, 2, 3, 4];
+const THRESHOLD_SCALE = 10;
+const TOLERANCE_SCALE = 4;
+/** At a lowered rate, a body deforms in one step of this many. */
+const PERIOD = 3;
+/** Guesses at the cost of a step that deforms, at each level, and of one that does not, as shares of the full cost. */
+const DEFORMING_SHARES = [1, 0.9, 0.75, 0.75];
+const HOLDING_SHARE = 0.3;
+
+const offset = vector();
+
+export class BodyAccount extends Account {
+  /** Of a step at full accuracy, ms. */
+  fullMs: number;
+  /** Of a step that holds its shape, ms, or -1 if it has not done so of late. */
+  private holdingMs = -1;
+  private isMeasured = false;
+
+  constructor(
+    readonly body: SoftBody,
+    private readonly context: Context,
+    private readonly view: { viewer: Vector | undefined },
+    guessMs: number,
+  ) {
+    super();
+    this.fullMs = guessMs;
+  }
+
+  appraise(): void {
+    const { priority, visible } = this.context.components.SoftBody;
+    const { row, parts } = this.body;
+    const { viewer } = this.view;
+    // A game writes these unchecked, and NaN would spoil the order of all.
+    this.priority = priority[row] || 0;
+    this.isVisible = visible[row] !== 0;
+    this.distanceSquared = viewer ? dot(subtract(parts[0].surfaceOrigin, viewer, offset), offset) || 0 : 0;
+  }
+
+  forecast(): void {
+    const { body, costs, fullMs, holdingMs } = this;
+    this.isActive = body.isEnabled && !body.isAsleep;
+    if (!this.isActive) return;
+    const least = fullMs * DEFORMING_SHARES[RATE];
+    const holding = holdingMs < 0 ? fullMs * HOLDING_SHARE : holdingMs;
+    for (let level = 0; level < RATE; level++) costs[level] = Math.max(fullMs * DEFORMING_SHARES[level], holding);
+    costs[RATE] = Math.max((least + (PERIOD - 1) * holding) / PERIOD, holding);
+    costs[FROZEN] = holding;
+  }
+
+  apply(): void {
+    const { level } = this;
+    const { quality } = this.body;
+    quality.thresholdScale = level >= THRESHOLDS ? THRESHOLD_SCALE : 1;
+    quality.toleranceScale = level >= TOLERANCES ? TOLERANCE_SCALE : 1;
+    quality.holdsShape = level === FROZEN || (level === RATE && (this.context.clock.step + this.serial) % PERIOD !== 0);
+  }
+
+  learn(trust: number): number {
+    const { body, level } = this;
+    if (body.parts[0].startedStep !== this.context.clock.step) return body.costMs;
+    const spent = trust * body.costMs;
+    if (body.quality.holdsShape) {
+      this.holdingMs = this.holdingMs < 0 ? spent : this.holdingMs + SMOOTHING * (spent - this.holdingMs);
+      this.fullMs -= this.forgetting * Math.max(this.fullMs - this.holdingMs / HOLDING_SHARE, 0);
+    } else {
+      this.fullMs += (this.isMeasured ? SMOOTHING : 1) * (spent / DEFORMING_SHARES[level] - this.fullMs);
+      this.isMeasured = true;
+      if (level < RATE) this.holdingMs = -1;
+    }
+    return body.costMs;
+  }
+}
