@@ -1,17 +1,9 @@
 // What rigid regions gain, with sleeping off: each scene against itself kept elastic, and the drum against Rapier.
-import RAPIER from '@dimforge/rapier3d-simd-compat';
-import { createPhysics, getStats, step } from 'pliant';
+import { getStats } from 'pliant';
 import { engines } from './adapters/pliant.mjs';
 import { scenes } from './scenes.mjs';
 import { timeInTurns } from './timing.mjs';
-import { importWorld } from './worlds.mjs';
-
-async function openWorld(file, name, options) {
-  const rigid = new RAPIER.World({ x: 0, y: -9.81, z: 0 });
-  const physics = await createPhysics({ RAPIER, rigid, sleep: false, ...options });
-  (await importWorld(file))[name](RAPIER, physics);
-  return { physics, step: () => step(physics) };
-}
+import { openWorld } from './worlds.mjs';
 
 /** How to open each scene, and which of its steps are timed. The pile's are those in which it is landing. */
 const RACES = {
@@ -45,7 +37,6 @@ export const ADAPTIVE_SCENES = [...Object.keys(RACES), 'drum'];
 
 /** One row of a table. */
 export async function measureAdaptivity(scene) {
-  await RAPIER.init();
   if (scene === 'drum') return raceDrum();
   const { open, ...steps } = RACES[scene];
   return race(scene, 'adaptive: false', await open({}), (await open({ adaptive: false })).step, steps);

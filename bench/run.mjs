@@ -1,6 +1,7 @@
 // Races Pliant and its peers at every quality, one case at a time, each in a fresh process. With no --scene, it runs
 // the scenes that Pliant has materials for, and then Pliant's other costs. `--scene costs` runs only those.
 // `--scene adaptive` measures rigid regions, and `--scene adaptive-forest` and the like do so in one scene.
+// `--scene profiling` measures what the profiler adds to a step.
 // Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--json]
 import { spawnSync } from 'node:child_process';
 import { cpus, loadavg } from 'node:os';
@@ -9,6 +10,7 @@ import { parseArgs } from 'node:util';
 import { ADAPTIVE_SCENES, measureAdaptivity } from './adaptive.mjs';
 import { measureCosts } from './costs.mjs';
 import { engines } from './engines.mjs';
+import { measureProfiling } from './profiling.mjs';
 import { format, resultTables, speedUps, table } from './report.mjs';
 import { scenes } from './scenes.mjs';
 import { measureYardstick } from './yardstick.mjs';
@@ -53,7 +55,7 @@ const engineNames = select(
 
 const pliant = engines.find(({ name }) => name === 'pliant');
 const ours = Object.keys(scenes).filter((name) => pliant.qualities(scenes[name]()).length > 0);
-const extras = ['costs', 'adaptive'];
+const extras = ['costs', 'adaptive', 'profiling'];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [
   ...Object.keys(scenes),
   ...extras,
@@ -78,13 +80,16 @@ const costs = chosen.includes('costs') ? await measureCosts(yardstickMs) : {};
 const adaptive = [];
 for (const name of ADAPTIVE_SCENES)
   if (chosen.includes('adaptive') || chosen.includes(`adaptive-${name}`)) adaptive.push(await measureAdaptivity(name));
+const profiling = chosen.includes('profiling') ? await measureProfiling() : [];
 const sections = [
   `${Object.values(machine).join(', ')}. Yardstick: ${format(yardstickMs)} ms.\n`,
   resultTables(results),
-  ...[speedUps(results), adaptive, Object.entries(costs).map(([cost, value]) => ({ cost, value }))]
+  ...[speedUps(results), adaptive, profiling, Object.entries(costs).map(([cost, value]) => ({ cost, value }))]
     .filter((rows) => rows.length > 0)
     .map((rows) => `${table(rows)}\n`),
 ];
 console.log(
-  options.json ? JSON.stringify({ machine, yardstickMs, results, adaptive, costs }, null, 1) : sections.join('\n'),
+  options.json
+    ? JSON.stringify({ machine, yardstickMs, results, adaptive, profiling, costs }, null, 1)
+    : sections.join('\n'),
 );

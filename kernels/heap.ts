@@ -54,6 +54,10 @@ export class Heap {
     return address;
   }
 
+  sizeOf(address: number): number {
+    return this.sizes.get(address) ?? 0;
+  }
+
   release(address: number): void {
     let bytes = this.sizes.get(address);
     if (bytes === undefined) throw new Error(`Heap: nothing is allocated at ${address}.`);
@@ -164,6 +168,10 @@ export class Arena {
   private readonly addresses: number[] = [];
 
   constructor(readonly heap: Heap) {}
+
+  get usedBytes(): number {
+    return this.addresses.reduce((sum, address) => sum + this.heap.sizeOf(address), 0);
+  }
 
   allocate(bytes: number): number {
     const address = this.heap.allocate(bytes);

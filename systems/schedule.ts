@@ -9,11 +9,14 @@
 export const PHASES = ['beforeRigid', 'rigid', 'solve'] as const;
 export type Phase = (typeof PHASES)[number];
 
-interface System {
+export interface System {
   name: string;
   run: () => void;
   /** Lower runs first within a phase. */
   order: number;
+  /** The schedule's `round` when it last ran, the time then, and what it took. */
+  lastRound: number;
+  startMs: number;
   milliseconds: number;
 }
 
@@ -25,13 +28,15 @@ export class Schedule {
   now = (): number => performance.now();
   /** What the systems of the step in progress have taken so far, or else those of the last step, ms. */
   stepMs = 0;
+  /** Counts the steps that have been started. */
+  round = 0;
   /** Replaced rather than changed, so that a system may add or remove others while its phase runs. */
-  private readonly phases: System[][] = PHASES.map(() => []);
+  readonly phases: System[][] = PHASES.map(() => []);
 
   /** Returns a function that removes the system. */
   add(phase: Phase, name: string, run: () => void, order = 0): () => void {
     const index = PHASES.indexOf(phase);
-    const system = { name, run, order, milliseconds: 0 };
+    const system = { name, run, order, lastRound: 0, startMs: 0, milliseconds: 0 };
     this.phases[index] = [...this.phases[index], system].sort((a, b) => a.order - b.order);
     return () => {
       this.phases[index] = this.phases[index].filter((other) => other !== system);
@@ -40,12 +45,17 @@ export class Schedule {
 
   run(first: Phase, last: Phase): void {
     let time = this.now();
-    if (first === PHASES[0]) this.stepMs = 0;
+    if (first === PHASES[0]) {
+      this.stepMs = 0;
+      this.round++;
+    }
     for (let index = PHASES.indexOf(first); index <= PHASES.indexOf(last); index++) {
       const systems = this.phases[index];
       for (let i = 0; i < systems.length; i++) {
         systems[i].run();
         const now = this.now();
+        systems[i].lastRound = this.round;
+        systems[i].startMs = time;
         systems[i].milliseconds = now - time;
         this.stepMs += now - time;
         time = now;

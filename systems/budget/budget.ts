@@ -64,6 +64,10 @@ export class Budget implements Participant {
     return () => this.leave(account);
   }
 
+  levelOf(body: SoftBody): number {
+    return this.bodyAccounts.get(body)?.level ?? 0;
+  }
+
   removed(body: SoftBody): void {
     const account = this.bodyAccounts.get(body);
     this.bodyAccounts.delete(body);

@@ -77,6 +77,8 @@ export interface SoftBody {
   poseVersion: number;
   /** What it cost in the last step, ms. Kept up only while the layer `measuresBodies`. */
   costMs: number;
+  /** What it alone holds of the heap. */
+  readonly arena: { readonly usedBytes: number };
   /** Frees everything it holds. */
   release(): void;
 }
