@@ -1,5 +1,6 @@
 // A light stand-in for a drawn surface: few enough triangles to collide quickly, and short enough to bend with it.
 import { MeshoptSimplifier } from 'meshoptimizer/simplifier';
+import { type Sliced, inSlices } from './slices.js';
 import { type TriangleMesh, boundsOf, compact } from './triangles.js';
 import { dot, pointAt } from './vectors.js';
 import { weld } from './weld.js';
@@ -14,7 +15,7 @@ const BOWL_WEIGHT = 0.3;
 export const simplifierReady = (): Promise<void> => MeshoptSimplifier.ready;
 
 /** Halves every edge longer than `limit`. Neighbours split a shared edge alike, so no cracks open. */
-function splitLongEdges(mesh: TriangleMesh, limit: number): TriangleMesh {
+function* splitLongEdges(mesh: TriangleMesh, limit: number): Sliced<TriangleMesh> {
   const positions = Array.from(mesh.positions);
   const indices: number[] = [];
   const squared = (a: number, b: number): number =>
@@ -34,23 +35,30 @@ function splitLongEdges(mesh: TriangleMesh, limit: number): TriangleMesh {
       split(middle, b, c);
     }
   };
-  for (let t = 0; t < mesh.indices.length; t += 3) split(mesh.indices[t], mesh.indices[t + 1], mesh.indices[t + 2]);
-  return weld({ positions: Float64Array.from(positions), indices: Uint32Array.from(indices) });
+  const { length } = mesh.indices;
+  yield* inSlices(length / 3, Math.ceil(length / 150), (t) =>
+    split(mesh.indices[3 * t], mesh.indices[3 * t + 1], mesh.indices[3 * t + 2]),
+  );
+  return yield* weld({ positions: Float64Array.from(positions), indices: Uint32Array.from(indices) });
 }
 
 /** Lengths are in node spacings, from the mesh's low corner. */
-function inSpacings(mesh: TriangleMesh, spacing: number): Float32Array {
+function* inSpacings(mesh: TriangleMesh, spacing: number): Sliced<Float32Array> {
   const { low } = boundsOf(mesh.positions, mesh.indices);
   const origin = [low.x, low.y, low.z];
-  return Float32Array.from(mesh.positions, (value, i) => (value - origin[i % 3]) / spacing);
+  const positions = new Float32Array(mesh.positions.length);
+  yield* inSlices(positions.length, 5000, (i) => {
+    positions[i] = (mesh.positions[i] - origin[i % 3]) / spacing;
+  });
+  return positions;
 }
 
 /**
  * Splitting slivers makes far more triangles than their area needs, so this simplifies again. An attribute that
  * curves everywhere, the squared distance from a corner, makes even a flat face resist long edges.
  */
-function thinOut(mesh: TriangleMesh, spacing: number): TriangleMesh {
-  const positions = inSpacings(mesh, spacing);
+function* thinOut(mesh: TriangleMesh, spacing: number): Sliced<TriangleMesh> {
+  const positions = yield* inSpacings(mesh, spacing);
   const bowl = Float32Array.from({ length: positions.length / 3 }, (_, v) =>
     dot(pointAt(positions, v), pointAt(positions, v)),
   );
@@ -67,17 +75,24 @@ function thinOut(mesh: TriangleMesh, spacing: number): TriangleMesh {
     ERROR,
     ['ErrorAbsolute'],
   );
-  return compact({ positions: mesh.positions, indices });
+  yield;
+  return yield* compact({ positions: mesh.positions, indices });
 }
 
-/** Its vertices lie on the mesh, apart from those that split long edges. */
-export function buildCollisionSurface(mesh: TriangleMesh, spacing: number, triangleBudget: number): TriangleMesh {
-  const positions = inSpacings(mesh, spacing);
+/** Its vertices lie on the mesh, apart from those that split long edges. A call to the simplifier cannot be sliced. */
+export function* buildCollisionSurface(
+  mesh: TriangleMesh,
+  spacing: number,
+  triangleBudget: number,
+): Sliced<TriangleMesh> {
+  const positions = yield* inSpacings(mesh, spacing);
   const simplify = (triangles: number, error: number): Uint32Array =>
     MeshoptSimplifier.simplify(mesh.indices, positions, 3, 3 * triangles, error, ['ErrorAbsolute'])[0];
   let indices = simplify(0, ERROR);
+  yield;
   if (indices.length > 3 * triangleBudget) indices = simplify(triangleBudget, 4 * ERROR);
-  const split = splitLongEdges(compact({ positions: mesh.positions, indices }), LONGEST_EDGE * spacing);
+  yield;
+  const split = yield* splitLongEdges(yield* compact({ positions: mesh.positions, indices }), LONGEST_EDGE * spacing);
   if (split.indices.length < 3 * 2 * triangleBudget) return split;
-  return splitLongEdges(thinOut(split, spacing), 1.5 * LONGEST_EDGE * spacing);
+  return yield* splitLongEdges(yield* thinOut(split, spacing), 1.5 * LONGEST_EDGE * spacing);
 }

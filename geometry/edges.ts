@@ -1,4 +1,5 @@
 // The edges of a triangle mesh. Half-edge h runs from corner h of the index list to the next corner of its triangle.
+import { type Sliced, inSlices } from './slices.js';
 import { type TriangleMesh, areaNormal } from './triangles.js';
 import { TupleIndex } from './tupleIndex.js';
 import { dot, normalize, pointAt, subtract, vector } from './vectors.js';
@@ -15,15 +16,15 @@ export interface EdgeTable {
   last: Int32Array;
 }
 
-export function findEdges(indices: Uint32Array): EdgeTable {
+export function* findEdges(indices: Uint32Array): Sliced<EdgeTable> {
   const index = new TupleIndex(indices.length);
   const [edgeOf, uses, first, last] = [0, 0, 0, 0].map(() => new Int32Array(indices.length));
-  for (let h = 0; h < indices.length; h++) {
+  yield* inSlices(indices.length, 1500, (h) => {
     const edge = index.indexOfEdge(indices[h], indices[nextCorner(h)]);
     edgeOf[h] = edge;
     if (uses[edge]++ === 0) first[edge] = h;
     last[edge] = h;
-  }
+  });
   return { count: index.count, edgeOf, uses, first, last };
 }
 
@@ -31,17 +32,17 @@ export function findEdges(indices: Uint32Array): EdgeTable {
  * Lists each edge as its two ends and the far corner on each side. An edge is sharp if it is a border, or its faces
  * bend outwards by an angle whose cosine is below `sharpCosine`. On a two-sided mesh, either way is outwards.
  */
-export function wingedEdges(
+export function* wingedEdges(
   mesh: TriangleMesh,
   sharpCosine: number,
   twoSided = false,
-): { sharp: number[]; gentle: number[] } {
+): Sliced<{ sharp: number[]; gentle: number[] }> {
   const { positions, indices } = mesh;
-  const { count, first, last } = findEdges(indices);
+  const { count, first, last } = yield* findEdges(indices);
   const sharp: number[] = [];
   const gentle: number[] = [];
   const [normal, other, wing] = [vector(), vector(), vector()];
-  for (let edge = 0; edge < count; edge++) {
+  yield* inSlices(count, 300, (edge) => {
     const a = indices[first[edge]];
     const b = indices[nextCorner(first[edge])];
     const left = indices[nextCorner(nextCorner(first[edge]))];
@@ -51,6 +52,6 @@ export function wingedEdges(
     subtract(pointAt(positions, right, wing), pointAt(positions, a, other), wing);
     const isSharp = left === right || (cosine < sharpCosine && (twoSided || dot(wing, normal) < 0));
     (isSharp ? sharp : gentle).push(a, b, left, right);
-  }
+  });
   return { sharp, gentle };
 }

@@ -2,6 +2,7 @@
 // separate lumps of material, such as two fingers, the cell is repeated for each, and the copies share no nodes.
 import { DisjointSets } from './disjointSets.js';
 import type { EnclosedMesh } from './enclose.js';
+import { type Sliced, inSlices } from './slices.js';
 import { type Embedding, type TetMesh, barycentric, signedVolume } from './tets.js';
 import { boundsOf } from './triangles.js';
 import { type Vector, pointAt, vector } from './vectors.js';
@@ -13,7 +14,7 @@ export interface Lattice extends TetMesh {
   /** The length of a cell, m. */
   spacing: number;
   /** Finds the tetrahedron that carries each of a list of packed points. */
-  embed(points: ArrayLike<number>): Embedding;
+  embed(points: ArrayLike<number>): Sliced<Embedding>;
 }
 
 const TETS_PER_CELL = 5;
@@ -45,31 +46,39 @@ interface Cells {
 const isMirrored = ([i, j, k]: number[]): number => (i + j + k) & 1;
 
 /** Which of a cell's tetrahedra holds each of its voxels, for a plain and a mirrored cell. */
-function tetsOfVoxels(samples: number): Uint8Array[] {
-  return [0, 1].map((mirror) =>
-    Uint8Array.from({ length: samples ** 3 }, (_, n) => {
+function* tetsOfVoxels(samples: number): Sliced<Uint8Array[]> {
+  const tables = [0, 1].map(() => new Uint8Array(samples ** 3));
+  for (const mirror of [0, 1]) {
+    yield* inSlices(samples ** 3, 100, (n) => {
       const voxel = [Math.floor(n / samples ** 2), Math.floor(n / samples) % samples, n % samples];
       const distanceTo = (corner: number): number =>
         voxel.reduce(
           (sum, index, axis) => sum + Math.abs((index + 0.5) / samples - (((corner ^ mirror) >> axis) & 1)),
           0,
         );
-      return Math.max(
+      tables[mirror][n] = Math.max(
         0,
         CELL_TETS.findIndex(([apex], tet) => tet > 0 && distanceTo(apex) < 1),
       );
-    }),
-  );
+    });
+  }
+  return tables;
 }
 
 /** Floods each cell's material, face to face, into copies. */
-function findCopies(mesh: EnclosedMesh, low: number[], extents: number[], counts: number[], samples: number): Cells {
+function* findCopies(
+  mesh: EnclosedMesh,
+  low: number[],
+  extents: number[],
+  counts: number[],
+  samples: number,
+): Sliced<Cells> {
   const grid = {
     low,
     counts: counts.map((count) => count * samples),
     step: extents.map((extent, axis) => extent / counts[axis] / samples),
   };
-  const voxels = voxelize(mesh, grid);
+  const voxels = yield* voxelize(mesh, grid);
   const [strideX, strideY] = [grid.counts[1] * grid.counts[2], grid.counts[2]];
   const cells: Cells = {
     counts,
@@ -80,7 +89,7 @@ function findCopies(mesh: EnclosedMesh, low: number[], extents: number[], counts
     insideCounts: [],
   };
   const { owners, copies, insideCounts } = cells;
-  const tetTables = tetsOfVoxels(samples);
+  const tetTables = yield* tetsOfVoxels(samples);
   // A voxel's place in its cell is packed as x, y and z of four bits each.
   const stack = new Int32Array(samples ** 3);
   let [depth, base] = [0, 0];
@@ -109,7 +118,7 @@ function findCopies(mesh: EnclosedMesh, low: number[], extents: number[], counts
     }
     copies.push(cell);
   };
-  for (let n = 0; n < counts[0] * counts[1] * counts[2]; n++) {
+  yield* inSlices(counts[0] * counts[1] * counts[2], Math.ceil(1000 / samples ** 3), (n) => {
     const cell = [Math.floor(n / (counts[1] * counts[2])), Math.floor(n / counts[2]) % counts[1], n % counts[2]];
     base = samples * (cell[0] * strideX + cell[1] * strideY + cell[2]);
     for (let x = 0; x < samples; x++) {
@@ -120,12 +129,12 @@ function findCopies(mesh: EnclosedMesh, low: number[], extents: number[], counts
         }
       }
     }
-  }
+  });
   return cells;
 }
 
 /** The cell counts that come nearest to `targetTets`, found by trying coarse samplings. */
-function chooseCounts(mesh: EnclosedMesh, low: number[], extents: number[], targetTets: number): number[] {
+function* chooseCounts(mesh: EnclosedMesh, low: number[], extents: number[], targetTets: number): Sliced<number[]> {
   const target = targetTets / TETS_PER_CELL;
   const countsFor = (size: number): number[] => extents.map((extent) => Math.max(1, Math.round(extent / size)));
   const total = (counts: number[]): number => counts[0] * counts[1] * counts[2];
@@ -135,7 +144,7 @@ function chooseCounts(mesh: EnclosedMesh, low: number[], extents: number[], targ
   for (let attempt = 0; attempt < SIZING_ATTEMPTS && best.miss > 1.1; attempt++) {
     const counts = countsFor(size);
     if (8 * total(counts) > MAX_VOXELS) break;
-    const ratio = findCopies(mesh, low, extents, counts, 2).copies.length / target;
+    const ratio = (yield* findCopies(mesh, low, extents, counts, 2)).copies.length / target;
     const miss = Math.max(ratio, 1 / ratio);
     if (miss < best.miss) best = { counts, miss };
     // Between a shell's square root and a block's cube root. Math.pow may differ between machines; sqrt may not.
@@ -146,10 +155,11 @@ function chooseCounts(mesh: EnclosedMesh, low: number[], extents: number[], targ
 }
 
 /** Joins the corners of copies whose material meets across a face. Corner c of copy n is member 8n + c. */
-function joinCorners({ counts, samples, grid, owners, copies }: Cells): DisjointSets {
+function* joinCorners({ counts, samples, grid, owners, copies }: Cells): Sliced<DisjointSets> {
   const corners = new DisjointSets(8 * copies.length);
   const strides = [grid.counts[1] * grid.counts[2], grid.counts[2], 1];
-  copies.forEach((cell, copy) => {
+  yield* inSlices(copies.length, 10, (copy) => {
+    const cell = copies[copy];
     const base = samples * (cell[0] * strides[0] + cell[1] * strides[1] + cell[2]);
     for (let axis = 0; axis < 3; axis++) {
       if (cell[axis] === counts[axis] - 1) continue;
@@ -192,13 +202,13 @@ function copyAt({ grid, owners, copies, samples }: Cells, point: Vector): number
   return copies.reduce((nearest, cell, copy) => (distance(cell) < distance(copies[nearest]) ? copy : nearest), 0);
 }
 
-function embedPoints(cells: Cells, { positions, tets }: TetMesh, points: ArrayLike<number>): Embedding {
+function* embedPoints(cells: Cells, { positions, tets }: TetMesh, points: ArrayLike<number>): Sliced<Embedding> {
   const embedding = {
     nodes: new Int32Array((4 * points.length) / 3),
     weights: new Float64Array((4 * points.length) / 3),
   };
   const [point, weights] = [vector(), new Float64Array(4)];
-  for (let v = 0; v < points.length / 3; v++) {
+  yield* inSlices(points.length / 3, 50, (v) => {
     const first = TETS_PER_CELL * copyAt(cells, pointAt(points, v, point));
     for (let tet = first, best = -Infinity; tet < first + TETS_PER_CELL && best < 0; tet++) {
       const least = barycentric(positions, tets, tet, point, weights);
@@ -207,27 +217,28 @@ function embedPoints(cells: Cells, { positions, tets }: TetMesh, points: ArrayLi
       embedding.weights.set(weights, 4 * v);
       for (let k = 0; k < 4; k++) embedding.nodes[4 * v + k] = tets[4 * tet + k];
     }
-  }
+  });
   return embedding;
 }
 
 /** The lattice fits the mesh's bounds exactly, so a box fills every cell. */
-export function buildLattice(mesh: EnclosedMesh, targetTets: number): Lattice {
+export function* buildLattice(mesh: EnclosedMesh, targetTets: number): Sliced<Lattice> {
   const bounds = boundsOf(mesh.positions, mesh.indices);
   const low = [bounds.low.x, bounds.low.y, bounds.low.z];
   const extents = [bounds.high.x - low[0], bounds.high.y - low[1], bounds.high.z - low[2]];
-  const counts = chooseCounts(mesh, low, extents, targetTets);
+  const counts = yield* chooseCounts(mesh, low, extents, targetTets);
   let samples = MAX_SAMPLES_ACROSS;
   while (samples > 2 && counts[0] * counts[1] * counts[2] * samples ** 3 > MAX_VOXELS) samples--;
-  const cells = findCopies(mesh, low, extents, counts, samples);
+  const cells = yield* findCopies(mesh, low, extents, counts, samples);
 
-  const { labels, count } = joinCorners(cells).label();
+  const { labels, count } = (yield* joinCorners(cells)).label();
   const positions = new Float64Array(3 * count);
   const tets = new Uint32Array(4 * TETS_PER_CELL * cells.copies.length);
   const fill = new Float64Array(tets.length / 4);
-  const [holders] = tetsOfVoxels(samples);
+  const [holders] = yield* tetsOfVoxels(samples);
   const voxelCounts = CELL_TETS.map((_, tet) => holders.filter((holder) => holder === tet).length);
-  cells.copies.forEach((cell, copy) => {
+  yield* inSlices(cells.copies.length, 10, (copy) => {
+    const cell = cells.copies[copy];
     for (let c = 0; c < 8; c++) {
       for (let axis = 0; axis < 3; axis++) {
         positions[3 * labels[8 * copy + c] + axis] =

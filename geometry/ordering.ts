@@ -1,4 +1,5 @@
 // A node order that keeps a Cholesky factor sparse.
+import { type Sliced, inSlices } from './slices.js';
 
 export interface Elimination {
   /** The old index of each node, in the new order. */
@@ -15,20 +16,20 @@ function countBits(word: number): number {
 }
 
 /** Minimum degree on a graph held as rows of bits: take the node with fewest neighbours, join them all, and repeat. */
-export function orderByMinimumDegree(neighbours: number[][]): Elimination {
+export function* orderByMinimumDegree(neighbours: number[][]): Sliced<Elimination> {
   const count = neighbours.length;
   const words = Math.ceil(count / 32);
   const bits = new Int32Array(count * words);
   const degrees = Int32Array.from(neighbours, (list) => list.length);
-  neighbours.forEach((list, node) => {
-    for (const other of [node, ...list]) bits[node * words + (other >> 5)] |= 1 << other;
+  yield* inSlices(count, 100, (node) => {
+    for (const other of [node, ...neighbours[node]]) bits[node * words + (other >> 5)] |= 1 << other;
   });
 
   const order = new Int32Array(count);
   const rank = new Int32Array(count);
   const starts = new Int32Array(count + 1);
   const joined: number[] = [];
-  for (let step = 0; step < count; step++) {
+  yield* inSlices(count, Math.ceil(2000 / count), (step) => {
     let node = 0;
     for (let other = 1; other < count; other++) if (degrees[other] < degrees[node]) node = other;
     degrees[node] = count + 1;
@@ -53,9 +54,12 @@ export function orderByMinimumDegree(neighbours: number[][]): Elimination {
       }
       degrees[joined[k]] += gained;
     }
-  }
+  });
 
-  const rows = Int32Array.from(joined, (node) => rank[node]);
-  for (let j = 0; j < count; j++) rows.subarray(starts[j], starts[j + 1]).sort();
+  const rows = new Int32Array(joined.length);
+  yield* inSlices(count, 20, (j) => {
+    for (let k = starts[j]; k < starts[j + 1]; k++) rows[k] = rank[joined[k]];
+    rows.subarray(starts[j], starts[j + 1]).sort();
+  });
   return { order, starts, rows };
 }

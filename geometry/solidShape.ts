@@ -4,6 +4,7 @@ import { DisjointSets } from './disjointSets.js';
 import { enclose } from './enclose.js';
 import { buildLattice } from './lattice.js';
 import { type Elimination, orderByMinimumDegree } from './ordering.js';
+import { type Sliced, inSlices } from './slices.js';
 import { type Embedding, type TetMesh, boundaryOf, embedNodes, neighboursOf, signedVolume } from './tets.js';
 import { type TriangleMesh, compact, gather } from './triangles.js';
 import { length, pointAt, subtract } from './vectors.js';
@@ -45,13 +46,19 @@ const MIN_MASS_FILL = 0.03;
 const MIN_STIFFNESS_FILL = 0.12;
 const MIN_SURFACE_TRIANGLES = 300;
 
-const volumesOf = ({ positions, tets }: TetMesh): Float64Array =>
-  Float64Array.from({ length: tets.length / 4 }, (_, tet) => signedVolume(positions, tets, tet));
+function* volumesOf({ positions, tets }: TetMesh): Sliced<Float64Array> {
+  const volumes = new Float64Array(tets.length / 4);
+  yield* inSlices(volumes.length, 400, (tet) => {
+    volumes[tet] = signedVolume(positions, tets, tet);
+  });
+  return volumes;
+}
 
 /** Renumbers the nodes of some embedded points, and puts each point's heaviest node first. */
-function selectEmbedded({ nodes, weights }: Embedding, points: number[], renumbered: Int32Array): Embedding {
+function* selectEmbedded({ nodes, weights }: Embedding, points: number[], renumbered: Int32Array): Sliced<Embedding> {
   const selected = { nodes: new Int32Array(4 * points.length), weights: new Float64Array(4 * points.length) };
-  points.forEach((point, i) => {
+  yield* inSlices(points.length, 600, (i) => {
+    const point = points[i];
     let heaviest = 0;
     for (let k = 1; k < 4; k++) if (weights[4 * point + k] > weights[4 * point + heaviest]) heaviest = k;
     for (let k = 0; k < 4; k++) {
@@ -62,28 +69,31 @@ function selectEmbedded({ nodes, weights }: Embedding, points: number[], renumbe
   return selected;
 }
 
-function splitIntoPieces(whole: Whole): Piece[] {
+function* splitIntoPieces(whole: Whole): Sliced<Piece[]> {
   const { positions, tets, surface } = whole;
   const sets = new DisjointSets(positions.length / 3);
-  for (let at = 0; at < tets.length; at++) sets.join(tets[at], tets[at & ~3]);
+  yield* inSlices(tets.length, 2000, (at) => sets.join(tets[at], tets[at & ~3]));
   const groups = new Map<number, { tets: number[]; triangles: number[]; drawn: number[] }>();
-  for (let tet = 0; tet < tets.length / 4; tet++) {
+  yield* inSlices(tets.length / 4, 1000, (tet) => {
     const root = sets.find(tets[4 * tet]);
     if (!groups.has(root)) groups.set(root, { tets: [], triangles: [], drawn: [] });
     groups.get(root)!.tets.push(tet);
-  }
-  for (let v = 0; v < whole.drawn.nodes.length / 4; v++) groups.get(sets.find(whole.drawn.nodes[4 * v]))!.drawn.push(v);
-  for (let t = 0; t < surface.indices.length; t += 3) {
-    const corners = surface.indices.subarray(t, t + 3);
+  });
+  yield* inSlices(whole.drawn.nodes.length / 4, 1000, (v) =>
+    groups.get(sets.find(whole.drawn.nodes[4 * v]))!.drawn.push(v),
+  );
+  yield* inSlices(surface.indices.length / 3, 100, (t) => {
+    const corners = surface.indices.subarray(3 * t, 3 * t + 3);
     const [a, b, c] = corners.map((v) => sets.find(surface.embedding.nodes[4 * v]));
     if (a === b && b === c) groups.get(a)!.triangles.push(...corners);
-  }
+  });
 
   const renumbered = new Int32Array(positions.length / 3);
-  const carriers = [...groups.values()].filter((group) => group.drawn.length > 0);
-  return carriers.map((group) => {
-    const local = compact({ positions, indices: Uint32Array.from(gather(tets, group.tets, 4)) });
-    const elimination = orderByMinimumDegree(neighboursOf(local.indices, local.sources.length));
+  const pieces: Piece[] = [];
+  for (const group of groups.values()) {
+    if (group.drawn.length === 0) continue;
+    const local = yield* compact({ positions, indices: Uint32Array.from(gather(tets, group.tets, 4)) });
+    const elimination = yield* orderByMinimumDegree(yield* neighboursOf(local.indices, local.sources.length));
     const sourceNodes = elimination.order.map((node) => local.sources[node]);
     sourceNodes.forEach((node, index) => (renumbered[node] = index));
     const piece = {
@@ -93,12 +103,12 @@ function splitIntoPieces(whole: Whole): Piece[] {
 
     // A speck that simplifying has removed collides as its tetrahedra.
     const hasSurface = group.triangles.length > 0;
-    const own = compact(
+    const own = yield* compact(
       hasSurface
         ? { positions: surface.positions, indices: Uint32Array.from(group.triangles) }
-        : { positions: piece.positions, indices: boundaryOf(piece.tets) },
+        : { positions: piece.positions, indices: yield* boundaryOf(piece.tets) },
     );
-    return {
+    pieces.push({
       ...piece,
       sourceNodes,
       sourceTets: group.tets,
@@ -107,15 +117,18 @@ function splitIntoPieces(whole: Whole): Piece[] {
       elimination,
       surface: {
         ...own,
-        embedding: hasSurface ? selectEmbedded(surface.embedding, own.sources, renumbered) : embedNodes(own.sources),
+        embedding: hasSurface
+          ? yield* selectEmbedded(surface.embedding, own.sources, renumbered)
+          : embedNodes(own.sources),
       },
-      drawn: { vertices: group.drawn, embedding: selectEmbedded(whole.drawn, group.drawn, renumbered) },
-    };
-  });
+      drawn: { vertices: group.drawn, embedding: yield* selectEmbedded(whole.drawn, group.drawn, renumbered) },
+    });
+  }
+  return pieces;
 }
 
-function shapeOf(whole: Whole, spacing: number, drawsNodes: boolean): SolidShape {
-  const pieces = splitIntoPieces(whole);
+function* shapeOf(whole: Whole, spacing: number, drawsNodes: boolean): Sliced<SolidShape> {
+  const pieces = yield* splitIntoPieces(whole);
   let nodeCount = 0;
   for (const piece of drawsNodes ? [] : pieces) piece.sourceNodes = piece.sourceNodes.map(() => nodeCount++);
   return {
@@ -128,17 +141,21 @@ function shapeOf(whole: Whole, spacing: number, drawsNodes: boolean): SolidShape
 }
 
 /** `welded` is the mesh after `weld`, and `drawnPositions` are its original vertices. */
-export function shapeFromMesh(welded: TriangleMesh, drawnPositions: ArrayLike<number>, targetTets: number): SolidShape {
-  const mesh = enclose(welded);
-  const lattice = buildLattice(mesh, targetTets);
-  const volumes = volumesOf(lattice);
+export function* shapeFromMesh(
+  welded: TriangleMesh,
+  drawnPositions: ArrayLike<number>,
+  targetTets: number,
+): Sliced<SolidShape> {
+  const mesh = yield* enclose(welded);
+  const lattice = yield* buildLattice(mesh, targetTets);
+  const volumes = yield* volumesOf(lattice);
   const withFloor = (floor: number): Float64Array =>
     volumes.map((volume, tet) => volume * Math.max(lattice.fill[tet], floor));
   const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
   // The floor must not add to the weight. Only a shell, which encloses next to nothing, keeps some of it.
   const correction = Math.max(total(withFloor(0)) / total(withFloor(MIN_MASS_FILL)), 0.25);
 
-  const surface = buildCollisionSurface(
+  const surface = yield* buildCollisionSurface(
     { positions: mesh.positions, indices: mesh.indices.subarray(0, mesh.surfaceLength) },
     lattice.spacing,
     Math.max(MIN_SURFACE_TRIANGLES, Math.round(0.6 * targetTets)),
@@ -147,27 +164,27 @@ export function shapeFromMesh(welded: TriangleMesh, drawnPositions: ArrayLike<nu
     ...lattice,
     massVolumes: withFloor(MIN_MASS_FILL).map((volume) => volume * correction),
     stiffnessVolumes: withFloor(MIN_STIFFNESS_FILL),
-    surface: { ...surface, embedding: lattice.embed(surface.positions) },
-    drawn: lattice.embed(drawnPositions),
+    surface: { ...surface, embedding: yield* lattice.embed(surface.positions) },
+    drawn: yield* lattice.embed(drawnPositions),
   };
-  return shapeOf(whole, lattice.spacing, false);
+  return yield* shapeOf(whole, lattice.spacing, false);
 }
 
 /** The drawn vertices are the nodes. One that no tetrahedron uses rides on the first node that is used. */
-export function shapeFromTets(mesh: TetMesh): SolidShape {
+export function* shapeFromTets(mesh: TetMesh): Sliced<SolidShape> {
   const { positions, tets } = mesh;
-  const volumes = volumesOf(mesh);
-  const indices = boundaryOf(tets);
+  const volumes = yield* volumesOf(mesh);
+  const indices = yield* boundaryOf(tets);
   const nodes = new Int32Array(positions.length / 3).fill(tets[0]);
   for (const node of tets) nodes[node] = node;
   const drawn = embedNodes(nodes);
 
   let spacing = 0;
-  for (let t = 0; t < indices.length; t += 3) {
-    const [a, b, c] = [0, 1, 2].map((k) => pointAt(positions, indices[t + k]));
+  yield* inSlices(indices.length / 3, 100, (t) => {
+    const [a, b, c] = [0, 1, 2].map((k) => pointAt(positions, indices[3 * t + k]));
     const sides = [subtract(a, b), subtract(b, c), subtract(c, a)].map(length).sort((x, y) => x - y);
     spacing += (3 * sides[1]) / indices.length;
-  }
+  });
   const whole = {
     ...mesh,
     massVolumes: volumes,
@@ -175,5 +192,5 @@ export function shapeFromTets(mesh: TetMesh): SolidShape {
     surface: { positions, indices, embedding: drawn },
     drawn,
   };
-  return shapeOf(whole, spacing, true);
+  return yield* shapeOf(whole, spacing, true);
 }

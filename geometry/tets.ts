@@ -1,4 +1,5 @@
 // Measures of tetrahedral meshes.
+import { type Sliced, inSlices } from './slices.js';
 import { areaNormal } from './triangles.js';
 import { TupleIndex } from './tupleIndex.js';
 import { type Vector, dot, pointAt, subtract, vector } from './vectors.js';
@@ -72,32 +73,37 @@ export function shapeGradients({ positions, tets }: TetMesh, tet: number, gradie
 }
 
 /** The triangles that only one tetrahedron has, facing out. */
-export function boundaryOf(tets: Uint32Array): Uint32Array {
+export function* boundaryOf(tets: Uint32Array): Sliced<Uint32Array> {
   const index = new TupleIndex(tets.length);
   const faces: (number[] | undefined)[] = [];
-  for (let at = 0; at < tets.length; at += 4) {
+  yield* inSlices(tets.length / 4, 100, (tet) => {
     for (const face of FACES) {
-      const [a, b, c] = face.map((corner) => tets[at + corner]);
+      const [a, b, c] = face.map((corner) => tets[4 * tet + corner]);
       const id = index.indexOfFace(a, b, c);
       faces[id] = id === faces.length ? [a, b, c] : undefined;
     }
-  }
-  return Uint32Array.from(faces.flatMap((face) => face ?? []));
+  });
+  const boundary: number[] = [];
+  yield* inSlices(faces.length, 1000, (id) => faces[id] && boundary.push(...faces[id]));
+  return Uint32Array.from(boundary);
 }
 
 /** The nodes that share a tetrahedron with each node. */
-export function neighboursOf(tets: Uint32Array, nodeCount: number): number[][] {
-  const neighbours = Array.from({ length: nodeCount }, () => new Set<number>());
-  for (let at = 0; at < tets.length; at++) {
-    for (let k = 1; k < 4; k++) neighbours[tets[at]].add(tets[at ^ k]);
-  }
-  return neighbours.map((set) => [...set]);
+export function* neighboursOf(tets: Uint32Array, nodeCount: number): Sliced<number[][]> {
+  const neighbours = Array.from({ length: nodeCount }, (): number[] => []);
+  yield* inSlices(tets.length, 800, (at) => {
+    const list = neighbours[tets[at]];
+    for (let k = 1; k < 4; k++) if (!list.includes(tets[at ^ k])) list.push(tets[at ^ k]);
+  });
+  return neighbours;
 }
 
 /** Embeds points that are themselves nodes. */
 export function embedNodes(nodes: ArrayLike<number>): Embedding {
-  return {
-    nodes: Int32Array.from({ length: 4 * nodes.length }, (_, i) => nodes[i >> 2]),
-    weights: Float64Array.from({ length: 4 * nodes.length }, (_, i) => (i % 4 === 0 ? 1 : 0)),
-  };
+  const embedding = { nodes: new Int32Array(4 * nodes.length), weights: new Float64Array(4 * nodes.length) };
+  for (let i = 0; i < nodes.length; i++) {
+    embedding.nodes.fill(nodes[i], 4 * i, 4 * i + 4);
+    embedding.weights[4 * i] = 1;
+  }
+  return embedding;
 }

@@ -1,4 +1,5 @@
 // The topology of a bounding volume hierarchy with four children a node and four triangles a leaf.
+import { type Sliced, inSlices } from './slices.js';
 
 export interface TreeTopology {
   /** Four a node: a later node, or ~leaf, or 0 for none. */
@@ -10,17 +11,14 @@ export interface TreeTopology {
 const WIDTH = 4;
 
 /** Splits at the median along the longest axis, rounded so that leaves and nodes come out full. */
-export function buildTree(positions: ArrayLike<number>, indices: ArrayLike<number>): TreeTopology {
-  const order = Int32Array.from({ length: indices.length / 3 }, (_, t) => t);
-  const centres = [0, 1, 2].map((axis) =>
-    Float64Array.from(
-      order,
-      (t) =>
-        positions[3 * indices[3 * t] + axis] +
-        positions[3 * indices[3 * t + 1] + axis] +
-        positions[3 * indices[3 * t + 2] + axis],
-    ),
-  );
+export function* buildTree(positions: ArrayLike<number>, indices: ArrayLike<number>): Sliced<TreeTopology> {
+  const order = new Int32Array(indices.length / 3);
+  const centres = [0, 1, 2].map(() => new Float64Array(order.length));
+  yield* inSlices(order.length, 1000, (t) => {
+    order[t] = t;
+    for (let axis = 0; axis < 3; axis++)
+      for (let k = 0; k < 3; k++) centres[axis][t] += positions[3 * indices[3 * t + k] + axis];
+  });
   const tree: TreeTopology = { children: [], triangles: [] };
 
   const halve = (range: Int32Array, unit: number): Int32Array[] => {
@@ -45,16 +43,18 @@ export function buildTree(positions: ArrayLike<number>, indices: ArrayLike<numbe
     }
     return ~(tree.triangles.length / 16 - 1);
   };
-  const addNode = (range: Int32Array): number => {
+  function* addNode(range: Int32Array): Sliced<number> {
     const first = tree.children.push(0, 0, 0, 0) - WIDTH;
     let unit = WIDTH;
     while (WIDTH * unit < range.length) unit *= WIDTH;
-    const quarters = halve(range, unit).flatMap((half) => halve(half, unit));
-    quarters.forEach(
-      (part, lane) => (tree.children[first + lane] = part.length > WIDTH ? addNode(part) : addLeaf(part)),
-    );
+    let slot = first;
+    for (const half of halve(range, unit)) {
+      if (unit > WIDTH) yield;
+      for (const part of halve(half, unit))
+        tree.children[slot++] = part.length > WIDTH ? yield* addNode(part) : addLeaf(part);
+    }
     return first / WIDTH;
-  };
-  if (order.length > 0) addNode(order);
+  }
+  if (order.length > 0) yield* addNode(order);
   return tree;
 }

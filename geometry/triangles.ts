@@ -1,4 +1,5 @@
 // Measures of triangle meshes.
+import { type Sliced, inSlices } from './slices.js';
 import { type Vector, cross, dot, length, normalize, pointAt, setPoint, subtract, vector } from './vectors.js';
 
 export interface TriangleMesh {
@@ -38,10 +39,11 @@ export function areaNormal(positions: ArrayLike<number>, a: number, b: number, c
 }
 
 /** Area-weighted. Vertices that the mesh keeps apart get normals of their own, so hard edges stay hard. */
-export function vertexNormals({ positions, indices }: TriangleMesh): Float32Array {
+export function* vertexNormals({ positions, indices }: TriangleMesh): Sliced<Float32Array> {
   const sums = new Float64Array(positions.length);
   const normal = vector();
-  for (let t = 0; t < indices.length; t += 3) {
+  yield* inSlices(indices.length / 3, 600, (triangle) => {
+    const t = 3 * triangle;
     areaNormal(positions, indices[t], indices[t + 1], indices[t + 2], normal);
     for (let k = 0; k < 3; k++) {
       const at = 3 * indices[t + k];
@@ -49,9 +51,9 @@ export function vertexNormals({ positions, indices }: TriangleMesh): Float32Arra
       sums[at + 1] += normal.y;
       sums[at + 2] += normal.z;
     }
-  }
+  });
   const normals = new Float32Array(positions.length);
-  for (let v = 0; v < positions.length / 3; v++) setPoint(normals, v, normalize(pointAt(sums, v, normal), normal));
+  yield* inSlices(positions.length / 3, 600, (v) => setPoint(normals, v, normalize(pointAt(sums, v, normal), normal)));
   return normals;
 }
 
@@ -88,11 +90,12 @@ export function spreadOf(positions: ArrayLike<number>, vertices: ArrayLike<numbe
 }
 
 /** Drops unused vertices. `sources` gives each remaining vertex's old index. */
-export function compact({ positions, indices }: TriangleMesh): TriangleMesh & { sources: number[] } {
+export function* compact({ positions, indices }: TriangleMesh): Sliced<TriangleMesh & { sources: number[] }> {
   const renumbered = new Map<number, number>();
-  const newIndices = indices.map((vertex) => {
-    if (!renumbered.has(vertex)) renumbered.set(vertex, renumbered.size);
-    return renumbered.get(vertex)!;
+  const newIndices = new Uint32Array(indices.length);
+  yield* inSlices(indices.length, 1500, (at) => {
+    if (!renumbered.has(indices[at])) renumbered.set(indices[at], renumbered.size);
+    newIndices[at] = renumbered.get(indices[at])!;
   });
   const sources = [...renumbered.keys()];
   return { positions: gather(positions, sources, 3), indices: newIndices, sources };

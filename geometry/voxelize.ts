@@ -1,5 +1,6 @@
 // Marks which voxels of a grid a mesh touches, and which have their centre inside it.
 import type { EnclosedMesh } from './enclose.js';
+import { type Sliced, inSlices } from './slices.js';
 
 export const TOUCHED = 1;
 export const INSIDE = 2;
@@ -97,9 +98,14 @@ function addCrossings(changes: Int8Array, counts: number[], p: Float64Array, a: 
 }
 
 /** Returns TOUCHED and INSIDE flags for each voxel, z varying fastest. Inside means a winding number other than zero. */
-export function voxelize({ positions, indices, surfaceLength }: EnclosedMesh, { low, step, counts }: Grid): Uint8Array {
+export function* voxelize(
+  { positions, indices, surfaceLength }: EnclosedMesh,
+  { low, step, counts }: Grid,
+): Sliced<Uint8Array> {
   const p = new Float64Array(positions.length);
-  for (let i = 0; i < p.length; i++) p[i] = (positions[i] - low[i % 3]) / step[i % 3];
+  yield* inSlices(p.length, 5000, (i) => {
+    p[i] = (positions[i] - low[i % 3]) / step[i % 3];
+  });
   const strides = [counts[1] * counts[2], counts[2], 1];
   const voxels = new Uint8Array(counts[0] * strides[0]);
   const changes = new Int8Array(voxels.length);
@@ -108,21 +114,27 @@ export function voxelize({ positions, indices, surfaceLength }: EnclosedMesh, { 
     Math.min(counts[1] - 1, p[at + 1] | 0) * strides[1] +
     Math.min(counts[2] - 1, p[at + 2] | 0);
 
-  for (let t = 0; t < indices.length; t += 3) {
+  // The fewer the triangles, the more voxels each covers.
+  const perSlice = Math.min(
+    Math.ceil((500 * indices.length) / 3 / (strides[0] + counts[0] * (counts[1] + counts[2]))),
+    300,
+  );
+  yield* inSlices(indices.length / 3, perSlice, (triangle) => {
+    const t = 3 * triangle;
     const a = 3 * indices[t];
     const b = 3 * indices[t + 1];
     const c = 3 * indices[t + 2];
     addCrossings(changes, counts, p, a, b, c);
-    if (t >= surfaceLength) continue;
+    if (t >= surfaceLength) return;
     const home = voxelOf(a);
     if (home === voxelOf(b) && home === voxelOf(c)) voxels[home] |= TOUCHED;
     else markTriangle(voxels, counts, strides, p, a, b, c);
-  }
-  for (let ray = 0; ray < voxels.length; ray += counts[2]) {
-    for (let voxel = ray, winding = 0; voxel < ray + counts[2]; voxel++) {
+  });
+  yield* inSlices(counts[0] * counts[1], Math.ceil(10_000 / counts[2]), (ray) => {
+    for (let voxel = ray * counts[2], winding = 0; voxel < (ray + 1) * counts[2]; voxel++) {
       winding += changes[voxel];
       if (winding !== 0) voxels[voxel] |= INSIDE;
     }
-  }
+  });
   return voxels;
 }

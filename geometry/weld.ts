@@ -1,17 +1,25 @@
+import { type Sliced, inSlices } from './slices.js';
 import { type TriangleMesh, areaNormal, boundsOf } from './triangles.js';
 import { TupleIndex } from './tupleIndex.js';
 import { length, vector } from './vectors.js';
 
-/** Merges vertices within `tolerance` of the mesh's size, and drops unused ones and repeated or zero-area triangles. */
-export function weld({ positions, indices }: TriangleMesh, tolerance = 1e-5): TriangleMesh {
+/** The indices, less those of zero-area triangles. */
+export function* cornersWithArea({ positions, indices }: TriangleMesh): Sliced<number[]> {
   const normal = vector();
   const roughSize = boundsOf(positions, indices).size;
   const corners: number[] = [];
-  for (let t = 0; t < indices.length; t += 3) {
+  yield* inSlices(indices.length / 3, 1000, (triangle) => {
+    const t = 3 * triangle;
     areaNormal(positions, indices[t], indices[t + 1], indices[t + 2], normal);
     if (length(normal) > 1e-16 * roughSize * roughSize) corners.push(indices[t], indices[t + 1], indices[t + 2]);
-  }
+  });
+  return corners;
+}
 
+/** Merges vertices within `tolerance` of the mesh's size, and drops unused ones and repeated or zero-area triangles. */
+export function* weld(mesh: TriangleMesh, tolerance = 1e-5): Sliced<TriangleMesh> {
+  const { positions } = mesh;
+  const corners = yield* cornersWithArea(mesh);
   const { low, size } = boundsOf(positions, corners);
   const snap = (value: number, from: number): number => Math.round((value - from) / (tolerance * size));
   const places = new TupleIndex(positions.length / 3);
@@ -29,11 +37,11 @@ export function weld({ positions, indices }: TriangleMesh, tolerance = 1e-5): Tr
 
   const faces = new TupleIndex(corners.length / 3);
   const kept: number[] = [];
-  for (let t = 0; t < corners.length; t += 3) {
-    const a = weldVertex(corners[t]);
-    const b = weldVertex(corners[t + 1]);
-    const c = weldVertex(corners[t + 2]);
+  yield* inSlices(corners.length / 3, 400, (t) => {
+    const a = weldVertex(corners[3 * t]);
+    const b = weldVertex(corners[3 * t + 1]);
+    const c = weldVertex(corners[3 * t + 2]);
     if (a !== b && b !== c && c !== a && 3 * faces.indexOfFace(a, b, c) === kept.length) kept.push(a, b, c);
-  }
+  });
   return { positions: Float64Array.from(welded), indices: Uint32Array.from(kept) };
 }

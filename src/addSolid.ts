@@ -1,3 +1,4 @@
+import { type Sliced, finish, inSlices } from '../geometry/slices.js';
 import type { SolidShape } from '../geometry/solidShape.js';
 import {
   IDENTITY,
@@ -8,11 +9,17 @@ import {
   addScaled,
   pointAt,
   rotate,
+  setPoint,
   vector,
 } from '../geometry/vectors.js';
+import type { Surface } from '../systems/solids/drawing.js';
+import { PendingSolid } from '../systems/solids/pendingSolid.js';
 import { arrangePins } from '../systems/solids/pins.js';
-import { launch } from '../systems/solids/placement.js';
+import { type Pose, launch } from '../systems/solids/placement.js';
+import { type Key, isSameKey } from '../systems/solids/sharing.js';
+import type { SolidRecipe } from '../systems/solids/solidBody.js';
 import { Solids } from '../systems/solids/solids.js';
+import { acquireMaterial } from '../systems/solids/storedMaterial.js';
 import { StoredShape } from '../systems/solids/storedShape.js';
 import { checkPriority } from './budget.js';
 import {
@@ -25,9 +32,17 @@ import {
   refuse,
   show,
 } from './checks.js';
-import { type Physics, engineOf } from './engine.js';
+import { type Engine, type Physics, engineOf } from './engine.js';
 import { type SolidMaterial, checkMaterial } from './materials.js';
-import { type MeshData, type SolidGeometry, type TetData, buildShape, checkGeometry } from './solidGeometry.js';
+import {
+  type MeshData,
+  type SolidGeometry,
+  type TetData,
+  buildShape,
+  checkGeometry,
+  checkShape,
+  drawnMeshOf,
+} from './solidGeometry.js';
 
 export interface SolidOptions {
   /** Any triangle mesh that is not flat. It may be open, unwelded, inside out or in many parts. */
@@ -130,13 +145,15 @@ function checkPinned(pinned: SolidOptions['pinned'] = [], { positions }: SolidGe
   );
 }
 
-function checkStiffnessScale(
-  given: SolidOptions['stiffnessScale'],
-  { kind, indices, scale }: SolidGeometry,
-  shape: SolidShape,
-): Float32Array | undefined {
-  if (given === undefined) return undefined;
-  if (typeof given !== 'function' && (kind === 'mesh' || given?.length !== indices.length / 4)) {
+const checkStiffness = (factor: number): number =>
+  checkRange(CALL, 'each stiffnessScale', factor, 1e-3, 1e3, 'It multiplies youngModulus: 1 leaves it as it is.');
+
+type StiffnessScale = Float32Array | ((point: Vector) => number) | undefined;
+
+/** Returns a copy of an array. A function can only be checked once there are tetrahedra. */
+function checkStiffnessScale(given: SolidOptions['stiffnessScale'], { kind, indices }: SolidGeometry): StiffnessScale {
+  if (given === undefined || typeof given === 'function') return given;
+  if (kind === 'mesh' || given?.length !== indices.length / 4) {
     refuse(
       CALL,
       'stiffnessScale must be a function, or have a number for each of tets',
@@ -144,27 +161,81 @@ function checkStiffnessScale(
       'With a mesh, pass (point) => factor.',
     );
   }
-  const scales: number[] = [];
+  return Float32Array.from(given, checkStiffness);
+}
+
+function* sampleStiffness(given: (point: Vector) => number, scale: Vector, shape: SolidShape): Sliced<Float32Array> {
+  const scales = new Float32Array(Math.max(...shape.pieces.map(({ sourceTets }) => sourceTets.at(-1)!)) + 1).fill(1);
   for (const { positions, tets, sourceTets } of shape.pieces) {
-    sourceTets.forEach((source, tet) => {
+    yield* inSlices(sourceTets.length, 100, (tet) => {
       const { x, y, z } = tets
         .subarray(4 * tet, 4 * tet + 4)
         .reduce((sum, node) => addScaled(sum, pointAt(positions, node), 1 / 4), vector());
-      const factor = typeof given === 'function' ? given(vector(x / scale.x, y / scale.y, z / scale.z)) : given[source];
-      scales[source] = checkRange(
-        CALL,
-        'each stiffnessScale',
-        factor,
-        1e-3,
-        1e3,
-        'It multiplies youngModulus: 1 leaves it as it is.',
-      );
+      scales[sourceTets[tet]] = checkStiffness(given(vector(x / scale.x, y / scale.y, z / scale.z)));
     });
   }
-  return Float32Array.from(scales, (factor = 1) => factor);
+  return scales;
 }
 
-/** Makes a soft solid and returns its entity. Remove it with bitECS's `removeEntity(physics.world, entity)`. */
+/** All that `addSolid` was given, checked and copied. */
+interface Order extends Pick<SolidRecipe, 'elasticity' | 'position' | 'rotation'> {
+  geometry: SolidGeometry;
+  shapeKey: Key;
+  stiffnessScale: StiffnessScale;
+  pinned: number[];
+}
+
+function* makeShape(engine: Engine, { geometry, shapeKey }: Order): Sliced<StoredShape> {
+  const { shapes, pending } = engine.subject(Solids);
+  if (engine.backlog.isOpen && ![...pending.values()].some((other) => isSameKey(shapeKey, other.shapeKey)))
+    checkShape(geometry);
+  yield;
+  // One ahead of it in the backlog may have had the same mesh.
+  const found = shapes.find(shapeKey);
+  if (found) return found;
+  const { shape, indices, normals } = yield* buildShape(geometry);
+  const stored = new StoredShape(engine.heap, shape, indices, normals);
+  return yield* shapes.add(shapeKey, stored, stored.build());
+}
+
+/** It does not yield for a body like one that exists, unless it has a function to sample. */
+function* prepareRecipe(engine: Engine, order: Order): Sliced<SolidRecipe> {
+  const { shapes } = engine.subject(Solids);
+  const { stiffnessScale, elasticity, position, rotation } = order;
+  const shape = shapes.find(order.shapeKey) ?? (yield* makeShape(engine, order));
+  const giveUpShape = (): void => shapes.giveUp(shape);
+  let isHandedOn = false;
+  try {
+    const stiffnessScales =
+      typeof stiffnessScale === 'function'
+        ? yield* sampleStiffness(stiffnessScale, order.geometry.scale, shape.shape)
+        : stiffnessScale;
+    const pins = arrangePins(shape, order.pinned);
+    const recipe = { shape, elasticity, stiffnessScales, pins, position, rotation, giveUpShape };
+    // The last one given up is kept, so the body will find it.
+    shape.materials.giveUp(yield* acquireMaterial(engine.heap, recipe, elasticity, engine.timestep));
+    isHandedOn = true;
+    return recipe;
+  } finally {
+    if (!isHandedOn) giveUpShape();
+  }
+}
+
+function drawAtRest(geometry: SolidGeometry, { position, rotation }: Pose): Surface {
+  const { positions: rest, normals, indices } = finish(drawnMeshOf(geometry));
+  const positions = new Float32Array(rest.length);
+  const point = vector();
+  for (let v = 0; v < rest.length / 3; v++) {
+    setPoint(positions, v, add(position, rotate(rotation, pointAt(rest, v, point), point), point));
+    setPoint(normals, v, rotate(rotation, pointAt(normals, v, point), point));
+  }
+  return { positions, normals, indices };
+}
+
+/**
+ * Makes a soft solid and returns its entity. Remove it with bitECS's `removeEntity(physics.world, entity)`.
+ * Under a frame budget, the first body of a mesh or material is `Pending` for some steps.
+ */
 export function addSolid(physics: Physics, options: SolidOptions): number {
   const engine = engineOf(CALL, physics);
   checkOptions(CALL, 'options', options, OPTIONS);
@@ -176,29 +247,15 @@ export function addSolid(physics: Physics, options: SolidOptions): number {
   const velocity = checkVector(CALL, 'velocity', options.velocity ?? ZERO);
   const angularVelocity = checkVector(CALL, 'angularVelocity', options.angularVelocity ?? ZERO);
   const pinned = checkPinned(options.pinned, geometry);
+  const stiffnessScale = checkStiffnessScale(options.stiffnessScale, geometry);
 
-  const solids = engine.subject(Solids);
   const { kind, targetTets, scale, indices, positions, normals } = geometry;
-  const shape = solids.shapes.acquire(
-    [kind, targetTets, scale.x, scale.y, scale.z, positions, indices, normals],
-    () => {
-      const built = buildShape(geometry);
-      return new StoredShape(engine.heap, built.shape, built.indices, built.normals);
-    },
-  );
-  const giveUpShape = (): void => solids.shapes.giveUp(shape);
-  let stiffnessScales;
-  try {
-    stiffnessScales = checkStiffnessScale(options.stiffnessScale, geometry, shape.shape);
-  } catch (error) {
-    giveUpShape();
-    throw error;
-  }
-
-  const pins = arrangePins(shape, pinned);
-  return solids.add({ shape, elasticity, stiffnessScales, pins, position, rotation, giveUpShape }, settings, (body) => {
+  const shapeKey = [kind, targetTets, scale.x, scale.y, scale.z, positions, indices, normals];
+  const order = { geometry, shapeKey, elasticity, stiffnessScale, pinned, position, rotation };
+  const standIn = new PendingSolid(shapeKey, () => drawAtRest(geometry, order));
+  return engine.subject(Solids).add(prepareRecipe(engine, order), settings, standIn, (body) => {
     launch(body, velocity, angularVelocity);
-    for (const { vertex, rest } of pins.swinging) {
+    for (const { vertex, rest } of body.recipe.pins.swinging) {
       engine.attachments.add(body.pointOf(vertex), { kind: 'world', point: add(position, rotate(rotation, rest)) });
     }
   });

@@ -91,9 +91,12 @@ export function engineOf(call: string, physics: Physics): Engine {
   );
 }
 
+/** A body that is pending is made at once. */
 export function softBodyOf(call: string, physics: Physics, entity: number): SoftBody {
+  const { layer, backlog } = engineOf(call, physics);
+  if (!layer.bodyOf(entity)) backlog.finish(entity);
   return (
-    engineOf(call, physics).layer.bodyOf(entity) ??
+    layer.bodyOf(entity) ??
     refuse(
       call,
       'the entity must be a soft body of this world',

@@ -29,8 +29,9 @@ import { solidOf } from './solidCommands.js';
 
 /** The mesh as it should be drawn now: in world space, between the last two steps. */
 export function getSurface(physics: Physics, entity: number): Surface {
-  const body = solidOf('getSurface', physics, entity);
-  return engineOf('getSurface', physics).subject(Solids).skinner.surfaceOf(body);
+  const { pending, skinner } = engineOf('getSurface', physics).subject(Solids);
+  const standIn = pending.get(entity);
+  return standIn ? (standIn.surface ??= standIn.draw()) : skinner.surfaceOf(solidOf('getSurface', physics, entity));
 }
 
 /**

@@ -9,7 +9,9 @@ import {
   poseOf,
   pushEvenly,
 } from '../systems/solids/placement.js';
+import { refactor } from '../systems/solids/refactoring.js';
 import type { SolidBody } from '../systems/solids/solidBody.js';
+import { Solids } from '../systems/solids/solids.js';
 import { checkFlag, checkOptions, checkRotation, checkVector, refuse } from './checks.js';
 import { type Physics, engineOf, softBodyOf } from './engine.js';
 import { type SolidMaterial, checkMaterial } from './materials.js';
@@ -17,48 +19,67 @@ import { type SolidMaterial, checkMaterial } from './materials.js';
 export const solidOf = (call: string, physics: Physics, entity: number): SolidBody =>
   softBodyOf(call, physics, entity) as SolidBody;
 
+/** Returns a function that runs a command on the body: at once, or if it is pending, when it is ready. */
+function commanderOf(call: string, physics: Physics, entity: number): (command: (body: SolidBody) => void) => void {
+  const standIn = engineOf(call, physics).subject(Solids).pending.get(entity);
+  if (standIn) return (command) => standIn.commands.push(command);
+  const body = solidOf(call, physics, entity);
+  return (command) => command(body);
+}
+
 /** Gives an impulse, N·s: at a point of the world, which also spins and dents the body, or else evenly. */
 export function applyImpulse(physics: Physics, entity: number, impulse: Vector, point?: Vector): void {
-  const body = solidOf('applyImpulse', physics, entity);
-  checkVector('applyImpulse', 'impulse', impulse);
-  if (point !== undefined) checkVector('applyImpulse', 'point', point);
-  body.layer.sleep.wake(body);
-  if (!point) return pushEvenly(body, impulse);
-  const part = partNearest(body, point);
-  part.material.kick(part, impulse, point);
+  const whenReady = commanderOf('applyImpulse', physics, entity);
+  const kick = checkVector('applyImpulse', 'impulse', impulse);
+  const at = point === undefined ? undefined : checkVector('applyImpulse', 'point', point);
+  whenReady((body) => {
+    body.layer.sleep.wake(body);
+    if (!at) return pushEvenly(body, kick);
+    const part = partNearest(body, at);
+    part.material.kick(part, kick, at);
+  });
 }
 
 /** Sets a steady force, N, spread over the body's mass. It acts until it is set again. */
 export function setForce(physics: Physics, entity: number, force: Vector): void {
-  const body = softBodyOf('setForce', physics, entity);
+  const whenReady = commanderOf('setForce', physics, entity);
   const { x, y, z } = checkVector('setForce', 'force', force);
-  const { forceX, forceY, forceZ } = physics.components.SoftBody;
-  const { row } = body;
-  if (forceX[row] !== Math.fround(x) || forceY[row] !== Math.fround(y) || forceZ[row] !== Math.fround(z)) {
-    engineOf('setForce', physics).layer.sleep.wake(body);
-  }
-  forceX[row] = x;
-  forceY[row] = y;
-  forceZ[row] = z;
+  whenReady((body) => {
+    const { forceX, forceY, forceZ } = physics.components.SoftBody;
+    const { row } = body;
+    if (forceX[row] !== Math.fround(x) || forceY[row] !== Math.fround(y) || forceZ[row] !== Math.fround(z))
+      body.layer.sleep.wake(body);
+    forceX[row] = x;
+    forceY[row] = y;
+    forceZ[row] = z;
+  });
 }
 
 /** Replaces all of the body's motion, wobble included. The angular velocity is about its centre of mass, and defaults to none. */
 export function setVelocity(physics: Physics, entity: number, velocity: Vector, angularVelocity: Vector = ZERO): void {
-  const body = solidOf('setVelocity', physics, entity);
-  checkVector('setVelocity', 'velocity', velocity);
-  checkVector('setVelocity', 'angularVelocity', angularVelocity);
-  body.layer.sleep.wake(body);
-  launch(body, velocity, angularVelocity);
+  const whenReady = commanderOf('setVelocity', physics, entity);
+  const linear = checkVector('setVelocity', 'velocity', velocity);
+  const angular = checkVector('setVelocity', 'angularVelocity', angularVelocity);
+  whenReady((body) => {
+    body.layer.sleep.wake(body);
+    launch(body, linear, angular);
+  });
 }
 
-/** The first body to use a material with its mesh pays for a new factor, so do not call this every frame. */
+/**
+ * The first body to use a material with its mesh pays for a new factor, so do not call this every frame. Under a frame
+ * budget that takes some steps, in which the body keeps its old material.
+ */
 export function setMaterial(physics: Physics, entity: number, material: SolidMaterial): void {
-  const body = solidOf('setMaterial', physics, entity);
+  const whenReady = commanderOf('setMaterial', physics, entity);
   const elasticity = checkMaterial('setMaterial', material);
-  body.layer.sleep.wake(body);
-  body.setElasticity(elasticity);
-  body.layer.hold(body, false);
-  physics.components.Solid.mass[body.row] = body.mass;
+  whenReady((body) =>
+    refactor(body, elasticity, () => {
+      body.layer.hold(body, false);
+      physics.components.Solid.mass[body.row] = body.mass;
+      body.layer.sleep.wake(body);
+    }),
+  );
 }
 
 export interface PoseOptions {

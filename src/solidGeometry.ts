@@ -1,9 +1,10 @@
 // Checks the mesh or tetrahedra of a solid, and builds its shape.
+import { type Sliced, finish, inSlices } from '../geometry/slices.js';
 import { type SolidShape, shapeFromMesh, shapeFromTets } from '../geometry/solidShape.js';
 import { boundaryOf, signedVolume } from '../geometry/tets.js';
 import { boundsOf, spreadOf, vertexNormals } from '../geometry/triangles.js';
 import { type Vector, normalize, pointAt, set, setPoint, vector } from '../geometry/vectors.js';
-import { weld } from '../geometry/weld.js';
+import { cornersWithArea, weld } from '../geometry/weld.js';
 import { checkInteger, checkVector, refuse, show } from './checks.js';
 
 export interface MeshData {
@@ -139,7 +140,7 @@ export function checkGeometry(options: {
   };
 }
 
-function checkExtent(kind: string, positions: ArrayLike<number>, indices: Uint32Array): void {
+function checkExtent(kind: string, positions: ArrayLike<number>, indices: ArrayLike<number>): void {
   if (indices.length === 0)
     refuse(CALL, `${kind} must have some area`, 'only zero-area triangles', 'Check its positions and indices.');
   const { size } = boundsOf(positions, indices);
@@ -151,7 +152,13 @@ function checkExtent(kind: string, positions: ArrayLike<number>, indices: Uint32
       'Use scale: 0.01 for centimetres, or 0.001 for millimetres.',
     );
   }
-  const [length, , thickness] = spreadOf(positions, [...new Set(indices)]);
+  const isUsed = new Uint8Array(positions.length / 3);
+  const used: number[] = [];
+  for (let i = 0; i < indices.length; i++) {
+    if (!isUsed[indices[i]]) used.push(indices[i]);
+    isUsed[indices[i]] = 1;
+  }
+  const [length, , thickness] = spreadOf(positions, used);
   if (thickness < FLAT * length) {
     refuse(
       CALL,
@@ -163,9 +170,9 @@ function checkExtent(kind: string, positions: ArrayLike<number>, indices: Uint32
 }
 
 /** Turns every tetrahedron the same way round. */
-function orientTets(positions: Float64Array, indices: Uint32Array): Uint32Array {
+function* orientTets(positions: Float64Array, indices: Uint32Array): Sliced<Uint32Array> {
   const tets = indices.slice();
-  for (let tet = 0; tet < tets.length / 4; tet++) {
+  yield* inSlices(tets.length / 4, 200, (tet) => {
     const corners = tets.subarray(4 * tet, 4 * tet + 4);
     const volume = signedVolume(positions, tets, tet);
     if (!(Math.abs(volume) > 1e-7 * boundsOf(positions, corners).size ** 3)) {
@@ -177,40 +184,67 @@ function orientTets(positions: Float64Array, indices: Uint32Array): Uint32Array 
       );
     }
     if (volume < 0) corners.subarray(0, 2).reverse();
-  }
+  });
   return tets;
 }
 
-/** The costly part. It throws before anything is stored. */
-export function buildShape(geometry: SolidGeometry): {
-  shape: SolidShape;
+function scaledPositions({ positions, scale }: SolidGeometry): Float64Array {
+  const factors = [scale.x, scale.y, scale.z];
+  const scaled = new Float64Array(positions.length);
+  for (let i = 0; i < scaled.length; i++) scaled[i] = positions[i] * factors[i % 3];
+  return scaled;
+}
+
+/** Finds out now what `buildShape` would refuse later, as far as that takes no meshing. */
+export function checkShape(geometry: SolidGeometry): void {
+  const { kind, indices } = geometry;
+  const positions = scaledPositions(geometry);
+  checkExtent(kind, positions, kind === 'tets' ? indices : finish(cornersWithArea({ positions, indices })));
+  if (kind === 'tets') finish(orientTets(positions, indices));
+}
+
+/** The mesh as it is drawn, after `scale`. */
+interface DrawnMesh {
+  positions: Float64Array;
   indices: Uint32Array;
   normals: Float32Array;
-} {
-  const { kind, scale, targetTets } = geometry;
-  const factors = [scale.x, scale.y, scale.z];
-  const positions = geometry.positions.map((value, i) => value * factors[i % 3]);
-  let built;
+}
+
+export function* drawnMeshOf(geometry: SolidGeometry): Sliced<DrawnMesh> {
+  const { kind, scale } = geometry;
+  const positions = scaledPositions(geometry);
   if (kind === 'tets') {
-    checkExtent(kind, positions, geometry.indices);
-    const tets = orientTets(positions, geometry.indices);
-    const indices = boundaryOf(tets);
-    if (indices.length === 0)
-      refuse(CALL, 'tets must have an outside', 'every face twice', 'Remove the repeated tetrahedra.');
-    built = { shape: shapeFromTets({ positions, tets }), indices, normals: vertexNormals({ positions, indices }) };
-  } else {
-    const indices = geometry.indices.slice();
-    const welded = weld({ positions, indices });
-    checkExtent(kind, welded.positions, welded.indices);
-    const normals = geometry.normals?.slice() ?? vertexNormals(geometry);
-    const normal = vector();
-    for (let v = 0; v < normals.length / 3; v++) {
-      pointAt(normals, v, normal);
-      setPoint(normals, v, normalize(set(normal, normal.x / scale.x, normal.y / scale.y, normal.z / scale.z), normal));
-    }
-    built = { shape: shapeFromMesh(welded, positions, targetTets), indices, normals };
+    const indices = yield* boundaryOf(yield* orientTets(positions, geometry.indices));
+    return { positions, indices, normals: yield* vertexNormals({ positions, indices }) };
   }
-  const { length } = built.shape.pieces;
+  const normals = geometry.normals?.slice() ?? (yield* vertexNormals(geometry));
+  const normal = vector();
+  yield* inSlices(normals.length / 3, 600, (v) => {
+    pointAt(normals, v, normal);
+    setPoint(normals, v, normalize(set(normal, normal.x / scale.x, normal.y / scale.y, normal.z / scale.z), normal));
+  });
+  return { positions, indices: geometry.indices.slice(), normals };
+}
+
+/** The costly part. It throws before anything is stored. */
+export function* buildShape(geometry: SolidGeometry): Sliced<DrawnMesh & { shape: SolidShape }> {
+  const { kind, targetTets } = geometry;
+  if (kind === 'tets') checkExtent(kind, scaledPositions(geometry), geometry.indices);
+  const drawn = yield* drawnMeshOf(geometry);
+  const { positions } = drawn;
+  let shape;
+  if (kind === 'tets') {
+    if (drawn.indices.length === 0)
+      refuse(CALL, 'tets must have an outside', 'every face twice', 'Remove the repeated tetrahedra.');
+    shape = yield* shapeFromTets({ positions, tets: yield* orientTets(positions, geometry.indices) });
+  } else {
+    const welded = yield* weld(drawn);
+    yield;
+    checkExtent(kind, welded.positions, welded.indices);
+    yield;
+    shape = yield* shapeFromMesh(welded, positions, targetTets);
+  }
+  const { length } = shape.pieces;
   if (length > MAX_PIECES)
     refuse(
       CALL,
@@ -218,5 +252,5 @@ export function buildShape(geometry: SolidGeometry): {
       String(length),
       'Join them, or make several solids.',
     );
-  return built;
+  return { ...drawn, shape };
 }

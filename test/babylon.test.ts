@@ -1,6 +1,6 @@
 import { entityExists, removeEntity } from 'bitecs';
 import { FreeCamera, MeshBuilder, NullEngine, Quaternion, Ray, Scene, TransformNode, Vector3 } from '@babylonjs/core';
-import { getStats, getSurface, step } from 'pliant';
+import { getStats, getSurface, setViewer, step } from 'pliant';
 import { addSoftMesh } from 'pliant/babylon';
 import { expect, test } from 'vitest';
 import { distance, inSpace, largestDifference, lowest, makeWorld, pointsOf, run, v } from './support.js';
@@ -130,4 +130,28 @@ test('what cannot be made soft is refused, with the mesh left as it was', async 
   addSoftMesh(physics, box, { material });
   expect(() => addSoftMesh(physics, box, { material })).toThrow(/only one solid/);
   expect(() => addSoftMesh(physics, box.clone().createInstance('copy'), { material })).toThrow(/cannot be instanced/);
+});
+
+test('under a budget a mesh stands while it is pending, and tells whether a camera sees it', async () => {
+  const { physics } = await makeWorld({ budgetMs: 1000 });
+  const scene = makeScene();
+  const [kept, dropped] = [0, 1].map((x) => MeshBuilder.CreateBox('box', { size: 0.4 + x }, scene));
+  kept.position.y = 1;
+  const rest = worldPositions(kept);
+  const entity = addSoftMesh(physics, kept, { material, targetTets: 50 });
+  addSoftMesh(physics, dropped, { material });
+  dropped.dispose();
+  setViewer(physics, scene.activeCamera.globalPosition);
+  const isSeen = () => (scene.render(), physics.components.SoftBody.visible[entity]);
+  expect([isSeen(), getStats(physics).budget.pendingBodies]).toEqual([1, 1]);
+  expect(largestDifference(worldPositions(kept), rest)).toBeLessThan(1e-5);
+
+  run(physics, 1);
+  expect([isSeen(), lowest(worldPositions(kept)) < 0.1]).toEqual([1, true]);
+  scene.activeCamera.position.z = 5;
+  expect([isSeen(), physics.budget.viewer.z]).toEqual([0, 5]);
+  scene.activeCamera.position.z = -5;
+  expect(isSeen()).toBe(1);
+  kept.setEnabled(false);
+  expect(isSeen()).toBe(0);
 });

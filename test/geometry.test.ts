@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { orderByMinimumDegree } from '../geometry/ordering.js';
+import { finish } from '../geometry/slices.js';
 import { SpatialHash } from '../geometry/spatialHash.js';
 import { Heap } from '../kernels/heap.js';
 
@@ -46,7 +47,7 @@ test('the elimination order lists exactly the fill of dense elimination', () => 
       graph[a].add(b);
       graph[b].add(a);
     }
-    const { order, starts, rows } = orderByMinimumDegree(graph.map((set) => [...set]));
+    const { order, starts, rows } = finish(orderByMinimumDegree(graph.map((set) => [...set])));
     expect(new Set(order).size).toBe(70);
     order.forEach((node, j) => {
       expect([...rows.subarray(starts[j], starts[j + 1])].map((row) => order[row]).sort()).toEqual(

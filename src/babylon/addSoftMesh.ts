@@ -1,5 +1,6 @@
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { observe, onRemove, removeEntity } from 'bitecs';
+import { rowOf } from '../../components/rows.js';
 import { type Vector, add, rotate } from '../../geometry/vectors.js';
 import { type SolidOptions, addSolid } from '../addSolid.js';
 import { refuse, show } from '../checks.js';
@@ -15,13 +16,21 @@ export type SoftMeshOptions = Omit<SolidOptions, (typeof FROM_THE_NODE)[number]>
 
 const softMeshes = new WeakSet<object>();
 
+/** Whether it is in the view of any camera. What hides behind other things still counts as seen. */
+function isSeen({ mesh }: MeshWriter): boolean {
+  if (mesh.isDisposed() || !mesh.isVisible || !mesh.isEnabled()) return false;
+  const { activeCamera, activeCameras } = mesh.getScene();
+  if (activeCameras?.length) return activeCameras.some((camera) => camera.isInFrustum(mesh));
+  return activeCamera?.isInFrustum(mesh) ?? true;
+}
+
 /**
  * Makes one solid of a mesh, or of all the meshes under a node, where they stand. From then on their vertices, normals
  * and bounds follow it. Disposing of the node removes the solid; removing the solid leaves the meshes as they last were.
  * Vertices are numbered mesh after mesh: the node's own, then those of `node.getChildMeshes()`.
  */
 export function addSoftMesh(physics: Physics, node: TransformNode, options: SoftMeshOptions): number {
-  const { layer, clock } = engineOf('addSoftMesh', physics);
+  const { layer, clock, budget, components } = engineOf('addSoftMesh', physics);
   if (typeof node?.getChildMeshes !== 'function') {
     refuse(
       'addSoftMesh',
@@ -63,12 +72,15 @@ export function addSoftMesh(physics: Physics, node: TransformNode, options: Soft
     stiffnessScale: inWorld(options?.stiffnessScale),
   });
 
-  const body = layer.bodyOf(entity)!;
   const writers = members.map(({ mesh, firstVertex }) => new MeshWriter(mesh, firstVertex));
   let drawnVersion = -1;
   const draw = (): void => {
-    const isMoving = body.parts[0].startedStep === clock.step;
-    const version = writers.reduce((sum, { mesh }) => sum + mesh.computeWorldMatrix().updateFlag, body.poseVersion);
+    const body = layer.bodyOf(entity);
+    const isMoving = body?.parts[0].startedStep === clock.step;
+    const version = writers.reduce(
+      (sum, { mesh }) => sum + mesh.computeWorldMatrix().updateFlag,
+      body?.poseVersion ?? 0,
+    );
     if (!isMoving && version === drawnVersion) return;
     const surface = getSurface(physics, entity);
     for (const writer of writers) if (!writer.mesh.isDisposed()) writer.write(surface);
@@ -76,11 +88,17 @@ export function addSoftMesh(physics: Physics, node: TransformNode, options: Soft
   };
   draw();
 
+  const row = rowOf(physics.world, entity);
+  const drawAndLook = (): void => {
+    draw();
+    if (budget.report) components.SoftBody.visible[row] = Number(writers.some(isSeen));
+  };
+
   // After every onBeforeRenderObservable, where a game is likely to step.
-  const drawing = node.getScene().onBeforeRenderTargetsRenderObservable.add(draw);
+  const drawing = node.getScene().onBeforeRenderTargetsRenderObservable.add(drawAndLook);
   const disposal = node.onDisposeObservable.add(() => removeEntity(physics.world, entity));
   for (const { mesh } of members) softMeshes.add(mesh);
-  const stopWatching = observe(physics.world, onRemove(physics.components.Solid), (removed) => {
+  const stopWatching = observe(physics.world, onRemove(components.SoftBody), (removed) => {
     if (removed !== entity) return;
     stopWatching();
     drawing.remove();

@@ -2,6 +2,7 @@
 import { Matrix, Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
+import { finish } from '../../geometry/slices.js';
 import { vertexNormals } from '../../geometry/triangles.js';
 import { refuse } from '../checks.js';
 
@@ -78,7 +79,7 @@ export function gatherMeshes(root: TransformNode): Gathered {
     const corners = Uint32Array.from({ length: indexCountOf(mesh) }, (_, i) => (given?.length ? given[i] : i));
     const localNormals = mesh.isVerticesDataPresent('normal')
       ? mesh.getNormalsData(true, true)!
-      : vertexNormals({ positions: local, indices: corners });
+      : finish(vertexNormals({ positions: local, indices: corners }));
     for (let at = 0; at < local.length; at += 3) {
       Vector3.TransformCoordinatesToRef(point.fromArray(local, at), toRoot, point).toArray(
         positions,

@@ -5,8 +5,8 @@ export class Backlog {
   /** Whether work may wait. The budget sets it. */
   isOpen = false;
   /** By the entity that each is for, oldest first. */
-  private readonly jobs = new Map<number, Sliced>();
-  private running: Sliced | undefined = undefined;
+  private readonly jobs = new Map<number, Sliced<unknown>>();
+  private running: Sliced<unknown> | undefined = undefined;
 
   get size(): number {
     return this.jobs.size;
@@ -16,9 +16,15 @@ export class Backlog {
     return this.jobs.has(entity);
   }
 
-  /** Takes the place of any work that the entity was waiting for. */
-  add(entity: number, job: Sliced): void {
-    this.cancel(entity);
+  /** Does a job's first slice, or all of it if work may not wait. Returns nothing if there is more, which is for `add`. */
+  begin<Result>(job: Sliced<Result>): { value: Result } | undefined {
+    if (!this.isOpen) return { value: finish(job) };
+    const first = job.next();
+    return first.done ? first : undefined;
+  }
+
+  /** An entity waits for one job at most. */
+  add(entity: number, job: Sliced<unknown>): void {
     this.jobs.set(entity, job);
   }
 
@@ -26,7 +32,7 @@ export class Backlog {
   cancel(entity: number): void {
     const job = this.jobs.get(entity);
     this.jobs.delete(entity);
-    if (job && job !== this.running) job.return();
+    if (job && job !== this.running) job.return(undefined);
   }
 
   /** Does one slice of the oldest job. */
@@ -45,7 +51,7 @@ export class Backlog {
   }
 
   /** A job may call the game, which may cancel it or finish another. */
-  private run(entity: number, job: Sliced, toTheEnd: boolean): void {
+  private run(entity: number, job: Sliced<unknown>, toTheEnd: boolean): void {
     const outer = this.running;
     this.running = job;
     let isOver = true;
@@ -54,7 +60,7 @@ export class Backlog {
       else isOver = job.next().done === true;
     } finally {
       this.running = outer;
-      if (this.jobs.get(entity) !== job) job.return();
+      if (this.jobs.get(entity) !== job) job.return(undefined);
       else if (isOver) this.jobs.delete(entity);
     }
   }

@@ -93,7 +93,15 @@ export class Budget implements Participant {
       schedule.add('solve', 'backlog', () => this.workOnBacklog(), GAME_ORDER + 1),
     ];
     const levels = { full: 0, thresholds: 0, tolerances: 0, rate: 0, frozen: 0 };
-    return (this.report = { budgetMs: 0, predictedMs: 0, fits: true, levels, pendingBodies: 0 });
+    return (this.report = {
+      budgetMs: 0,
+      predictedMs: 0,
+      fits: true,
+      levels,
+      get pendingBodies() {
+        return backlog.size;
+      },
+    });
   }
 
   private stop(): void {
@@ -206,14 +214,11 @@ export class Budget implements Participant {
   private workOnBacklog(): void {
     const { report } = this;
     const { schedule, backlog } = this.layer.context;
-    if (!report) return;
-    if (backlog.size > 0) {
-      const { budgetMs, fits } = report;
-      const spareMs = Math.max(BACKLOG_DEADLINE * budgetMs - schedule.stepMs, fits ? 0 : BACKLOG_SHARE * budgetMs);
-      const deadline = schedule.now() + spareMs;
-      do backlog.advance();
-      while (backlog.size > 0 && schedule.now() < deadline);
-    }
-    report.pendingBodies = backlog.size;
+    if (!report || backlog.size === 0) return;
+    const { budgetMs, fits } = report;
+    const spareMs = Math.max(BACKLOG_DEADLINE * budgetMs - schedule.stepMs, fits ? 0 : BACKLOG_SHARE * budgetMs);
+    const deadline = schedule.now() + spareMs;
+    do backlog.advance();
+    while (backlog.size > 0 && schedule.now() < deadline);
   }
 }

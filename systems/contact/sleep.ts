@@ -146,7 +146,7 @@ export class Sleep {
     this.putToSleep(members);
   }
 
-  private putToSleep(members: SoftBody[]): void {
+  putToSleep(members: SoftBody[]): void {
     const { layer } = this;
     for (const body of members) {
       body.isAsleep = true;

@@ -1,4 +1,5 @@
 // Puts collision meshes and their trees on the heap.
+import type { Sliced } from '../../geometry/slices.js';
 import type { Embedding } from '../../geometry/tets.js';
 import { type TreeTopology, buildTree } from '../../geometry/triangleTree.js';
 import { EmbeddingLayout, TreeLayout, TreeLeafLayout, TreeNodeLayout } from '../../kernels/generated.js';
@@ -12,8 +13,12 @@ export interface StoredTopology {
   triangles: number;
 }
 
-export function storeTopology(arena: Arena, positions: ArrayLike<number>, indices: ArrayLike<number>): StoredTopology {
-  const { children, triangles }: TreeTopology = buildTree(positions, indices);
+export function* storeTopology(
+  arena: Arena,
+  positions: ArrayLike<number>,
+  indices: ArrayLike<number>,
+): Sliced<StoredTopology> {
+  const { children, triangles }: TreeTopology = yield* buildTree(positions, indices);
   return {
     nodeCount: children.length / 4,
     leafCount: triangles.length / 16,

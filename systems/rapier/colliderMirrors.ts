@@ -1,5 +1,6 @@
 // Copies of the Rapier colliders that soft bodies have come near.
 import type { Collider, Shape } from '@dimforge/rapier3d-compat';
+import { finish } from '../../geometry/slices.js';
 import {
   type Quaternion,
   type Vector,
@@ -180,7 +181,7 @@ export class ColliderMirrors {
     const { core, mesh, edges } = shape;
     const vertices = arena.vectors(mesh.positions);
     const fittedTree = (indices: ArrayLike<number>): number => {
-      const tree = allocateTree(arena, storeTopology(arena, mesh.positions, indices));
+      const tree = allocateTree(arena, finish(storeTopology(arena, mesh.positions, indices)));
       kernels.refitTree(tree, vertices);
       return tree;
     };

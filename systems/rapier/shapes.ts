@@ -1,6 +1,7 @@
 // Describes every Rapier shape as rounded cores that the kernels can collide with.
 import type * as Rapier from '@dimforge/rapier3d-compat';
 import { wingedEdges } from '../../geometry/edges.js';
+import { finish } from '../../geometry/slices.js';
 import { boxMesh, frustumMesh, heightfieldMesh, voxelMesh } from '../../geometry/primitives.js';
 import type { TriangleMesh } from '../../geometry/triangles.js';
 import {
@@ -90,8 +91,8 @@ export function coresOf(RAPIER: typeof Rapier, shape: Rapier.Shape, current?: Di
   const { size, radius } = current ?? made;
   const placed = { position: ZERO, rotation: IDENTITY };
   const surface = (core: number, mesh: TriangleMesh, rounding: number): CoreShape[] => {
-    const welded = weld(mesh, 1e-7);
-    const { sharp } = wingedEdges(welded, SHARP_COSINE, core === CORES.twoSidedMesh);
+    const welded = finish(weld(mesh, 1e-7));
+    const { sharp } = finish(wingedEdges(welded, SHARP_COSINE, core === CORES.twoSidedMesh));
     return welded.indices.length === 0
       ? []
       : [{ core, size: copy(size), radius: rounding, mesh: welded, edges: sharp, ...placed }];
@@ -125,7 +126,7 @@ export function coresOf(RAPIER: typeof Rapier, shape: Rapier.Shape, current?: Di
           size: copy(size),
           radius,
           mesh,
-          edges: wingedEdges(boxMesh(vector(1, 1, 1)), SHARP_COSINE).sharp,
+          edges: finish(wingedEdges(boxMesh(vector(1, 1, 1)), SHARP_COSINE)).sharp,
           ...placed,
         },
       ];

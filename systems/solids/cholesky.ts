@@ -1,4 +1,5 @@
 // Assembles M + h²K for a piece and factors it as L·D·Lᵀ, in f64 and in 3 × 3 blocks stored by columns.
+import { type Sliced, inSlices } from '../../geometry/slices.js';
 import type { Piece } from '../../geometry/solidShape.js';
 import { shapeGradients } from '../../geometry/tets.js';
 
@@ -11,6 +12,7 @@ export interface Factor {
 
 /** Entries this small change nothing, and would be slow to multiply as f32 denormals. */
 const NEGLIGIBLE = 1e-15;
+const PRODUCTS_PER_SLICE = 1500;
 
 function findRow(rows: Int32Array, from: number, to: number, row: number): number {
   while (from < to) {
@@ -22,19 +24,19 @@ function findRow(rows: Int32Array, from: number, to: number, row: number): numbe
 }
 
 /** K's block for nodes a and b is μ(g_a·g_b)·I + μ·g_b·g_aᵀ + λ·g_a·g_bᵀ, with g the shape gradients. */
-function assemble(
+function* assemble(
   piece: Piece,
   masses: Float64Array,
   mus: Float64Array,
   lambdas: Float64Array,
   freedom: Float32Array,
-): Factor {
+): Sliced<Factor> {
   const { starts, rows } = piece.elimination;
   const blocks = new Float64Array(9 * rows.length);
   const diagonal = new Float64Array(9 * masses.length);
   masses.forEach((mass, node) => (diagonal[9 * node] = diagonal[9 * node + 4] = diagonal[9 * node + 8] = mass));
   const g = new Float64Array(12);
-  for (let tet = 0; tet < mus.length; tet++) {
+  yield* inSlices(mus.length, 40, (tet) => {
     shapeGradients(piece, tet, g);
     for (let pair = 0; pair < 16; pair++) {
       const a = 3 * (pair >> 2);
@@ -52,7 +54,7 @@ function assemble(
         }
       }
     }
-  }
+  });
   return { blocks, inverseDiagonal: diagonal };
 }
 
@@ -90,36 +92,45 @@ function subtractProduct(
 }
 
 /** `mus` and `lambdas` are each tetrahedron's Lamé constants times its volume and h². */
-export function factorise(
+export function* factorise(
   piece: Piece,
   masses: Float64Array,
   mus: Float64Array,
   lambdas: Float64Array,
   freedom: Float32Array,
-): Factor {
+): Sliced<Factor> {
   const { starts, rows } = piece.elimination;
-  const factor = assemble(piece, masses, mus, lambdas, freedom);
+  const factor = yield* assemble(piece, masses, mus, lambdas, freedom);
   const { blocks, inverseDiagonal: diagonal } = factor;
   /** The column being eliminated, before it is divided by its pivot. */
   const column = new Float64Array(9 * masses.length);
-  for (let j = 0; j < masses.length; j++) {
+  const divideByPivot = (j: number): void => {
     const [first, end] = [starts[j], starts[j + 1]];
-    if (!freedom[j]) {
-      diagonal.fill(0, 9 * j, 9 * j + 9);
-      continue;
-    }
     invertSymmetric(diagonal, 9 * j);
     column.set(blocks.subarray(9 * first, 9 * end));
     blocks.fill(0, 9 * first, 9 * end);
     for (let k = first; k < end; k++) subtractProduct(blocks, 9 * k, column, 9 * (k - first), diagonal, 9 * j);
     for (let at = 9 * first; at < 9 * end; at++) blocks[at] = Math.abs(blocks[at]) < NEGLIGIBLE ? 0 : -blocks[at];
-
-    for (let k = first; k < end; k++) {
-      subtractProduct(diagonal, 9 * rows[k], blocks, 9 * k, column, 9 * (k - first));
-      for (let below = k + 1, entry = starts[rows[k]]; below < end; below++) {
-        while (rows[entry] !== rows[below]) entry++;
-        subtractProduct(blocks, 9 * entry, blocks, 9 * below, column, 9 * (k - first));
-      }
+  };
+  const updateLaterColumn = (k: number, first: number, end: number): void => {
+    subtractProduct(diagonal, 9 * rows[k], blocks, 9 * k, column, 9 * (k - first));
+    for (let below = k + 1, entry = starts[rows[k]]; below < end; below++) {
+      while (rows[entry] !== rows[below]) entry++;
+      subtractProduct(blocks, 9 * entry, blocks, 9 * below, column, 9 * (k - first));
+    }
+  };
+  for (let j = 0, products = 0; j < masses.length; j++) {
+    if (!freedom[j]) {
+      diagonal.fill(0, 9 * j, 9 * j + 9);
+      continue;
+    }
+    divideByPivot(j);
+    for (let k = starts[j]; k < starts[j + 1]; k++) {
+      updateLaterColumn(k, starts[j], starts[j + 1]);
+      products += starts[j + 1] - k;
+      if (products < PRODUCTS_PER_SLICE) continue;
+      products = 0;
+      yield;
     }
   }
   return factor;

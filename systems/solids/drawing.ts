@@ -26,6 +26,11 @@ export class Skinner {
   private scratch = 0;
   private scratchLength = 0;
 
+  /** Makes `surfaceOf` fill arrays that the game already has. */
+  adopt(body: SolidBody, surface: Surface): void {
+    drawings.set(body, { surface, poseVersion: -1, blend: 0 });
+  }
+
   /** The surface between the last two steps, as far along as the clock says. */
   surfaceOf(body: SolidBody): Surface {
     const { heap, kernels, clock } = body.layer.context;

@@ -1,3 +1,5 @@
+import type { Sliced } from '../../geometry/slices.js';
+
 /** Something costly that equal requests share. */
 export interface Shareable {
   release(): void;
@@ -15,6 +17,8 @@ function isSame(a: Key[number], b: Key[number]): boolean {
   return true;
 }
 
+export const isSameKey = (a: Key, b: Key): boolean => a.every((part, i) => isSame(part, b[i]));
+
 /** Counts users. The few values given up last are kept, so that removing a body and adding its like is cheap too. */
 export class Shared<Value extends Shareable> {
   /** Unused entries are in the order they were given up. */
@@ -22,12 +26,27 @@ export class Shared<Value extends Shareable> {
 
   constructor(private readonly spares: number) {}
 
-  /** The key is kept, so its arrays must not change afterwards. */
-  acquire(key: Key, create: () => Value): Value {
-    let entry = this.entries.find((candidate) => key.every((part, i) => isSame(part, candidate.key[i])));
-    if (!entry) this.entries.push((entry = { key, value: create(), users: 0 }));
-    entry.users++;
-    return entry.value;
+  /** Whoever finds or adds a value is its user until they give it up. */
+  find(key: Key): Value | undefined {
+    const entry = this.entries.find((candidate) => isSameKey(key, candidate.key));
+    if (entry) entry.users++;
+    return entry?.value;
+  }
+
+  /**
+   * Adds a value once `building` is done. It is released if that is abandoned, or if its like was added meanwhile.
+   * The key is kept, so its arrays must not change afterwards.
+   */
+  *add(key: Key, value: Value, building: Sliced): Sliced<Value> {
+    let kept: Value | undefined;
+    try {
+      yield* building;
+      kept = this.find(key);
+      if (!kept) this.entries.push({ key, value: (kept = value), users: 1 });
+      return kept;
+    } finally {
+      if (kept !== value) value.release();
+    }
   }
 
   giveUp(value: Value): void {

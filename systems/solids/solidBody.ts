@@ -1,4 +1,5 @@
 // One solid: its pieces on the heap, and the shared data they point to.
+import { finish } from '../../geometry/slices.js';
 import { type Quaternion, type Vector, copy, copyQuaternion, vector } from '../../geometry/vectors.js';
 import { MatrixLayout, SolidLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
 import { Arena } from '../../kernels/heap.js';
@@ -6,7 +7,7 @@ import type { ContactLayer } from '../contact/layer.js';
 import { allocateTree } from '../contact/surfaces.js';
 import type { Material, MaterialPoint, Part, SoftBody } from '../contact/types.js';
 import type { Pins } from './pins.js';
-import { type Elasticity, type PieceModel, StoredMaterial } from './storedMaterial.js';
+import { type Elasticity, type PieceModel, type StoredMaterial, acquireMaterial } from './storedMaterial.js';
 import type { StoredPiece, StoredShape } from './storedShape.js';
 
 export class SolidPart implements Part {
@@ -94,13 +95,9 @@ export class SolidBody implements SoftBody {
   /** Its velocities stay as they were. */
   setElasticity(elasticity: Elasticity): void {
     const { heap, timestep } = this.layer.context;
-    const { shape, stiffnessScales, pins } = this.recipe;
-    const { youngModulus, poissonRatio, density, damping, model } = elasticity;
-    const stored = shape.materials.acquire(
-      [youngModulus, poissonRatio, density, damping, model, timestep, stiffnessScales, pins.clampedNodes.join(';')],
-      () => new StoredMaterial(heap, shape.pieces, elasticity, timestep, stiffnessScales, pins.clampedNodes),
-    );
-    if (this.stored) shape.materials.giveUp(this.stored);
+    const { density } = elasticity;
+    const stored = finish(acquireMaterial(heap, this.recipe, elasticity, timestep));
+    if (this.stored) this.shape.materials.giveUp(this.stored);
     const densityRatio = density / (this.elasticity?.density ?? density);
     this.stored = stored;
     this.elasticity = elasticity;

@@ -4,6 +4,7 @@ import { MessageLayout as Message, SolidLayout as Layout } from '../../kernels/g
 import { QUIET_SPEED } from '../contact/sleep.js';
 import type { Material } from '../contact/types.js';
 import type { Context } from '../context.js';
+import { refactorForTimestep } from './refactoring.js';
 import type { SolidPart } from './solidBody.js';
 
 /** An impulse at a point is shared by the nodes within this many node spacings. */
@@ -20,7 +21,7 @@ export class SolidMaterial implements Material {
     const { address, body } = part;
     const { row } = body;
     const { drag, gravityScale, forceX, forceY, forceZ } = components.SoftBody;
-    if (body.stored.timestep !== timestep) body.setElasticity(body.elasticity);
+    if (body.stored.timestep !== timestep) refactorForTimestep(body);
     set(
       scratch,
       gravity.x * gravityScale[row] + forceX[row] / body.mass,

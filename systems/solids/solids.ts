@@ -1,10 +1,12 @@
 // The solids of one physics world.
-import { addEntity } from 'bitecs';
+import { addComponent, addEntity, hasComponent, observe, onRemove, removeComponent, removeEntity } from 'bitecs';
 import { addRow, rowOf } from '../../components/rows.js';
 import type { Components } from '../../components/index.js';
+import type { Sliced } from '../../geometry/slices.js';
 import { SurfaceLayout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { Skinner } from './drawing.js';
+import type { PendingSolid } from './pendingSolid.js';
 import { placeAtRest } from './placement.js';
 import { Shared } from './sharing.js';
 import { SolidBody, type SolidRecipe } from './solidBody.js';
@@ -16,21 +18,83 @@ const SPARE_SHAPES = 4;
 export class Solids {
   readonly shapes = new Shared<StoredShape>(SPARE_SHAPES);
   readonly skinner = new Skinner();
+  readonly pending = new Map<number, PendingSolid>();
   private readonly material: SolidMaterial;
 
   constructor(private readonly layer: ContactLayer) {
     this.material = new SolidMaterial(layer.context);
+    const { world, components, backlog } = layer.context;
+    observe(world, onRemove(components.SoftBody), (entity) => {
+      backlog.cancel(entity);
+      this.pending.delete(entity);
+    });
   }
 
-  /** `finish` runs once the body is in the layer, before a game's observers hear of it. */
+  /**
+   * Makes a body of the recipe that `preparing` returns. Under a frame budget, if that yields, `standIn` takes its place
+   * until the backlog has done so. `finish` runs once the body is in the layer, before a game's observers hear of it.
+   */
   add(
-    recipe: SolidRecipe,
+    preparing: Sliced<SolidRecipe>,
     settings: Record<keyof Components['SoftBody'], number>,
+    standIn: PendingSolid,
     finish: (body: SolidBody) => void,
   ): number {
+    const { world, components, backlog } = this.layer.context;
+    const ticket: { entity?: number } = {};
+    const job = this.prepare(preparing, ticket, finish);
+    const ready = backlog.begin(job);
+    const entity = (ticket.entity = addEntity(world));
+    if (ready) {
+      const body = this.create(entity, ready.value, finish);
+      addRow(world, entity, components.SoftBody, settings);
+      this.announce(body);
+    } else {
+      this.pending.set(entity, standIn);
+      backlog.add(entity, job);
+      addComponent(world, entity, components.Pending);
+      addRow(world, entity, components.SoftBody, settings);
+    }
+    return entity;
+  }
+
+  /** If the ticket has an entity by the end, the work has been waiting in the backlog. */
+  private *prepare(
+    preparing: Sliced<SolidRecipe>,
+    ticket: { entity?: number },
+    finish: (body: SolidBody) => void,
+  ): Sliced<SolidRecipe> {
+    let recipe;
+    try {
+      recipe = yield* preparing;
+    } catch (error) {
+      if (ticket.entity !== undefined) removeEntity(this.layer.context.world, ticket.entity);
+      throw error;
+    }
+    if (ticket.entity !== undefined) this.arrive(ticket.entity, recipe, finish);
+    return recipe;
+  }
+
+  /** Puts a body in the place of its stand-in, and catches up with what the game has done to that. */
+  private arrive(entity: number, recipe: SolidRecipe, finish: (body: SolidBody) => void): void {
     const { layer } = this;
-    const { world, components, heap, kernels } = layer.context;
-    const entity = addEntity(world);
+    const { world, components } = layer.context;
+    const standIn = this.pending.get(entity);
+    // The game's `stiffnessScale` may have removed it.
+    if (!standIn) return recipe.giveUpShape();
+    this.pending.delete(entity);
+    const body = this.create(entity, recipe, finish);
+    if (standIn.surface) this.skinner.adopt(body, standIn.surface);
+    body.isEnabled = !hasComponent(world, entity, components.Disabled);
+    if (hasComponent(world, entity, components.Asleep)) layer.sleep.putToSleep([body]);
+    for (const command of standIn.commands) command(body);
+    this.announce(body);
+    if (layer.bodyOf(entity) === body) removeComponent(world, entity, components.Pending);
+  }
+
+  private create(entity: number, recipe: SolidRecipe, finish: (body: SolidBody) => void): SolidBody {
+    const { layer } = this;
+    const { world, heap, kernels } = layer.context;
     const body = new SolidBody(layer, this.material, entity, rowOf(world, entity), recipe);
     placeAtRest(body, recipe);
     layer.add(body);
@@ -41,15 +105,18 @@ export class Solids {
     }
     shape.isMeasured = true;
     finish(body);
-    addRow(world, entity, components.SoftBody, settings);
-    const { tetCount, nodeCount } = shape.shape;
-    addRow(world, entity, components.Solid, {
+    return body;
+  }
+
+  private announce(body: SolidBody): void {
+    const { world, components } = this.layer.context;
+    const { tetCount, nodeCount } = body.shape.shape;
+    addRow(world, body.entity, components.Solid, {
       mass: body.mass,
       tetCount,
       nodeCount,
       nodeOffset: body.nodes,
       pieceCount: body.parts.length,
     });
-    return entity;
   }
 }

@@ -1,9 +1,11 @@
 // What bodies of one shape, material, pins and timestep share: element data, the factor, and response columns.
+import { type Sliced, inSlices } from '../../geometry/slices.js';
 import { shapeGradients } from '../../geometry/tets.js';
 import { ModelLayout as Model, TetBatchLayout as Batch } from '../../kernels/generated.js';
 import { Arena, type Heap } from '../../kernels/heap.js';
-import { factorise } from './cholesky.js';
-import type { StoredPiece } from './storedShape.js';
+import { type Factor, factorise } from './cholesky.js';
+import type { Pins } from './pins.js';
+import type { StoredPiece, StoredShape } from './storedShape.js';
 
 export interface Elasticity {
   youngModulus: number;
@@ -24,17 +26,17 @@ const COLUMN_HEADER_BYTES = 16;
 const CRUSH_PER_SHEAR = 12;
 const CRUSH_PER_INERTIA = 10;
 
-function storeBatches(
+function* storeBatches(
   arena: Arena,
   { piece }: StoredPiece,
   mus: Float64Array,
   lambdas: Float64Array,
   crushes: Float64Array,
-): number {
+): Sliced<number> {
   const batches = arena.allocate(Math.ceil(mus.length / 4) * Batch.byteLength);
-  const { f32, i32 } = arena.heap;
   const gradients = new Float64Array(12);
-  for (let tet = 0; tet < 4 * Math.ceil(mus.length / 4); tet++) {
+  yield* inSlices(4 * Math.ceil(mus.length / 4), 100, (tet) => {
+    const { f32, i32 } = arena.heap;
     // A padding lane repeats the last tetrahedron, with no stiffness.
     const source = Math.min(tet, mus.length - 1);
     const batch = (batches + (tet >> 2) * Batch.byteLength) >> 2;
@@ -45,8 +47,49 @@ function storeBatches(
     f32[batch + Batch.mu / 4 + lane] = mus[tet] ?? 0;
     f32[batch + Batch.lambda / 4 + lane] = lambdas[tet] ?? 0;
     f32[batch + Batch.crush / 4 + lane] = crushes[tet] ?? 0;
-  }
+  });
   return batches;
+}
+
+interface Prepared {
+  mus: Float64Array;
+  lambdaOverMu: number;
+  masses: Float64Array;
+  freedom: Float32Array;
+  damping: number;
+  factor: Factor;
+  batches: number;
+}
+
+/** The costly part of a piece's model. */
+function* prepare(
+  arena: Arena,
+  stored: StoredPiece,
+  material: Elasticity,
+  timestep: number,
+  stiffnessScales: Float32Array | undefined,
+  clampedNodes: number[],
+): Sliced<Prepared> {
+  const { piece, nodeCount } = stored;
+  const { youngModulus, poissonRatio, density } = material;
+  const mu = youngModulus / (2 * (1 + poissonRatio));
+  const lambdaOverMu = (2 * poissonRatio) / (1 - 2 * poissonRatio);
+  const mus = piece.stiffnessVolumes.map(
+    (volume, tet) => mu * volume * timestep * timestep * (stiffnessScales?.[piece.sourceTets[tet]] ?? 1),
+  );
+  const lambdas = mus.map((value) => value * lambdaOverMu);
+  const crushes = piece.stiffnessVolumes.map(
+    (volume, tet) => CRUSH_PER_SHEAR * mus[tet] + CRUSH_PER_INERTIA * density * volume * stored.spacing ** 2,
+  );
+  const masses = stored.nodeVolumes.map((volume) => volume * density);
+  const freedom = new Float32Array(nodeCount).fill(1);
+  for (const node of clampedNodes) freedom[node] = 0;
+  const damping = material.damping / timestep;
+  const withDamping = (values: Float64Array): Float64Array => values.map((value) => value * (1 + damping));
+  yield;
+  const factor = yield* factorise(piece, masses, withDamping(mus), withDamping(lambdas), freedom);
+  const batches = yield* storeBatches(arena, stored, mus, lambdas, crushes);
+  return { mus, lambdaOverMu, masses, freedom, damping, factor, batches };
 }
 
 export class PieceModel {
@@ -65,28 +108,10 @@ export class PieceModel {
     private readonly arena: Arena,
     stored: StoredPiece,
     material: Elasticity,
-    timestep: number,
-    stiffnessScales: Float32Array | undefined,
-    clampedNodes: number[],
+    { mus, lambdaOverMu, masses, freedom, damping, factor, batches }: Prepared,
   ) {
-    const { piece, nodeCount } = stored;
-    const { youngModulus, poissonRatio, density } = material;
-    const mu = youngModulus / (2 * (1 + poissonRatio));
-    const lambdaOverMu = (2 * poissonRatio) / (1 - 2 * poissonRatio);
-    const mus = piece.stiffnessVolumes.map(
-      (volume, tet) => mu * volume * timestep * timestep * (stiffnessScales?.[piece.sourceTets[tet]] ?? 1),
-    );
-    const lambdas = mus.map((value) => value * lambdaOverMu);
-    const crushes = piece.stiffnessVolumes.map(
-      (volume, tet) => CRUSH_PER_SHEAR * mus[tet] + CRUSH_PER_INERTIA * density * volume * stored.spacing ** 2,
-    );
-    const masses = stored.nodeVolumes.map((volume) => volume * density);
-    const freedom = new Float32Array(nodeCount).fill(1);
-    for (const node of clampedNodes) freedom[node] = 0;
-    const damping = material.damping / timestep;
-    const withDamping = (values: Float64Array): Float64Array => values.map((value) => value * (1 + damping));
-    const factor = factorise(piece, masses, withDamping(mus), withDamping(lambdas), freedom);
-
+    const { nodeCount } = stored;
+    const { density } = material;
     const { heap } = arena;
     this.address = arena.allocate(Model.byteLength);
     this.freedom = arena.floats(freedom);
@@ -94,7 +119,7 @@ export class PieceModel {
     // Room for the fourth lane of the last node, in whole pairs of vectors.
     this.responseBytes = 32 * Math.ceil((12 * nodeCount + 4) / 32);
     this.columnLimit = Math.max(MIN_COLUMN_BYTES, COLUMN_BYTES_PER_TET * mus.length) / (3 * this.responseBytes);
-    this.isClamped = clampedNodes.length > 0;
+    this.isClamped = freedom.includes(0);
     this.mass = stored.volume * density;
     const { restNodes, neighbourStarts, neighbours, columnStarts, rows } = stored;
     heap.setInts(this.address, Model, {
@@ -107,7 +132,7 @@ export class PieceModel {
       masses: arena.floats(masses),
       clamped: Number(this.isClamped),
       batchCount: Math.ceil(mus.length / 4),
-      batches: storeBatches(arena, stored, mus, lambdas, crushes),
+      batches,
       neoHookean: Number(material.model === 'neo-hookean'),
       // The solve reads one float past the last block.
       blocks: arena.allocate(4 * factor.blocks.length + 4),
@@ -155,25 +180,59 @@ export class PieceModel {
 }
 
 export class StoredMaterial {
-  readonly models: PieceModel[];
+  readonly models: PieceModel[] = [];
   private readonly arena: Arena;
 
   constructor(
     heap: Heap,
-    pieces: StoredPiece[],
-    material: Elasticity,
     readonly timestep: number,
-    stiffnessScales: Float32Array | undefined,
-    clampedNodes: number[][],
   ) {
     this.arena = new Arena(heap);
-    this.models = pieces.map(
-      (piece, index) => new PieceModel(this.arena, piece, material, timestep, stiffnessScales, clampedNodes[index]),
-    );
+  }
+
+  *build({ shape, stiffnessScales, pins }: Factorable, material: Elasticity): Sliced {
+    const { arena, timestep, models } = this;
+    for (const [index, piece] of shape.pieces.entries()) {
+      const prepared = yield* prepare(arena, piece, material, timestep, stiffnessScales, pins.clampedNodes[index]);
+      models.push(new PieceModel(arena, piece, material, prepared));
+    }
   }
 
   release(): void {
     for (const model of this.models) model.releaseColumns();
     this.arena.release();
   }
+}
+
+/** What a factor depends on, besides the material and the timestep. */
+export interface Factorable {
+  shape: StoredShape;
+  stiffnessScales: Float32Array | undefined;
+  pins: Pins;
+}
+
+/** Finds the data among the shape's, at once, or else makes it. Give it up to `shape.materials` afterwards. */
+export function* acquireMaterial(
+  heap: Heap,
+  recipe: Factorable,
+  elasticity: Elasticity,
+  timestep: number,
+): Sliced<StoredMaterial> {
+  const { shape, stiffnessScales, pins } = recipe;
+  const { youngModulus, poissonRatio, density, damping, model } = elasticity;
+  const key = [
+    youngModulus,
+    poissonRatio,
+    density,
+    damping,
+    model,
+    timestep,
+    stiffnessScales,
+    pins.clampedNodes.join(';'),
+  ];
+  const found = shape.materials.find(key);
+  if (found) return found;
+  yield;
+  const stored = new StoredMaterial(heap, timestep);
+  return yield* shape.materials.add(key, stored, stored.build(recipe, elasticity));
 }

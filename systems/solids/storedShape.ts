@@ -1,5 +1,6 @@
 // A solid's shape on the heap: what all bodies made from one mesh share, whatever their material.
 import { wingedEdges } from '../../geometry/edges.js';
+import { type Sliced, inSlices } from '../../geometry/slices.js';
 import type { Piece, SolidShape } from '../../geometry/solidShape.js';
 import { neighboursOf } from '../../geometry/tets.js';
 import { gather, vertexNormals } from '../../geometry/triangles.js';
@@ -52,12 +53,13 @@ const SKIN_SHARE = 0.01;
 const SPARE_MATERIALS = 1;
 
 /** For each neighbour j of node i, the vector w that makes Σ (x_j − x_i)·wᵀ the least-squares deformation gradient. */
-function storeNeighbours(arena: Arena, piece: Piece): { neighbourStarts: number; neighbours: number } {
-  const lists = neighboursOf(piece.tets, piece.sourceNodes.length);
+function* storeNeighbours(arena: Arena, piece: Piece): Sliced<{ neighbourStarts: number; neighbours: number }> {
+  const lists = yield* neighboursOf(piece.tets, piece.sourceNodes.length);
   const starts = [0];
   for (const list of lists) starts.push(starts.at(-1)! + list.length);
   const neighbours = arena.allocate(16 * starts.at(-1)!);
-  lists.forEach((list, node) => {
+  yield* inSlices(lists.length, 15, (node) => {
+    const list = lists[node];
     const centre = pointAt(piece.positions, node);
     const edges = list.map((other) => subtract(pointAt(piece.positions, other), centre));
     const [x, y, z] = (['x', 'y', 'z'] as const).map((axis) =>
@@ -73,20 +75,20 @@ function storeNeighbours(arena: Arena, piece: Piece): { neighbourStarts: number;
   return { neighbourStarts: arena.ints(starts), neighbours };
 }
 
-function storeSurface(arena: Arena, { surface, sourceNodes }: Piece, spacing: number, radius: number) {
+function* storeSurface(arena: Arena, { surface, sourceNodes }: Piece, spacing: number, radius: number) {
   const { nodes, weights } = surface.embedding;
   const embedded: number[] = [];
   const points = Array.from({ length: nodes.length / 4 }, (_, v) =>
     Math.abs(weights[4 * v] - 1) < 1e-6 ? nodes[4 * v] : sourceNodes.length + embedded.push(v) - 1,
   );
-  const { sharp, gentle } = wingedEdges(surface, SHARP_COSINE);
+  const { sharp, gentle } = yield* wingedEdges(surface, SHARP_COSINE);
   const { heap } = arena;
   const address = arena.allocate(SurfaceLayout.byteLength);
   heap.setInts(address, SurfaceLayout, {
     vertexCount: points.length,
     points: arena.ints(points),
     restPositions: arena.vectors(surface.positions.map((value, i) => value - surface.positions[i % 3])),
-    restNormals: arena.vectors(vertexNormals(surface)),
+    restNormals: arena.vectors(yield* vertexNormals(surface)),
     edges: arena.ints(sharp.concat(gentle)),
     edgeCount: (sharp.length + gentle.length) / 4,
     sharpEdgeCount: sharp.length / 4,
@@ -101,11 +103,11 @@ function storeSurface(arena: Arena, { surface, sourceNodes }: Piece, spacing: nu
       nodes: Int32Array.from(gather(nodes, embedded, 4)),
       weights: gather(weights, embedded, 4),
     }),
-    topology: storeTopology(arena, surface.positions, surface.indices),
+    topology: yield* storeTopology(arena, surface.positions, surface.indices),
   };
 }
 
-function storePiece(arena: Arena, piece: Piece, spacing: number, drawnNormals: Float32Array): StoredPiece {
+function* storePiece(arena: Arena, piece: Piece, spacing: number, drawnNormals: Float32Array): Sliced<StoredPiece> {
   const nodeCount = piece.sourceNodes.length;
   const nodeVolumes = new Float64Array(nodeCount);
   piece.tets.forEach((node, at) => (nodeVolumes[node] += piece.massVolumes[at >> 2] / 4));
@@ -118,6 +120,7 @@ function storePiece(arena: Arena, piece: Piece, spacing: number, drawnNormals: F
   const rest = piece.positions.map((value, i) => value - offsets[i % 3]);
   const radius = nodeVolumes.reduce((farthest, _, node) => Math.max(farthest, length(pointAt(rest, node))), 0);
 
+  yield;
   const { vertices, embedding } = piece.drawn;
   const skin = arena.allocate(SkinLayout.byteLength);
   arena.heap.setInts(skin, SkinLayout, {
@@ -126,6 +129,7 @@ function storePiece(arena: Arena, piece: Piece, spacing: number, drawnNormals: F
     embeddings: storeEmbeddings(arena, embedding),
     restNormals: arena.vectors(gather(drawnNormals, vertices, 3)),
   });
+  yield;
   return {
     piece,
     nodeCount,
@@ -138,13 +142,13 @@ function storePiece(arena: Arena, piece: Piece, spacing: number, drawnNormals: F
     restNodes: arena.vectors(rest),
     columnStarts: arena.ints(piece.elimination.starts),
     rows: arena.ints(piece.elimination.rows.map((row) => 16 * row)),
-    ...storeNeighbours(arena, piece),
-    ...storeSurface(arena, piece, spacing, radius),
+    ...(yield* storeNeighbours(arena, piece)),
+    ...(yield* storeSurface(arena, piece, spacing, radius)),
   };
 }
 
 export class StoredShape {
-  readonly pieces: StoredPiece[];
+  readonly pieces: StoredPiece[] = [];
   readonly materials = new Shared<StoredMaterial>(SPARE_MATERIALS);
   /** For each drawn vertex: its piece, and its place among that piece's drawn vertices. */
   readonly homes: Int32Array;
@@ -157,10 +161,9 @@ export class StoredShape {
     readonly shape: SolidShape,
     /** The drawn triangles. */
     readonly indices: Uint32Array,
-    normals: Float32Array,
+    private readonly normals: Float32Array,
   ) {
     this.arena = new Arena(heap);
-    this.pieces = shape.pieces.map((piece) => storePiece(this.arena, piece, shape.spacing, normals));
     this.homes = new Int32Array((2 * normals.length) / 3);
     shape.pieces.forEach(({ drawn }, index) => {
       drawn.vertices.forEach((vertex, place) => {
@@ -168,6 +171,11 @@ export class StoredShape {
         this.homes[2 * vertex + 1] = place;
       });
     });
+  }
+
+  *build(): Sliced {
+    const { arena, shape, normals } = this;
+    for (const piece of shape.pieces) this.pieces.push(yield* storePiece(arena, piece, shape.spacing, normals));
   }
 
   release(): void {
