@@ -2,12 +2,14 @@
 // the scenes that Pliant has materials for, and then Pliant's other costs. `--scene costs` runs only those.
 // `--scene adaptive` measures rigid regions, and `--scene adaptive-forest` and the like do so in one scene.
 // `--scene profiling` measures what the profiler adds to a step.
+// `--scene budget` holds a scene to a third of the time that it needs.
 // Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--json]
 import { spawnSync } from 'node:child_process';
 import { cpus, loadavg } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { ADAPTIVE_SCENES, measureAdaptivity } from './adaptive.mjs';
+import { measureBudget } from './budget.mjs';
 import { measureCosts } from './costs.mjs';
 import { engines } from './engines.mjs';
 import { measureProfiling } from './profiling.mjs';
@@ -55,7 +57,7 @@ const engineNames = select(
 
 const pliant = engines.find(({ name }) => name === 'pliant');
 const ours = Object.keys(scenes).filter((name) => pliant.qualities(scenes[name]()).length > 0);
-const extras = ['costs', 'adaptive', 'profiling'];
+const extras = ['costs', 'adaptive', 'profiling', 'budget'];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [
   ...Object.keys(scenes),
   ...extras,
@@ -81,15 +83,16 @@ const adaptive = [];
 for (const name of ADAPTIVE_SCENES)
   if (chosen.includes('adaptive') || chosen.includes(`adaptive-${name}`)) adaptive.push(await measureAdaptivity(name));
 const profiling = chosen.includes('profiling') ? await measureProfiling() : [];
+const budget = chosen.includes('budget') ? await measureBudget() : [];
 const sections = [
   `${Object.values(machine).join(', ')}. Yardstick: ${format(yardstickMs)} ms.\n`,
   resultTables(results),
-  ...[speedUps(results), adaptive, profiling, Object.entries(costs).map(([cost, value]) => ({ cost, value }))]
+  ...[speedUps(results), adaptive, profiling, budget, Object.entries(costs).map(([cost, value]) => ({ cost, value }))]
     .filter((rows) => rows.length > 0)
     .map((rows) => `${table(rows)}\n`),
 ];
 console.log(
   options.json
-    ? JSON.stringify({ machine, yardstickMs, results, adaptive, profiling, costs }, null, 1)
+    ? JSON.stringify({ machine, yardstickMs, results, adaptive, profiling, budget, costs }, null, 1)
     : sections.join('\n'),
 );

@@ -21,6 +21,6 @@ export async function openWorld(file, name, options) {
   await RAPIER.init();
   const rigid = new RAPIER.World({ x: 0, y: -9.81, z: 0 });
   const physics = await createPhysics({ RAPIER, rigid, sleep: false, ...options });
-  (await importWorld(file))[name](RAPIER, physics);
-  return { physics, step: () => step(physics) };
+  const world = (await importWorld(file))[name](RAPIER, physics);
+  return { physics, world, step: () => step(physics) };
 }

@@ -200,7 +200,8 @@ function* makeShape(engine: Engine, { geometry, shapeKey }: Order): Sliced<Store
 
 /** It does not yield for a body like one that exists, unless it has a function to sample. */
 function* prepareRecipe(engine: Engine, order: Order): Sliced<SolidRecipe> {
-  const { shapes } = engine.subject(Solids);
+  const solids = engine.subject(Solids);
+  const { shapes } = solids;
   const { stiffnessScale, elasticity, position, rotation } = order;
   const shape = shapes.find(order.shapeKey) ?? (yield* makeShape(engine, order));
   const giveUpShape = (): void => shapes.giveUp(shape);
@@ -214,6 +215,7 @@ function* prepareRecipe(engine: Engine, order: Order): Sliced<SolidRecipe> {
     const recipe = { shape, elasticity, stiffnessScales, pins, position, rotation, giveUpShape };
     // The last one given up is kept, so the body will find it.
     shape.materials.giveUp(yield* acquireMaterial(engine.heap, recipe, elasticity, engine.timestep));
+    if (!shape.isMeasured) yield* solids.measureClearance(recipe);
     isHandedOn = true;
     return recipe;
   } finally {

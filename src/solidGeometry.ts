@@ -172,8 +172,9 @@ function checkExtent(kind: string, positions: ArrayLike<number>, indices: ArrayL
 /** Turns every tetrahedron the same way round. */
 function* orientTets(positions: Float64Array, indices: Uint32Array): Sliced<Uint32Array> {
   const tets = indices.slice();
+  const corners = new Uint32Array(4);
   yield* inSlices(tets.length / 4, 200, (tet) => {
-    const corners = tets.subarray(4 * tet, 4 * tet + 4);
+    for (let k = 0; k < 4; k++) corners[k] = tets[4 * tet + k];
     const volume = signedVolume(positions, tets, tet);
     if (!(Math.abs(volume) > 1e-7 * boundsOf(positions, corners).size ** 3)) {
       refuse(
@@ -183,7 +184,7 @@ function* orientTets(positions: Float64Array, indices: Uint32Array): Sliced<Uint
         'Remove it, or pass the surface as mesh.',
       );
     }
-    if (volume < 0) corners.subarray(0, 2).reverse();
+    if (volume < 0) [tets[4 * tet], tets[4 * tet + 1]] = [corners[1], corners[0]];
   });
   return tets;
 }

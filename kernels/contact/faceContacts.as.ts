@@ -97,12 +97,12 @@ export function collideVerticesWithFaces(visitor: Body, host: Body): void {
   }
 }
 
-/** The narrowest gap between parts of a body's surface that face each other, up to `limit`. The body must be at rest. */
-export function measureClearance(body: Body, limit: f32): f32 {
+/** The narrowest gap between some vertices and the parts of the surface that face them, up to `limit`. The body must be at rest. */
+export function measureClearance(body: Body, limit: f32, first: i32, end: i32): f32 {
   requireTree(body);
   target = body;
   let clearance = limit;
-  for (let v = 0; v < body.surface.vertexCount; v++) {
+  for (let v = first; v < end; v++) {
     visitorVertex = v;
     visitorNormal = body.normals[v];
     if (probeMesh(body.tree, body.starts, body.starts[v], clearance, false, isForeignFace) && probe.distance > 0) clearance = probe.distance;

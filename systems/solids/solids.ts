@@ -14,6 +14,7 @@ import { SolidMaterial } from './solidMaterial.js';
 import type { StoredShape } from './storedShape.js';
 
 const SPARE_SHAPES = 4;
+const VERTICES_PER_SLICE = 20;
 
 export class Solids {
   readonly shapes = new Shared<StoredShape>(SPARE_SHAPES);
@@ -58,6 +59,30 @@ export class Solids {
     return entity;
   }
 
+  /** Finds how far each piece of a new shape must fold to touch itself. That takes a body, which never joins the layer. */
+  *measureClearance(recipe: SolidRecipe): Sliced {
+    const { layer } = this;
+    const { heap, kernels } = layer.context;
+    const body = new SolidBody(layer, this.material, -1, -1, { ...recipe, giveUpShape: () => {} });
+    try {
+      placeAtRest(body, recipe);
+      layer.hold(body, false);
+      for (const { address, stored } of body.parts) {
+        const count = heap.getInt(stored.surface + SurfaceLayout.vertexCount);
+        // With no gap to close, a body must fold by about its own radius to touch itself.
+        let clearance = stored.radius;
+        for (let first = 0; first < count; first += VERTICES_PER_SLICE) {
+          yield;
+          clearance = kernels.measureClearance(address, clearance, first, Math.min(first + VERTICES_PER_SLICE, count));
+        }
+        heap.setFloat(stored.surface + SurfaceLayout.clearance, clearance);
+      }
+      recipe.shape.isMeasured = true;
+    } finally {
+      body.release();
+    }
+  }
+
   /** If the ticket has an entity by the end, the work has been waiting in the backlog. */
   private *prepare(
     preparing: Sliced<SolidRecipe>,
@@ -94,16 +119,9 @@ export class Solids {
 
   private create(entity: number, recipe: SolidRecipe, finish: (body: SolidBody) => void): SolidBody {
     const { layer } = this;
-    const { world, heap, kernels } = layer.context;
-    const body = new SolidBody(layer, this.material, entity, rowOf(world, entity), recipe);
+    const body = new SolidBody(layer, this.material, entity, rowOf(layer.context.world, entity), recipe);
     placeAtRest(body, recipe);
     layer.add(body);
-    const { shape } = recipe;
-    for (const { address, stored } of shape.isMeasured ? [] : body.parts) {
-      // With no gap to close, a body must fold by about its own radius to touch itself.
-      heap.setFloat(stored.surface + SurfaceLayout.clearance, kernels.measureClearance(address, stored.radius));
-    }
-    shape.isMeasured = true;
     finish(body);
     return body;
   }

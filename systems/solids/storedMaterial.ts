@@ -195,6 +195,7 @@ export class StoredMaterial {
     for (const [index, piece] of shape.pieces.entries()) {
       const prepared = yield* prepare(arena, piece, material, timestep, stiffnessScales, pins.clampedNodes[index]);
       models.push(new PieceModel(arena, piece, material, prepared));
+      yield;
     }
   }
 
