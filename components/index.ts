@@ -35,6 +35,14 @@ export interface Components {
     /** How many unconnected pieces its mesh made. */
     pieceCount: Uint32Array;
   };
+  /** How much of a solid is being moved as rigid. */
+  Rigidity: {
+    /** As `setRigidity` sets it: 0 adaptive, 1 rigid, 2 elastic. */
+    mode: Uint8Array;
+    /** For reading: 0 elastic, 1 mixed, 2 rigid, and the share of its tetrahedra that are rigid. */
+    state: Uint8Array;
+    fraction: Float32Array;
+  };
   /** A game may write the first three. */
   Attachment: {
     /** N/m. Infinity is rigid. */
@@ -78,6 +86,7 @@ export function createComponents(): Components {
       nodeOffset: counts(),
       pieceCount: counts(),
     },
+    Rigidity: { mode: new Uint8Array(0), state: new Uint8Array(0), fraction: floats() },
     Attachment: { stiffness: floats(), maxForce: floats(), breakForce: floats(), force: floats() },
     Asleep: {},
     Disabled: {},

@@ -107,3 +107,18 @@ export function embedNodes(nodes: ArrayLike<number>): Embedding {
   }
   return embedding;
 }
+
+/** The tetrahedron across each face of each, or -1. */
+export function faceNeighboursOf(tets: Uint32Array): Int32Array {
+  const index = new TupleIndex(tets.length);
+  const firstUses: number[] = [];
+  const neighbours = new Int32Array(tets.length).fill(-1);
+  for (let at = 0; at < tets.length; at++) {
+    const face = index.indexOfFace(tets[at ^ 1], tets[at ^ 2], tets[at ^ 3]);
+    const other = (firstUses[face] ??= at);
+    if (other === at) continue;
+    neighbours[at] = other >> 2;
+    neighbours[other] = at >> 2;
+  }
+  return neighbours;
+}

@@ -15,7 +15,10 @@ export { enrolInIsland, gatherLoads, hasNewViolation, joinIslands, solveIsland, 
 export { overlapsSensor, summariseTouch, touchAddress } from './contact/touches.as';
 export { refitTree } from './contact/tree.as';
 
-export { addElasticGradient } from './solids/elements.as';
+export { buildRegions, projectOnRegions } from './adaptive/regions.as';
+export { wakeAll } from './adaptive/switching.as';
+
+export { addElasticGradient, addGradientOfBatches, measureStrainChanges } from './solids/elements.as';
 export { fillColumn } from './solids/factor.as';
 export { finishSolid, holdSolid, kickSolid, launchSolid, predictSolid, stopSolid } from './solids/motion.as';
 export { relaxSolid } from './solids/relax.as';

@@ -6,6 +6,7 @@ import { Clock } from '../systems/clock.js';
 import type { Part } from '../systems/contact/types.js';
 import { addRapierStep } from '../systems/rapier/stepper.js';
 import { checkBudget } from './budget.js';
+import { type Adaptive, checkAdaptive } from './adaptive.js';
 import { checkFlag, checkInteger, checkOptions, refuse, show } from './checks.js';
 import { Engine, type Physics } from './engine.js';
 import { checkRigidSettings } from './step.js';
@@ -25,12 +26,24 @@ export interface PhysicsOptions {
   budgetMs?: number;
   /** Whether resting bodies sleep. Default true. */
   sleep?: boolean;
+  /** Whether, and how readily, elements that are not deforming are moved as rigid. Default true. */
+  adaptive?: Adaptive;
   /** The most steps that one `step` call takes. Default 4. Time beyond them is dropped, so the game slows rather than stalls. */
   maxStepsPerFrame?: number;
 }
 
 const CALL = 'createPhysics';
-const OPTIONS = ['RAPIER', 'rigid', 'world', 'eventQueue', 'hooks', 'budgetMs', 'sleep', 'maxStepsPerFrame'];
+const OPTIONS = [
+  'RAPIER',
+  'rigid',
+  'world',
+  'eventQueue',
+  'hooks',
+  'budgetMs',
+  'sleep',
+  'adaptive',
+  'maxStepsPerFrame',
+];
 
 function checkRapier(options: PhysicsOptions): typeof Rapier {
   const RAPIER = options.RAPIER as typeof Rapier | undefined;
@@ -87,6 +100,7 @@ export async function createPhysics(options: PhysicsOptions): Promise<Physics> {
   }
   checkBudget(CALL, options.budgetMs);
   checkFlag(CALL, 'sleep', sleep);
+  const adaptiveTolerance = checkAdaptive(CALL, options.adaptive ?? true);
   const clock = new Clock(checkInteger(CALL, 'maxStepsPerFrame', maxStepsPerFrame, 1, 1000, 'The default is 4.'));
 
   const provideColumn = (address: number, point: number): void => {
@@ -95,6 +109,7 @@ export async function createPhysics(options: PhysicsOptions): Promise<Physics> {
   };
   const [instance] = await Promise.all([loadKernels(provideColumn), simplifierReady()]);
   const engine: Engine = new Engine(world, RAPIER, rigid, clock, instance, sleep);
+  engine.adaptiveTolerance = adaptiveTolerance;
   addRapierStep(engine, options.eventQueue as Rapier.EventQueue | undefined, options.hooks);
   engine.budget.set(options.budgetMs);
   return engine;

@@ -39,6 +39,7 @@ export class Engine implements Physics, Context {
   readonly budget: Budget;
   readonly gravity = vector();
   timestep = 0;
+  adaptiveTolerance = 0;
   /** `between` is after `beforeRigidStep` and before `afterRigidStep`. */
   state: 'idle' | 'stepping' | 'between' = 'idle';
   /** What the last frame's steps took, ms. */

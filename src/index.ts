@@ -1,3 +1,4 @@
+export { type Adaptive, getRegions, getStrains, setAdaptive, setRigidity } from './adaptive.js';
 export { type SolidOptions, addSolid } from './addSolid.js';
 export { type AttachOptions, attach, grab, moveAttachment } from './attach.js';
 export { type BudgetedSystem, addBudgetedSystem, setBudget, setViewer } from './budget.js';
@@ -33,7 +34,7 @@ export { addSystem, afterRigidStep, beforeRigidStep, step } from './step.js';
 export type { Components } from '../components/index.js';
 export type { Quaternion, Vector } from '../kernels/values.js';
 export type { BudgetReport } from '../systems/budget/report.js';
-export type { BreakEvent, ContactEvent, PhysicsEvent } from '../systems/contact/touches.js';
+export type { BreakEvent, ContactEvent, PhysicsEvent, RigidityEvent } from '../systems/contact/touches.js';
 export type { Phase } from '../systems/schedule.js';
 export type { Surface } from '../systems/solids/drawing.js';
 export type { Pose } from '../systems/solids/placement.js';

@@ -21,6 +21,7 @@ import { groupsInteract } from '../systems/contact/types.js';
 import { findBody } from '../systems/rapier/handles.js';
 import { type Surface, positionsOf } from '../systems/solids/drawing.js';
 import { type Pose, centreOf, mainPartOf, mayMeetRay, poseOf } from '../systems/solids/placement.js';
+import { rigidTetCountOf } from '../systems/solids/rigidity.js';
 import type { SolidBody } from '../systems/solids/solidBody.js';
 import { Solids } from '../systems/solids/solids.js';
 import { checkInteger, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
@@ -162,7 +163,7 @@ export interface Stats {
   stepMs: number;
   /** What each system took in the last fixed step, ms. */
   systemMs: Record<string, number>;
-  /** The share of tetrahedra that are being moved as rigid. Every awake one is elastic, so this is 0. */
+  /** The share of tetrahedra that are being moved as rigid, among the bodies that are awake. */
   rigidFraction: number;
   /** Fixed steps so far. */
   steps: number;
@@ -180,14 +181,16 @@ export interface Stats {
 
 export function getStats(physics: Physics): Stats {
   const { stepMs, schedule, clock, layer, kernels, heap, budgetReport } = engineOf('getStats', physics);
+  const awake = layer.bodies.filter((body) => body.isEnabled && !body.isAsleep) as SolidBody[];
+  const total = (count: (body: SolidBody) => number): number => awake.reduce((sum, body) => sum + count(body), 0);
   return {
     stepMs,
     systemMs: schedule.timings(),
-    rigidFraction: 0,
+    rigidFraction: total(rigidTetCountOf) / (total((body) => body.shape.shape.tetCount) || 1),
     steps: clock.step,
     droppedSeconds: clock.droppedSeconds,
     bodies: layer.bodies.length,
-    awakeBodies: layer.bodies.filter((body) => body.isEnabled && !body.isAsleep).length,
+    awakeBodies: awake.length,
     constraints: kernels.constraintCount(),
     heapBytes: heap.usedBytes,
     budget: budgetReport && { ...budgetReport, levels: { ...budgetReport.levels } },

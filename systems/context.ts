@@ -16,6 +16,8 @@ export interface Context extends KernelInstance {
   readonly RAPIER: typeof Rapier;
   /** Read it afresh each time, and keep only handles into it: restoring a snapshot replaces it. */
   rigid: Rapier.World;
+  /** The strain rate that wakes a rigid element, 1/s, or 0 to keep all of them elastic. */
+  adaptiveTolerance: number;
   /** The length of the step in progress, s, and its gravity. */
   timestep: number;
   readonly gravity: Rapier.Vector;

@@ -4,7 +4,6 @@ import {
   addSystem,
   attach,
   getBodyState,
-  getEvents,
   getRigidPose,
   getStats,
   getSurface,
@@ -24,6 +23,7 @@ import {
   blockTets,
   centreOf,
   distance,
+  eventsOf,
   inSpace,
   makeWorld,
   peakSpeed,
@@ -78,7 +78,7 @@ test.each([
   rigid.removeRigidBody(hook);
   rigid.createRigidBody(RigidBodyDesc.fixed());
   step(physics);
-  expect(getEvents(physics)).toEqual([{ type: 'break', attachment, entity: cube }]);
+  expect(eventsOf(physics)).toEqual([{ type: 'break', attachment, entity: cube }]);
   expect(entityExists(physics.world, attachment)).toBe(false);
   run(physics, 0.5);
   expect(centreOf(physics, cube).y).toBeLessThan(-0.5);
@@ -102,7 +102,7 @@ test.each([
   const cube = addCube(physics, 1e9, { position: v() });
   attach(physics, cube, { vertex: TOP, breakForce: share * 27 * G });
   const breaks = [];
-  run(physics, 1, () => breaks.push(...getEvents(physics)));
+  run(physics, 1, () => breaks.push(...eventsOf(physics)));
   expect(breaks.length).toBe(holds ? 0 : 1);
   expect(centreOf(physics, cube).y > -0.01).toBe(holds);
 });

@@ -185,7 +185,7 @@ describe.each(MODELS)('a %s cube', (model) => {
 
 test('damping makes a released bar creep as e^(−t/τ)', async () => {
   const material = { youngModulus: 1e7, poissonRatio: 0, damping: 0.5 };
-  const { physics } = await makeWorld({ gravity: v(G, 0, 0), floor: false, sleep: false });
+  const { physics } = await makeWorld({ gravity: v(G, 0, 0), floor: false, sleep: false, adaptive: false });
   const bar = addSolid(physics, { tets: beam(20, 2), material, pinned: ({ x }) => x === 0 });
   run(physics, 0.5);
   expectWithin(getPositions(physics, bar).at(-3) - 1, 4.905e-4 * (1 - Math.exp(-1)), 0.03);

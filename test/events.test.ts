@@ -1,5 +1,5 @@
 import { removeEntity } from 'bitecs';
-import { addSolid, castRay, getEvents, getPositions, setVelocity, step } from 'pliant';
+import { addSolid, castRay, getPositions, setVelocity, step } from 'pliant';
 import { expect, test } from 'vitest';
 import {
   ColliderDesc,
@@ -9,6 +9,7 @@ import {
   addCube,
   addRigid,
   distance,
+  eventsOf,
   inSpace,
   makeWorld,
   run,
@@ -18,7 +19,7 @@ import {
 
 function collect(physics, seconds) {
   const events = [];
-  run(physics, seconds, () => events.push(...getEvents(physics)));
+  run(physics, seconds, () => events.push(...eventsOf(physics)));
   return events;
 }
 
@@ -100,7 +101,7 @@ test('our own events are kept across the steps of a frame', async () => {
   const { physics } = await makeWorld();
   addCube(physics, 1e8);
   expect(step(physics, 4 / 60)).toBe(4);
-  expect(getEvents(physics)).toMatchObject([{ type: 'begin' }]);
+  expect(eventsOf(physics)).toMatchObject([{ type: 'begin' }]);
 });
 
 test("the game's Rapier hooks run, with or without a queue", async () => {

@@ -1,5 +1,5 @@
 import RAPIER from '@dimforge/rapier3d-compat';
-import { addSolid, createPhysics, getBodyState, getPositions, step } from 'pliant';
+import { addSolid, createPhysics, getBodyState, getEvents, getPositions, step } from 'pliant';
 import { groups, tetBox, tetVolume } from '../bench/geometry.mjs';
 
 await RAPIER.init();
@@ -52,6 +52,9 @@ export function run(physics, seconds, afterStep = (_index) => {}) {
     afterStep(i);
   }
 }
+
+/** The last frame's events, apart from changes of rigidity. */
+export const eventsOf = (physics) => getEvents(physics).filter(({ type }) => type !== 'rigidity');
 
 export const centreOf = (physics, entity) => getBodyState(physics, entity).centerOfMass;
 

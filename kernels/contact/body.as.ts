@@ -94,6 +94,23 @@ export class Body {
   /** Whether its shape is changing so fast that `angularImpulse` must be tallied about where its points end up. */
   isFlexing: bool;
 
+  /** Whether contacts push on it, and the sum of the sizes of all its constraints' impulses. */
+  isPressed: bool;
+  loadSum: f32;
+  /** Whether it has moved since its island was last solved. */
+  hasChanged: bool;
+  /** Whether it is where it was in the last step, and will stay there unless something touches it. */
+  isStill: bool;
+  /** Whether its nodes are being held to its frame. Its material is asked again once `loadSum` passes the allowance. */
+  isRigid: bool;
+  loadAllowance: f32;
+  isDueReview: bool;
+  /** Whether it has just stopped being rigid, under impulses far from those that it will now get. */
+  isJolted: bool;
+  /** While rigid: about how far a point would yield per impulse, and whether it must not even seem to. */
+  give: f32;
+  holdsShape: bool;
+
   nodeCount: i32;
   /** In the frame's axes, as are `loads`. */
   startNodes: Vectors;
@@ -192,6 +209,9 @@ export class Body {
     this.startRotation.setFromQuaternion(this.orientation);
     this.rotation.setFromQuaternion(this.orientation);
     this.unresolved = 0;
+    this.loadSum = 0;
+    this.isDueReview = false;
+    this.isPressed = false;
     this.travel = zero();
     this.spin = zero();
     this.impulse = zero();
@@ -216,6 +236,7 @@ export class Body {
   /** Moves the frame and the nodes by the pending response. Returns the largest change of shape since it last did, m. */
   absorbResponse(): f32 {
     this.absorbRigidResponse();
+    if (this.isRigid) return 0;
     const nodes = this.nodes, response = this.response, rotations = this.nodeRotations, relaxation = this.relaxation;
     let largest = zero();
     for (let i = 0, count = this.nodeCount; i < count; i++) {
@@ -256,7 +277,7 @@ const MOVING_SLACK: f32 = 0.3; // of the largest move
  */
 export function aimSurface(body: Body): bool {
   const surface = body.surface, moves = body.moves, count = surface.vertexCount;
-  if (!exists(surface)) return false;
+  if (!exists(surface) || (body.isStill && body.slack >= 0)) return false;
   const rotation = body.rotation, travel = body.travel;
   let low = splat(Infinity), high = splat(-Infinity), surprise = zero();
   for (let v = 0; v < count; v++) {

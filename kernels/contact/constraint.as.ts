@@ -35,6 +35,9 @@ export class Side {
   @inline get pointList(): Ints { return changetype<Ints>(changetype<usize>(this) + offsetof<Side>('points')); }
   @inline get weightList(): Floats { return changetype<Floats>(changetype<usize>(this) + offsetof<Side>('weights')); }
 
+  /** Whether its points answer an impulse elastically. */
+  @inline get isElastic(): bool { return this.pointCount > 0 && !this.body.isRigid; }
+
   @inline hold(body: Body, grip: Grip, lever: v128): void {
     this.body = body;
     this.grip = grip;
@@ -105,6 +108,8 @@ export class Constraint {
   /** What the last sweep added to `impulse`, and the direction that sweeps have been taking it. */
   change: v128;
   direction: v128;
+  /** What it started the step with. */
+  warmImpulse: v128;
   /** The part of `impulse` that Rapier has already applied. */
   preload: v128;
   /** Error per impulse for a contact, and impulse per error for a lock. Valid once `prepared`. */
@@ -112,11 +117,15 @@ export class Constraint {
   kind: Kind;
   prepared: i32;
   friction: f32;
+  /** The gap that a contact with a soft body starts with, if that is next to nothing, or else 0. */
+  slightGap: f32;
   normalMass: f32;
   tangentMass: f32;
   /** The error it allows per impulse, 1/kg, and the most it can push or pull with. */
   compliance: f32;
   maxImpulse: f32;
+  /** The further error that rigid bodies allow per change of impulse since `warmImpulse`. */
+  cushion: f32;
   next: Constraint;
   sides: v128;
 
@@ -217,6 +226,7 @@ export function draftConstraint(key: v128, kind: Kind): Constraint {
   constraint.key = key;
   constraint.kind = kind;
   constraint.prepared = 0;
+  constraint.slightGap = 0;
   constraint.preload = zero();
   constraint.baseError = splat(NaN); // until a solve reaches it
   constraint.compliance = 0;
@@ -229,12 +239,16 @@ export function commitConstraint(constraint: Constraint): void {
   if (2 * current.count > current.slotMask) current.reindex(2 * (current.slotMask + 1));
   current.slotOf(constraint.key)[0] = ++current.count;
   constraint.impulse = constraint.preload;
+  constraint.warmImpulse = constraint.preload;
   if (!warmStarting) return;
   const last = previous.find(constraint.key);
   if (!exists(last)) return;
   const warm = last.impulse - last.preload;
   if (!v128.any_true(f32x4.ne(warm, splat(0)))) return;
   constraint.impulse = constraint.preload + warm;
+  constraint.warmImpulse = constraint.impulse;
+  // A rigid body cannot close each of its contacts exactly. Trying to would shift its load onto a few, and wake it.
+  if (constraint.a.body.isRigid || constraint.b.body.isRigid) constraint.offset = constraint.offset - constraint.axis * splat(constraint.slightGap);
   constraint.a.locate();
   constraint.b.locate();
   constraint.a.pushRigidly(warm);

@@ -25,6 +25,9 @@ export const MAX_ADVANCES = 3;
 const RECOVERY_RATE: f32 = 0.4;
 const RECOVERY_LIMIT: f32 = 5;
 
+/** A share of the skin. */
+const SLIGHT_GAP: f32 = 0.15;
+
 /** The settings of the pair being tested. */
 @unmanaged
 export class Pair {
@@ -51,6 +54,7 @@ export function draftContact(key: v128, normal: v128, gap: f32): Constraint {
   contact.axis = normal;
   contact.offset = normal * splat(gap);
   contact.friction = pair.friction;
+  if (abs(gap) < SLIGHT_GAP * pair.skin) contact.slightGap = gap;
   return contact;
 }
 

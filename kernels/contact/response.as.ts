@@ -21,7 +21,7 @@ function columnOf(body: Body, point: i32): usize {
 
 function requireColumns(side: Side): void {
   const body = side.body;
-  for (let k = 0; k < side.pointCount; k++) {
+  for (let k = 0; k < side.pointCount && !body.isRigid; k++) {
     const point = side.pointList[k];
     if (body.columns[point] == 0) provideColumn(changetype<usize>(body), point);
     store<i32>(body.columns[point], columnStamp);
@@ -34,7 +34,7 @@ export function pendingMove(side: Side): v128 {
   if (!body.movable) return zero();
   if (side.grip == Grip.Orientation) return body.pendingSpin;
   const rigid = body.pendingTravel + cross(body.pendingSpin, side.lever);
-  return side.pointCount == 0 ? rigid : rigid + side.rotation.times(side.interpolatePacked(body.response));
+  return !side.isElastic ? rigid : rigid + side.rotation.times(side.interpolatePacked(body.response));
 }
 
 /** @inline */
@@ -57,7 +57,7 @@ export function push(side: Side, impulse: v128): void {
   const body = side.body;
   if (!body.movable) return;
   side.pushRigidly(impulse);
-  if (side.pointCount == 0) return;
+  if (!side.isElastic) return;
   const local = side.rotation.transposeTimes(impulse);
   for (let k = 0; k < side.pointCount; k++) {
     addColumn(body.response, body.responseBytes, columnOf(body, side.pointList[k]), local * side.weightList.splat(k));
@@ -80,7 +80,7 @@ function addCoupling(sum: Matrix, to: Side, from: Side, sign: f32): f32 {
   let give: f32 = 0;
   if (!body.movable) return give;
   let x = rigidAnswer(to, from, f32x4(1, 0, 0, 0)), y = rigidAnswer(to, from, f32x4(0, 1, 0, 0)), z = rigidAnswer(to, from, f32x4(0, 0, 1, 0));
-  if (to.pointCount > 0) {
+  if (to.isElastic) {
     const bytes = body.responseBytes;
     let perX = zero(), perY = zero(), perZ = zero();
     for (let k = 0; k < from.pointCount; k++) {
@@ -108,6 +108,15 @@ const MAX_DYNAMIC_DENT: f32 = 6;
 const MAX_SOFT_PAIR_DENT: f32 = 1.5;
 const SOFT_PAIR_COMPLIANCE: f32 = 0.01;
 
+/** A free body yields by no more than this share of what the pair's masses do, or it would ring. */
+const FREE_CUSHION: f32 = 0.01;
+
+function cushionOf(side: Side, mobility: f32): f32 {
+  const body = side.body;
+  if (!body.isRigid) return 0;
+  return body.holdsShape || getX(body.inverseMass) > 0 ? min(body.give, FREE_CUSHION * mobility) : body.give;
+}
+
 /** Fills in what a sweep needs. Most contacts never close, so this waits until one does. */
 export function prepare(constraint: Constraint): void {
   const a = constraint.a, b = constraint.b, w = constraint.matrix, axis = constraint.axis;
@@ -130,16 +139,20 @@ export function prepare(constraint: Constraint): void {
     constraint.compliance = bothSoft ? SOFT_PAIR_COMPLIANCE * give : 0;
     const dent = bothSoft ? MAX_SOFT_PAIR_DENT : a.body.movable && b.body.movable ? MAX_DYNAMIC_DENT : MAX_FIXED_DENT;
     if (give > 0) constraint.maxImpulse = (dent * (a.pointCount > 0 ? a : b).body.surface.spacing) / give;
-    constraint.normalMass = normal > floor ? 1 / (normal + constraint.compliance) : 0;
+    // A rigid body's points yield to any change of pressure, as they would if it were elastic. That spreads a load over
+    // its contacts much as the elastic body would, and lets a blow on a pinned one be felt.
+    const cushion = cushionOf(a, normal) + cushionOf(b, normal);
+    constraint.cushion = cushion;
+    constraint.normalMass = normal + cushion > floor ? 1 / (normal + constraint.compliance + cushion) : 0;
     // The larger eigenvalue of the tangent block, from its trace and its squared norm.
     const trace = w.trace() - normal;
     const squares = dot(w.x, w.x) + dot(w.y, w.y) + dot(w.z, w.z) - 2 * dot(answer, answer) + normal * normal;
     const tangent = (trace + sqrt(larger(2 * squares - trace * trace, 0))) / 2;
-    constraint.tangentMass = tangent > floor ? 1 / tangent : 0;
+    constraint.tangentMass = tangent + cushion > floor ? 1 / (tangent + cushion) : 0;
     return;
   }
 
-  const compliance = constraint.compliance;
+  const compliance = constraint.compliance + cushionOf(a, 0) + cushionOf(b, 0);
   w.set(w.x + f32x4(compliance, 0, 0, 0), w.y + f32x4(0, compliance, 0, 0), w.z + f32x4(0, 0, compliance, 0));
   if (constraint.kind == Kind.LockAcross) {
     // Project out the free axis, then fill the hole so that the inverse exists.
@@ -148,7 +161,8 @@ export function prepare(constraint: Constraint): void {
     w.setRotated(elastic, w);
     w.set(w.x + fill * allX(axis), w.y + fill * allY(axis), w.z + fill * allZ(axis));
   }
-  constraint.normalMass = separate > 0 ? 3 / w.trace() : 0;
+  constraint.normalMass = separate > 0 || compliance > constraint.compliance ? 3 / w.trace() : 0;
+  constraint.cushion = compliance - constraint.compliance;
   w.invertSymmetric();
   w.set(xyz(w.x), xyz(w.y), xyz(w.z));
 }

@@ -17,7 +17,7 @@ export function collideSoftPair(a: Body, b: Body): void {
 }
 
 export function collideWithSelf(body: Body): void {
-  if (body.distortion < body.surface.clearance) return;
+  if (body.isRigid || body.distortion < body.surface.clearance) return;
   pair.skin = 2 * body.surface.skin;
   pair.slack = body.slack;
   collideVerticesWithFaces(body, body);

@@ -71,22 +71,29 @@ function isLoaded(constraint: Constraint): bool {
   return v128.any_true(f32x4.ne(constraint.impulse, zero()));
 }
 
+/** @inline */
+function needsLoads(body: Body): bool {
+  return body.unsettled != 0 && (!body.isRigid || body.isDueReview);
+}
+
 function addLoad(side: Side, impulse: v128, pressure: f32): void {
   const body = side.body;
-  if (side.pointCount == 0 || !body.unsettled) return;
+  if (side.pointCount == 0 || !needsLoads(body)) return;
   const local = f32x4.replace_lane(body.rotation.transposeTimes(impulse), 3, pressure);
   for (let k = 0; k < side.pointCount; k++) body.addAtPoint(body.loads, side.pointList[k], local * side.weightList.splat(k));
 }
 
 /** Sums the impulses on each node of the island's unsettled bodies. Returns whether there are any such bodies. */
 export function gatherLoads(root: Body): bool {
-  let any = false;
+  let any = false, anyNeed = false;
   for (let body = root; exists(body); body = body.nextInIsland) {
     if (!body.unsettled) continue;
-    body.loads.clear(body.nodeCount);
     any = true;
+    if (!needsLoads(body)) continue;
+    body.loads.clear(body.nodeCount);
+    anyNeed = true;
   }
-  if (!any) return false;
+  if (!anyNeed) return any;
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
     if (!isLoaded(constraint)) continue;
     const pressure: f32 = constraint.kind == Kind.Contact ? length(constraint.impulse) : 0;
@@ -99,7 +106,7 @@ export function gatherLoads(root: Body): bool {
 /** @inline */
 function linearise(side: Side): v128 {
   const body = side.body;
-  if (side.pointCount > 0) side.rotation.setProduct(body.rotation, element(body.nodeRotations, body.mainNode(side.pointList[0])));
+  if (side.isElastic) side.rotation.setProduct(body.rotation, element(body.nodeRotations, body.mainNode(side.pointList[0])));
   return side.locate();
 }
 
@@ -138,9 +145,10 @@ function sweep(root: Body, negligible: f32): f32 {
     const error = currentError(constraint), isContact = constraint.kind == Kind.Contact;
     if (isContact && !isLoaded(constraint) && dot(error, constraint.axis) >= 0) continue;
     if (!constraint.prepared) prepare(constraint);
-    const impulse = isContact ? contactImpulse(constraint, error) : lockImpulse(constraint, error);
+    const cushioned = error + (constraint.impulse - constraint.warmImpulse) * splat(constraint.cushion);
+    const impulse = isContact ? contactImpulse(constraint, cushioned) : lockImpulse(constraint, cushioned);
     const change = impulse - constraint.impulse;
-    const correction = highestLane(f32x4.abs(isContact ? constraint.matrix.times(change) : change / splat(constraint.normalMass + 1e-30)));
+    const correction = highestLane(f32x4.abs(isContact ? constraint.matrix.times(change) + change * splat(constraint.cushion) : change / splat(constraint.normalMass + 1e-30)));
     if (correction < negligible) continue;
     largest = larger(largest, correction);
     sweepWork += correction * length(change);
@@ -172,14 +180,71 @@ function accelerate(root: Body, beta: f32): void {
   }
 }
 
-/**
- * Solves an island's constraints against the linear response of its bodies, and moves the bodies. Returns whether
- * they moved too far for that to be trusted, in which case their materials should relax and this should run again.
- */
-export function solveIsland(root: Body): bool {
+/** @inline */
+function countLoad(body: Body, size: f32, kind: Kind): void {
+  body.loadSum += size;
+  if (kind == Kind.Contact) body.isPressed = true;
+}
+
+/** Marks the rigid bodies whose loads are past their allowance, and returns whether there are any. */
+function askForReviews(root: Body): bool {
+  for (let body = root; exists(body); body = body.nextInIsland) body.loadSum = 0;
+  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+    if (!isLoaded(constraint)) continue;
+    const size = length(constraint.impulse);
+    countLoad(constraint.a.body, size, constraint.kind);
+    countLoad(constraint.b.body, size, constraint.kind);
+  }
+  let any = false;
+  for (let body = root; exists(body); body = body.nextInIsland) {
+    if (!body.isRigid || body.loadSum <= body.loadAllowance) continue;
+    body.unsettled = 1;
+    body.isDueReview = true;
+    any = true;
+  }
+  return any;
+}
+
+/** Takes back the impulses that a body got while rigid, if it has just woken under them. Returns whether any had. */
+function undoJolts(root: Body): bool {
+  let any = false;
+  for (let body = root; exists(body); body = body.nextInIsland) any = any || body.isJolted;
+  if (!any) return false;
+  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+    if (!constraint.a.body.isJolted && !constraint.b.body.isJolted) continue;
+    const change = constraint.warmImpulse - constraint.impulse;
+    constraint.impulse = constraint.warmImpulse;
+    constraint.a.pushRigidly(change);
+    constraint.b.pushRigidly(-change);
+    if (constraint.a.isElastic) constraint.a.body.unsettled = 1;
+    if (constraint.b.isElastic) constraint.b.body.unsettled = 1;
+  }
+  for (let body = root; exists(body); body = body.nextInIsland) {
+    body.absorbRigidResponse();
+    body.isJolted = false;
+    body.hasChanged = true;
+  }
+  return true;
+}
+
+export const enum Verdict {
+  Done,
+  /** The bodies moved too far for their linear response to be trusted. Materials should relax, and this run again. */
+  TakeAnotherTurn,
+  /** Likewise, but only because rigid bodies are being reviewed or woken, which need not count as a turn. */
+  AskMaterials,
+}
+
+/** Solves an island's constraints against the linear response of its bodies, and moves the bodies. */
+export function solveIsland(root: Body): Verdict {
+  let hasChanged = false;
+  for (let body = root; exists(body); body = body.nextInIsland) hasChanged = hasChanged || body.hasChanged;
+  if (undoJolts(root)) return Verdict.AskMaterials;
+  if (!hasChanged) return Verdict.Done;
   if (!exists(root.firstConstraint)) {
     root.absorbRigidResponse();
-    return false;
+    root.hasChanged = false;
+    return askForReviews(root) ? Verdict.AskMaterials : Verdict.Done;
   }
   let count = 0, hasPins = false;
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
@@ -215,7 +280,8 @@ export function solveIsland(root: Body): bool {
   const trust: f32 = laxity * (hasPins ? 0.1 : 1);
   let again = false;
   for (let body = root; exists(body); body = body.nextInIsland) {
-    if (length(body.pendingSpin) > trust * LINEAR_TURN) again = true;
+    body.hasChanged = length(body.pendingSpin) > trust * LINEAR_TURN;
+    if (body.hasChanged) again = true;
     const deformation = body.absorbResponse();
     body.unresolved = deformation;
     if (body.nodeCount > 0 && deformation > trust * LINEAR_DEFORMATION * body.surface.spacing) {
@@ -223,7 +289,8 @@ export function solveIsland(root: Body): bool {
       again = true;
     }
   }
-  return again;
+  const hasReviews = askForReviews(root);
+  return again ? Verdict.TakeAnotherTurn : hasReviews ? Verdict.AskMaterials : Verdict.Done;
 }
 
 /** Whether any of the island's constraints from index `first` on is broken at the bodies' present estimate. */
@@ -231,8 +298,9 @@ export function hasNewViolation(root: Body, first: i32): bool {
   const firstAddress = changetype<usize>(constraintAt(first));
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
     if (changetype<usize>(constraint) < firstAddress) continue;
-    if (constraint.kind != Kind.Contact) return true;
-    if (dot(constraint.offset + constraint.a.locate() - constraint.b.locate(), constraint.axis) < 0) return true;
+    if (constraint.kind == Kind.Contact && dot(constraint.offset + constraint.a.locate() - constraint.b.locate(), constraint.axis) >= 0) continue;
+    root.hasChanged = true;
+    return true;
   }
   return false;
 }

@@ -32,3 +32,10 @@ export function element<T>(first: T, index: i32): T {
 export function exists<T>(reference: T): bool { return changetype<usize>(reference) != 0; }
 /** @inline */
 export function nothing<T>(): T { return changetype<T>(0); }
+
+@unmanaged
+export class Bytes {
+  @inline @operator('[]') read(i: i32): i32 { return load<u8>(changetype<usize>(this) + i); }
+  @inline @operator('[]=') write(i: i32, value: i32): void { store<u8>(changetype<usize>(this) + i, value); }
+  @inline fill(value: i32, count: i32): void { memory.fill(changetype<usize>(this), <u8>value, count); }
+}

@@ -54,6 +54,13 @@ export class Matrix {
     this.set(cross(y, z) * factor, cross(z, x) * factor, cross(x, y) * factor);
   }
 
+  /** From Σ m·r·rᵀ to the inverse of the inertia tensor. */
+  invertSecondMoments(): void {
+    const trace = this.trace();
+    this.set(f32x4(trace, 0, 0, 0) - this.x, f32x4(0, trace, 0, 0) - this.y, f32x4(0, 0, trace, 0) - this.z);
+    this.invertSymmetric();
+  }
+
   setFromQuaternion(q: v128): void {
     this.set(rotate(q, f32x4(1, 0, 0, 0)), rotate(q, f32x4(0, 1, 0, 0)), rotate(q, f32x4(0, 0, 1, 0)));
   }

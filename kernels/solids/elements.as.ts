@@ -10,7 +10,7 @@
 // Both models give way under a finite pressure and then turn inside out, so below half its volume a tetrahedron gains
 //   Ψ = κ/2·(J − ½)²
 // Damping: the linear material's energy of the change in Green strain over the step, times damping / h.
-import { Vectors, element } from '../math/arrays.as';
+import { Bytes, Vectors, element, exists, nothing } from '../math/arrays.as';
 import { lower, rowX, rowY, rowZ, rowW, splat, sumLanes, zero } from '../math/lanes.as';
 import { Matrix4, Symmetric4, polarRotation } from '../math/polar.as';
 import { Model, TetBatch } from './model.as';
@@ -131,19 +131,37 @@ function addDampingStress(p: Matrix4, f: Matrix4, c: Symmetric4, start: Symmetri
   return (sxx * xx + syy * yy + szz * zz) * splat(0.25) + (sxy * xy + sxz * xz + syz * yz) * splat(0.5);
 }
 
-/** Stores C of every batch, for damping to measure against. */
-export function storeStrains(model: Model, nodes: Vectors, strains: Symmetric4): void {
+/** Stores C of the batches that are not rigid, for damping to measure against. */
+export function storeStrains(model: Model, nodes: Vectors, strains: Symmetric4, isRigid: Bytes): void {
   for (let n = 0; n < model.batchCount; n++) {
+    if (isRigid[n]) continue;
     gatherDeformation(deformation(), element(model.batches, n), nodes);
     element(strains, n).setGram(deformation());
   }
 }
 
-/** Adds h² times the elastic gradient, and returns h² times the energy. `startStrains` is read only with damping. */
-export function addElasticGradient(model: Model, nodes: Vectors, gradient: Vectors, startStrains: Symmetric4): f32 {
-  const neoHookean = model.neoHookean != 0, damped = model.damping > 0;
+/** Stores the squared norm of each tetrahedron's change in Green strain from one shape to another. */
+export function measureStrainChanges(model: Model, before: Vectors, after: Vectors, changes: Vectors): void {
+  const old = changetype<Symmetric4>(STRESS), c = gram();
+  for (let n = 0; n < model.batchCount; n++) {
+    gatherDeformation(deformation(), element(model.batches, n), before);
+    old.setGram(deformation());
+    gatherDeformation(deformation(), element(model.batches, n), after);
+    c.setGram(deformation());
+    const xx = c.xx - old.xx, yy = c.yy - old.yy, zz = c.zz - old.zz, xy = c.xy - old.xy, xz = c.xz - old.xz, yz = c.yz - old.yz;
+    changes[n] = (xx * xx + yy * yy + zz * zz) * splat(0.25) + (xy * xy + xz * xz + yz * yz) * splat(0.5);
+  }
+}
+
+/**
+ * Adds h² times the elastic gradient of the batches whose flag is `wanted`, or of all if there are no flags, and
+ * returns h² times their energy. Without `startStrains` there is no damping.
+ */
+export function addGradientOfBatches(model: Model, nodes: Vectors, gradient: Vectors, startStrains: Symmetric4, flags: Bytes, wanted: i32): f32 {
+  const neoHookean = model.neoHookean != 0, damped = model.damping > 0 && exists(startStrains);
   let energy = zero();
   for (let n = 0, count = model.batchCount; n < count; n++) {
+    if (exists(flags) && flags[n] != wanted) continue;
     const batch = element(model.batches, n);
     gatherDeformation(deformation(), batch, nodes);
     if (damped || !neoHookean) gram().setGram(deformation());
@@ -155,4 +173,8 @@ export function addElasticGradient(model: Model, nodes: Vectors, gradient: Vecto
     scatterStress(stress(), batch, gradient);
   }
   return sumLanes(energy);
+}
+
+export function addElasticGradient(model: Model, nodes: Vectors, gradient: Vectors, startStrains: Symmetric4): f32 {
+  return addGradientOfBatches(model, nodes, gradient, startStrains, nothing<Bytes>(), 0);
 }

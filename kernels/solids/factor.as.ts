@@ -41,9 +41,7 @@ export function measureInverseInertia(inverse: Matrix, masses: Floats, nodes: Ve
     z = z + weighted * allZ(node);
   }
   inverse.set(x, y, z);
-  const trace = inverse.trace();
-  inverse.set(f32x4(trace, 0, 0, 0) - x, f32x4(0, trace, 0, 0) - y, f32x4(0, 0, trace, 0) - z);
-  inverse.invertSymmetric();
+  inverse.invertSecondMoments();
 }
 
 /** Takes from impulses the part that would only accelerate the body rigidly. */
@@ -71,6 +69,16 @@ export function removeRigidMotion(model: Model, nodes: Vectors, inverseInertia: 
   }
   const shift = net / splat(model.mass), turn = inverseInertia.times(moment);
   for (let i = 0; i < count; i++) moves[i] = moves[i] - shift - cross(turn, nodes[i]);
+}
+
+/** From impulses to the deformation that they cause, by the rest factor turned with each node of `shape`. */
+export function applyTurnedFactor(solid: Solid, shape: Vectors, values: Vectors): void {
+  const model = solid.model, rotations = solid.nodeRotations, count = model.nodeCount;
+  removeNetImpulse(model, shape, solid.localInverseInertia, values);
+  for (let i = 0; i < count; i++) values[i] = element(rotations, i).transposeTimes(values[i]);
+  solveFactor(model, values);
+  for (let i = 0; i < count; i++) values[i] = element(rotations, i).times(values[i]);
+  removeRigidMotion(model, shape, solid.localInverseInertia, values);
 }
 
 const columnScratch = changetype<Buffer>(memory.data(16, 16));

@@ -1,4 +1,5 @@
 // The data of a solid: a Model that identical bodies share, and the state of one connected piece.
+import { Regions } from '../adaptive/regions.as';
 import { Body } from '../contact/body.as';
 import { Floats, Ints, Vectors } from '../math/arrays.as';
 import { Matrix, matrixIn } from '../math/matrix.as';
@@ -29,6 +30,7 @@ export class Model {
   /** Whether pins hold it so firmly that its frame follows them. */
   clamped: i32;
 
+  tetCount: i32;
   batchCount: i32;
   batches: TetBatch;
   neoHookean: i32;
@@ -36,6 +38,11 @@ export class Model {
   damping: f32;
   /** The sum of `mu` and `lambda` over all tetrahedra, which sets the rounding noise of the energy. */
   stiffness: f32;
+
+  /** How many times further than in its first step the slowest mode moves under a steady load. 0 until it is needed. */
+  lag: f32;
+  /** About the most that a node yields in a step, per impulse on it. */
+  give: f32;
 
   /** Each node's neighbours. An entry is a weight vector, with the neighbour's index in its fourth lane. */
   neighbourStarts: Ints;
@@ -67,9 +74,12 @@ export class Solid extends Body {
   localInverseInertiaX: v128; localInverseInertiaY: v128; localInverseInertiaZ: v128;
   /** The axes that a free body's velocities are measured against in this step. */
   carrierX: v128; carrierY: v128; carrierZ: v128;
+  /** How far it would turn in this step with nothing in the way. */
+  freeTurn: v128;
   /** The origin at the start of the last step, from the present one. */
   lastOrigin: v128;
   model: Model;
+  regions: Regions;
   /** Relative to the frame, in its axes. */
   velocities: Vectors;
   /** How each node moved within the frame in the last step. */
@@ -78,8 +88,8 @@ export class Solid extends Body {
   targets: Vectors;
   /** How many more small steps under contact may go unchecked, the factor having just predicted one well. */
   trustedSteps: i32;
-  /** Whether contacts push on it. */
-  isPressed: bool;
+  /** Whether it may try going wholly rigid. */
+  isCalm: bool;
   startInertiaTrace: f32;
   timestep: f32;
   drag: f32;

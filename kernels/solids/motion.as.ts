@@ -3,6 +3,8 @@
 // A body that is keeping its shape has its spin advanced exactly, and feels it only as centrifugal and Coriolis force.
 // That is explicit in the inertia, so it would feed energy into a body that flexes. Such a body takes a plain backward
 // Euler step instead.
+import { enforceRegions, lookForCalm, wakeAll } from '../adaptive/switching.as';
+import { loosen, makeRigid, planRigidStep, staysRigid } from '../adaptive/wholeBody.as';
 import { placeSurface } from '../contact/body.as';
 import { element } from '../math/arrays.as';
 import { cross, dot, getX, getY, getZ, higher, highestLane, larger, length, lower, splat, sumLanes, zero } from '../math/lanes.as';
@@ -34,56 +36,70 @@ function angularVelocityAt(solid: Solid, orientation: v128): v128 {
   return rotate(orientation, solid.localInverseInertia.times(rotate(conjugate(orientation), solid.angularMomentum)));
 }
 
-function predictFree(solid: Solid, retained: f32): void {
-  const model = solid.model, count = model.nodeCount, h = splat(solid.timestep);
-  const starts = solid.startNodes, velocities = solid.velocities, targets = solid.targets;
-  solid.velocity = solid.velocity * splat(retained) + solid.acceleration * h;
-  solid.angularMomentum = solid.angularMomentum * splat(retained);
+/** Drag acts before gravity does, so that it changes neither a resting body's weight nor the terminal speed g / drag. @inline */
+function retainedOf(solid: Solid): v128 {
+  return splat(larger(1 - solid.drag * solid.timestep, 0));
+}
+
+function moveFreeFrame(solid: Solid): void {
+  const h = splat(solid.timestep), retained = retainedOf(solid);
+  solid.velocity = solid.velocity * retained + solid.acceleration * h;
+  solid.angularMomentum = solid.angularMomentum * retained;
   solid.travel = solid.velocity * h;
-  solid.inverseMass = f32x4(1, 1, 1, 0) / splat(model.mass);
+  solid.inverseMass = f32x4(1, 1, 1, 0) / splat(solid.model.mass);
 
   let turn = angularVelocityAt(solid, solid.startOrientation) * h;
-  if (solid.isFlexing) {
-    const localTurn = solid.startRotation.transposeTimes(turn), angle = length(turn);
-    for (let i = 0; i < count; i++) targets[i] = velocities[i] * h * splat(retained) + cross(localTurn, starts[i]);
-    solid.turnBy(turn * splat(Mathf.atan(angle) / (angle + 1e-30)));
-    solid.carrier.setFromQuaternion(solid.startOrientation);
-  } else {
-    // The midpoint rule, which keeps a tumbling body's energy.
-    for (let pass = 0; pass < 3; pass++) {
-      turn = angularVelocityAt(solid, compose(fromRotationVector(turn * splat(0.5)), solid.startOrientation)) * h;
-    }
-    solid.turnBy(turn);
-    solid.carrier.setFromQuaternion(solid.orientation);
-    // Coriolis force as a rotation of the velocities, which cannot add energy. Past a radian a step, the explicit
-    // centrifugal force would.
-    const localTurn = solid.rotation.transposeTimes(turn) / splat(larger(length(turn), 1));
-    scratch.setFromQuaternion(fromRotationVector(localTurn * splat(-2)));
-    for (let i = 0; i < count; i++) targets[i] = scratch.times(velocities[i] * h * splat(retained)) - cross(localTurn, cross(localTurn, starts[i]));
-    removeRigidMotion(model, starts, solid.localInverseInertia, targets);
+  const angle = length(turn);
+  // The midpoint rule, which keeps a tumbling body's energy.
+  for (let pass = 0; pass < (angle < 0.02 ? 1 : 3) && !solid.isFlexing; pass++) {
+    turn = angularVelocityAt(solid, compose(fromRotationVector(turn * splat(0.5)), solid.startOrientation)) * h;
   }
-  for (let i = 0; i < count; i++) {
-    targets[i] = starts[i] + targets[i];
-    solid.nodes[i] = starts[i] + solid.lastChanges[i] * splat(EXTRAPOLATION);
-  }
+  solid.freeTurn = turn;
+  solid.turnBy(solid.isFlexing ? turn * splat(Mathf.atan(angle) / (angle + 1e-30)) : turn);
+  solid.carrier.setFromQuaternion(solid.isFlexing ? solid.startOrientation : solid.orientation);
   solid.inverseInertia.setRotated(solid.rotation, solid.localInverseInertia);
 }
 
-function predictClamped(solid: Solid, retained: f32): void {
-  const h = splat(solid.timestep), lastTurn = solid.angularVelocity * h;
-  const drift = solid.velocity * h, fall = solid.acceleration * h * h;
-  solid.travel = solid.pinTravel;
+function moveClampedFrame(solid: Solid): void {
+  // Rounding must not keep a body that is pinned in place from being still.
+  solid.travel = length(solid.pinTravel) > 1e-9 ? solid.pinTravel : zero();
+  if (!v128.any_true(f32x4.ne(solid.pinOrientation, solid.orientation))) return;
   solid.orientation = solid.pinOrientation;
   solid.rotation.setFromQuaternion(solid.orientation);
   solid.spin = toRotationVector(compose(solid.orientation, conjugate(solid.startOrientation)));
+}
+
+function setFreeTargets(solid: Solid): void {
+  const count = solid.nodeCount, starts = solid.startNodes, velocities = solid.velocities, targets = solid.targets;
+  const coasting = splat(solid.timestep) * retainedOf(solid), turn = solid.carrier.transposeTimes(solid.freeTurn);
+  if (solid.isFlexing) {
+    for (let i = 0; i < count; i++) targets[i] = starts[i] + velocities[i] * coasting + cross(turn, starts[i]);
+    return;
+  }
+  // Coriolis force as a rotation of the velocities, which cannot add energy. Past a radian a step, the explicit
+  // centrifugal force would.
+  const limited = turn / splat(larger(length(turn), 1));
+  scratch.setFromQuaternion(fromRotationVector(limited * splat(-2)));
+  for (let i = 0; i < count; i++) targets[i] = scratch.times(velocities[i] * coasting) - cross(limited, cross(limited, starts[i]));
+  removeRigidMotion(solid.model, starts, solid.localInverseInertia, targets);
+  for (let i = 0; i < count; i++) targets[i] = starts[i] + targets[i];
+}
+
+function setClampedTargets(solid: Solid): void {
+  const h = splat(solid.timestep), lastTurn = solid.angularVelocity * h, retained = retainedOf(solid);
+  const drift = solid.velocity * h, fall = solid.acceleration * h * h;
   for (let i = 0, count = solid.nodeCount; i < count; i++) {
-    const start = solid.startNodes[i], move = solid.velocities[i] * h;
-    const lever = solid.startRotation.times(start), swing = cross(lastTurn, lever);
+    const start = solid.startNodes[i], lever = solid.startRotation.times(start), swing = cross(lastTurn, lever);
     // The last step's move, repeated: the chord of the frame's turn, and the node's own move within the frame.
-    const coasting = (drift + swing - cross(lastTurn, swing) * splat(0.5) + solid.startRotation.times(move)) * splat(retained);
-    solid.nodes[i] = start + move * splat(EXTRAPOLATION);
+    const coasting = (drift + swing - cross(lastTurn, swing) * splat(0.5) + solid.startRotation.times(solid.velocities[i] * h)) * retained;
     solid.targets[i] = start + solid.rotation.transposeTimes(lever - solid.rotation.times(start) + coasting + fall - solid.travel);
   }
+}
+
+/** Works out where inertia alone would take the nodes in this step. */
+export function setTargets(solid: Solid): void {
+  if (solid.model.clamped) setClampedTargets(solid);
+  else setFreeTargets(solid);
 }
 
 /** An upper bound on how far two nodes have moved relative to each other since rest. */
@@ -100,21 +116,52 @@ function measureDistortion(solid: Solid): void {
   solid.distortion = length(high - low);
 }
 
+function stopWobble(solid: Solid): void {
+  solid.velocities.clear(solid.nodeCount);
+  solid.lastChanges.clear(solid.nodeCount);
+  solid.isFlexing = false;
+}
+
+/** Goes wholly rigid if it is forced to, or if it has been calm and a review of its last loads agrees. */
+function chooseRigidity(solid: Solid): void {
+  const regions = solid.regions;
+  if (regions.tolerance == 0 && !regions.isForced) {
+    if (regions.count > 0) wakeAll(solid);
+    return;
+  }
+  if (solid.isRigid || !(regions.isForced || solid.isCalm)) return;
+  solid.startNodes.copy(solid.nodes, solid.nodeCount);
+  solid.isCalm = false;
+  makeRigid(solid);
+  if (regions.isForced || staysRigid(solid)) stopWobble(solid);
+}
+
 /** Starts a step: moves the frame as if nothing were in the way, and extrapolates the nodes as a first guess. */
 export function predictSolid(solid: Solid): void {
-  solid.startNodes.copy(solid.nodes, solid.nodeCount);
+  chooseRigidity(solid);
+  const count = solid.nodeCount, wasStill = solid.isStill;
+  if (!solid.isRigid) solid.startNodes.copy(solid.nodes, count);
   solid.clearStep();
+  if (solid.model.clamped) moveClampedFrame(solid);
+  else moveFreeFrame(solid);
+  solid.isStill = solid.isRigid && planRigidStep(solid);
+  solid.hasChanged = true;
+  if (solid.isStill && wasStill) return;
   placeSurface(solid);
-  // Drag acts before gravity does, so that it changes neither a resting body's weight nor the terminal speed g / drag.
-  const retained = larger(1 - solid.drag * solid.timestep, 0);
-  if (solid.model.clamped) predictClamped(solid, retained);
-  else predictFree(solid, retained);
-  measureDistortion(solid);
   solid.unsettled = 1;
+  if (solid.isRigid) return;
+
+  setTargets(solid);
+  const share = splat(EXTRAPOLATION), h = splat(solid.timestep);
+  for (let i = 0; i < count; i++) {
+    solid.nodes[i] = solid.startNodes[i] + (solid.model.clamped ? solid.velocities[i] * h : solid.lastChanges[i]) * share;
+  }
+  measureDistortion(solid);
 }
 
 /** Leaves the solid where it is, with no step in progress or behind it. Its velocities stay. */
 export function holdSolid(solid: Solid): void {
+  solid.isStill = false;
   solid.startNodes.copy(solid.nodes, solid.nodeCount);
   solid.clearStep();
   solid.lastOrigin = zero();
@@ -128,9 +175,7 @@ export function stopSolid(solid: Solid): void {
   solid.velocity = zero();
   solid.angularMomentum = zero();
   solid.angularVelocity = zero();
-  solid.velocities.clear(solid.nodeCount);
-  solid.lastChanges.clear(solid.nodeCount);
-  solid.isFlexing = false;
+  stopWobble(solid);
   solid.speed = 0;
 }
 
@@ -184,19 +229,49 @@ function calmIfUnresolved(solid: Solid): void {
   }
 }
 
+function moveOrigin(solid: Solid, travel: v128): void {
+  solid.originX += getX(travel);
+  solid.originY += getY(travel);
+  solid.originZ += getZ(travel);
+  solid.lastOrigin = -travel;
+}
+
+function finishRigid(solid: Solid): void {
+  const perStep = splat(1 / solid.timestep);
+  solid.speed = (length(solid.travel) + length(solid.spin) * solid.surface.radius) / solid.timestep;
+  if (solid.model.clamped) {
+    solid.velocity = solid.travel * perStep;
+    solid.angularVelocity = solid.spin * perStep;
+  } else {
+    solid.velocity = solid.velocity + solid.impulse * solid.inverseMass * perStep;
+    solid.angularMomentum = solid.angularMomentum + solid.angularImpulse * perStep;
+    if (solid.isPressed) resistRolling(solid);
+    solid.angularVelocity = angularVelocityAt(solid, solid.orientation);
+  }
+  moveOrigin(solid, solid.travel);
+}
+
 /** Ends a step: works out the velocities, and brings the origin to the new centre of mass. */
 export function finishSolid(solid: Solid): void {
   const model = solid.model, count = model.nodeCount, nodes = solid.nodes, perStep = splat(1 / solid.timestep);
+  if (solid.regions.count > 0 && !solid.isRigid) enforceRegions(solid);
   let moment = zero();
-  for (let i = 0; i < count; i++) moment = moment + nodes[i] * model.masses.splat(i);
+  for (let i = 0; i < count && !solid.isRigid; i++) moment = moment + nodes[i] * model.masses.splat(i);
 
   // The last line of defence, for forces beyond f32: the step is dropped and the body stops.
   const everything = moment + solid.travel + solid.spin + solid.impulse + solid.angularImpulse;
   if (!(dot(everything, everything) < 1e30)) {
     nodes.copy(solid.startNodes, count);
     solid.orientation = solid.startOrientation;
+    wakeAll(solid);
     stopSolid(solid);
     holdSolid(solid);
+    return;
+  }
+
+  solid.regions.wasLoaded = solid.loadSum > 0;
+  if (solid.isRigid) {
+    finishRigid(solid);
     return;
   }
 
@@ -222,16 +297,15 @@ export function finishSolid(solid: Solid): void {
     finishFree(solid, highestLane(largestChange));
   }
   calmIfUnresolved(solid);
-  solid.originX += getX(travel);
-  solid.originY += getY(travel);
-  solid.originZ += getZ(travel);
-  solid.lastOrigin = -travel;
+  moveOrigin(solid, travel);
+  solid.isCalm = lookForCalm(solid, highestLane(largestChange));
 }
 
 /** Gives the solid the rigid motion in the message: velocity (u) and angular velocity (v), about its origin. */
 export function launchSolid(solid: Solid): void {
   const message = messageAddress(), model = solid.model;
   stopSolid(solid);
+  if (model.clamped) wakeAll(solid);
   const velocity = solid.rotation.transposeTimes(message.u), spin = solid.rotation.transposeTimes(message.v);
   let momentum = zero();
   for (let i = 0; i < model.nodeCount; i++) {
@@ -252,11 +326,13 @@ export function kickSolid(solid: Solid): void {
   let total: f32 = 0;
   for (let i = 0; i < count; i++) total += model.masses[i] * larger(1 - length(solid.nodes[i] - point) / reach, 0);
   const kick = solid.rotation.transposeTimes(message.u) / splat(total + 1e-30);
-  for (let i = 0; i < count && total > 0; i++) {
+  const dents = total > 0 && !solid.regions.isForced;
+  if (dents && solid.isRigid) loosen(solid);
+  for (let i = 0; i < count && dents; i++) {
     solid.velocities[i] = solid.velocities[i] + kick * splat(solid.freedom[i] * larger(1 - length(solid.nodes[i] - point) / reach, 0));
   }
   if (model.clamped) return;
-  solid.isFlexing = true;
+  solid.isFlexing = dents;
   removeRigidMotion(model, solid.nodes, solid.localInverseInertia, solid.velocities);
   solid.velocity = solid.velocity + message.u / splat(model.mass);
   solid.angularMomentum = solid.angularMomentum + cross(message.v, message.u);

@@ -4,14 +4,18 @@
 // Each loaded node is also tied to where it starts, in place of the constraint that will hold it. The tie is slack
 // once the step has converged.
 // The first inverse Hessian is R·(M + h²K)⁻¹·Rᵀ: the rest factor, turned by each node's rotation.
+import { addRigidGradient, projectOnRegions } from '../adaptive/regions.as';
+import { enforceRegions } from '../adaptive/switching.as';
+import { loadsAreAsReviewed, review } from '../adaptive/wholeBody.as';
 import { Buffer } from '../host.as';
-import { Floats, Vectors, element } from '../math/arrays.as';
+import { Floats, Vectors } from '../math/arrays.as';
 import { allW, cross, higher, highestLane, larger, smaller, splat, sumLanes, xyz, zero } from '../math/lanes.as';
 import { Matrix } from '../math/matrix.as';
 import { Symmetric4 } from '../math/polar.as';
-import { addElasticGradient, storeStrains } from './elements.as';
-import { measureInverseInertia, removeNetImpulse, removeRigidMotion, solveFactor } from './factor.as';
+import { addGradientOfBatches, storeStrains } from './elements.as';
+import { applyTurnedFactor, measureInverseInertia } from './factor.as';
 import { Solid } from './model.as';
+import { setTargets } from './motion.as';
 import { fitRotations } from './rotations.as';
 
 const HISTORY = 6;
@@ -68,16 +72,22 @@ function evaluate(solid: Solid, nodes: Vectors, inertial: Vectors, shape: Vector
     gradient[i] = slope + pull;
     twice = twice + move * (slope - load) + strayed * pull;
   }
-  return sumLanes(twice) / 2 + addElasticGradient(solid.model, nodes, gradient, startStrains);
+  if (solid.regions.count > 0) addRigidGradient(solid, gradient);
+  return sumLanes(twice) / 2 + addGradientOfBatches(solid.model, nodes, gradient, startStrains, solid.regions.ofBatch, 0);
 }
 
 function applyFirstInverseHessian(solid: Solid, shape: Vectors, values: Vectors): void {
-  const model = solid.model, rotations = solid.nodeRotations, count = model.nodeCount;
-  removeNetImpulse(model, shape, solid.localInverseInertia, values);
-  for (let i = 0; i < count; i++) values[i] = element(rotations, i).transposeTimes(values[i]);
-  solveFactor(model, values);
-  for (let i = 0; i < count; i++) values[i] = element(rotations, i).times(values[i]);
-  removeRigidMotion(model, shape, solid.localInverseInertia, values);
+  const isMixed = solid.regions.count > 0;
+  if (isMixed) projectOnRegions(solid, values, true);
+  applyTurnedFactor(solid, shape, values);
+  if (isMixed) projectOnRegions(solid, values, false);
+}
+
+/** Whether a step of this size needs no check, and none to follow it. */
+function isLastStep(solid: Solid, size: f32, tolerance: f32, isFirst: bool): bool {
+  const isTrusted = solid.isPressed && isFirst && solid.trustedSteps > 0 && size < TRUSTED_SIZE * solid.surface.spacing;
+  solid.trustedSteps = isTrusted ? solid.trustedSteps - 1 : 0;
+  return size < tolerance || isTrusted;
 }
 
 function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
@@ -87,7 +97,8 @@ function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
   const steps = shape.from(5 * count), changes = steps.from(HISTORY * count);
   const startStrains = changetype<Symmetric4>(changes.from(HISTORY * count));
 
-  if (model.damping > 0) storeStrains(model, solid.startNodes, startStrains);
+  if (solid.regions.count > 0) enforceRegions(solid);
+  if (model.damping > 0) storeStrains(model, solid.startNodes, startStrains, solid.regions.ofBatch);
   shape.copy(nodes, count);
   measureInverseInertia(solid.localInverseInertia, model.masses, shape, count);
   fitRotations(model, nodes, solid.nodeRotations);
@@ -95,6 +106,20 @@ function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
   const tolerance = solid.toleranceScale * (RESTING_TOLERANCE * solid.surface.radius + MOVING_TOLERANCE * smaller(largestEntry(trial, count), solid.surface.spacing));
   const noise = ENERGY_NOISE * model.stiffness;
   solid.isPressed = isPressed(solid);
+
+  // With rigid regions, the first step is that of the fully elastic solid. It is the prediction that wakes them, and
+  // what is left of it once they are rigid again starts the mixed solve close to its answer.
+  const hasPredicted = solid.regions.count > 0;
+  if (hasPredicted) {
+    const version = solid.regions.version;
+    evaluate(solid, nodes, inertial, shape, direction, startStrains);
+    applyTurnedFactor(solid, shape, direction);
+    const size = largestEntry(direction, count);
+    addScaled(nodes, nodes, -smaller(1, 0.5 * solid.surface.spacing / size), direction, count);
+    enforceRegions(solid);
+    if (isLastStep(solid, size, tolerance, true)) return 1;
+    if (model.damping > 0 && version != solid.regions.version) storeStrains(model, solid.startNodes, startStrains, solid.regions.ofBatch);
+  }
 
   let energy = evaluate(solid, nodes, inertial, shape, gradient, startStrains), pairs = 0;
   for (let iteration = 1; iteration <= MAX_ITERATIONS; iteration++) {
@@ -115,9 +140,8 @@ function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
 
     const size = largestEntry(direction, count), descent = innerProduct(gradient, direction, count);
     if (!(descent > 0)) return iteration;
-    const isTrusted = solid.isPressed && iteration == 1 && solid.trustedSteps > 0 && size < TRUSTED_SIZE * solid.surface.spacing;
-    solid.trustedSteps = isTrusted ? solid.trustedSteps - 1 : 0;
-    if (size < tolerance || isTrusted) {
+    if (isLastStep(solid, size, tolerance, iteration == 1)) {
+      if (iteration == 1 && hasPredicted) solid.trustedSteps = TRUSTED_STEPS;
       addScaled(nodes, nodes, -1, direction, count);
       return iteration;
     }
@@ -192,10 +216,24 @@ export function relaxSolid(solid: Solid): i32 {
   const count = solid.nodeCount;
   const inertial = changetype<Vectors>(scratch.reserve(((6 + 2 * HISTORY) * count + 6 * solid.model.batchCount) << 4));
   const shape = inertial.from(count);
+  const wasRigid = solid.isRigid;
+  solid.unsettled = 0;
+  if (wasRigid) {
+    const isDue = solid.isDueReview;
+    solid.isDueReview = false;
+    if (!isDue || loadsAreAsReviewed(solid)) return 0;
+    setTargets(solid);
+  }
   locateTargets(solid, inertial);
+  if (wasRigid && review(solid, inertial)) return 0;
+  solid.isStill = false;
+  solid.hasChanged = true;
+  if (solid.isJolted) {
+    solid.unsettled = 1;
+    return 0;
+  }
   const iterations = minimise(solid, inertial, shape);
   addScaled(solid.relaxation, solid.nodes, -1, shape, count);
   if (!solid.model.clamped) moveFrame(solid, inertial);
-  solid.unsettled = 0;
   return iterations;
 }

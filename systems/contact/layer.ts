@@ -12,6 +12,8 @@ import { type Mover, type Part, type Participant, type RigidSide, type SoftBody,
 const MAX_ROUNDS = 3;
 /** How often materials and constraints take turns in one round. */
 const MAX_TURNS = 4;
+/** Of the kernels' `Verdict`. */
+const [DONE, TAKE_ANOTHER_TURN] = [0, 1];
 
 export class ContactLayer {
   /** In the order they were added, which is the order they are solved in. */
@@ -247,9 +249,11 @@ export class ContactLayer {
       const root = roots.items[i];
       let isDue = kernels.gatherLoads(root) !== 0 || kernels.hasNewViolation(root, firstNewConstraint) !== 0;
       if (!isDue) continue;
-      for (let turn = 1; isDue; turn++) {
+      for (let turns = 0; isDue;) {
         this.relaxIsland(root);
-        isDue = kernels.solveIsland(root) !== 0 && turn < MAX_TURNS;
+        const verdict = kernels.solveIsland(root);
+        if (verdict === TAKE_ANOTHER_TURN) turns++;
+        isDue = verdict !== DONE && turns < MAX_TURNS;
         if (isDue) kernels.gatherLoads(root);
       }
       this.meter?.countIsland(root);

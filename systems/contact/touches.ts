@@ -27,7 +27,14 @@ export interface BreakEvent {
   entity: number;
 }
 
-export type PhysicsEvent = ContactEvent | BreakEvent;
+/** A solid became wholly elastic, partly rigid or wholly rigid. */
+export interface RigidityEvent {
+  type: 'rigidity';
+  entity: number;
+  state: 'elastic' | 'mixed' | 'rigid';
+}
+
+export type PhysicsEvent = ContactEvent | BreakEvent | RigidityEvent;
 
 /** A soft body or a collider. */
 export interface Owner {

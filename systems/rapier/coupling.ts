@@ -26,11 +26,15 @@ class Surroundings {
   /** How far the fastest body that approached in `reachStep` moved, m. */
   reach = 0;
   reachStep = -1;
+  /** The last step in which it was searched, and the last in which that found a sensor. */
   sensedStep = -1;
+  sensorStep = -2;
 }
 
 /** Covers the fall that a mirror adds to Rapier's, and what our solve may then do to the body, m. */
 const SEARCH_MARGIN = 0.01;
+
+const STEPS_PER_STILL_SEARCH = 16;
 
 const centre = vector();
 const half = vector();
@@ -105,8 +109,9 @@ export class Coupling implements Participant, RigidSide {
     const { collisionGroups } = context.components.SoftBody;
     for (let i = 0; i < parts.count; i++) {
       const part = parts.items[i];
-      if (part.body.isAsleep || !part.isSurprised) continue;
+      if (part.body.isAsleep) continue;
       const around = this.surroundingsOf(part);
+      if (!part.isSurprised && !this.isDueSearch(part, around)) continue;
       around.nearby.count = 0;
       if (collisionGroups[part.body.row] === 0) continue;
       this.search(part);
@@ -138,6 +143,15 @@ export class Coupling implements Participant, RigidSide {
       const parent = findCollider(this.layer.context.rigid, mirror.handle)?.parent();
       if (parent?.isDynamic()) parent.wakeUp();
     }
+  }
+
+  /** A part that is rigid and pinned in place is never surprised, but what is round it may still change. */
+  private isDueSearch(part: Part, around: Surroundings): boolean {
+    const { step } = this.layer.context.clock;
+    if (around.sensedStep === step) return false;
+    return (
+      around.reachStep === step || around.sensorStep === step - 1 || (step + part.id) % STEPS_PER_STILL_SEARCH === 0
+    );
   }
 
   private collidersNear(body: SoftBody): ColliderMirror[] {
@@ -197,6 +211,7 @@ export class Coupling implements Participant, RigidSide {
   }
 
   private sense(part: Part, mirror: ColliderMirror): void {
+    this.surroundingsOf(part).sensorStep = this.layer.context.clock.step;
     for (let i = 0; i < mirror.cores.length; i++) {
       if (this.layer.context.kernels.overlapsSensor(part.address, mirror.cores[i].address))
         this.layer.touches.recordSensor(part.body, mirror.owner);

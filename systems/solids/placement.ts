@@ -69,8 +69,9 @@ export function centreOf(body: SolidBody): { position: Vector; velocity: Vector 
 
 /** Gives the body its rest shape at a pose. */
 export function placeAtRest(body: SolidBody, { position, rotation }: Pose): void {
-  const { heap } = body.layer.context;
+  const { heap, kernels } = body.layer.context;
   for (const { address, stored } of body.parts) {
+    kernels.wakeAll(address);
     heap.i32.copyWithin(
       heap.getInt(address + Layout.nodes) >> 2,
       stored.restNodes >> 2,
@@ -117,7 +118,7 @@ export function launch(body: SolidBody, velocity: Vector, angularVelocity: Vecto
 
 /** Spreads an impulse over the body's mass. */
 export function pushEvenly(body: SolidBody, impulse: Vector): void {
-  const { heap } = body.layer.context;
+  const { heap, kernels } = body.layer.context;
   const change = scale(impulse, 1 / body.mass);
   const scratch = vector();
   const addTo = (address: number, value: Vector): void =>
@@ -128,6 +129,7 @@ export function pushEvenly(body: SolidBody, impulse: Vector): void {
       continue;
     }
     const local = rotate(invert(heap.getQuaternion(address + Layout.orientation, quaternion())), change);
+    kernels.wakeAll(address);
     for (let i = 0; i < stored.nodeCount; i++) {
       if (heap.getFloat(model.freedom + 4 * i) > 0) addTo(heap.getInt(address + Layout.velocities) + 16 * i, local);
     }

@@ -1,12 +1,13 @@
 // One solid: its pieces on the heap, and the shared data they point to.
 import { finish } from '../../geometry/slices.js';
 import { type Quaternion, type Vector, copy, copyQuaternion, vector } from '../../geometry/vectors.js';
-import { MatrixLayout, SolidLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
+import { MatrixLayout, ModelLayout, SolidLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
 import { Arena } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { allocateTree } from '../contact/surfaces.js';
 import type { Material, MaterialPoint, Part, SoftBody } from '../contact/types.js';
 import type { Pins } from './pins.js';
+import { allocateRegions } from './rigidity.js';
 import { type Elasticity, type PieceModel, type StoredMaterial, acquireMaterial } from './storedMaterial.js';
 import type { StoredPiece, StoredShape } from './storedShape.js';
 
@@ -108,6 +109,8 @@ export class SolidBody implements SoftBody {
       this.mass += part.mass = pieceModel.mass;
       const response = heap.getInt(part.address + Layout.response) || this.arena.allocate(responseBytes);
       heap.setInts(part.address, Layout, { model: address, freedom, columns, response, responseBytes });
+      heap.setInt(address + ModelLayout.tetCount, part.stored.piece.sourceTets.length);
+      this.layer.context.kernels.wakeAll(part.address);
       for (let k = 0; k < 3; k++) heap.f32[((part.address + Layout.angularMomentum) >> 2) + k] *= densityRatio;
     });
   }
@@ -118,7 +121,11 @@ export class SolidBody implements SoftBody {
     this.arena.release();
   }
 
-  private allocatePiece({ nodeCount, surface, embeddings, topology }: StoredPiece, id: number, nodes: number): number {
+  private allocatePiece(
+    { piece, nodeCount, surface, embeddings, topology }: StoredPiece,
+    id: number,
+    nodes: number,
+  ): number {
     const { arena } = this;
     const { heap } = arena;
     const vertexCount = heap.getInt(surface + SurfaceLayout.vertexCount);
@@ -142,6 +149,7 @@ export class SolidBody implements SoftBody {
       moves: vectors(vertexCount),
       assumedMoves: vectors(vertexCount),
       nodeRotations: next,
+      regions: allocateRegions(arena, piece),
       surface,
       embeddings,
       tree: allocateTree(arena, topology),

@@ -1,10 +1,12 @@
 // How a piece of a solid takes part in the contact layer.
 import { type Vector, add, rotate, set, subtract, vector } from '../../geometry/vectors.js';
 import { MessageLayout as Message, SolidLayout as Layout } from '../../kernels/generated.js';
+import type { ContactLayer } from '../contact/layer.js';
 import { QUIET_SPEED } from '../contact/sleep.js';
 import type { Material } from '../contact/types.js';
 import type { Context } from '../context.js';
 import { refactorForTimestep } from './refactoring.js';
+import { Rigidity } from './rigidity.js';
 import type { SolidPart } from './solidBody.js';
 
 /** An impulse at a point is shared by the nodes within this many node spacings. */
@@ -14,7 +16,13 @@ const scratch = vector();
 const origin = vector();
 
 export class SolidMaterial implements Material {
-  constructor(private readonly context: Context) {}
+  private readonly context: Context;
+  private readonly rigidity: Rigidity;
+
+  constructor(layer: ContactLayer) {
+    this.context = layer.context;
+    this.rigidity = new Rigidity(layer);
+  }
 
   predict(part: SolidPart): void {
     const { heap, kernels, components, gravity, timestep } = this.context;
@@ -39,6 +47,7 @@ export class SolidMaterial implements Material {
       );
       heap.setQuaternion(address + Layout.pinOrientation, body.pinRotation);
     }
+    this.rigidity.configure(part);
     kernels.predictSolid(address);
   }
 
@@ -55,6 +64,7 @@ export class SolidMaterial implements Material {
     kernels.finishSolid(part.address);
     part.isQuiet = heap.f32[(part.address + Layout.speed) >> 2] < QUIET_SPEED * part.stored.radius;
     part.body.poseVersion++;
+    if (part === part.body.parts.at(-1)) this.rigidity.report(part.body);
   }
 
   hold(part: SolidPart, stop: boolean): void {

@@ -23,7 +23,7 @@ export class Solids {
   private readonly material: SolidMaterial;
 
   constructor(private readonly layer: ContactLayer) {
-    this.material = new SolidMaterial(layer.context);
+    this.material = new SolidMaterial(layer);
     const { world, components, backlog } = layer.context;
     observe(world, onRemove(components.SoftBody), (entity) => {
       backlog.cancel(entity);

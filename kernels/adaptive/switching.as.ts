@@ -1,0 +1,150 @@
+// When elements go rigid, and when they wake.
+//
+// Both go by the change in Green strain over a step (eq. 17). The prediction that wakes them (section 3.5) is one solve
+// of the fully elastic system with the solid's own factor, from kept forces, and the contact solve's elastic response.
+//
+// We depart from the paper in one way. A slow mode moves little in one step however far it has to go, and a stiff
+// body's strain jumps without anything to see. So a prediction is also scaled to where it would come to rest, and
+// compared with a distance: the tolerance, times VISIBLE_SECONDS, times the solid's radius.
+import { Buffer } from '../host.as';
+import { Bytes, Floats, Vectors } from '../math/arrays.as';
+import { dot, larger, length, normalized, splat } from '../math/lanes.as';
+import { measureStrainChanges } from '../solids/elements.as';
+import { measureInverseInertia, removeNetImpulse, removeRigidMotion, solveFactor } from '../solids/factor.as';
+import { Matrix } from '../math/matrix.as';
+import { Model, Solid } from '../solids/model.as';
+import { CALM_STEPS, MIN_RIGID_SHARE, buildRegions, dissolveRegions, fitRegions, nodeOf } from './regions.as';
+
+const VISIBLE_SECONDS: f32 = 0.1;
+/** τR / τE, as the paper's squared rates. */
+const CALM_SHARE: f32 = 0.1;
+/** Steps to wait after finding too little calm, or after a region has had to be dissolved. */
+export const PATIENCE = 12;
+
+const vectorScratch = changetype<Buffer>(memory.data(16, 16));
+const changeScratch = changetype<Buffer>(memory.data(16, 16));
+const markScratch = changetype<Buffer>(memory.data(16, 16));
+
+/** @inline */
+export function visibleMove(solid: Solid): f32 {
+  return solid.regions.tolerance * VISIBLE_SECONDS * solid.surface.radius;
+}
+
+/** @inline */
+export function wakingStrain(solid: Solid): f32 {
+  return solid.regions.tolerance * solid.timestep;
+}
+
+const restInverseInertia = changetype<Matrix>(memory.data(48, 16));
+
+function solveAtRest(model: Model, values: Vectors): void {
+  removeNetImpulse(model, model.restNodes, restInverseInertia, values);
+  solveFactor(model, values);
+  removeRigidMotion(model, model.restNodes, restInverseInertia, values);
+}
+
+/** Estimates a model's `lag` by power iteration, and its `give` from a sample of its nodes. */
+export function characterise(model: Model): void {
+  if (model.lag > 0) return;
+  const count = model.nodeCount, values = changetype<Vectors>(vectorScratch.reserve(count << 4));
+  measureInverseInertia(restInverseInertia, model.masses, model.restNodes, count);
+  for (let i = 0; i < count; i++) {
+    const rest = model.restNodes[i];
+    values[i] = v128.shuffle<f32>(rest * rest, rest, 1, 2, 0, 7) + f32x4(1, 0.7, 0.4, 0) * splat(dot(rest, rest));
+  }
+  // An eigenvalue of (M + h²K)⁻¹·M is 1 / (1 + h²ω²).
+  let eigenvalue: f32 = 1, farthest = 0;
+  for (let pass = 0; pass < 24; pass++) {
+    let squares: f32 = 1e-30;
+    for (let i = 0; i < count; i++) {
+      squares += model.masses[i] * dot(values[i], values[i]);
+      if (length(values[i]) > length(values[farthest])) farthest = i;
+    }
+    eigenvalue = sqrt(squares / model.mass);
+    for (let i = 0; i < count; i++) values[i] = values[i] * splat(model.masses[i] / eigenvalue);
+    solveAtRest(model, values);
+  }
+  // The factor holds the damping as well, which only delays a body.
+  model.lag = (1 + model.damping) / larger(1 - eigenvalue, 1e-3);
+
+  for (let sample = 0; sample <= 12; sample++) {
+    const node = sample == 12 ? farthest : (sample * count) / 12;
+    values.clear(count);
+    values[node] = normalized(f32x4(1, 1, 1, 0));
+    solveAtRest(model, values);
+    model.give = larger(model.give, 2 * length(values[node]));
+  }
+}
+
+/**
+ * Wakes the rigid tetrahedra whose strain differs between two shapes by more than `limit`, with all that share their
+ * nodes, so that those are free to move. Returns whether there were any. The regions must then be built again.
+ */
+export function wakeStrained(solid: Solid, before: Vectors, after: Vectors, limit: f32): bool {
+  const model = solid.model, regions = solid.regions;
+  const changes = changetype<Floats>(changeScratch.reserve(model.batchCount << 4)), freed = changetype<Bytes>(markScratch.reserve(model.nodeCount));
+  measureStrainChanges(model, before, after, changetype<Vectors>(changes));
+  freed.fill(0, model.nodeCount);
+  let any = false;
+  for (let tet = 0; tet < model.tetCount; tet++) {
+    if (regions.ofTet[tet] == 0 || changes[tet] <= limit * limit) continue;
+    for (let k = 0; k < 4; k++) freed[nodeOf(model, tet, k)] = 1;
+    any = true;
+  }
+  for (let tet = 0; tet < model.tetCount && any; tet++) {
+    const isFreed = freed[nodeOf(model, tet, 0)] | freed[nodeOf(model, tet, 1)] | freed[nodeOf(model, tet, 2)] | freed[nodeOf(model, tet, 3)];
+    if (isFreed || regions.ofTet[tet] == 0) regions.calmSteps[tet] = 0;
+  }
+  return any;
+}
+
+export function wakeAll(solid: Solid): void {
+  dissolveRegions(solid);
+  solid.regions.calmSteps.fill(0, solid.model.tetCount);
+  solid.regions.steadySteps = 0;
+  solid.regions.wait = PATIENCE;
+  solid.isRigid = false;
+  solid.isCalm = false;
+}
+
+/** The nodes hold a prediction. Regions that it deforms wake where it does; the others take their shape back. */
+export function enforceRegions(solid: Solid): void {
+  const fitted = changetype<Vectors>(vectorScratch.reserve(solid.nodeCount << 4));
+  const stray = fitRegions(solid, fitted), limit = wakingStrain(solid);
+  if (stray > 0.1 * limit * solid.surface.spacing && wakeStrained(solid, fitted, solid.nodes, limit)) buildRegions(solid);
+  else if (stray * solid.model.lag > visibleMove(solid)) wakeAll(solid);
+  else solid.nodes.copy(fitted, solid.nodeCount);
+}
+
+/**
+ * After a step that was at least partly elastic, in which no node moved further than `largestChange` within the frame:
+ * counts calm steps and forms regions. Returns whether the whole solid is calm.
+ */
+export function lookForCalm(solid: Solid, largestChange: f32): bool {
+  const model = solid.model, regions = solid.regions;
+  if (regions.tolerance == 0) return false;
+  characterise(model);
+  regions.steadySteps = largestChange * sqrt(model.lag) < 0.3 * visibleMove(solid) ? regions.steadySteps + 1 : 0;
+  if (regions.steadySteps >= CALM_STEPS) return true;
+  if (--regions.wait > 0) return false;
+
+  const changes = changetype<Floats>(changeScratch.reserve(model.batchCount << 4));
+  const limit = CALM_SHARE * wakingStrain(solid) * wakingStrain(solid);
+  measureStrainChanges(model, solid.startNodes, solid.nodes, changetype<Vectors>(changes));
+  let calm = 0, ready = 0;
+  for (let tet = 0; tet < model.tetCount; tet++) {
+    if (regions.ofTet[tet] != 0) continue;
+    const steps = changes[tet] < limit ? min(regions.calmSteps[tet] + 1, CALM_STEPS) : 0;
+    regions.calmSteps[tet] = steps;
+    calm += i32(steps > 0);
+    ready += i32(steps == CALM_STEPS);
+  }
+  // Merging can wait until it is worth a rebuild.
+  const worthwhile = regions.count > 0 ? 1 + model.tetCount / 20 : <i32>ceil(MIN_RIGID_SHARE * <f32>model.tetCount);
+  if (ready >= worthwhile) buildRegions(solid);
+  if (ready >= worthwhile || calm < worthwhile) {
+    regions.wait = PATIENCE;
+    for (let tet = 0; tet < model.tetCount; tet++) if (regions.ofTet[tet] == 0) regions.calmSteps[tet] = 0;
+  }
+  return false;
+}

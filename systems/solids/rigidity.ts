@@ -1,0 +1,121 @@
+// The TypeScript side of rigid regions: their storage, their settings, and what a game can read of them.
+import { observe, onAdd } from 'bitecs';
+import { addRow } from '../../components/rows.js';
+import type { Piece } from '../../geometry/solidShape.js';
+import { faceNeighboursOf } from '../../geometry/tets.js';
+import { ModelLayout, RegionLayout, RegionsLayout as Regions, SolidLayout as Layout } from '../../kernels/generated.js';
+import type { Arena } from '../../kernels/heap.js';
+import type { ContactLayer } from '../contact/layer.js';
+import type { SolidBody, SolidPart } from './solidBody.js';
+
+/** The values of the `Rigidity` component's `mode` and `state`, in order. */
+export const MODES = ['adaptive', 'rigid', 'elastic'] as const;
+export const STATES = ['elastic', 'mixed', 'rigid'] as const;
+const [FORCED_RIGID, FORCED_ELASTIC] = [MODES.indexOf('rigid'), MODES.indexOf('elastic')];
+
+/** The kernels' `MAX_REGIONS`, and region 0. */
+const REGION_SLOTS = 32;
+
+const adjacencies = new WeakMap<Piece, Int32Array>();
+
+export function allocateRegions(arena: Arena, piece: Piece): number {
+  if (!adjacencies.has(piece)) adjacencies.set(piece, faceNeighboursOf(piece.tets));
+  const [tetCount, nodeCount] = [piece.sourceTets.length, piece.sourceNodes.length];
+  const sizes = {
+    list: REGION_SLOTS * RegionLayout.byteLength,
+    offsets: 16 * nodeCount,
+    gradients: 16 * nodeCount,
+    reviewedLoads: 16 * nodeCount,
+    calmSteps: tetCount,
+    ofTet: tetCount,
+    ofNode: nodeCount,
+    ofBatch: Math.ceil(tetCount / 4),
+  };
+  const address = arena.allocate(Object.values(sizes).reduce((sum, bytes) => sum + bytes, Regions.byteLength));
+  let next = address + Regions.byteLength;
+  for (const [field, bytes] of Object.entries(sizes)) {
+    arena.heap.setInt(address + Regions[field as keyof typeof sizes], next);
+    next += bytes;
+  }
+  arena.heap.setInt(address + Regions.adjacency, arena.ints(adjacencies.get(piece)!));
+  return address;
+}
+
+const regionsOf = ({ address, body }: SolidPart): number => body.layer.context.heap.getInt(address + Layout.regions);
+
+export function rigidTetCountOf({ parts, layer }: SolidBody): number {
+  let count = 0;
+  for (let i = 0; i < parts.length; i++)
+    count += layer.context.heap.getInt(regionsOf(parts[i]) + Regions.rigidTetCount);
+  return count;
+}
+
+export class Rigidity {
+  constructor(private readonly layer: ContactLayer) {
+    const { world, components } = layer.context;
+    observe(world, onAdd(components.Solid), (entity) =>
+      addRow(world, entity, components.Rigidity, { mode: 0, state: 0, fraction: 0 }),
+    );
+  }
+
+  /** Before a part's step. */
+  configure(part: SolidPart): void {
+    const { heap, components, adaptiveTolerance } = this.layer.context;
+    const { row, quality } = part.body;
+    const mode = components.Rigidity.mode[row];
+    const regions = regionsOf(part);
+    heap.f32[(regions + Regions.tolerance) >> 2] =
+      mode === FORCED_ELASTIC ? 0 : adaptiveTolerance * quality.thresholdScale;
+    heap.setInt(regions + Regions.isForced, mode === FORCED_RIGID || quality.holdsShape ? 1 : 0);
+  }
+
+  /** After a body's step. */
+  report(body: SolidBody): void {
+    const { state, fraction } = this.layer.context.components.Rigidity;
+    const rigid = rigidTetCountOf(body);
+    const { tetCount } = body.shape.shape;
+    const now = rigid === 0 ? 0 : rigid < tetCount ? 1 : 2;
+    fraction[body.row] = rigid / tetCount;
+    if (now === state[body.row]) return;
+    state[body.row] = now;
+    this.layer.touches.events.push({ type: 'rigidity', entity: body.entity, state: STATES[now] });
+  }
+}
+
+/** Calls `read` with each drawn vertex's heaviest node, and stores what it returns. */
+function perVertex<Values extends Int32Array | Float32Array>(
+  body: SolidBody,
+  values: Values,
+  read: (part: SolidPart, index: number) => (node: number) => number,
+): Values {
+  body.parts.forEach((part, index) => {
+    const valueAt = read(part, index);
+    const { vertices, embedding } = part.stored.piece.drawn;
+    vertices.forEach((vertex, i) => (values[vertex] = valueAt(embedding.nodes[4 * i])));
+  });
+  return values;
+}
+
+export function regionsOfVertices(body: SolidBody): Int32Array {
+  const { heap } = body.layer.context;
+  return perVertex(body, new Int32Array(body.shape.homes.length / 2), (part, index) => {
+    const ofNode = new Uint8Array(heap.i32.buffer, heap.getInt(regionsOf(part) + Regions.ofNode));
+    return (node) => ofNode[node] && index * (REGION_SLOTS - 1) + ofNode[node];
+  });
+}
+
+/** The mean, over the tetrahedra at each vertex's node, of the norm of their Green strain. */
+export function strainsOfVertices(body: SolidBody): Float32Array {
+  const { heap, kernels } = body.layer.context;
+  return perVertex(body, new Float32Array(body.shape.homes.length / 2), ({ address, model, stored }) => {
+    const squares = heap.allocate(16 * heap.getInt(model.address + ModelLayout.batchCount));
+    kernels.measureStrainChanges(model.address, stored.restNodes, heap.getInt(address + Layout.nodes), squares);
+    const sums = new Float32Array(stored.nodeCount);
+    const { tets, massVolumes } = stored.piece;
+    tets.forEach(
+      (node, at) => (sums[node] += (Math.sqrt(heap.f32[(squares >> 2) + (at >> 2)]) * massVolumes[at >> 2]) / 4),
+    );
+    heap.release(squares);
+    return (node) => sums[node] / stored.nodeVolumes[node];
+  });
+}
