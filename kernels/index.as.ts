@@ -4,7 +4,7 @@ export { messageAddress } from './message.as';
 
 export { addAttachment, fixSeparation, measurePull } from './contact/attachments.as';
 export { aimSurface, clearBodyStep } from './contact/body.as';
-export { constraintCount, resetConstraints, stopWarmStarting } from './contact/constraint.as';
+export { constraintAt, constraintCount, resetConstraints, stopWarmStarting } from './contact/constraint.as';
 export { pairAddress } from './contact/contacts.as';
 export { measureClearance } from './contact/faceContacts.as';
 export { setColumnStamp } from './contact/response.as';

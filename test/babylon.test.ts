@@ -1,17 +1,12 @@
 import { entityExists, removeEntity } from 'bitecs';
-import { FreeCamera, MeshBuilder, NullEngine, Quaternion, Ray, Scene, TransformNode, Vector3 } from '@babylonjs/core';
+import { MeshBuilder, Quaternion, Ray, TransformNode, Vector3 } from '@babylonjs/core';
 import { getStats, getSurface, setViewer, step } from 'pliant';
 import { addSoftMesh } from 'pliant/babylon';
 import { expect, test } from 'vitest';
+import { makeScene } from './babylonScene.js';
 import { distance, inSpace, largestDifference, lowest, makeWorld, pointsOf, run, v } from './support.js';
 
 const material = { youngModulus: 1e5 };
-
-function makeScene() {
-  const scene = new Scene(new NullEngine());
-  scene.activeCamera = new FreeCamera('camera', new Vector3(0, 1, -5), scene);
-  return scene;
-}
 
 const worldPositions = (mesh) =>
   pointsOf(mesh.getVerticesData('position')).flatMap(({ x, y, z }) =>

@@ -12,7 +12,8 @@ import {
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { type Physics, type Vector, createPhysics, getRigidPose } from 'pliant';
 import type { FolderApi } from 'tweakpane';
-import { FLOOR_SIZE, type Stage } from './stage.js';
+import { type Rapier, type World, addGround } from '../worlds/world.js';
+import type { Stage } from './stage.js';
 
 const FINISHES = {
   jelly: { metallic: 0, roughness: 0.12 },
@@ -21,12 +22,18 @@ const FINISHES = {
   metal: { metallic: 1, roughness: 0.25 },
 };
 
+export type Finish = keyof typeof FINISHES;
+
+/** The builds of Rapier are alike, but each has types of its own. */
+const rapier = RAPIER as unknown as Rapier;
+
 export class Kit {
   readonly scene: Scene;
   /** The keys that are down. */
   readonly keys = new Set<string>();
   private readonly drawn: { body: RAPIER.RigidBody; node: TransformNode }[] = [];
   private readonly stageParts: Set<object>;
+  private readonly ground: ReturnType<typeof addGround>;
 
   private constructor(
     readonly stage: Stage,
@@ -36,22 +43,18 @@ export class Kit {
     readonly controls: FolderApi,
   ) {
     this.scene = stage.scene;
+    this.ground = addGround(rapier, physics);
     this.stageParts = new Set(this.disposables());
   }
 
   static async create(stage: Stage, controls: FolderApi): Promise<Kit> {
     await RAPIER.init();
     const rigid = new RAPIER.World({ x: 0, y: -9.81, z: 0 });
-    rigid.createCollider(
-      RAPIER.ColliderDesc.cuboid(FLOOR_SIZE / 2, 1, FLOOR_SIZE / 2)
-        .setTranslation(0, -1, 0)
-        .setFriction(0.8),
-    );
     return new Kit(stage, await createPhysics({ RAPIER, rigid }), rigid, controls);
   }
 
   /** Gives every mesh under a node a colour and a finish, or else leaves it its own, and makes it cast shadows. */
-  paint<Node extends TransformNode>(node: Node, colour?: string, finish: keyof typeof FINISHES = 'gloss'): Node {
+  paint<Node extends TransformNode>(node: Node, colour?: string, finish: Finish = 'gloss'): Node {
     const material = colour ? Object.assign(new PBRMaterial(colour, this.scene), FINISHES[finish]) : undefined;
     if (material) material.albedoColor = Color3.FromHexString(colour!).toLinearSpace();
     if (material && finish === 'jelly') {
@@ -79,8 +82,19 @@ export class Kit {
     const { x, y, z } = node.position;
     const created = this.rigid.createRigidBody(body.setTranslation(x, y, z).setRotation(node.rotationQuaternion));
     this.rigid.createCollider(collider, created);
-    this.drawn.push({ body: created, node });
+    this.follow(node, created);
     return created;
+  }
+
+  follow(node: TransformNode, body: RAPIER.RigidBody): void {
+    node.rotationQuaternion ??= new Quaternion();
+    this.drawn.push({ body, node });
+  }
+
+  /** Builds one of samples/worlds, which bring their own ground. */
+  addWorld(add: (RAPIER: Rapier, physics: Physics) => World): World {
+    this.physics.rigid.removeCollider(this.ground, false);
+    return add(rapier, this.physics);
   }
 
   throwBall(from: Vector, velocity: Vector): void {

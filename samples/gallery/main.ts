@@ -3,18 +3,22 @@ import { Vector3 } from '@babylonjs/core';
 import { getStats, step } from 'pliant';
 import { Pane } from 'tweakpane';
 import { car } from '../scenes/car.js';
+import { forest } from '../scenes/forest.js';
 import { heap } from '../scenes/heap.js';
 import { jellyModels } from '../scenes/jellyModels.js';
+import { pachinko } from '../scenes/pachinko.js';
 import { rubberToSteel } from '../scenes/rubberToSteel.js';
+import { wheel } from '../scenes/wheel.js';
 import { yourModel } from '../scenes/yourModel.js';
+import { Inspector } from './inspector.js';
 import { Kit } from './kit.js';
 import { Pointer } from './pointer.js';
 import type { Sample } from './sample.js';
 import { createStage } from './stage.js';
 
 /** By the name of their source file. The first one opens first. */
-const samples: Record<string, Sample> = { jellyModels, heap, rubberToSteel, car };
-const sources = import.meta.glob<string>('../scenes/*.ts', { query: '?raw', import: 'default' });
+const samples: Record<string, Sample> = { jellyModels, heap, rubberToSteel, car, forest, wheel, pachinko };
+const sources = import.meta.glob<string>('../{scenes,worlds}/*.ts', { query: '?raw', import: 'default' });
 
 const find = <Found extends HTMLElement>(selector: string): Found => document.querySelector<Found>(selector)!;
 const canvas = find<HTMLCanvasElement>('canvas');
@@ -24,6 +28,7 @@ const state = {
   speed: 1,
   gravity: 9.81,
   stepMs: 0,
+  rigid: '',
   awake: '',
 };
 let kit: Kit | undefined;
@@ -49,6 +54,7 @@ function listScenes(): void {
 
 async function build(keepView: boolean): Promise<void> {
   const sample = samples[currentName()];
+  inspector.inspect(undefined);
   kit?.dispose();
   kit = undefined;
   listScenes();
@@ -56,7 +62,7 @@ async function build(keepView: boolean): Promise<void> {
   find('#message').textContent = '';
   if (!keepView) {
     stage.camera.target = new Vector3(0, sample.view.height, 0);
-    Object.assign(stage.camera, { alpha: 1.25, beta: 1.2, radius: sample.view.distance });
+    Object.assign(stage.camera, { alpha: 1.25, beta: sample.view.tilt ?? 1.2, radius: sample.view.distance });
   }
   const building = await Kit.create(stage, pane.addFolder({ title: sample.title }));
   try {
@@ -65,6 +71,7 @@ async function build(keepView: boolean): Promise<void> {
     find('#message').textContent = error instanceof Error ? error.message : String(error);
   }
   kit = building;
+  inspector.inspect(kit);
 }
 
 /** One at a time, as a scene may wait for its models. */
@@ -74,7 +81,8 @@ function advance(seconds?: number): void {
   if (!kit) return;
   kit.rigid.gravity.y = -state.gravity;
   if (step(kit.physics, seconds) === 0) return;
-  const { stepMs, awakeBodies, bodies } = getStats(kit.physics);
+  const { stepMs, awakeBodies, bodies, rigidFraction } = getStats(kit.physics);
+  state.rigid = `${Math.round(100 * rigidFraction)} %`;
   state.stepMs += 0.1 * (stepMs - state.stepMs);
   state.awake = `${awakeBodies} of ${bodies}`;
 }
@@ -91,7 +99,9 @@ pane.addButton({ title: 'Throw a ball' }).on('click', () => pointer.throwBall(fa
 pane.addBinding(state, 'speed', { min: 0.05, max: 1 });
 pane.addBinding(state, 'gravity', { min: 0, max: 25 });
 pane.addBinding(state, 'stepMs', { label: 'step, ms', readonly: true });
+pane.addBinding(state, 'rigid', { readonly: true });
 pane.addBinding(state, 'awake', { readonly: true });
+const inspector = new Inspector(pane);
 
 addEventListener('hashchange', () => open());
 addEventListener('keydown', (event) => {
@@ -113,7 +123,8 @@ addEventListener('drop', (event) => {
 });
 find('#source').addEventListener('click', async (event) => {
   event.preventDefault();
-  find('pre').textContent = await sources[`../scenes/${currentName()}.ts`]();
+  const files = ['worlds', 'scenes'].flatMap((folder) => sources[`../${folder}/${currentName()}.ts`] ?? []);
+  find('pre').textContent = (await Promise.all(files.map((read) => read()))).join('\n');
   find<HTMLDialogElement>('dialog').showModal();
 });
 find('dialog').addEventListener(

@@ -4,7 +4,7 @@ import type { Kit } from './kit.js';
 export interface Sample {
   title: string;
   blurb: string;
-  /** Where the camera starts: how far from its target, and how high that is, m. */
-  view: { distance: number; height: number };
+  /** Where the camera starts: how far from its target, and how high that is, m. `tilt` is its angle from overhead, rad. */
+  view: { distance: number; height: number; tilt?: number };
   build(kit: Kit): void | Promise<void>;
 }

@@ -13,9 +13,9 @@ import {
   ShadowGenerator,
   Vector3,
 } from '@babylonjs/core';
+import { GROUND_SIZE } from '../worlds/world.js';
 import { createStudioLight } from './studio.js';
 
-export const FLOOR_SIZE = 200;
 const SKY = '#dfe4ee';
 const SUN_DIRECTION = new Vector3(0.5, -1, -0.35).normalize();
 
@@ -35,8 +35,8 @@ function addFloor(scene: Scene): void {
   pen.fillRect(0, 0, 3, 256);
   tiles.update();
   tiles.wrapU = tiles.wrapV = DynamicTexture.WRAP_ADDRESSMODE;
-  tiles.uScale = tiles.vScale = 2 * FLOOR_SIZE;
-  const floor = MeshBuilder.CreateGround('floor', { width: FLOOR_SIZE, height: FLOOR_SIZE, subdivisions: 20 }, scene);
+  tiles.uScale = tiles.vScale = 2 * GROUND_SIZE;
+  const floor = MeshBuilder.CreateGround('floor', { width: GROUND_SIZE, height: GROUND_SIZE, subdivisions: 20 }, scene);
   floor.material = Object.assign(new PBRMaterial('floor', scene), {
     albedoTexture: tiles,
     metallic: 0,

@@ -8,7 +8,8 @@ const RADIUS = 0.62;
 const HALF_WIDTH = 0.2;
 const SPOKES = 5;
 const TRACK_LENGTH = 14;
-const LANE = 0.5;
+export const LANE = 0.5;
+export const RAIL = { height: RADIUS + 0.2, halfLength: TRACK_LENGTH / 2 + 2 };
 /** m/s. */
 const SPEED = 2;
 const rubber = { youngModulus: 6e4, poissonRatio: 0.4, density: 400, damping: 0.01 };
@@ -70,8 +71,8 @@ export function addWheel(RAPIER: Rapier, physics: Physics): World {
     physics,
     RigidBodyDesc.fixed(),
     [-1, 1].map((side) =>
-      ColliderDesc.cylinder(TRACK_LENGTH / 2 + 2, 0.025)
-        .setTranslation(0, RADIUS + 0.2, side * (LANE / 2))
+      ColliderDesc.cylinder(RAIL.halfLength, 0.025)
+        .setTranslation(0, RAIL.height, side * (LANE / 2))
         .setRotation(turnAbout('z', Math.PI / 2))
         .setFriction(0)
         .setFrictionCombineRule(RAPIER.CoefficientCombineRule.Min),

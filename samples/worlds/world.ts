@@ -18,7 +18,7 @@ export interface World {
 export const GROUND_SIZE = 200;
 
 /** Its top is at y = 0. */
-export function addGround({ ColliderDesc }: Rapier, { rigid }: Pick<Physics, 'rigid'>): RapierModule.Collider {
+export function addGround({ ColliderDesc }: Rapier, { rigid }: Physics): RapierModule.Collider {
   return rigid.createCollider(
     ColliderDesc.cuboid(GROUND_SIZE / 2, 1, GROUND_SIZE / 2)
       .setTranslation(0, -1, 0)

@@ -1,1 +1,2 @@
 export { type SoftMeshOptions, addSoftMesh } from './addSoftMesh.js';
+export { type DebugView, showDebugView } from './showDebugView.js';

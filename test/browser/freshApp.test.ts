@@ -1,6 +1,6 @@
 // The packed library in a new Vite app that has no configuration.
-import { execFileSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build, createServer, preview } from 'vite';
@@ -30,6 +30,18 @@ const FILES = {
       for (let i = 0; i < 90; i++) step(physics);
       return [...getSurface(physics, jelly).positions];
     }`,
+  'scene.js': `
+    import RAPIER from '@dimforge/rapier3d-compat';
+    import { addSolid, createPhysics } from 'pliant';
+    import { nameBody } from 'pliant/profiler';
+    export default async () => {
+      await RAPIER.init();
+      const physics = await createPhysics({ RAPIER, rigid: new RAPIER.World({ x: 0, y: -9.81, z: 0 }) });
+      const tets = { positions: [0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1], indices: [0, 1, 2, 3] };
+      nameBody(physics, addSolid(physics, { tets, material: { youngModulus: 1e6 } }), 'shard');
+      setInterval(() => {}, 1000);
+      return physics;
+    };`,
   'package.json': '{ "type": "module" }',
 };
 
@@ -55,6 +67,19 @@ beforeAll(async () => {
 afterAll(async () => {
   await browser?.close();
   rmSync(root, { recursive: true, force: true });
+});
+
+test.each([
+  ['1e6', 0, /^$/],
+  ['1e-9', 1, /over its limit/],
+])('its command profiles a scene against a budget of %s ms, and exits with %i', (budget, status, errors) => {
+  const { bin } = JSON.parse(readFileSync(join(root, 'node_modules/pliant/package.json'), 'utf8'));
+  const command = [join('node_modules/pliant', bin['pliant-profile']), 'scene.js', '--budget', budget];
+  expect(spawnSync(process.execPath, command, { cwd: root, encoding: 'utf8', timeout: 60_000 })).toMatchObject({
+    status,
+    stdout: expect.stringContaining('shard'),
+    stderr: expect.stringMatching(errors),
+  });
 });
 
 const settings = () => ({ root, configFile: false, logLevel: 'error', server: { port: 0 }, preview: { port: 0 } });

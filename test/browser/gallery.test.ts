@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { createServer } from 'vite';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { launchChromium, openPage } from './chromium.js';
@@ -25,8 +26,7 @@ const advance = (steps) =>
     const { physics } = await gallery.opened();
     for (let i = 0; i < count; i++) gallery.advance();
     // Shaders compile in the background.
-    for (let i = 0; i < 200 && !gallery.stage.scene.isReady(); i++)
-      await new Promise((resolve) => setTimeout(resolve, 50));
+    for (let i = 0; i < 200 && !gallery.stage.scene.isReady(); i++) await new Promise((done) => setTimeout(done, 50));
     gallery.draw();
     return physics.layer.bodies.map(({ parts }) => ({ ...parts[0].surfaceOrigin }));
   }, steps);
@@ -48,6 +48,114 @@ test.each([
   expect(centres.length).toBe(bodies);
   for (const { y } of centres) expect(y > 0 && y < 2).toBe(true);
   expect(await page.locator('#message').textContent()).toBe('');
+  expect(problems).toEqual([]);
+});
+
+const control = (label) => page.locator('.tp-lblv', { has: page.getByText(label, { exact: true }) });
+const toggle = (label) => control(label).locator('svg').click();
+const chooseView = (view) => control('view').locator('select').selectOption(view);
+
+/** Draws a frame, and returns the share of its pixels whose hue is in a range of degrees, and strong. */
+const shareOfHue = (from, to) =>
+  page.evaluate(
+    ([least, most]) => {
+      gallery.draw();
+      const pen = new OffscreenCanvas(480, 300).getContext('2d');
+      pen.drawImage(document.querySelector('canvas'), 0, 0, 480, 300);
+      const { data } = pen.getImageData(0, 0, 480, 300);
+      const colour = gallery.stage.scene.fogColor.clone();
+      let count = 0;
+      for (let at = 0; at < data.length; at += 4) {
+        const [hue, saturation, value] = colour.fromArray(data, at).toHSV().asArray();
+        if (hue >= least && hue <= most && saturation > 0.7 && value > 110) count++;
+      }
+      return (4 * count) / data.length;
+    },
+    [from, to],
+  );
+
+test.each([
+  ['Forest', 200, 100],
+  ['Wheel', 1, 130],
+  ['Pachinko', 40, 70],
+])('%s runs, and shows its regions', async (title, bodies, steps) => {
+  await choose(title);
+  const centres = await advance(steps);
+  await page.screenshot({ path: `test/output/${title}.png` });
+  expect(centres.length).toBe(bodies);
+  for (const { y } of centres) expect(y > 0 && y < 5).toBe(true);
+  await chooseView('regions');
+  await advance(1);
+  await page.screenshot({ path: `test/output/${title} regions.png` });
+  await chooseView('plain');
+  expect(await page.locator('#message').textContent()).toBe('');
+  expect(problems).toEqual([]);
+});
+
+test('the debug views reach the screen, and with adaptivity off all is elastic', async () => {
+  const [ORANGE, COOL] = [
+    [15, 30],
+    [90, 290],
+  ];
+  await choose('Wheel');
+  await advance(30);
+  expect(await shareOfHue(...COOL)).toBe(0);
+  for (const view of ['contacts', 'strain', 'regions']) {
+    await chooseView(view);
+    await advance(1);
+    await advance(1);
+    expect(await shareOfHue(...COOL), view).toBeGreaterThan(view === 'contacts' ? 0 : 0.005);
+  }
+  await toggle('adaptive');
+  await advance(2);
+  expect(await shareOfHue(...COOL)).toBe(0);
+  expect(await shareOfHue(...ORANGE)).toBeGreaterThan(0.05);
+  await toggle('adaptive');
+  await chooseView('plain');
+  expect(await shareOfHue(...ORANGE)).toBeLessThan(0.005);
+  expect(problems).toEqual([]);
+});
+
+test('the profiler shows names as text, draws the budget line, and leaves nothing behind', async () => {
+  const [BODY, SYSTEM] = ['<img src=x onerror="window.ran=1">', '</td><b>bold</b> &amp;'];
+  const overlay = page.getByRole('region', { name: 'Pliant profiler' });
+  await choose('Heap');
+  await toggle('profiler');
+  await choose('Wheel');
+  await page.evaluate(
+    // A string, as the test runner would rewrite the imports of a function.
+    `(async () => {
+      const { addSystem, setBudget } = await import('/@fs${resolve('src/index.ts')}');
+      const { nameBody } = await import('/@fs${resolve('src/profiler/index.ts')}');
+      const { physics } = await gallery.opened();
+      nameBody(physics, physics.layer.bodies[0].entity, ${JSON.stringify(BODY)});
+      addSystem(physics, 'solve', () => { for (const end = performance.now() + 2; performance.now() < end; ); }, ${JSON.stringify(SYSTEM)});
+      setBudget(physics, 30);
+    })()`,
+  );
+  await advance(60);
+  await overlay.getByText('over 60 steps').waitFor();
+  await page.screenshot({ path: 'test/output/profiler.png' });
+  const text = await overlay.textContent();
+  for (const expected of [BODY, SYSTEM, 'Budget 30 ms']) expect(text).toContain(expected);
+  expect(await overlay.locator('img, b').count()).toBe(0);
+
+  const { budgetRows, colours } = await overlay.locator('canvas').evaluate((canvas) => {
+    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+    const pixels = Array.from({ length: data.length / 4 }, (_, i) => data.slice(4 * i, 4 * i + 4).join());
+    const count = pixels.filter((pixel) => pixel === '255,77,109,255').length;
+    return {
+      budgetRows: count / canvas.width,
+      colours: new Set(pixels.filter((pixel) => pixel.endsWith(',255'))).size,
+    };
+  });
+  expect(budgetRows).toBe(2);
+  expect(colours).toBeGreaterThanOrEqual(3);
+
+  await toggle('profiler');
+  expect(await overlay.count()).toBe(0);
+  // The one that is left is the budget's.
+  expect(await page.evaluate(async () => (await gallery.opened()).physics.layer.measuresBodies)).toBe(1);
   expect(problems).toEqual([]);
 });
 

@@ -1,0 +1,93 @@
+// Colours every solid, by drawing a copy of its surface just in front of it. A game's meshes and materials are not touched.
+import { Color3 } from '@babylonjs/core/Maths/math.color.js';
+import type { Material } from '@babylonjs/core/Materials/material.js';
+import { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+import type { Scene } from '@babylonjs/core/scene.js';
+import type { SoftBody } from '../../systems/contact/types.js';
+import { getRegions, getStrains } from '../adaptive.js';
+import type { Engine, Physics } from '../engine.js';
+import { getSurface } from '../queries.js';
+import { type View, createUnlitMaterial, heatColour } from './debugParts.js';
+
+export interface Colouring {
+  /** A value for each drawn vertex. */
+  read(physics: Physics, entity: number): ArrayLike<number>;
+  colour(value: number, out: Color3): void;
+}
+
+/** Regions take cool hues, far apart for neighbouring numbers, and leave orange to what is elastic. */
+export const REGIONS: Colouring = {
+  read: getRegions,
+  colour: (region, out) => Color3.HSVtoRGBToRef(region === 0 ? 22 : 160 + ((region * 53) % 130), 0.8, 1, out),
+};
+
+export const STRAIN: Colouring = { read: getStrains, colour: (strain, out) => heatColour(strain, 0.001, 0.3, out) };
+
+interface Copy {
+  mesh: Mesh;
+  colours: Float32Array;
+  /** The body's `poseVersion` when it was last drawn, or -1 if it was then between two steps. */
+  drawnVersion: number;
+}
+
+const colour = new Color3();
+
+export class SurfaceView implements View {
+  private readonly material: Material;
+  private readonly copies = new Map<SoftBody, Copy>();
+
+  constructor(
+    private readonly engine: Engine,
+    scene: Scene,
+    private readonly colouring: Colouring,
+  ) {
+    this.material = Object.assign(createUnlitMaterial(scene), { zOffset: -1, zOffsetUnits: -16 });
+  }
+
+  draw(): void {
+    const { layer, clock } = this.engine;
+    for (const [body, { mesh }] of this.copies) {
+      if (layer.bodyOf(body.entity) === body) continue;
+      mesh.dispose();
+      this.copies.delete(body);
+    }
+    for (const body of layer.bodies) {
+      const copy = this.copies.get(body) ?? this.addCopy(body);
+      if (copy.drawnVersion !== body.poseVersion) this.paint(copy, body.entity);
+      copy.drawnVersion = body.parts[0].startedStep === clock.step ? -1 : body.poseVersion;
+    }
+  }
+
+  dispose(): void {
+    for (const { mesh } of this.copies.values()) mesh.dispose();
+    this.copies.clear();
+    this.material.dispose();
+  }
+
+  private addCopy(body: SoftBody): Copy {
+    const { positions, indices } = getSurface(this.engine, body.entity);
+    const mesh = Object.assign(new Mesh('pliant surface', this.material.getScene()), {
+      material: this.material,
+      isPickable: false,
+    });
+    const copy = { mesh, colours: new Float32Array((4 * positions.length) / 3).fill(1), drawnVersion: -1 };
+    mesh.setVerticesData('position', positions, true);
+    mesh.setVerticesData('color', copy.colours, true);
+    mesh.setIndices(indices);
+    this.copies.set(body, copy);
+    return copy;
+  }
+
+  private paint({ mesh, colours }: Copy, entity: number): void {
+    const { positions, normals } = getSurface(this.engine, entity);
+    const values = this.colouring.read(this.engine, entity);
+    for (let v = 0; v < values.length; v++) {
+      this.colouring.colour(values[v], colour);
+      // A fixed light from above, so that shapes can still be made out.
+      const shade = 0.72 + 0.14 * normals[3 * v] + 0.24 * normals[3 * v + 1];
+      colour.scaleInPlace(shade).toArray(colours, 4 * v);
+    }
+    mesh.updateVerticesData('position', positions, true);
+    mesh.updateVerticesData('color', colours);
+  }
+}
