@@ -1,4 +1,4 @@
-import { addComponent, removeEntity } from 'bitecs';
+import { addComponent, hasComponent, removeEntity } from 'bitecs';
 import { addSystem, afterRigidStep, beforeRigidStep, getPositions, getStats, setBudget, step } from 'pliant';
 import { getProfile, getTrace, nameBody, showProfiler, startProfiling, stopProfiling } from 'pliant/profiler';
 import { expect, test } from 'vitest';
@@ -104,6 +104,20 @@ test('a removed body keeps its name and its times, and the next with its id gets
   for (const { ms } of bodies) expect(ms.median).toBeGreaterThan(0);
 });
 
+test('naming a pending body does not hurry it, and its name goes with it if it is removed', async () => {
+  const { physics } = await timedWorld(1, { budgetMs: 1 });
+  const [kept, dropped] = [0, 1].map((x) => addCube(physics, 1e5, { position: v(x, 0.151, 0) }));
+  nameBody(physics, kept, 'kept');
+  nameBody(physics, dropped, 'dropped');
+  expect(hasComponent(physics.world, kept, physics.components.Pending)).toBe(true);
+  removeEntity(physics.world, dropped);
+  expect(addCube(physics, 1e5, { position: v(2, 0.151, 0) })).toBe(dropped);
+  setBudget(physics, undefined);
+  startProfiling(physics);
+  step(physics);
+  expect(names(getProfile(physics).bodies).sort()).toEqual([`body ${dropped}`, 'kept']);
+});
+
 test('says what the budget gave up', async () => {
   const { physics } = await timedWorld(1, { sleep: false });
   for (let i = 0; i < 4; i++) addCube(physics, 1e4, { position: v(i, 0.151, 0) });
@@ -178,6 +192,7 @@ test.each([
   [() => startProfiling({}), /startProfiling: the first argument must come from createPhysics/],
   [(physics) => startProfiling(physics, { steps: 0 }), /steps must be a whole number from 1 to 100000, got 0/],
   [(physics) => startProfiling(physics, { frames: 5 }), /known fields, got "frames"/],
+  [(physics) => nameBody(physics, undefined, 'ghost'), /nameBody: the entity must be a soft body.*got undefined/],
   [(physics) => nameBody(physics, 99, 'ghost'), /nameBody: the entity must be a soft body/],
   [(physics) => nameBody(physics, addCube(physics), 7), /name must be a string, and not empty, got 7/],
   [(physics) => showProfiler(physics), /showProfiler: the overlay needs a page.*use getProfile/],

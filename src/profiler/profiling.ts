@@ -1,4 +1,5 @@
 // Calls that record steps and read the recording.
+import { hasComponent } from 'bitecs';
 import { Labels } from '../../systems/profiler/labels.js';
 import { Recorder } from '../../systems/profiler/recorder.js';
 import { type Profile, summarise } from '../../systems/profiler/summary.js';
@@ -53,7 +54,9 @@ export function getTrace(physics: Physics): Trace {
 
 /** Sets what a body is called in profiles, traces and the overlay. Names need not be unique. */
 export function nameBody(physics: Physics, entity: number, name: string): void {
-  softBodyOf('nameBody', physics, entity);
+  const { world, components } = engineOf('nameBody', physics);
+  // Asking for a pending body would have it made at once.
+  if (!hasComponent(world, entity, components.Pending)) softBodyOf('nameBody', physics, entity);
   if (typeof name !== 'string' || name === '')
     refuse('nameBody', 'name must be a string, and not empty', show(name), "Try its mesh's name.", TypeError);
   labelsOf('nameBody', physics).set(entity, name);

@@ -1,4 +1,5 @@
 // What bodies are called in a profile. A label outlives its body, and is not passed on when an entity's id is reused.
+import { observe, onRemove } from 'bitecs';
 import type { ContactLayer } from '../contact/layer.js';
 import type { SoftBody } from '../contact/types.js';
 
@@ -7,12 +8,10 @@ export class Labels {
   private readonly removed = new WeakMap<SoftBody, string>();
 
   constructor(layer: ContactLayer) {
-    layer.participants.push({
-      removed: (body) => {
-        this.removed.set(body, this.of(body));
-        this.living.delete(body.entity);
-      },
-    });
+    const { world, components } = layer.context;
+    layer.participants.push({ removed: (body) => this.removed.set(body, this.of(body)) });
+    // This comes after the layer's own observer, and also hears of a body that is removed while it is pending.
+    observe(world, onRemove(components.SoftBody), (entity) => this.living.delete(entity));
   }
 
   set(entity: number, name: string): void {
