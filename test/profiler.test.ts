@@ -1,5 +1,14 @@
 import { addComponent, hasComponent, removeEntity } from 'bitecs';
-import { addSystem, afterRigidStep, beforeRigidStep, getPositions, getStats, setBudget, step } from 'pliant';
+import {
+  addSystem,
+  afterRigidStep,
+  beforeRigidStep,
+  getPositions,
+  getStats,
+  setBudget,
+  setRigidity,
+  step,
+} from 'pliant';
 import { getProfile, getTrace, nameBody, showProfiler, startProfiling, stopProfiling } from 'pliant/profiler';
 import { expect, test } from 'vitest';
 import { addCube, blockTets, makeWorld, run, v } from './support.js';
@@ -84,6 +93,23 @@ test('ranks bodies by cost, and describes each', async () => {
   expect(awakeBodies.median).toBe(2);
   expect(constraints.max).toBeGreaterThanOrEqual(49 + 9);
   expect(heapBytes.max).toBe(getStats(physics).heapBytes);
+});
+
+test('gives the rigid share of each body, and of all by their tetrahedra', async () => {
+  const { physics } = await makeWorld({ floor: false });
+  const [rigid, elastic] = [1, 3].map((cells) =>
+    addCube(physics, 1e5, { tets: blockTets([cells, 2, 2]), position: v(cells) }),
+  );
+  setRigidity(physics, rigid, 'rigid');
+  setRigidity(physics, elastic, 'elastic');
+  startProfiling(physics);
+  run(physics, 0.1);
+  const { rigidFraction, bodies } = getProfile(physics);
+  expect(rigidFraction.median).toBe(0.25);
+  expect(Object.fromEntries(bodies.map((body) => [body.entity, body.rigidFraction]))).toEqual({
+    [rigid]: 1,
+    [elastic]: 0,
+  });
 });
 
 test('a removed body keeps its name and its times, and the next with its id gets neither', async () => {

@@ -8,7 +8,7 @@ const NEEDLES = ['#19c98c', '#0f9d6c', '#3dbb5c', '#12856a', '#7ccb45', '#19c98c
 
 export const forest: Sample = {
   title: 'Forest',
-  blurb: 'Two hundred soft firs. Only those that the ball has bent are solved as elastic: see the view "regions".',
+  blurb: 'Two hundred soft firs, all awake. Only those that sway are solved as elastic: try the view "regions".',
   view: { distance: 12, height: 1, tilt: 0.95 },
 
   build(kit) {
@@ -16,6 +16,8 @@ export const forest: Sample = {
     solids.forEach((tree, i) => {
       const needles = NEEDLES[(i * i + (i >> 2)) % NEEDLES.length];
       drawSolid(kit, tree, 'matte', ({ y }) => (y < TRUNK_HEIGHT - 0.005 ? '#7a5236' : needles));
+      // Sleep would hide what rigid regions gain.
+      kit.physics.components.SoftBody.canSleep[tree.entity] = 0;
       nameBody(kit.physics, tree.entity, `fir ${i + 1}`);
     });
     const rope = MeshBuilder.CreateCylinder('rope', { diameter: 0.05, height: ROPE_LENGTH, tessellation: 8 });

@@ -117,13 +117,20 @@ export class Recorder {
   private recordBodies(record: StepRecord): void {
     const bodies = (record.bodies = this.bodies);
     const { bodyMs } = record;
+    const { Solid, Rigidity } = this.layer.context.components;
     let awake = 0;
+    let tets = 0;
+    let rigidTets = 0;
     for (let i = 0; i < bodies.length; i++) {
       const body = bodies[i];
       bodyMs[i] = body.costMs;
-      if (body.isEnabled && !body.isAsleep) awake++;
+      if (!body.isEnabled || body.isAsleep) continue;
+      awake++;
+      tets += Solid.tetCount[body.row];
+      rigidTets += Solid.tetCount[body.row] * Rigidity.fraction[body.row];
     }
     record.awakeBodies = awake;
+    record.rigidFraction = rigidTets / (tets || 1);
   }
 
   private recordBudget(record: StepRecord): void {

@@ -58,7 +58,7 @@ export interface Profile {
   constraints: Spread;
   /** Of the kernels' heap, in use. */
   heapBytes: Spread;
-  /** The share of tetrahedra that are moved as rigid. */
+  /** The share of awake bodies' tetrahedra that are moved as rigid. */
   rigidFraction: Spread;
   /** Undefined if no step had a budget. */
   budget: BudgetProfile | undefined;
@@ -117,12 +117,12 @@ function timesOfDearestBodies(records: StepRecord[], most: number): Map<SoftBody
 function describeBody({ layer, budget }: Recorder, body: SoftBody): Omit<BodyProfile, 'entity' | 'name' | 'ms'> {
   if (layer.bodyOf(body.entity) !== body)
     return { state: 'removed', level: 'full', tets: 0, rigidFraction: 0, heapBytes: 0 };
-  const { Solid } = layer.context.components;
+  const { Solid, Rigidity } = layer.context.components;
   return {
     state: !body.isEnabled ? 'disabled' : body.isAsleep ? 'asleep' : 'awake',
     level: LEVELS[budget.levelOf(body)],
     tets: Solid.tetCount[body.row],
-    rigidFraction: 0,
+    rigidFraction: Rigidity.fraction[body.row],
     heapBytes: body.arena.usedBytes,
   };
 }
