@@ -38,7 +38,7 @@ function watch(physics, solids) {
 
 /** A frame's time includes the calls that spawn. */
 async function play(budgetMs) {
-  const { physics, world, step } = await openWorld('popcorn', 'addPopcorn');
+  const { physics, world, step } = await openWorld('stress', 'addStress');
   setBudget(physics, budgetMs);
   setViewer(physics, { x: 0, y: 2, z: 6 });
   const { tally, look } = watch(physics, world.solids);

@@ -13,7 +13,7 @@ const SIDES = 16;
 const gumdrop = lathe([[0, -0.12], ...arc([0.12, -0.08], 0.04, -1, 0, 3), ...arc([0, 0.02], 0.15, 0.1, 1, 6)], SIDES);
 const ring = (radius: number): Shape => lathe(arc([radius, 0], 0.075, -1, 3, 10), SIDES);
 
-export interface Popcorn extends World {
+export interface Stress extends World {
   /** Drops in more jellies, of a mesh that the world has not seen. Returns them. */
   burst(): World['solids'];
 }
@@ -28,7 +28,7 @@ function addPen({ ColliderDesc, RigidBodyDesc }: Rapier, physics: Physics): Worl
   return { pen: addBody(physics, RigidBodyDesc.fixed(), walls) };
 }
 
-export function addPopcorn(RAPIER: Rapier, physics: Physics, side = 9): Popcorn {
+export function addStress(RAPIER: Rapier, physics: Physics, side = 9): Stress {
   addGround(RAPIER, physics);
   const random = seededRandom();
   const spread = (most: number): number => most * (2 * random() - 1);
