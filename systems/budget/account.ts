@@ -27,6 +27,8 @@ export abstract class Account {
   isActive = true;
   /** What a step is expected to cost at each level, ms. It never rises from one level to the next. */
   readonly costs = new Float64Array(LEVELS.length);
+  /** What it took in the last step. A field, as returning a fraction would allocate. */
+  spentMs = 0;
   protected forgetting = FORGETTING;
   private improvedStep = -Infinity;
 
@@ -48,6 +50,6 @@ export abstract class Account {
   abstract forecast(): void;
   /** Puts `level` into effect for the step that is starting. */
   abstract apply(): void;
-  /** Learns from the step that has ended, with its time scaled by `trust`. Returns that time unscaled, ms. */
-  abstract learn(trust: number): number;
+  /** Learns from the step that has ended, with `spentMs` scaled by `trust`. */
+  abstract learn(trust: number): void;
 }

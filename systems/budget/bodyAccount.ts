@@ -17,7 +17,7 @@ const offset = vector();
 
 export class BodyAccount extends Account {
   /** Of a step at full accuracy, ms. */
-  fullMs: number;
+  fullMs = 0;
   /** Of a step that holds its shape, ms, or -1 if it has not done so of late. */
   private holdingMs = -1;
   private isMeasured = false;
@@ -61,9 +61,10 @@ export class BodyAccount extends Account {
     quality.holdsShape = level === FROZEN || (level === RATE && (this.context.clock.step + this.serial) % PERIOD !== 0);
   }
 
-  learn(trust: number): number {
+  learn(trust: number): void {
     const { body, level } = this;
-    if (body.parts[0].startedStep !== this.context.clock.step) return body.costMs;
+    this.spentMs = body.costMs;
+    if (body.parts[0].startedStep !== this.context.clock.step) return;
     const spent = trust * body.costMs;
     if (body.quality.holdsShape) {
       this.holdingMs = this.holdingMs < 0 ? spent : this.holdingMs + SMOOTHING * (spent - this.holdingMs);
@@ -73,6 +74,5 @@ export class BodyAccount extends Account {
       this.isMeasured = true;
       if (level < RATE) this.holdingMs = -1;
     }
-    return body.costMs;
   }
 }

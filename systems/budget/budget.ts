@@ -206,7 +206,10 @@ export class Budget implements Participant {
       trust = believableMs / stepMs;
     }
     let overheadMs = stepMs;
-    for (let i = 0; i < accounts.length; i++) overheadMs -= accounts[i].learn(trust);
+    for (let i = 0; i < accounts.length; i++) {
+      accounts[i].learn(trust);
+      overheadMs -= accounts[i].spentMs;
+    }
     this.overheadMs += weight * (trust * Math.max(overheadMs, 0) - this.overheadMs);
   }
 

@@ -14,7 +14,6 @@ export class SystemAccount extends Account {
   private readonly weights: Float64Array;
   private ownLevel = 0;
   private ranLevel = 0;
-  private spentMs = 0;
   /** The mean at `measuredLevel`, and how many steps it has had there. */
   private meanMs = 0;
   private measuredLevel = 0;
@@ -57,7 +56,7 @@ export class SystemAccount extends Account {
     this.ownLevel = Math.min(this.level, this.weights.length - 1);
   }
 
-  learn(trust: number): number {
+  learn(trust: number): void {
     const { spentMs, ranLevel, weights } = this;
     if (ranLevel !== this.measuredLevel) {
       this.msPerWeight = Math.max(this.meanMs, LEAST_MS) / weights[this.measuredLevel];
@@ -71,6 +70,5 @@ export class SystemAccount extends Account {
       const excess = Math.max(weights[level] - cheaper / FIRST_GUESS, 0);
       cheaper = weights[level] = Math.max(weights[level] - this.forgetting * excess, cheaper);
     }
-    return spentMs;
   }
 }
