@@ -4,10 +4,10 @@ import { type Physics, type SolidMaterial, addSolid, addSystem, getBodyState, se
 import { type Shape, arc, lathe } from './lathe.js';
 import { type Rapier, type World, addBody, addGround, seededRandom, turnAbout } from './world.js';
 
-export const PEN_HALF_WIDTH = 3.6;
+export const PEN_HALF_WIDTH = 4.8;
 /** Each jelly is tossed once in this many steps, if it is down. */
-const TOSS_STEPS = 120;
-const BURST = 20;
+const TOSS_STEPS = 90;
+const BURST = 25;
 const SIDES = 16;
 
 const gumdrop = lathe([[0, -0.12], ...arc([0.12, -0.08], 0.04, -1, 0, 3), ...arc([0, 0.02], 0.15, 0.1, 1, 6)], SIDES);
@@ -28,7 +28,7 @@ function addPen({ ColliderDesc, RigidBodyDesc }: Rapier, physics: Physics): Worl
   return { pen: addBody(physics, RigidBodyDesc.fixed(), walls) };
 }
 
-export function addStress(RAPIER: Rapier, physics: Physics, side = 9): Stress {
+export function addStress(RAPIER: Rapier, physics: Physics, side = 14): Stress {
   addGround(RAPIER, physics);
   const random = seededRandom();
   const spread = (most: number): number => most * (2 * random() - 1);
@@ -37,13 +37,13 @@ export function addStress(RAPIER: Rapier, physics: Physics, side = 9): Stress {
     const across = Math.ceil(Math.sqrt(count));
     const along = (index: number): number => 2 * PEN_HALF_WIDTH * ((index + 0.5) / across - 0.5);
     for (let i = 0; i < count; i++) {
-      const position = { x: along(i % across), y: height + random(), z: along(Math.floor(i / across)) };
+      const position = { x: along(i % across), y: height + 0.5 * random(), z: along(Math.floor(i / across)) };
       const priority = solids.length % 10 === 5 ? 1 : 0;
-      solids.push({ mesh, entity: addSolid(physics, { mesh, material, targetTets: 600, position, priority }) });
+      solids.push({ mesh, entity: addSolid(physics, { mesh, material, targetTets: 400, position, priority }) });
     }
     return solids.slice(-count);
   };
-  addLayer(side * side, gumdrop, { youngModulus: 2e4, poissonRatio: 0.4 }, 0.15);
+  addLayer(side * side, gumdrop, { youngModulus: 4e4, poissonRatio: 0.4 }, 0.15);
 
   let steps = 0;
   const toss = (): void => {
@@ -53,12 +53,12 @@ export function addStress(RAPIER: Rapier, physics: Physics, side = 9): Stress {
       if (hasComponent(physics.world, entity, physics.components.Pending)) continue;
       const { x, y, z } = getBodyState(physics, entity).centerOfMass;
       if (y > 0.3) continue;
-      const velocity = { x: spread(0.7) - 0.05 * x, y: 4 + spread(1), z: spread(0.7) - 0.05 * z };
+      const velocity = { x: spread(0.7) - 0.05 * x, y: 3.2 + spread(0.6), z: spread(0.7) - 0.05 * z };
       setVelocity(physics, entity, velocity, { x: spread(4), y: spread(4), z: spread(4) });
     }
   };
   addSystem(physics, 'beforeRigid', toss);
 
-  const burst = (): World['solids'] => addLayer(BURST, ring(0.12 + 0.02 * random()), { youngModulus: 4e4 }, 2);
+  const burst = (): World['solids'] => addLayer(BURST, ring(0.12 + 0.02 * random()), { youngModulus: 8e4 }, 1.4);
   return { solids, bodies: addPen(RAPIER, physics), burst };
 }

@@ -10,7 +10,7 @@ const TOLERANCE_SCALE = 4;
 /** At a lowered rate, a body deforms in one step of this many. */
 const PERIOD = 3;
 /** Guesses at the cost of a step that deforms, at each level, and of one that does not, as shares of the full cost. */
-const DEFORMING_SHARES = [1, 0.9, 0.75, 0.75];
+const DEFORMING_SHARES = [1, 0.95, 0.8, 0.8];
 const HOLDING_SHARE = 0.3;
 
 const offset = vector();
