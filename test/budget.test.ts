@@ -1,8 +1,8 @@
 // The scheduler, on a clock that only these tests move.
 import { addComponent, removeEntity } from 'bitecs';
-import { addBudgetedSystem, addSystem, getPositions, getStats, setBudget, setViewer, step } from 'pliant';
+import { addBudgetedSystem, addSystem, getBodyState, getPositions, getStats, setBudget, setViewer, step } from 'pliant';
 import { describe, expect, test } from 'vitest';
-import { addCube, blockTets, inSpace, makeWorld, v } from './support.js';
+import { G, addCube, blockTets, centreOf, inSpace, lowest, makeWorld, run as runFor, v } from './support.js';
 
 const TETS = blockTets([1, 1, 1], 0.3);
 
@@ -149,8 +149,9 @@ describe('the budget', () => {
     const added = Array.from({ length: 15 }, (_, i) => add(10 + i));
     expect(Math.max(...run(20))).toBeLessThanOrEqual(15);
     for (const entity of added) removeEntity(physics.world, entity);
-    addComponent(physics.world, entities[0], physics.components.Asleep);
     run(200);
+    addComponent(physics.world, entities[0], physics.components.Asleep);
+    run(1);
     expect(report().levels).toEqual({ full: 9, thresholds: 0, tolerances: 0, rate: 0, frozen: 0 });
   });
 
@@ -175,6 +176,43 @@ describe('the budget', () => {
       results.push(getPositions(physics, entity));
     }
     expect(results[1]).toEqual(results[0]);
+  });
+});
+
+describe('a body with no time to deform', () => {
+  /** Drops a soft cube, and takes all its time away once it is squashed. */
+  async function squash() {
+    const { physics } = await makeWorld();
+    const entity = addCube(physics, 2e4, { position: v(0, 0.6, 0) });
+    const height = () =>
+      -lowest(getPositions(physics, entity).map((value) => -value)) - lowest(getPositions(physics, entity));
+    while (height() > 0.24) step(physics);
+    let time = 0;
+    physics.schedule.now = () => ++time;
+    setBudget(physics, 1e-3);
+    runFor(physics, 3);
+    expect([getStats(physics).awakeBodies, height() < 0.25]).toEqual([0, true]);
+    return { physics, height };
+  }
+
+  test.each([1000, undefined])('sleeps dented, and is woken to recover when the budget is %s', async (budgetMs) => {
+    const { physics, height } = await squash();
+    setBudget(physics, budgetMs);
+    runFor(physics, 6);
+    expect([getStats(physics).awakeBodies, height() > 0.27]).toEqual([0, true]);
+  });
+
+  test('still falls as it would, and lands', async () => {
+    const { physics } = await makeWorld();
+    const entity = addCube(physics, 2e4, { position: v(0, 3, 0), angularVelocity: v(1, 0, 2) });
+    let time = 0;
+    physics.schedule.now = () => ++time;
+    setBudget(physics, 1e-3);
+    runFor(physics, 0.5);
+    expect(getStats(physics).budget.levels.frozen).toBe(1);
+    expect(getBodyState(physics, entity).velocity.y).toBeCloseTo(-G / 2, 3);
+    runFor(physics, 3, () => expect(lowest(getPositions(physics, entity))).toBeGreaterThan(-0.005));
+    expect(centreOf(physics, entity).y).toBeCloseTo(0.15, 2);
   });
 });
 

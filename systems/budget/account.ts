@@ -7,7 +7,7 @@ export const SMOOTHING = 0.25;
 /** What a better level once cost is forgotten at this rate a step, so that it is tried again in the end. */
 const FORGETTING = 0.004;
 /** A better level that is lost within this many steps was tried too soon, and the next try waits this many times longer. */
-const TRIAL_STEPS = 60;
+const TRIAL_STEPS = 120;
 const BACK_OFF = 4;
 
 /** Anything that can trade accuracy for time: a body, or a system. The budget knows no more of either than this. */

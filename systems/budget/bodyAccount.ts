@@ -1,7 +1,7 @@
 // What each level means for a soft body, and what it is expected to cost.
 import { type Vector, dot, subtract, vector } from '../../geometry/vectors.js';
+import type { ContactLayer } from '../contact/layer.js';
 import type { SoftBody } from '../contact/types.js';
-import type { Context } from '../context.js';
 import { Account, SMOOTHING } from './account.js';
 
 const [THRESHOLDS, TOLERANCES, RATE, FROZEN] = [1, 2, 3, 4];
@@ -10,8 +10,10 @@ const TOLERANCE_SCALE = 4;
 /** At a lowered rate, a body deforms in one step of this many. */
 const PERIOD = 3;
 /** Guesses at the cost of a step that deforms, at each level, and of one that does not, as shares of the full cost. */
-const DEFORMING_SHARES = [1, 0.95, 0.8, 0.8];
-const HOLDING_SHARE = 0.3;
+const DEFORMING_SHARES = [1, 0.9, 0.7, 0.9];
+const HOLDING_SHARE = 0.25;
+/** One that fell asleep misshapen is woken once there has been room for this many steps: twice as many each time. */
+const WAKING_STEPS = 60;
 
 const offset = vector();
 
@@ -21,10 +23,14 @@ export class BodyAccount extends Account {
   /** Of a step that holds its shape, ms, or -1 if it has not done so of late. */
   private holdingMs = -1;
   private isMeasured = false;
+  /** Whether its last step was at a level that may have left it dented. */
+  isMisshapen = false;
+  private waitedSteps = 0;
+  private wakings = 0;
 
   constructor(
     readonly body: SoftBody,
-    private readonly context: Context,
+    private readonly layer: ContactLayer,
     private readonly view: { viewer: Vector | undefined },
     guessMs: number,
   ) {
@@ -33,7 +39,7 @@ export class BodyAccount extends Account {
   }
 
   appraise(): void {
-    const { priority, visible } = this.context.components.SoftBody;
+    const { priority, visible } = this.layer.context.components.SoftBody;
     const { row, parts } = this.body;
     const { viewer } = this.view;
     // A game writes these unchecked, and NaN would spoil the order of all.
@@ -46,10 +52,10 @@ export class BodyAccount extends Account {
     const { body, costs, fullMs, holdingMs } = this;
     this.isActive = body.isEnabled && !body.isAsleep;
     if (!this.isActive) return;
-    const least = fullMs * DEFORMING_SHARES[RATE];
     const holding = holdingMs < 0 ? fullMs * HOLDING_SHARE : holdingMs;
+    const meanMs = (fullMs * DEFORMING_SHARES[RATE] + (PERIOD - 1) * holding) / PERIOD;
     for (let level = 0; level < RATE; level++) costs[level] = Math.max(fullMs * DEFORMING_SHARES[level], holding);
-    costs[RATE] = Math.max((least + (PERIOD - 1) * holding) / PERIOD, holding);
+    costs[RATE] = Math.max(Math.min(meanMs, costs[TOLERANCES]), holding);
     costs[FROZEN] = holding;
   }
 
@@ -58,13 +64,16 @@ export class BodyAccount extends Account {
     const { quality } = this.body;
     quality.thresholdScale = level >= THRESHOLDS ? THRESHOLD_SCALE : 1;
     quality.toleranceScale = level >= TOLERANCES ? TOLERANCE_SCALE : 1;
-    quality.holdsShape = level === FROZEN || (level === RATE && (this.context.clock.step + this.serial) % PERIOD !== 0);
+    quality.holdsShape =
+      level === FROZEN || (level === RATE && (this.layer.context.clock.step + this.serial) % PERIOD !== 0);
+    if (this.body.isAsleep) this.wakeIfMisshapen();
   }
 
   learn(trust: number): void {
     const { body, level } = this;
     this.spentMs = body.costMs;
-    if (body.parts[0].startedStep !== this.context.clock.step) return;
+    if (body.parts[0].startedStep !== this.layer.context.clock.step) return;
+    this.isMisshapen = level >= RATE;
     const spent = trust * body.costMs;
     if (body.quality.holdsShape) {
       this.holdingMs = this.holdingMs < 0 ? spent : this.holdingMs + SMOOTHING * (spent - this.holdingMs);
@@ -74,5 +83,15 @@ export class BodyAccount extends Account {
       this.isMeasured = true;
       if (level < RATE) this.holdingMs = -1;
     }
+  }
+
+  private wakeIfMisshapen(): void {
+    if (!this.isMisshapen) this.wakings = 0;
+    this.waitedSteps = this.isMisshapen && this.level === 0 ? this.waitedSteps + 1 : 0;
+    // In turns, or they would all be frozen again.
+    if (this.waitedSteps < WAKING_STEPS * 2 ** this.wakings + (this.serial % WAKING_STEPS)) return;
+    this.waitedSteps = 0;
+    this.wakings++;
+    this.layer.sleep.wake(this.body);
   }
 }

@@ -15,6 +15,9 @@ import type { BudgetReport } from './report.js';
  */
 const CEILING = 0.85;
 const COMFORT = 0.7;
+/** The same for the guarded, who keep their accuracy for as long as the step fits at all. */
+const GUARDED_CEILING = 1;
+const GUARDED_COMFORT = 0.9;
 /** A level is taken back after this many steps in a row with room for it. */
 const RECOVERY_STEPS = 20;
 /** The guarded give way after this many steps in a row that would not fit otherwise. */
@@ -115,7 +118,10 @@ export class Budget implements Participant {
         account.level = 0;
         account.apply();
       }
-      for (const body of this.bodyAccounts.keys()) this.removed(body);
+      for (const [body, account] of this.bodyAccounts) {
+        this.removed(body);
+        if (account.isMisshapen) layer.sleep.wake(body);
+      }
     }
     layer.context.backlog.isOpen = false;
     layer.context.backlog.finishAll();
@@ -128,14 +134,14 @@ export class Budget implements Participant {
     for (const { fullMs } of bodyAccounts.values()) totalMs += fullMs;
     const guessMs = totalMs / Math.max(bodyAccounts.size, 1);
     for (const body of layer.bodies.slice(bodyAccounts.size)) {
-      const account = new BodyAccount(body, layer.context, this, guessMs);
+      const account = new BodyAccount(body, layer, this, guessMs);
       bodyAccounts.set(body, account);
       this.join(account);
     }
   }
 
   private plan(): void {
-    const { ladder, layer } = this;
+    const { ladder, layer, overheadMs } = this;
     const report = this.report!;
     const { clock, backlog } = layer.context;
     this.plannedStep = clock.step;
@@ -147,16 +153,15 @@ export class Budget implements Participant {
     ladder.forecast();
 
     const { budgetMs } = report;
-    const fixedMs = this.overheadMs + (backlog.size > 0 ? BACKLOG_SHARE * budgetMs : 0);
-    const isStrained = this.overheadMs + ladder.costAt(ladder.guardedPressure, false) > budgetMs;
-    this.strainedSteps = isStrained ? this.strainedSteps + 1 : 0;
-    const most = this.strainedSteps > PATIENCE_STEPS ? ladder.fullPressure : ladder.guardedPressure;
-    this.recover(ladder.pressureFor(COMFORT * budgetMs - fixedMs, most, false));
-    this.giveWay(ladder.pressureFor(CEILING * budgetMs - fixedMs, most, true));
+    const fixedMs = overheadMs + (backlog.size > 0 ? BACKLOG_SHARE * budgetMs : 0);
+    this.recover(ladder.pressureFor(COMFORT * budgetMs - fixedMs, GUARDED_COMFORT * budgetMs - overheadMs, false));
+    const needed = ladder.pressureFor(CEILING * budgetMs - fixedMs, GUARDED_CEILING * budgetMs - overheadMs, true);
+    this.strainedSteps = needed > ladder.guardedPressure ? this.strainedSteps + 1 : 0;
+    this.giveWay(this.strainedSteps > PATIENCE_STEPS ? needed : Math.min(needed, ladder.guardedPressure));
 
-    const leastMs = this.overheadMs + ladder.costAt(0, true);
-    report.predictedMs = leastMs - this.overheadMs + fixedMs;
-    report.fits = leastMs <= budgetMs;
+    const accountsMs = ladder.costAt(0, true);
+    report.predictedMs = fixedMs + accountsMs;
+    report.fits = overheadMs + accountsMs <= budgetMs;
   }
 
   private recover(pressure: number): void {
@@ -166,7 +171,7 @@ export class Budget implements Participant {
       const level = ladder.levelAt(pressure, account);
       account.roomySteps = level < account.level ? account.roomySteps + 1 : 0;
       // A sleeper cannot be seen to flicker, and should wake at a level that there is room for.
-      if (!account.isActive) account.level = level;
+      if (!account.isActive) account.level = ladder.isGuarded(account) ? Math.min(level, account.level) : level;
       else if (account.roomySteps >= RECOVERY_STEPS)
         account.changeLevel(ladder.isGuarded(account) ? level : account.level - 1, this.plannedStep);
     }

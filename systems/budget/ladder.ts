@@ -21,7 +21,7 @@ export class Ladder {
   readonly accounts: Account[] = [];
   /** The pressure that leaves all but the guarded at the last level, and the one that leaves all there. */
   guardedPressure = 0;
-  fullPressure = 0;
+  private fullPressure = 0;
   private band = 1;
 
   /** By Shell's method, as the array's own sort allocates. */
@@ -79,14 +79,19 @@ export class Ladder {
     return total;
   }
 
-  /** The least pressure that brings the cost within `allowedMs`, or else `most`. */
-  pressureFor(allowedMs: number, most: number, keepsLevels: boolean): number {
-    if (this.costAt(0, keepsLevels) <= allowedMs) return 0;
-    let tooLow = 0;
-    while (tooLow + 1 < most) {
-      const middle = (tooLow + most) >> 1;
+  /** The least pressure that brings the cost within `allowedMs`. It reaches the guarded only above `guardedMs`. */
+  pressureFor(allowedMs: number, guardedMs: number, keepsLevels: boolean): number {
+    const { guardedPressure, fullPressure } = this;
+    const pressure = this.search(allowedMs, 0, guardedPressure, keepsLevels);
+    return pressure < guardedPressure ? pressure : this.search(guardedMs, guardedPressure, fullPressure, keepsLevels);
+  }
+
+  private search(allowedMs: number, least: number, most: number, keepsLevels: boolean): number {
+    if (this.costAt(least, keepsLevels) <= allowedMs) return least;
+    while (least + 1 < most) {
+      const middle = (least + most) >> 1;
       if (this.costAt(middle, keepsLevels) <= allowedMs) most = middle;
-      else tooLow = middle;
+      else least = middle;
     }
     return most;
   }
