@@ -92,7 +92,7 @@ export class Kit {
   }
 
   /** Builds one of samples/worlds, which bring their own ground. */
-  addWorld(add: (RAPIER: Rapier, physics: Physics) => World): World {
+  addWorld<Built extends World>(add: (RAPIER: Rapier, physics: Physics) => Built): Built {
     this.physics.rigid.removeCollider(this.ground, false);
     return add(rapier, this.physics);
   }

@@ -8,6 +8,7 @@ import { heap } from '../scenes/heap.js';
 import { jellyModels } from '../scenes/jellyModels.js';
 import { pachinko } from '../scenes/pachinko.js';
 import { rubberToSteel } from '../scenes/rubberToSteel.js';
+import { stress } from '../scenes/stress.js';
 import { wheel } from '../scenes/wheel.js';
 import { yourModel } from '../scenes/yourModel.js';
 import { Inspector } from './inspector.js';
@@ -17,7 +18,7 @@ import type { Sample } from './sample.js';
 import { createStage } from './stage.js';
 
 /** By the name of their source file. The first one opens first. */
-const samples: Record<string, Sample> = { jellyModels, heap, rubberToSteel, car, forest, wheel, pachinko };
+const samples: Record<string, Sample> = { jellyModels, heap, rubberToSteel, car, forest, wheel, pachinko, stress };
 const sources = import.meta.glob<string>('../{scenes,worlds}/*.ts', { query: '?raw', import: 'default' });
 
 const find = <Found extends HTMLElement>(selector: string): Found => document.querySelector<Found>(selector)!;

@@ -4,7 +4,7 @@ import { type Physics, type SolidMaterial, addSolid, addSystem, getBodyState, se
 import { type Shape, arc, lathe } from './lathe.js';
 import { type Rapier, type World, addBody, addGround, seededRandom, turnAbout } from './world.js';
 
-export const PEN_HALF_WIDTH = 4.8;
+const PEN_HALF_WIDTH = 4.8;
 /** Each jelly is tossed once in this many steps, if it is down. */
 const TOSS_STEPS = 90;
 const BURST = 25;
@@ -51,9 +51,8 @@ export function addStress(RAPIER: Rapier, physics: Physics, side = 14): Stress {
     for (let i = (37 * steps++) % TOSS_STEPS; i < solids.length; i += TOSS_STEPS) {
       const { entity } = solids[i];
       if (hasComponent(physics.world, entity, physics.components.Pending)) continue;
-      const { x, y, z } = getBodyState(physics, entity).centerOfMass;
-      if (y > 0.3) continue;
-      const velocity = { x: spread(0.7) - 0.05 * x, y: 3.2 + spread(0.6), z: spread(0.7) - 0.05 * z };
+      if (getBodyState(physics, entity).centerOfMass.y > 0.3) continue;
+      const velocity = { x: spread(0.7), y: 3.2 + spread(0.6), z: spread(0.7) };
       setVelocity(physics, entity, velocity, { x: spread(4), y: spread(4), z: spread(4) });
     }
   };

@@ -92,6 +92,35 @@ test.each([
   expect(problems).toEqual([]);
 });
 
+test('the budget slider trades accuracy for time, and a burst waits its turn', async () => {
+  const report = () => page.evaluate(async () => ({ ...(await gallery.opened()).physics.budgetReport }));
+  const slideTo = async (ms) => {
+    await control('budget, ms').locator('input').fill(String(ms));
+    await page.keyboard.press('Enter');
+  };
+  await choose('Frame budget');
+  // A clock that moves only when it is read, so that the machine's speed does not matter.
+  await page.evaluate(async () => {
+    let time = 0;
+    (await gallery.opened()).physics.schedule.now = () => (time += 0.1);
+  });
+  await advance(30);
+  await slideTo(1);
+  await page.getByRole('button', { name: 'Add a burst of rings' }).click();
+  const { length } = await advance(3);
+  const starved = await report();
+  expect(starved).toMatchObject({ budgetMs: 1, fits: false, pendingBodies: 25 });
+  expect(starved.levels.frozen).toBeGreaterThan(0.85 * length);
+
+  await slideTo(40);
+  const centres = await advance(150);
+  await page.screenshot({ path: 'test/output/Frame budget.png' });
+  expect(centres.length).toBe(length + 25);
+  for (const { y } of centres) expect(y > 0 && y < 2.5).toBe(true);
+  expect((await report()).levels.frozen).toBeLessThan(starved.levels.frozen);
+  expect(problems).toEqual([]);
+});
+
 test('the debug views reach the screen, and with adaptivity off all is elastic', async () => {
   const [ORANGE, COOL] = [
     [15, 30],
