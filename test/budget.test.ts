@@ -91,7 +91,7 @@ describe('the budget', () => {
 
     viewer.x = -100;
     run(150);
-    expect([...levels().slice(0, 3), ...levels().slice(-2)]).toEqual([0, 0, 0, 4, 4]);
+    expect([isFalling(levels().reverse()), levels()[0], levels()[15]]).toEqual([true, 0, 4]);
 
     visible[entities[0]] = visible[entities[15]] = 0;
     priority[entities[15]] = 1;

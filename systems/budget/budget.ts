@@ -154,7 +154,8 @@ export class Budget implements Participant {
 
     const { budgetMs } = report;
     const fixedMs = overheadMs + (backlog.size > 0 ? BACKLOG_SHARE * budgetMs : 0);
-    this.recover(ladder.pressureFor(COMFORT * budgetMs - fixedMs, GUARDED_COMFORT * budgetMs - overheadMs, false));
+    const roomy = ladder.pressureFor(COMFORT * budgetMs - fixedMs, GUARDED_COMFORT * budgetMs - overheadMs, false);
+    this.recover(roomy);
     const needed = ladder.pressureFor(CEILING * budgetMs - fixedMs, GUARDED_CEILING * budgetMs - overheadMs, true);
     this.strainedSteps = needed > ladder.guardedPressure ? this.strainedSteps + 1 : 0;
     this.giveWay(this.strainedSteps > PATIENCE_STEPS ? needed : Math.min(needed, ladder.guardedPressure));
@@ -166,9 +167,13 @@ export class Budget implements Participant {
 
   private recover(pressure: number): void {
     const { ladder } = this;
-    for (let i = 0; i < ladder.accounts.length; i++) {
+    let least = 0;
+    for (let i = ladder.accounts.length - 1; i >= 0; i--) {
       const account = ladder.accounts[i];
       const level = ladder.levelAt(pressure, account);
+      // As ranks change, none may stay better off than a more important one that is not recovering.
+      if (account.level < least) account.changeLevel(least, this.plannedStep);
+      if (account.isActive && account.level <= level) least = account.level;
       account.roomySteps = level < account.level ? account.roomySteps + 1 : 0;
       // A sleeper cannot be seen to flicker, and should wake at a level that there is room for.
       if (!account.isActive) account.level = ladder.isGuarded(account) ? Math.min(level, account.level) : level;
