@@ -171,14 +171,15 @@ export class Budget implements Participant {
     for (let i = ladder.accounts.length - 1; i >= 0; i--) {
       const account = ladder.accounts[i];
       const level = ladder.levelAt(pressure, account);
+      const isGuarded = ladder.isGuarded(account);
       // As ranks change, none may stay better off than a more important one that is not recovering.
-      if (account.level < least) account.changeLevel(least, this.plannedStep);
+      if (account.level < least && !isGuarded) account.changeLevel(least, this.plannedStep);
       if (account.isActive && account.level <= level) least = account.level;
       account.roomySteps = level < account.level ? account.roomySteps + 1 : 0;
       // A sleeper cannot be seen to flicker, and should wake at a level that there is room for.
-      if (!account.isActive) account.level = ladder.isGuarded(account) ? Math.min(level, account.level) : level;
+      if (!account.isActive) account.level = isGuarded ? Math.min(level, account.level) : level;
       else if (account.roomySteps >= RECOVERY_STEPS)
-        account.changeLevel(ladder.isGuarded(account) ? level : account.level - 1, this.plannedStep);
+        account.changeLevel(isGuarded ? level : account.level - 1, this.plannedStep);
     }
   }
 
