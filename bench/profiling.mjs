@@ -4,7 +4,9 @@ import { percentile } from './report.mjs';
 import { openWorld } from './worlds.mjs';
 
 const WORLDS = { forest: 'addForest', wheel: 'addWheel', pachinko: 'addPachinko' };
-const [WARM_UP, STEPS] = [200, 400];
+/** Steps are summed in batches, as the profiler does more in some than in others. */
+const BATCH = 16;
+const [WARM_UP, STEPS] = [20 * BATCH, 61 * BATCH];
 
 /** Not `time`, as its CPU clock is too coarse for a difference of a hundredth. */
 function timeStep({ step }) {
@@ -15,14 +17,15 @@ function timeStep({ step }) {
 
 function compare(profiled, plain, steps) {
   startProfiling(profiled.physics);
-  // Whichever goes second finds the code warm, so they take it in turns and each order has its own median.
-  const ratios = [[], []];
-  for (let i = 0; i < steps; i++) {
-    const [first, second] = (i % 2 ? [profiled, plain] : [plain, profiled]).map(timeStep);
-    ratios[i % 2].push(i % 2 ? first / second : second / first);
-  }
+  const ratios = Array.from({ length: steps / BATCH }, () => {
+    const sums = [0, 0];
+    // Whichever goes second finds the code warm, so they take it in turns.
+    for (let i = 0; i < BATCH; i++)
+      for (const twin of i % 2 ? [0, 1] : [1, 0]) sums[twin] += timeStep([profiled, plain][twin]);
+    return sums[0] / sums[1];
+  });
   stopProfiling(profiled.physics);
-  return Math.sqrt(percentile(ratios[0], 0.5) * percentile(ratios[1], 0.5));
+  return percentile(ratios, 0.5);
 }
 
 export async function measureProfiling() {

@@ -112,6 +112,25 @@ test('gives the rigid share of each body, and of all by their tetrahedra', async
   });
 });
 
+test.each([
+  [1, undefined, 48],
+  [0.025, undefined, 12],
+  [0, undefined, 3],
+  [0.025, 100, 48],
+])('a step of %f ms under a budget of %s has its body measured %i times in 48', async (ms, budgetMs, times) => {
+  const { physics, spend } = await timedWorld(1e-9, { floor: false });
+  addCube(physics);
+  setBudget(physics, budgetMs);
+  addSystem(physics, 'solve', () => spend(ms));
+  startProfiling(physics);
+  run(physics, 48 / 60);
+  const measured = getTrace(physics).traceEvents.filter(({ args }) => args?.dearestBodies?.length === 1);
+  expect(measured.length).toBe(times);
+  expect(getProfile(physics).bodies[0].ms.median).toBeGreaterThan(0);
+  stopProfiling(physics);
+  expect(physics.layer.measuresBodies).toBe(budgetMs ? 1 : 0);
+});
+
 test('a removed body keeps its name and its times, and the next with its id gets neither', async () => {
   const { physics } = await timedWorld(1);
   startProfiling(physics);

@@ -13,7 +13,10 @@ export class Inspector {
   private hideView: (() => void) | undefined;
   private hideProfiler: (() => void) | undefined;
 
-  constructor(pane: Pane) {
+  constructor(
+    pane: Pane,
+    private readonly profilerParent: HTMLElement,
+  ) {
     pane.addBinding(this.settings, 'adaptive').on('change', () => this.applyAdaptivity());
     pane.addBinding(this.settings, 'view', { options: VIEWS }).on('change', () => this.applyView());
     pane.addBinding(this.settings, 'profiler').on('change', () => this.applyProfiler());
@@ -39,6 +42,7 @@ export class Inspector {
 
   private applyProfiler(): void {
     this.hideProfiler?.();
-    this.hideProfiler = this.kit && this.settings.profiler ? showProfiler(this.kit.physics) : undefined;
+    this.hideProfiler =
+      this.kit && this.settings.profiler ? showProfiler(this.kit.physics, { parent: this.profilerParent }) : undefined;
   }
 }

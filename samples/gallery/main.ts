@@ -102,7 +102,7 @@ pane.addBinding(state, 'gravity', { min: 0, max: 25 });
 pane.addBinding(state, 'stepMs', { label: 'step, ms', readonly: true });
 pane.addBinding(state, 'rigid', { readonly: true });
 pane.addBinding(state, 'awake', { readonly: true });
-const inspector = new Inspector(pane);
+const inspector = new Inspector(pane, find('#profiler'));
 
 addEventListener('hashchange', () => open());
 addEventListener('keydown', (event) => {

@@ -1,4 +1,5 @@
 // Notes what each step cost, in a ring of records that are written over. Nothing is worked out until it is asked for.
+import { LEVELS } from '../budget/account.js';
 import type { Budget } from '../budget/budget.js';
 import type { BudgetReport } from '../budget/report.js';
 import type { ContactLayer } from '../contact/layer.js';
@@ -7,6 +8,14 @@ import type { System } from '../schedule.js';
 
 /** After every other system, a game's included. */
 const LAST = Number.MAX_SAFE_INTEGER;
+/**
+ * Measuring a body costs about 0.2 µs. That is kept to a few thousandths of the time by doing it once for this much
+ * work a body, ms. Where bodies are cheaper than that, some steps go unmeasured.
+ */
+const WORK_PER_MEASUREMENT = 0.08;
+const MAX_STRIDE = 16;
+/** The weight of the last step in the mean that sets the stride. It is small, or dear spells would be oversampled. */
+const SMOOTHING = 0.02;
 
 export class StepRecord {
   step = 0;
@@ -29,7 +38,9 @@ export class StepRecord {
   bodies: readonly SoftBody[] = [];
   /** For each system, when it started, or NaN if it did not run, and what it took, ms. */
   systemTimes = new Float64Array(0);
+  /** It holds this step's times only if `hasBodyMs`. */
   bodyMs = new Float32Array(0);
+  hasBodyMs = false;
 
   makeRoom(systems: number, bodies: number): void {
     if (this.systemTimes.length < 2 * systems) this.systemTimes = new Float64Array(4 * systems);
@@ -43,6 +54,9 @@ export class Recorder {
   /** A step that is already under way may not have had its bodies measured. */
   private readonly firstStep: number;
   private count = 0;
+  private meanMs = 0;
+  private unmeasuredSteps = 0;
+  private asksForBodies = false;
   private systems: System[] = [];
   private bodies: SoftBody[] = [];
   /** The schedule's lists, as they were when `systems` was made from them. */
@@ -55,7 +69,7 @@ export class Recorder {
     capacity: number,
   ) {
     this.firstStep = layer.context.clock.step + 1;
-    layer.measuresBodies++;
+    this.askForBodies(true);
     this.unschedule = layer.context.schedule.add('solve', 'profiler', () => this.record(), LAST);
     this.updateLists();
     this.ring = Array.from({ length: capacity }, () => new StepRecord());
@@ -65,7 +79,7 @@ export class Recorder {
   stop(): void {
     if (!this.isRunning) return;
     this.isRunning = false;
-    this.layer.measuresBodies--;
+    this.askForBodies(false);
     this.unschedule();
   }
 
@@ -98,6 +112,20 @@ export class Recorder {
     this.recordSystems(record);
     this.recordBodies(record);
     this.recordBudget(record);
+    this.planNextStep(record);
+  }
+
+  private askForBodies(asks: boolean): void {
+    this.layer.measuresBodies += Number(asks) - Number(this.asksForBodies);
+    this.asksForBodies = asks;
+  }
+
+  /** A budget has bodies measured in every step anyway. */
+  private planNextStep({ ms, awakeBodies, hasBodyMs, hasBudget }: StepRecord): void {
+    this.meanMs += Math.max(SMOOTHING, 1 / this.count) * (ms - this.meanMs);
+    this.unmeasuredSteps = hasBodyMs ? 0 : this.unmeasuredSteps + 1;
+    const stride = this.unmeasuredSteps + 1;
+    this.askForBodies(hasBudget || stride >= MAX_STRIDE || stride * this.meanMs >= WORK_PER_MEASUREMENT * awakeBodies);
   }
 
   private recordSystems(record: StepRecord): void {
@@ -105,11 +133,13 @@ export class Recorder {
     const { round } = this.layer.context.schedule;
     let ms = 0;
     for (let i = 0; i < systems.length; i++) {
+      record.systemTimes[2 * i] = NaN;
+      record.systemTimes[2 * i + 1] = 0;
       // One sits a step out if it was added too late, or if its phase is left to something else that steps Rapier.
-      const hasRun = systems[i].lastRound === round;
-      record.systemTimes[2 * i] = hasRun ? systems[i].startMs : NaN;
-      record.systemTimes[2 * i + 1] = hasRun ? systems[i].milliseconds : 0;
-      ms += record.systemTimes[2 * i + 1];
+      if (systems[i].lastRound !== round) continue;
+      record.systemTimes[2 * i] = systems[i].startMs;
+      record.systemTimes[2 * i + 1] = systems[i].milliseconds;
+      ms += systems[i].milliseconds;
     }
     record.ms = ms;
   }
@@ -117,13 +147,14 @@ export class Recorder {
   private recordBodies(record: StepRecord): void {
     const bodies = (record.bodies = this.bodies);
     const { bodyMs } = record;
+    const hasBodyMs = (record.hasBodyMs = this.asksForBodies);
     const { Solid, Rigidity } = this.layer.context.components;
     let awake = 0;
     let tets = 0;
     let rigidTets = 0;
     for (let i = 0; i < bodies.length; i++) {
       const body = bodies[i];
-      bodyMs[i] = body.costMs;
+      if (hasBodyMs) bodyMs[i] = body.costMs;
       if (!body.isEnabled || body.isAsleep) continue;
       awake++;
       tets += Solid.tetCount[body.row];
@@ -142,7 +173,7 @@ export class Recorder {
     budget.predictedMs = report.predictedMs;
     budget.fits = report.fits;
     budget.pendingBodies = report.pendingBodies;
-    Object.assign(budget.levels, report.levels);
+    for (let i = 0; i < LEVELS.length; i++) budget.levels[LEVELS[i]] = report.levels[LEVELS[i]];
   }
 }
 

@@ -23,7 +23,7 @@ export interface BodyProfile {
   entity: number;
   /** From `nameBody`, or else "body" and its entity. */
   name: string;
-  /** Its share of the systems `predict`, `solve` and `finish`, over the steps in which it existed. */
+  /** Its share of the systems `predict`, `solve` and `finish`, while it existed. Very cheap bodies are sampled. */
   ms: Spread;
   /** This and what follows are as they are now. The numbers of a removed body are 0. */
   state: 'awake' | 'asleep' | 'disabled' | 'removed';
@@ -88,12 +88,12 @@ export function timesBySystem(records: StepRecord[]): Map<string, number[]> {
   return times;
 }
 
-/** The `most` bodies that took longest in all, each with its time in the steps in which it existed. */
+/** The `most` bodies that took longest in all, each with its time in the steps in which it was measured. */
 function timesOfDearestBodies(records: StepRecord[], most: number): Map<SoftBody, number[]> {
   const runs = new Map<readonly SoftBody[], Float32Array[]>();
-  for (const { bodies, bodyMs } of records) {
+  for (const { bodies, bodyMs, hasBodyMs } of records) {
     if (!runs.has(bodies)) runs.set(bodies, []);
-    runs.get(bodies)!.push(bodyMs);
+    if (hasBodyMs) runs.get(bodies)!.push(bodyMs);
   }
   const totals = new Map<SoftBody, number>();
   for (const [bodies, steps] of runs)

@@ -52,7 +52,7 @@ function eventsOf(record: StepRecord, labels: Labels): Trace['traceEvents'] {
     }),
   };
   return [
-    span('step', start, spans.at(-1)!.to, { step: record.step, dearestBodies }),
+    span('step', start, spans.at(-1)!.to, { step: record.step, ...(record.hasBodyMs && { dearestBodies }) }),
     ...spans.map(({ name, from, to }) => span(name, from, to)),
     ...Object.entries(counters).map(([name, args]) => ({
       name,
