@@ -29,7 +29,8 @@ const COLOURS = [
 const PANEL = `width: ${GRAPH_WIDTH}px; padding: 10px; border-radius: 8px; color: #e6e9f2; background: #1b1f2cee;
   font: 11px/1.4 system-ui, sans-serif; font-variant-numeric: tabular-nums; pointer-events: none;`;
 const FLOATING = 'position: fixed; right: 8px; bottom: 8px; z-index: 1000;';
-const NAME_CELL = 'width: 27%; padding: 0; overflow: hidden; text-overflow: ellipsis; white-space: nowrap;';
+/** It takes the room that the figures leave. */
+const NAME_CELL = 'width: 100%; max-width: 0; padding: 0; overflow: hidden; text-overflow: ellipsis;';
 
 function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
@@ -47,9 +48,9 @@ function table(headings: string[], rows: (Node | string)[][]): HTMLTableElement 
     element(
       'tr',
       style,
-      ...cells.map((cell, i) => element('td', i === 0 ? NAME_CELL : 'padding: 0; text-align: right;', cell)),
+      ...cells.map((cell, i) => element('td', i === 0 ? NAME_CELL : 'padding: 0 0 0 8px; text-align: right;', cell)),
     );
-  const style = 'width: 100%; margin-top: 6px; table-layout: fixed; border-spacing: 0; font: inherit; color: inherit;';
+  const style = 'width: 100%; margin-top: 6px; white-space: nowrap; border-spacing: 0; font: inherit; color: inherit;';
   return element('table', style, row(headings, 'opacity: 0.6;'), ...rows.map((cells) => row(cells)));
 }
 
