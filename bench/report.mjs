@@ -48,14 +48,23 @@ export function speedUps(results) {
   const isDefault = ({ engine, quality }) => engine === 'rapier' && JSON.stringify(quality) === '{"substeps":4}';
   return results
     .filter(({ engine, stepMs }) => engine === 'pliant' && stepMs)
-    .flatMap(({ scene, stepMs, errors }) => {
+    .flatMap(({ scene, quality, stepMs, errors }) => {
       const rivals = results
         .filter((result) => result.scene === scene)
         .filter('error %' in errors ? isExact : isDefault);
       return Object.entries(stepMs).flatMap(([phase, ours]) => {
         const theirs = Math.min(...rivals.map((rival) => rival.stepMs?.[phase]?.median ?? Infinity));
         return ours && theirs < Infinity
-          ? [{ scene, phase, 'Pliant ms': ours.median, 'Rapier ms': theirs, 'times faster': theirs / ours.median }]
+          ? [
+              {
+                scene,
+                phase,
+                'rigid regions': quality.adaptive !== false,
+                'Pliant ms': ours.median,
+                'Rapier ms': theirs,
+                'times faster': theirs / ours.median,
+              },
+            ]
           : [];
       });
     });

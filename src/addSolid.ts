@@ -136,8 +136,12 @@ function checkSettings(options: SolidOptions) {
 
 function checkPinned(pinned: SolidOptions['pinned'] = [], { positions }: SolidGeometry): number[] {
   const count = positions.length / 3;
-  if (typeof pinned === 'function')
-    return Array.from({ length: count }, (_, v) => v).filter((v) => pinned(pointAt(positions, v)));
+  if (typeof pinned === 'function') {
+    const chosen = Array.from({ length: count }, (_, v) => v).filter((v) => pinned(pointAt(positions, v)));
+    if (chosen.length === 0)
+      refuse(CALL, 'a pinned function must choose some vertex', 'none', 'Check its units and axes, or leave it out.');
+    return chosen;
+  }
   if (typeof pinned?.length !== 'number')
     refuse(CALL, 'pinned must be an array or a function', show(pinned), 'For one vertex, use [vertex].', TypeError);
   return Array.from(pinned, (vertex) =>

@@ -37,9 +37,29 @@ function requireState(call: string, engine: Engine, expected: Engine['state']): 
   );
 }
 
+/** A game may write these itself, and one NaN would quietly stop every body that touches the one it belongs to. */
+function checkSettings(call: string, { layer, components }: Engine): void {
+  const { friction, drag, gravityScale, forceX, forceY, forceZ } = components.SoftBody;
+  for (let i = 0; i < layer.bodies.length; i++) {
+    const { row, entity } = layer.bodies[i];
+    const sum = friction[row] + drag[row] + gravityScale[row] + forceX[row] + forceY[row] + forceZ[row];
+    if (sum - sum === 0 && friction[row] >= 0 && drag[row] >= 0) continue;
+    const values = Object.entries({ friction, drag, gravityScale, forceX, forceY, forceZ }).map(
+      ([name, column]) => `${name} ${column[row]}`,
+    );
+    refuse(
+      call,
+      'SoftBody settings must be finite, and friction and drag at least 0',
+      `${values.join(', ')} for entity ${entity}`,
+      'Correct what was written to the component.',
+    );
+  }
+}
+
 function startFrame(call: string, engine: Engine): void {
   requireState(call, engine, 'idle');
   checkRigidSettings(call, engine.rigid);
+  checkSettings(call, engine);
   engine.readRigidSettings();
   if (engine.layer.touches.events.length > 0) engine.layer.touches.events = [];
   engine.stepMs = 0;

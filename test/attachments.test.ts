@@ -11,6 +11,7 @@ import {
   moveAttachment,
   movePins,
   step,
+  teleport,
 } from 'pliant';
 import { describe, expect, test } from 'vitest';
 import {
@@ -197,3 +198,22 @@ test.each([3e4, 1e9])(
     expect(centreOf(physics, cube).y).toBeGreaterThan(0);
   },
 );
+
+test('what is attached to a teleported body is reeled in, not flung', async () => {
+  const { physics, rigid } = await inSpace();
+  const cube = addCube(physics, 2e6, { position: v(), pinned: ({ y }) => y < -0.1 });
+  const ball = addRigid(rigid, ColliderDesc.ball(0.05).setMass(1), v(0, 0.3, 0));
+  attach(physics, cube, { vertex: TOP, body: ball });
+  teleport(physics, cube, { position: v(0, -10, 0) });
+  run(physics, 4, () => expect(distance(ball.linvel())).toBeLessThan(5));
+  expect(distance(ball.translation(), v(0, -9.7, 0))).toBeLessThan(0.02);
+});
+
+test('an attachment breaks when the soft body at its far end is removed', async () => {
+  const { physics } = await makeWorld();
+  const [a, b] = [0, 1].map((x) => addCube(physics, 1e6, { position: v(x, 0.151, 0) }));
+  const attachment = attach(physics, a, { vertex: 0, other: { entity: b, vertex: 0 } });
+  removeEntity(physics.world, b);
+  step(physics);
+  expect(eventsOf(physics)).toContainEqual({ type: 'break', attachment, entity: a });
+});

@@ -175,3 +175,39 @@ test("Rapier's character controller pushes a soft body, and leaves no collider b
   step(physics);
   expect(rigid.colliders.len()).toBe(2);
 });
+
+const UP = v(0, 1, 0);
+
+test.each([
+  [
+    'spring',
+    (rigid, ...ends) => rigid.createImpulseJoint(RAPIER.JointData.spring(0, 3000, 100, v(), v()), ...ends, true),
+    1 - (29 * 9.81) / 3000,
+  ],
+  [
+    'limit',
+    (rigid, ...ends) =>
+      rigid.createImpulseJoint(RAPIER.JointData.prismatic(v(), v(), UP), ...ends, true).setLimits(-0.1, 0.1),
+    0.9,
+  ],
+  [
+    'multibody link',
+    (rigid, ...ends) =>
+      rigid.createMultibodyJoint(RAPIER.JointData.fixed(v(), turn(UP, 0), v(), turn(UP, 0)), ...ends, true),
+    1,
+  ],
+])('a light platform on a %s carries a heavy solid at the right height', async (_, join, height) => {
+  const { physics, rigid } = await makeWorld();
+  const platform = addRigid(
+    rigid,
+    ColliderDesc.cuboid(0.4, 0.02, 0.4).setMass(2),
+    UP,
+    RigidBodyDesc.dynamic().lockRotations(),
+  );
+  join(rigid, rigid.createRigidBody(RigidBodyDesc.fixed().setTranslation(0, 1, 0)), platform);
+  addCube(physics, 1e6, { position: v(0, 1.172, 0) });
+  run(physics, 8);
+  expect(Math.abs(platform.translation().y - height)).toBeLessThan(0.005);
+  expect(distance(platform.linvel())).toBeLessThan(0.02);
+  expect(distance(platform.userForce())).toBe(0);
+});

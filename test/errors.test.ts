@@ -42,6 +42,7 @@ test.each([
   [{ ...withMesh({}), velocity: v(NaN, 0, 0) }, /velocity must have a finite x, y and z.* got \{ x: NaN/],
   [{ ...withMesh({}), position: [0, 1, 0] }, /position must .* got an array of 3\. Pass an object/],
   [{ ...withMesh({}), rotation: { x: 0, y: 0, z: 0, w: 0 } }, /unit quaternion/],
+  [{ ...withMesh({}), pinned: () => false }, /must choose some vertex/],
   [{ ...withMesh({}), friction: -1 }, /friction must be from 0 to 100, got -1/],
   [{ ...withMesh({}), frction: 1 }, /only known fields, got "frction"/],
   [{ tets: CUBE, material, stiffnessScale: () => 0 }, /each stiffnessScale must be from 0.001 to 1000, got 0/],
@@ -124,4 +125,13 @@ test('an impossible timestep or gravity is refused', async () => {
   expect(() => step(physics)).toThrow(/rigid\.gravity must be finite/);
   rigid.timestep = 0;
   expect(() => step(physics)).toThrow(/rigid\.timestep must be/);
+});
+
+test('a NaN written to a component is refused at the next step', async () => {
+  const { physics } = await makeWorld();
+  const cube = addCube(physics);
+  physics.components.SoftBody.drag[cube] = NaN;
+  expect(() => step(physics)).toThrow(
+    new RegExp(`^step: SoftBody settings must be finite.* drag NaN.* entity ${cube}`),
+  );
 });

@@ -23,7 +23,7 @@ function collect(physics, seconds) {
   return events;
 }
 
-test('landing gives one begin event, with its impulse, and leaving gives one end', async () => {
+test('landing gives one begin event, with its speed, and leaving gives one end', async () => {
   const { physics, ground } = await makeWorld();
   const cube = addCube(physics, 1e9, { position: v(1, 0.2, 2), velocity: v(0, -6, 0) });
   const [landing, ...others] = collect(physics, 2);
@@ -35,8 +35,7 @@ test('landing gives one begin event, with its impulse, and leaving gives one end
     other: undefined,
     sensor: false,
   });
-  // The first step stops all the fall but the 49 mm that there was room for.
-  expect(landing.impulse).toBeCloseTo(27 * (6 + G / 60 - 0.049 * 60), 0);
+  expect(landing.speed).toBeCloseTo(6 + G / 60, 2);
   expect(distance(landing.point, v(1, 0, 2))).toBeLessThan(0.01);
   expect(distance(landing.normal, v(0, 1, 0))).toBeLessThan(1e-4);
   setVelocity(physics, cube, v(0, 5, 0));

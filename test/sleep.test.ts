@@ -20,6 +20,8 @@ import {
   addRigid,
   centreOf,
   distance,
+  eventsOf,
+  inSpace,
   largestDifference,
   makeWorld,
   peakSpeed,
@@ -137,4 +139,24 @@ test.each([
   teleport(physics, cube, { position: v(1, 1, 1), reset: true });
   expect(distance(centreOf(physics, cube), v(1, 1, 1))).toBeLessThan(1e-5);
   expect(peakSpeed(physics, cube, 1)).toBeLessThan(0.3);
+});
+
+test('a sleeper wakes when its floor turns to ice, and when a sensor appears over it', async () => {
+  const { physics, rigid, ground, far, isAsleep } = await sleepingStack();
+  ground.setFriction(0);
+  step(physics);
+  expect(isAsleep(far)).toBe(false);
+  run(physics, 2);
+  expect(isAsleep(far)).toBe(true);
+  rigid.createCollider(ColliderDesc.ball(0.5).setTranslation(3, 0, 0).setSensor(true));
+  step(physics);
+  expect(eventsOf(physics)).toMatchObject([{ type: 'begin', entity: far, sensor: true }]);
+});
+
+test('a body that a faint force has only begun to move does not fall asleep', async () => {
+  const { physics } = await inSpace();
+  const cube = addCube(physics, 1e6, { position: v() });
+  setForce(physics, cube, v(27 * 0.005, 0, 0));
+  run(physics, 4);
+  expect(centreOf(physics, cube).x).toBeCloseTo(0.04, 2);
 });

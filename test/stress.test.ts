@@ -1,5 +1,5 @@
 // Abuse that the solver cannot resolve exactly. It must still add no speed, and leave the body whole.
-import { addSolid, attach, getPositions } from 'pliant';
+import { addSolid, attach, getPositions, getSurface, materials } from 'pliant';
 import { describe, expect, test } from 'vitest';
 import {
   CUBE,
@@ -8,7 +8,10 @@ import {
   addCube,
   addRigid,
   blockTets,
+  boxMesh,
   centreOf,
+  distance,
+  pointsOf,
   makeWorld,
   peakSpeed,
   run,
@@ -84,4 +87,35 @@ test('a floppy beam swinging from one end gains no energy', async () => {
   run(physics, 6, () => heights.push(centreOf(physics, beam).y));
   expect(Math.max(...heights.slice(240))).toBeLessThan(Math.max(...heights.slice(0, 120)));
   expect(Math.max(...heights)).toBeLessThan(-0.2);
+});
+
+describe.each(['jelly', 'rubber'])('a %s mesh gets its shape back', (name) => {
+  const mesh = boxMesh(v(0.3, 0.3, 0.3));
+
+  function expectWhole(physics, entity) {
+    run(physics, 8);
+    const corners = pointsOf(getSurface(physics, entity).positions);
+    const rest = pointsOf(mesh.positions);
+    corners.forEach((corner, i) =>
+      expect(Math.abs(distance(corner, corners[0]) - distance(rest[i], rest[0]))).toBeLessThan(0.03),
+    );
+    expect(Math.min(...corners.map(({ y }) => y))).toBeGreaterThan(-0.005);
+  }
+
+  test.each([0.02, 0])('after a press has closed to %d m', async (gap) => {
+    const { physics, rigid } = await makeWorld();
+    const cube = addSolid(physics, { mesh, material: materials[name], targetTets: 200, position: v(0, 0.152, 0) });
+    const press = addRigid(rigid, ColliderDesc.cuboid(1, 0.1, 1), v(0, 0.5, 0), RigidBodyDesc.kinematicPositionBased());
+    run(physics, 2, (i) =>
+      press.setNextKinematicTranslation(v(0, 0.5 - (0.4 - gap) * Math.sin((i / 120) * Math.PI), 0)),
+    );
+    rigid.removeRigidBody(press);
+    expectWhole(physics, cube);
+  });
+
+  test('after hitting the floor at 50 m/s', async () => {
+    const { physics } = await makeWorld();
+    const options = { position: v(0, 1, 0), velocity: v(0, -50, 0), angularVelocity: v(1, 2, 3), drag: 0.5 };
+    expectWhole(physics, addSolid(physics, { mesh, material: materials[name], targetTets: 200, ...options }));
+  });
 });

@@ -1,4 +1,4 @@
-// Pliant, through its public calls and at its default settings.
+// Pliant, through its public calls and at its default settings, and again with rigid regions off to race its solver.
 import { addSolid, createPhysics, getPositions, getStats, step } from 'pliant';
 import { addRigidBody, vector } from './rapier.mjs';
 
@@ -31,5 +31,9 @@ async function create(scene, options) {
 }
 
 export const engines = [
-  { name: 'pliant', qualities: ({ softBodies }) => (softBodies[0].kind === 'solid' ? [{}] : []), create },
+  {
+    name: 'pliant',
+    qualities: ({ softBodies }) => (softBodies[0].kind === 'solid' ? [{ adaptive: false }, {}] : []),
+    create,
+  },
 ];

@@ -57,6 +57,9 @@ export class Regions {
   /** Steps until calm is looked for again, and steps running for which the whole shape has barely changed. */
   wait: i32;
   steadySteps: i32;
+  /** Steps for which it stays wholly elastic, and how long it was last made to. */
+  shyness: i32;
+  lastShyness: i32;
   /** The tetrahedron across each face of each, or -1. */
   adjacency: Ints;
   list: Region;

@@ -21,6 +21,10 @@ const CALM_SHARE: f32 = 0.1;
 /** Steps to wait after finding too little calm, or after a region has had to be dissolved. */
 export const PATIENCE = 12;
 
+/** In radii a second, and in steps. */
+const SLOW: f32 = 0.3;
+const MAX_SHYNESS = 180;
+
 const vectorScratch = changetype<Buffer>(memory.data(16, 16));
 const changeScratch = changetype<Buffer>(memory.data(16, 16));
 const markScratch = changetype<Buffer>(memory.data(16, 16));
@@ -107,6 +111,16 @@ export function wakeAll(solid: Solid): void {
   solid.isCalm = false;
 }
 
+/**
+ * A slow body that wakes was being held back, and letting go nudges its neighbours. If it went rigid again at once, a
+ * settling heap would twitch for ever. So each such waking keeps it elastic for twice as long.
+ */
+export function noteWaking(solid: Solid): void {
+  const regions = solid.regions, isSlow = solid.speed < SLOW * solid.surface.radius && !solid.isJolted;
+  regions.lastShyness = isSlow ? min(2 * regions.lastShyness + PATIENCE, MAX_SHYNESS) : 0;
+  regions.shyness = regions.lastShyness;
+}
+
 /** The nodes hold a prediction. Regions that it deforms wake where it does; the others take their shape back. */
 export function enforceRegions(solid: Solid): void {
   const fitted = changetype<Vectors>(vectorScratch.reserve(solid.nodeCount << 4));
@@ -114,6 +128,7 @@ export function enforceRegions(solid: Solid): void {
   if (stray > 0.1 * limit * solid.surface.spacing && wakeStrained(solid, fitted, solid.nodes, limit)) buildRegions(solid);
   else if (stray * solid.model.lag > visibleMove(solid)) wakeAll(solid);
   else solid.nodes.copy(fitted, solid.nodeCount);
+  if (solid.regions.count == 0) noteWaking(solid);
 }
 
 /**
@@ -123,6 +138,10 @@ export function enforceRegions(solid: Solid): void {
 export function lookForCalm(solid: Solid, largestChange: f32): bool {
   const model = solid.model, regions = solid.regions;
   if (regions.tolerance == 0) return false;
+  if (regions.shyness > 0) {
+    regions.shyness--;
+    return false;
+  }
   characterise(model);
   regions.steadySteps = largestChange * sqrt(model.lag) < 0.3 * visibleMove(solid) ? regions.steadySteps + 1 : 0;
   if (regions.steadySteps >= CALM_STEPS) return true;

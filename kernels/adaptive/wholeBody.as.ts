@@ -8,7 +8,7 @@ import { addElasticGradient } from '../solids/elements.as';
 import { applyTurnedFactor, removeNetImpulse } from '../solids/factor.as';
 import { Solid } from '../solids/model.as';
 import { CALM_STEPS, buildRegions } from './regions.as';
-import { characterise, visibleMove, wakeAll, wakeStrained, wakingStrain } from './switching.as';
+import { characterise, noteWaking, visibleMove, wakeAll, wakeStrained, wakingStrain } from './switching.as';
 
 /** A prediction beyond this share of the node spacing says that the rigid body's impulses were far too large. */
 const JOLT: f32 = 0.1;
@@ -102,6 +102,7 @@ export function review(solid: Solid, inertial: Vectors): bool {
   for (let i = 0; i < count; i++) move[i] = nodes[i] - move[i];
   solid.isRigid = false;
   regions.steadySteps = 0;
+  noteWaking(solid);
   if (wakeStrained(solid, nodes, move, wakingStrain(solid))) buildRegions(solid);
   else wakeAll(solid);
   return false;

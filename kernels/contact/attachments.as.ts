@@ -1,6 +1,6 @@
 // Locks between a point of a soft body and a point of another body or of the world.
 import { Floats, Ints, element, exists } from '../math/arrays.as';
-import { length, zero } from '../math/lanes.as';
+import { length, splat, zero } from '../math/lanes.as';
 import { Body } from './body.as';
 import { Grip, Kind, Side, commitConstraint, draftConstraint, findConstraint } from './constraint.as';
 
@@ -19,6 +19,8 @@ export class Attachment {
   id: i32;
   compliance: f32;
   maxImpulse: f32;
+  /** The most of a gap that a rigid attachment closes in one step, m. */
+  reel: f32;
   /** The size of the impulse that it ended the step with. */
   pull: f32;
   ends: v128;
@@ -39,6 +41,10 @@ function holdEnd(side: Side, end: AttachmentEnd): void {
   for (let k = 0; k < 4; k++) if (weights[k] != 0) side.addPoint(nodes[k], weights[k]);
 }
 
+function startOf(side: Side): v128 {
+  return side.body.startRotation.times(side.pointCount > 0 ? side.interpolate(side.body.startNodes) : side.weights);
+}
+
 export function addAttachment(attachment: Attachment): void {
   const a = attachment.end(0), b = attachment.end(1);
   const lock = draftConstraint(i32x4(attachment.id, 0, 0, 0), Kind.Lock);
@@ -48,6 +54,9 @@ export function addAttachment(attachment: Attachment): void {
   if (lock.b.pointCount > 0) {
     lock.offset = lock.offset + b.body.rotation.times(element(b.body.nodeRotations, lock.b.pointList[0]).times(attachment.separation));
   }
+  // Ends that start far apart, as after a teleport, are reeled in rather than snapped together.
+  const apart = lock.offset + startOf(lock.a) - startOf(lock.b), distance = length(apart);
+  if (attachment.compliance == 0 && distance > attachment.reel) lock.offset = lock.offset - apart * splat(1 - attachment.reel / distance);
   lock.compliance = attachment.compliance;
   lock.maxImpulse = attachment.maxImpulse;
   commitConstraint(lock);

@@ -117,8 +117,12 @@ export class Constraint {
   kind: Kind;
   prepared: i32;
   friction: f32;
+  /** How far a contact's sides were heading towards each other when it was found. */
+  closing: f32;
   /** The gap that a contact with a soft body starts with, if that is next to nothing, or else 0. */
   slightGap: f32;
+  /** Whether that gap has been forgiven, and with it the compliance that balanced it. */
+  isSettled: bool;
   normalMass: f32;
   tangentMass: f32;
   /** The error it allows per impulse, 1/kg, and the most it can push or pull with. */
@@ -227,6 +231,7 @@ export function draftConstraint(key: v128, kind: Kind): Constraint {
   constraint.kind = kind;
   constraint.prepared = 0;
   constraint.slightGap = 0;
+  constraint.isSettled = false;
   constraint.preload = zero();
   constraint.baseError = splat(NaN); // until a solve reaches it
   constraint.compliance = 0;
@@ -248,7 +253,8 @@ export function commitConstraint(constraint: Constraint): void {
   constraint.impulse = constraint.preload + warm;
   constraint.warmImpulse = constraint.impulse;
   // A rigid body cannot close each of its contacts exactly. Trying to would shift its load onto a few, and wake it.
-  if (constraint.a.body.isRigid || constraint.b.body.isRigid) constraint.offset = constraint.offset - constraint.axis * splat(constraint.slightGap);
+  constraint.isSettled = constraint.a.body.isRigid || constraint.b.body.isRigid;
+  if (constraint.isSettled) constraint.offset = constraint.offset - constraint.axis * splat(constraint.slightGap);
   constraint.a.locate();
   constraint.b.locate();
   constraint.a.pushRigidly(warm);

@@ -49,11 +49,12 @@ export function easedGap(gap: f32): f32 {
 }
 
 /** The normal points from side b to side a. The caller sets both sides. @inline */
-export function draftContact(key: v128, normal: v128, gap: f32): Constraint {
+export function draftContact(key: v128, normal: v128, gap: f32, closing: f32): Constraint {
   const contact = draftConstraint(key, Kind.Contact);
   contact.axis = normal;
   contact.offset = normal * splat(gap);
   contact.friction = pair.friction;
+  contact.closing = closing;
   if (abs(gap) < SLIGHT_GAP * pair.skin) contact.slightGap = gap;
   return contact;
 }

@@ -92,7 +92,7 @@ function collideSegments(a: Segment, b: Segment, visitor: Body, visitorId: i32, 
   const key = i32x4(visitorId, host.id, Feature.Edges + a.edge, b.edge);
   if (isKnown(key)) return;
 
-  const contact = draftContact(key, normal, easedGap(gap)), hostEdge = host.surface.edges.from(4 * b.edge);
+  const contact = draftContact(key, normal, easedGap(gap), -dot(normal, relative)), hostEdge = host.surface.edges.from(4 * b.edge);
   contact.offset = contact.offset + holdSurface(contact.b, host, hostEdge[0], hostEdge[1], 0, t, 0);
   if (visitor.nodeCount > 0) {
     const edge = visitor.surface.edges.from(4 * a.edge);

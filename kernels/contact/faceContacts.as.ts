@@ -77,7 +77,7 @@ export function draftFaceContact(key: v128, body: Body, p: v128, move: v128, rad
     gap = dot(p - atNearest(body.starts), probe.normal) - thickness;
   }
 
-  const contact = draftContact(key, probe.normal, time == 0 ? easedGap(gap) : gap), corners = nearest.corners;
+  const contact = draftContact(key, probe.normal, time == 0 ? easedGap(gap) : gap, closing), corners = nearest.corners;
   contact.offset = contact.offset + holdSurface(contact.b, body, corners[0], corners[1], corners[2], nearest.u, nearest.v);
   return contact;
 }

@@ -101,9 +101,9 @@ function addCoupling(sum: Matrix, to: Side, from: Side, sign: f32): f32 {
 }
 
 // Crumpled surfaces can make contacts that contradict each other, whose impulses would grow without end. So a contact
-// pushes no harder than would dent the material by this many node spacings, and one between soft surfaces also yields
+// pushes no harder than would dent the material by this many node spacings, more for a fast blow, and one between soft surfaces also yields
 // by a share of that dent.
-const MAX_FIXED_DENT: f32 = 40;
+const MAX_FIXED_DENT: f32 = 8;
 const MAX_DYNAMIC_DENT: f32 = 6;
 const MAX_SOFT_PAIR_DENT: f32 = 1.5;
 const SOFT_PAIR_COMPLIANCE: f32 = 0.01;
@@ -136,9 +136,10 @@ export function prepare(constraint: Constraint): void {
     const floor: f32 = 1e-4 * separate;
     const answer = w.times(axis), normal = dot(axis, answer);
     const bothSoft = a.pointCount > 0 && b.pointCount > 0;
-    constraint.compliance = bothSoft ? SOFT_PAIR_COMPLIANCE * give : 0;
+    constraint.compliance = bothSoft && !constraint.isSettled ? SOFT_PAIR_COMPLIANCE * give : 0;
     const dent = bothSoft ? MAX_SOFT_PAIR_DENT : a.body.movable && b.body.movable ? MAX_DYNAMIC_DENT : MAX_FIXED_DENT;
-    if (give > 0) constraint.maxImpulse = (dent * (a.pointCount > 0 ? a : b).body.surface.spacing) / give;
+    const soft = (a.pointCount > 0 ? a : b).body;
+    if (give > 0) constraint.maxImpulse = (dent * soft.surface.spacing + (bothSoft ? 0 : 4 * max<f32>(constraint.closing, 0))) / give;
     // A rigid body's points yield to any change of pressure, as they would if it were elastic. That spreads a load over
     // its contacts much as the elastic body would, and lets a blow on a pinned one be felt.
     const cushion = cushionOf(a, normal) + cushionOf(b, normal);

@@ -32,6 +32,13 @@ export function beginRigid(body: Body): void {
   body.rotation.setFromQuaternion(message.u);
 }
 
+/** Moves a mirror's prediction as an impulse (u) and its moment (v) would, without counting them as ours. */
+export function displaceRigid(body: Body): void {
+  const message = messageAddress();
+  body.travel = body.travel + message.u * body.inverseMass;
+  body.turnBy(body.inverseInertia.times(message.v));
+}
+
 /** Leaves the corrected translation in the message's x, y and z. Takes the local centre of mass (v). */
 export function endRigid(body: Body): void {
   const message = messageAddress(), move = body.travel - body.rotation.times(message.v);

@@ -46,7 +46,7 @@ function addVertexContact(body: Body, vertex: i32, collider: Collider, face: i32
   if (gap - closing > pair.slack) return;
   const key = i32x4(body.id, collider.id, Feature.SoftVertex + face, vertex);
   if (isKnown(key)) return;
-  const contact = draftContact(key, normal, time == 0 ? easedGap(gap) : gap);
+  const contact = draftContact(key, normal, time == 0 ? easedGap(gap) : gap, closing);
   contact.offset = contact.offset - holdSurface(contact.a, body, vertex, vertex, vertex, 0, 0);
   contact.b.hold(rigid, Grip.Surface, lever);
   if (rigid.movable || canYield(contact.a)) commitConstraint(contact);

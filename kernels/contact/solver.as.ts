@@ -190,7 +190,7 @@ function countLoad(body: Body, size: f32, kind: Kind): void {
 function askForReviews(root: Body): bool {
   for (let body = root; exists(body); body = body.nextInIsland) body.loadSum = 0;
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
-    if (!isLoaded(constraint)) continue;
+    if (!isLoaded(constraint) || constraint.a.body == constraint.b.body) continue;
     const size = length(constraint.impulse);
     countLoad(constraint.a.body, size, constraint.kind);
     countLoad(constraint.b.body, size, constraint.kind);

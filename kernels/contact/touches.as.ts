@@ -44,6 +44,8 @@ export class Touch {
   secondId: i32;
   /** The sum of the normal impulses. */
   pressure: f32;
+  /** The most that any of those that push was closing by. */
+  closing: f32;
   /** Whether any of the contacts is closed or nearly so. */
   isClose: i32;
 }
@@ -58,6 +60,7 @@ export function summariseTouch(first: i32): i32 {
   touch.firstId = i32x4.extract_lane(key, 0);
   touch.secondId = i32x4.extract_lane(key, 1);
   touch.isClose = 0;
+  touch.closing = 0;
   let pressure: f32 = 0, point = zero(), normal = zero(), index = first;
   for (; index < constraintCount() && i64x2.extract_lane(constraintAt(index).key, 0) == owners; index++) {
     const contact = constraintAt(index), soft = contact.a.pointCount > 0 ? contact.a : contact.b;
@@ -67,6 +70,7 @@ export function summariseTouch(first: i32): i32 {
     if (push <= 0) continue;
     const firstIsSideA = contact.a.body.id == touch.firstId || contact.b.body.id != touch.firstId;
     touch.body = soft.body;
+    touch.closing = max(touch.closing, contact.closing);
     pressure += push;
     point = point + soft.lever * splat(push);
     normal = normal + contact.axis * splat(firstIsSideA ? push : -push);

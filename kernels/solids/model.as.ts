@@ -88,6 +88,11 @@ export class Solid extends Body {
   targets: Vectors;
   /** How many more small steps under contact may go unchecked, the factor having just predicted one well. */
   trustedSteps: i32;
+  /** Counts the checks that found it tangled, and then the steps of untangling it. */
+  tangle: i32;
+  stepsUnchecked: i32;
+  /** Whether its last solve diverged. */
+  hasFailed: bool;
   /** Whether it may try going wholly rigid. */
   isCalm: bool;
   startInertiaTrace: f32;

@@ -13,6 +13,7 @@ import { messageAddress } from '../message.as';
 import { measureInverseInertia, removeRigidMotion } from './factor.as';
 import { Solid } from './model.as';
 import { fitRotations } from './rotations.as';
+import { aimAtRestShape, noteTangle, untanglingShare } from './untangle.as';
 
 /** A body flexes when its shape, or its inverse inertia, changes by this share in a step. */
 const FLEXING: f32 = 0.02;
@@ -23,8 +24,9 @@ const FLEXING: f32 = 0.02;
  */
 const EXTRAPOLATION: f32 = 0.5;
 
-/** A share of the node spacing. */
+/** How much the last turn of a solve may still change the shape, in node spacings, before it is doubted or dropped. */
 const UNRESOLVED: f32 = 0.2;
+const FAILED: f32 = 1;
 
 /** The torque against a supported body's spin, as a share of its support times its radius. */
 const ROLLING_RESISTANCE: f32 = 0.001;
@@ -157,6 +159,7 @@ export function predictSolid(solid: Solid): void {
     solid.nodes[i] = solid.startNodes[i] + (solid.model.clamped ? solid.velocities[i] * h : solid.lastChanges[i]) * share;
   }
   measureDistortion(solid);
+  if (untanglingShare(solid) > 0) aimAtRestShape(solid);
 }
 
 /** Leaves the solid where it is, with no step in progress or behind it. Its velocities stay. */
@@ -229,6 +232,26 @@ function calmIfUnresolved(solid: Solid): void {
   }
 }
 
+/** A solve that was diverging has no answer worth having. The body takes only a short, slow move towards it. */
+function reinInFailedStep(solid: Solid): void {
+  const limit = FAILED * solid.surface.spacing;
+  if (solid.isRigid || untanglingShare(solid) > 0) return;
+  let largest = zero();
+  for (let i = 0; i < solid.nodeCount; i++) largest = higher(largest, f32x4.abs(solid.nodes[i] - solid.startNodes[i]));
+  solid.hasFailed = solid.unresolved > limit || highestLane(largest) > 1.5 * solid.surface.radius;
+  if (!solid.hasFailed) return;
+  const share = splat(limit / larger(highestLane(largest), solid.unresolved));
+  for (let i = 0; i < solid.nodeCount; i++) solid.nodes[i] = solid.startNodes[i] + (solid.nodes[i] - solid.startNodes[i]) * share;
+  if (solid.model.clamped) return;
+  solid.travel = solid.travel * share;
+  solid.spin = solid.spin * share;
+  solid.orientation = compose(fromRotationVector(solid.spin), solid.startOrientation);
+  solid.rotation.setFromQuaternion(solid.orientation);
+  solid.velocity = solid.travel / splat(solid.timestep);
+  solid.angularMomentum = solid.angularMomentum * share;
+  solid.impulse = solid.angularImpulse = zero();
+}
+
 function moveOrigin(solid: Solid, travel: v128): void {
   solid.originX += getX(travel);
   solid.originY += getY(travel);
@@ -254,6 +277,7 @@ function finishRigid(solid: Solid): void {
 /** Ends a step: works out the velocities, and brings the origin to the new centre of mass. */
 export function finishSolid(solid: Solid): void {
   const model = solid.model, count = model.nodeCount, nodes = solid.nodes, perStep = splat(1 / solid.timestep);
+  reinInFailedStep(solid);
   if (solid.regions.count > 0 && !solid.isRigid) enforceRegions(solid);
   let moment = zero();
   for (let i = 0; i < count && !solid.isRigid; i++) moment = moment + nodes[i] * model.masses.splat(i);
@@ -298,7 +322,9 @@ export function finishSolid(solid: Solid): void {
   }
   calmIfUnresolved(solid);
   moveOrigin(solid, travel);
-  solid.isCalm = lookForCalm(solid, highestLane(largestChange));
+  if (untanglingShare(solid) > 0) stopWobble(solid);
+  noteTangle(solid);
+  solid.isCalm = solid.tangle == 0 && lookForCalm(solid, highestLane(largestChange));
 }
 
 /** Gives the solid the rigid motion in the message: velocity (u) and angular velocity (v), about its origin. */

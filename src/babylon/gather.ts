@@ -27,7 +27,7 @@ function meshesOf(root: TransformNode): Mesh[] {
         'addSoftMesh',
         'a soft mesh cannot be instanced, as it has vertices of its own',
         `"${mesh.name}"`,
-        'Use a clone.',
+        'Use a clone, or load a glTF with pluginOptions: { gltf: { createInstances: false } }.',
       );
     }
   }

@@ -1,6 +1,7 @@
 import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { Surface } from '../../systems/solids/drawing.js';
+import { refuse } from '../checks.js';
 
 const toLocal = new Matrix();
 const low = new Vector3();
@@ -32,6 +33,14 @@ export class MeshWriter {
 
   write(surface: Surface): void {
     const { mesh, positions, normals } = this;
+    if (3 * mesh.getTotalVertices() !== positions.length) {
+      refuse(
+        'addSoftMesh',
+        'a soft mesh must keep its vertices',
+        `a change to "${mesh.name}"`,
+        'Reshape it before making it soft, or remove its solid first.',
+      );
+    }
     const world = mesh.computeWorldMatrix();
     const inverse = world.invertToRef(toLocal).m;
     const forward = world.m;

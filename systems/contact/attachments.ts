@@ -52,6 +52,9 @@ const FIRST_END = Layout.ends;
 const SECOND_END = Layout.ends + End.byteLength;
 const RECORD_BYTES = SECOND_END + End.byteLength;
 
+/** m/s. */
+const REEL_SPEED = 4;
+
 const scratch = vector();
 const scratchRotation = quaternion();
 const position = vector();
@@ -198,6 +201,7 @@ export class Attachments implements Participant {
       heap.f32[(address + Layout.maxImpulse) >> 2] =
         row < 0 ? Infinity : Math.min(maxForce[row], 1.01 * breakForce[row]) * timestep * timestep;
       heap.f32[(address + Layout.compliance) >> 2] = row < 0 ? 0 : 1 / (stiffness[row] * timestep * timestep);
+      heap.f32[(address + Layout.reel) >> 2] = REEL_SPEED * timestep;
       link.addedStep = clock.step;
       kernels.addAttachment(address);
     }
@@ -216,6 +220,8 @@ export class Attachments implements Participant {
       components.Attachment.force[link.row] = heap.f32[(link.address + Layout.pull) >> 2] / (timestep * timestep);
       if (components.Attachment.force[link.row] > components.Attachment.breakForce[link.row]) this.snap(link);
     }
+    const { events, breaks } = this.layer.touches;
+    if (breaks.length > 0) events.push(...breaks.splice(0));
   }
 
   fellAsleep(body: SoftBody): void {
@@ -234,8 +240,10 @@ export class Attachments implements Participant {
   }
 
   removed(body: SoftBody): void {
-    for (const link of this.links.filter((candidate) => candidate.body === body || candidate.otherBody === body))
-      this.remove(link);
+    for (const link of this.links.filter((candidate) => candidate.body === body || candidate.otherBody === body)) {
+      if (link.body === body) this.remove(link);
+      else this.snap(link);
+    }
   }
 
   remove(link: Link): void {
@@ -244,7 +252,7 @@ export class Attachments implements Participant {
   }
 
   private snap(link: Link): void {
-    this.layer.touches.events.push({ type: 'break', attachment: link.entity!, entity: link.body.entity });
+    this.layer.touches.breaks.push({ type: 'break', attachment: link.entity!, entity: link.body.entity });
     this.remove(link);
   }
 

@@ -13,14 +13,14 @@ export interface ContactEvent {
   /** The handle of the Rapier collider. */
   collider: number | undefined;
   sensor: boolean;
-  /** Of the first step of contact, N·s. It is 0, and the two vectors are zero, at an end and for a sensor. */
-  impulse: number;
+  /** How fast the two met, m/s. It is 0, and the two vectors are zero, at an end and for a sensor. */
+  speed: number;
   point: Vector;
   /** Towards `entity`. */
   normal: Vector;
 }
 
-/** An attachment broke, or its Rapier body was removed. Its entity no longer exists. */
+/** An attachment broke, or the body at its far end was removed. Its entity no longer exists. */
 export interface BreakEvent {
   type: 'break';
   attachment: number;
@@ -54,6 +54,8 @@ interface Touch {
 export class Touches {
   /** The events of this frame. */
   events: PhysicsEvent[] = [];
+  /** Breaks that have yet to be reported. One can happen between steps, when no frame is collecting events. */
+  readonly breaks: BreakEvent[] = [];
   private readonly owners = new Map<number, Owner>();
   private readonly all: Touch[] = [];
   private readonly byBody = new WeakMap<SoftBody, Touch[]>();
@@ -103,7 +105,7 @@ export class Touches {
       all.splice(i, 1);
       const list = this.byBody.get(body)!;
       list.splice(list.indexOf(touch), 1);
-      this.events.push({ ...touch.began, type: 'end', impulse: 0, point: vector(), normal: vector() });
+      this.events.push({ ...touch.began, type: 'end', speed: 0, point: vector(), normal: vector() });
     }
   }
 
@@ -124,7 +126,7 @@ export class Touches {
       other: other.body?.entity,
       collider: other.collider,
       sensor,
-      impulse: 0,
+      speed: 0,
       point: vector(),
       normal: vector(),
     };
@@ -135,11 +137,12 @@ export class Touches {
     return touch;
   }
 
-  /** A pair's contacts come in several runs. Their impulses add up, and the hardest gives the point and the normal. */
+  /** A pair's contacts come in several runs. The fastest describes it. */
   private describe(event: ContactEvent, summary: number, isSwapped: boolean): void {
     const { heap, timestep } = this.layer.context;
-    const impulse = heap.getFloat(summary + TouchLayout.pressure) / timestep;
-    if (impulse > event.impulse) {
+    const speed = heap.getFloat(summary + TouchLayout.closing) / timestep;
+    if (speed >= event.speed) {
+      event.speed = speed;
       const body = heap.getInt(summary + TouchLayout.body);
       add(
         heap.getPosition(body + Body.originX, event.point),
@@ -149,6 +152,5 @@ export class Touches {
       add(event.point, heap.getVector(summary + TouchLayout.point, vector()), event.point);
       scale(heap.getVector(summary + TouchLayout.normal, event.normal), isSwapped ? -1 : 1, event.normal);
     }
-    event.impulse += impulse;
   }
 }

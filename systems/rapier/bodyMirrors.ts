@@ -5,6 +5,7 @@ import { BodyLayout as Body, MessageLayout as Message } from '../../kernels/gene
 import type { ContactLayer } from '../contact/layer.js';
 import type { Mover } from '../contact/types.js';
 import { findBody, slotOf } from './handles.js';
+import { type JointLoad, JointLoads } from './jointLoads.js';
 import type { Poses } from './poses.js';
 
 export class BodyMirror implements Mover {
@@ -14,6 +15,13 @@ export class BodyMirror implements Mover {
   /** The last step it took part in, and the last in which its own contacts and joints did. */
   step = -1;
   linkedStep = -1;
+  /** The last step in which it was found to be on a joint that we cannot mirror in full. */
+  jointedStep = -1;
+  jointLoad: JointLoad | undefined;
+  /** The last step in which Rapier applied that load, and the impulses that take it back. */
+  borneStep = -1;
+  readonly borneImpulse = vector();
+  readonly borneAngularImpulse = vector();
   readonly localCentre = vector();
 
   constructor(
@@ -34,6 +42,7 @@ export class BodyMirrors {
   readonly ground: BodyMirror;
   private readonly mirrors: (BodyMirror | undefined)[] = [];
   private readonly inertia: SdpMatrix3;
+  private readonly jointLoads: JointLoads;
 
   constructor(
     private readonly layer: ContactLayer,
@@ -43,6 +52,7 @@ export class BodyMirrors {
     this.ground = new BodyMirror(NaN, heap.allocate(Body.byteLength));
     heap.setQuaternion(this.ground.address + Body.orientation, IDENTITY);
     kernels.clearBodyStep(this.ground.address);
+    this.jointLoads = new JointLoads(layer.context);
     this.inertia = new RAPIER.SdpMatrix3(new Float32Array(16));
   }
 
@@ -73,11 +83,17 @@ export class BodyMirrors {
       const mirror = movers.items[i] as BodyMirror;
       const { address } = mirror;
       const body = findBody(rigid, mirror.handle)!;
-      if (this.wasPushed(mirror)) {
+      const isPushed = this.wasPushed(mirror);
+      if (isPushed && mirror.jointedStep === context.clock.step) this.jointLoads.keep(mirror);
+      if (isPushed || mirror.borneStep === context.clock.step) {
         heap.setVector(message + Message.v, mirror.localCentre);
         kernels.endRigid(address);
         body.setTranslation(heap.getPosition(message + Message.x, scratch), true);
         body.setRotation(heap.getQuaternion(address + Body.orientation, rotation), true);
+        if (mirror.borneStep === context.clock.step) {
+          body.applyImpulse(mirror.borneImpulse, true);
+          body.applyTorqueImpulse(mirror.borneAngularImpulse, true);
+        }
         body.applyImpulse(scale(heap.getVector(address + Body.impulse, scratch), 1 / timestep, scratch), true);
         body.applyTorqueImpulse(
           scale(heap.getVector(address + Body.angularImpulse, scratch), 1 / timestep, scratch),
@@ -126,6 +142,17 @@ export class BodyMirrors {
     heap.setVector(address + Body.inverseInertiaY, set(scratch, elements[1], elements[3], elements[4]));
     heap.setVector(address + Body.inverseInertiaZ, set(scratch, elements[2], elements[4], elements[5]));
     if (mirror.isDynamic) this.layer.movers.add(mirror);
+    if (mirror.isDynamic && mirror.jointLoad?.step === clock.step) this.takeBackLoad(mirror, mirror.jointLoad);
+  }
+
+  /** The solve will apply the whole load again, so its prediction must be without it. */
+  private takeBackLoad(mirror: BodyMirror, { force, torque }: JointLoad): void {
+    const { heap, kernels, clock, timestep } = this.layer.context;
+    const message = kernels.messageAddress();
+    mirror.borneStep = clock.step;
+    heap.setVector(message + Message.u, scale(scale(force, -timestep, mirror.borneImpulse), timestep, scratch));
+    heap.setVector(message + Message.v, scale(scale(torque, -timestep, mirror.borneAngularImpulse), timestep, scratch));
+    kernels.displaceRigid(mirror.address);
   }
 
   /**

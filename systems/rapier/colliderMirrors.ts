@@ -116,6 +116,7 @@ export class ColliderMirrors {
       (collider.collisionGroups() | 0) !== mirror.collisionGroups
     )
       return true;
+    if (collider.friction() !== mirror.friction || collider.frictionCombineRule() !== mirror.frictionRule) return true;
     if (this.isReshaped(mirror, collider)) return true;
     // A dynamic body that moves wakes sleepers through the broad phase. Here its jitter would.
     const tolerance = mirror.parent.isDynamic ? 1e-3 : 0;

@@ -35,6 +35,7 @@ class Surroundings {
 const SEARCH_MARGIN = 0.01;
 
 const STEPS_PER_STILL_SEARCH = 16;
+const STEPS_PER_SLEEPING_SEARCH = 60;
 
 const centre = vector();
 const half = vector();
@@ -46,6 +47,7 @@ export class Coupling implements Participant, RigidSide {
   private readonly supports: Supports;
   private readonly characters: Characters;
   private readonly lull: Lull;
+  private colliderCount = 0;
   private readonly surroundings = new WeakMap<Part, Surroundings>();
   /** Rapier cannot be called from inside its own query, so results wait here. */
   private readonly found = new Roster<Collider>();
@@ -63,7 +65,31 @@ export class Coupling implements Participant, RigidSide {
 
   wakeDisturbed(): void {
     this.colliders.checkForChanges();
+    const { bodies, context } = this.layer;
+    const count = context.rigid.colliders.len();
+    const hasMore = count > this.colliderCount;
+    this.colliderCount = count;
+    for (let i = 0; i < bodies.length; i++) {
+      // Rapier does not say when a collider is made or put somewhere else, so sleepers also look now and then.
+      const isDue = bodies[i].isAsleep && (hasMore || (context.clock.step + i) % STEPS_PER_SLEEPING_SEARCH === 0);
+      if (isDue && bodies[i].parts.some(this.hasNewcomer)) this.layer.sleep.wake(bodies[i]);
+    }
   }
+
+  private readonly hasNewcomer = (part: Part): boolean => {
+    const groups = this.layer.context.components.SoftBody.collisionGroups[part.body.row];
+    const { nearby } = this.surroundingsOf(part);
+    // Only inside its bounds, which are within those that `nearby` was found in.
+    this.search(part, 0);
+    for (let k = 0; k < this.found.count; k++) {
+      const collider = this.found.items[k];
+      let known = 0;
+      while (known < nearby.count && nearby.items[known].handle !== collider.handle) known++;
+      if (known === nearby.count && collider.isEnabled() && groupsInteract(groups, collider.collisionGroups()))
+        return true;
+    }
+    return false;
+  };
 
   addMovingBoxes(): void {
     const { hash } = this.layer;
@@ -166,10 +192,10 @@ export class Coupling implements Participant, RigidSide {
     return around;
   }
 
-  private search(part: Part): void {
+  private search(part: Part, extra = SEARCH_MARGIN): void {
     const { heap, rigid, clock } = this.layer.context;
     const around = this.surroundingsOf(part);
-    const margin = SEARCH_MARGIN + (around.reachStep === clock.step ? around.reach : 0);
+    const margin = extra + (around.reachStep === clock.step ? around.reach : 0);
     const low = heap.getVector(part.address + Body.low, centre);
     const high = heap.getVector(part.address + Body.high, half);
     const { x, y, z } = part.surfaceOrigin;

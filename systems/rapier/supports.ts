@@ -1,6 +1,12 @@
 // Mirrors the contacts and joints that hold the Rapier bodies in our solve. Without them a plank under a heavy solid
 // would look free, and be driven into the floor.
-import type { Collider, ImpulseJoint, RigidBody, TempContactManifold } from '@dimforge/rapier3d-compat';
+import type {
+  Collider,
+  ImpulseJoint,
+  RigidBody,
+  TempContactManifold,
+  UnitImpulseJoint,
+} from '@dimforge/rapier3d-compat';
 import { ZERO, add, dot, quaternion, rotate, scale, set, subtract, vector } from '../../geometry/vectors.js';
 import { BodyLayout as Body, MessageLayout as Message } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
@@ -55,10 +61,15 @@ export class Supports {
         rigid.contactPairsWith(this.collider, this.addPair);
       }
       rigid.impulseJoints.forEachJointHandleAttachedToRigidBody(body.handle, this.addJoint);
+      rigid.multibodyJoints.forEachJointHandleAttachedToRigidBody(body.handle, this.markJointed);
       this.mirror.linkedStep = clock.step;
     }
     this.queued = 0;
   }
+
+  private readonly markJointed = (): void => {
+    this.mirror.jointedStep = this.layer.context.clock.step;
+  };
 
   private readonly addPair = (neighbour: Collider): void => {
     this.neighbour = neighbour;
@@ -104,7 +115,10 @@ export class Supports {
     const type = joint.type();
     const { Fixed, Revolute, Prismatic } = RAPIER.JointType;
     const locksRotation = type === Fixed || type === Revolute || type === Prismatic;
-    if (!locksRotation && !this.isBallJoint(joint)) return;
+    const isMirrored = locksRotation || this.isBallJoint(joint);
+    const isLimited = type === Revolute && (joint as UnitImpulseJoint).limitsEnabled();
+    if (!isMirrored || type === Prismatic || isLimited) this.markJointed();
+    if (!isMirrored) return;
     const a = this.bodies.of(joint.body1());
     const b = this.bodies.of(joint.body2());
     if (a.linkedStep === clock.step || b.linkedStep === clock.step) return;

@@ -1,5 +1,5 @@
 // How a piece of a solid takes part in the contact layer.
-import { type Vector, add, rotate, set, subtract, vector } from '../../geometry/vectors.js';
+import { type Vector, ZERO, add, isEqual, rotate, set, subtract, vector } from '../../geometry/vectors.js';
 import { MessageLayout as Message, SolidLayout as Layout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { QUIET_SPEED } from '../contact/sleep.js';
@@ -62,7 +62,14 @@ export class SolidMaterial implements Material {
   finish(part: SolidPart): void {
     const { heap, kernels } = this.context;
     kernels.finishSolid(part.address);
-    part.isQuiet = heap.f32[(part.address + Layout.speed) >> 2] < QUIET_SPEED * part.stored.radius;
+    const { f32 } = heap;
+    // However slowly it has started, a body with a force on it and nothing to hold it is not at rest.
+    const isHeld =
+      part.model.isClamped ||
+      f32[(part.address + Layout.loadSum) >> 2] > 0 ||
+      isEqual(heap.getVector(part.address + Layout.acceleration, scratch), ZERO);
+    const isTangled = heap.getInt(part.address + Layout.tangle) > 0;
+    part.isQuiet = isHeld && !isTangled && f32[(part.address + Layout.speed) >> 2] < QUIET_SPEED * part.stored.radius;
     part.body.poseVersion++;
     if (part === part.body.parts.at(-1)) this.rigidity.report(part.body);
   }

@@ -1,0 +1,71 @@
+// We cannot read a joint's motor or spring, nor mirror a limit, a rope or a multibody link. So a body on such a joint
+// goes into Rapier's step already bearing what our solve last put on it, and the solve then adds only the difference.
+// A steady load is thus carried exactly.
+import { scale, vector } from '../../geometry/vectors.js';
+import { BodyLayout as Body } from '../../kernels/generated.js';
+import type { Context } from '../context.js';
+import { Roster } from '../roster.js';
+import { GAME_ORDER } from '../schedule.js';
+import type { BodyMirror } from './bodyMirrors.js';
+import { findBody } from './handles.js';
+
+export class JointLoad {
+  /** The step in which Rapier is to apply it. */
+  step = -1;
+  /** N and N·m. */
+  readonly force = vector();
+  readonly torque = vector();
+  /** The game's own, while ours is added to them. */
+  readonly userForce = vector();
+  readonly userTorque = vector();
+  isApplied = false;
+}
+
+const scratch = vector();
+
+export class JointLoads {
+  private readonly loaded = new Roster<BodyMirror>();
+
+  constructor(private readonly context: Context) {
+    context.schedule.add('beforeRigid', 'joint loads', () => this.apply(), GAME_ORDER + 1);
+    context.schedule.add('solve', 'joint loads', () => this.withdraw(), -1);
+  }
+
+  /** After the solve. */
+  keep(mirror: BodyMirror): void {
+    const { heap, timestep, clock } = this.context;
+    const load = (mirror.jointLoad ??= new JointLoad());
+    load.step = clock.step + 1;
+    scale(heap.getVector(mirror.address + Body.impulse, scratch), 1 / (timestep * timestep), load.force);
+    scale(heap.getVector(mirror.address + Body.angularImpulse, scratch), 1 / (timestep * timestep), load.torque);
+    this.loaded.add(mirror);
+  }
+
+  private apply(): void {
+    for (let i = 0; i < this.loaded.count; i++) {
+      const load = this.loaded.items[i].jointLoad!;
+      const body = findBody(this.context.rigid, this.loaded.items[i].handle);
+      if (!body || load.isApplied) continue;
+      body.userForce(load.userForce);
+      body.userTorque(load.userTorque);
+      body.addForce(load.force, false);
+      body.addTorque(load.torque, false);
+      load.isApplied = true;
+    }
+  }
+
+  private withdraw(): void {
+    for (let i = 0; i < this.loaded.count; i++) {
+      const load = this.loaded.items[i].jointLoad!;
+      const body = findBody(this.context.rigid, this.loaded.items[i].handle);
+      load.isApplied = false;
+      if (!body) continue;
+      if (body.isSleeping()) load.step = -1;
+      body.resetForces(false);
+      body.resetTorques(false);
+      body.addForce(load.userForce, false);
+      body.addTorque(load.userTorque, false);
+    }
+    this.loaded.count = 0;
+  }
+}
