@@ -96,3 +96,10 @@ export function* buildCollisionSurface(
   if (split.indices.length < 3 * 2 * triangleBudget) return split;
   return yield* splitLongEdges(yield* thinOut(split, spacing), 1.5 * LONGEST_EDGE * spacing);
 }
+
+/** The same shape with its flat stretches merged. `sources` gives each remaining vertex's old index. */
+export function* mergeFlatFaces(mesh: TriangleMesh, spacing: number): Sliced<TriangleMesh & { sources: number[] }> {
+  const positions = yield* inSpacings(mesh, spacing);
+  const [indices] = MeshoptSimplifier.simplify(mesh.indices, positions, 3, 0, ERROR / 10, ['ErrorAbsolute']);
+  return yield* compact({ positions: mesh.positions, indices });
+}

@@ -17,6 +17,7 @@ export { refitTree } from './contact/tree.as';
 
 export { buildRegions, projectOnRegions } from './adaptive/regions.as';
 export { wakeAll } from './adaptive/switching.as';
+export { isFirmlyRigid } from './adaptive/wholeBody.as';
 
 export { addElasticGradient, addGradientOfBatches, measureStrainChanges } from './solids/elements.as';
 export { fillColumn } from './solids/factor.as';

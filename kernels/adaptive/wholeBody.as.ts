@@ -125,3 +125,13 @@ export function loosen(solid: Solid): void {
   solid.regions.steadySteps = 0;
   buildRegions(solid);
 }
+
+/** A body is firm if it would stay rigid with twice its weight on Earth on its weakest node. */
+const FIRM_LOAD: f32 = 2 * 9.81;
+
+/** Whether a free solid is rigid, in its rest shape, and unlikely to be woken by where exactly its contacts are. */
+export function isFirmlyRigid(solid: Solid): bool {
+  const model = solid.model, regions = solid.regions, h = solid.timestep;
+  if (!solid.isRigid || model.clamped || solid.distortion > 0.2 * solid.surface.spacing) return false;
+  return regions.isForced != 0 || visibleMove(solid) > FIRM_LOAD * model.mass * h * h * model.give * model.lag;
+}

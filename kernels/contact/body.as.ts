@@ -40,7 +40,8 @@ export class Surface {
   radius: f32;
   /** Gap kept from other surfaces, m. */
   skin: f32;
-  /** The surface cannot touch itself until two points have moved this far relative to each other, m. */
+  /** A vertex cannot touch the surface until two points have moved this far relative to each other, m, and the least. */
+  clearances: Floats;
   clearance: f32;
 }
 

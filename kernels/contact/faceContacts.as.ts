@@ -11,6 +11,8 @@ import { TriangleFilter, nearest, refitTree } from './tree.as';
 let target = nothing<Body>();
 let visitorNormal = f32x4(0, 0, 0, 0);
 let visitorVertex = 0;
+/** How far any two nodes of a body that is being tested against itself move relative to each other. */
+let ownSpread: f32 = 0;
 
 function facesVisitor(corners: Ints): bool {
   return dot(faceNormal(target.starts, corners), visitorNormal) < 0;
@@ -39,7 +41,8 @@ export function requireTree(body: Body): void {
  */
 export function draftFaceContact(key: v128, body: Body, p: v128, move: v128, radius: f32, normal: v128, filter: TriangleFilter | null): Constraint {
   const none = nothing<Constraint>(), thickness = radius + pair.skin, spacing = body.surface.spacing;
-  const path = move - body.meanMove, margin = body.moveSpread + pair.slack + thickness;
+  // Only a body's own vertices are filtered, and its rigid motion brings none of them closer.
+  const path = filter ? zero() : move - body.meanMove, margin = (filter ? ownSpread : body.moveSpread) + pair.slack + thickness;
   if (!boxesOverlap(p + lower(path, zero()) - splat(margin), p + higher(path, zero()) + splat(margin), body.startLow, body.startHigh)) return none;
   requireTree(body);
   target = body;
@@ -82,11 +85,22 @@ export function draftFaceContact(key: v128, body: Body, p: v128, move: v128, rad
   return contact;
 }
 
+function spreadOfChanges(body: Body): f32 {
+  let low = zero(), high = zero();
+  for (let i = 0; i < body.nodeCount; i++) {
+    low = lower(low, body.nodes[i] - body.startNodes[i]);
+    high = higher(high, body.nodes[i] - body.startNodes[i]);
+  }
+  return length(high - low);
+}
+
 /** The vertices of `visitor` against the faces of `host`, which may be the same body. */
 export function collideVerticesWithFaces(visitor: Body, host: Body): void {
   const offset = host.offsetTo(visitor), filter = visitor == host ? isForeignFace : null;
+  if (filter) ownSpread = spreadOfChanges(host);
   const margin = splat(host.moveSpread + pair.slack + pair.skin), low = host.startLow - margin, high = host.startHigh + margin;
   for (let v = 0, count = visitor.surface.vertexCount; v < count; v++) {
+    if (filter && host.distortion < host.surface.clearances[v]) continue;
     const p = visitor.starts[v] + offset, end = p + visitor.moves[v] - host.meanMove;
     if (!boxesOverlap(lower(p, end), higher(p, end), low, high)) continue;
     visitorVertex = v;
@@ -97,15 +111,17 @@ export function collideVerticesWithFaces(visitor: Body, host: Body): void {
   }
 }
 
-/** The narrowest gap between some vertices and the parts of the surface that face them, up to `limit`. The body must be at rest. */
+/** Stores the clearances of some of the vertices of a body at rest, up to `limit`, and returns the least. */
 export function measureClearance(body: Body, limit: f32, first: i32, end: i32): f32 {
   requireTree(body);
   target = body;
-  let clearance = limit;
+  let least = limit;
   for (let v = first; v < end; v++) {
     visitorVertex = v;
     visitorNormal = body.normals[v];
-    if (probeMesh(body.tree, body.starts, body.starts[v], clearance, false, isForeignFace) && probe.distance > 0) clearance = probe.distance;
+    const isFaced = probeMesh(body.tree, body.starts, body.starts[v], limit, false, isForeignFace) && probe.distance > 0;
+    body.surface.clearances[v] = isFaced ? probe.distance : limit;
+    least = smaller(least, body.surface.clearances[v]);
   }
-  return clearance;
+  return least;
 }

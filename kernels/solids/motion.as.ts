@@ -7,7 +7,7 @@ import { enforceRegions, lookForCalm, wakeAll } from '../adaptive/switching.as';
 import { loosen, makeRigid, planRigidStep, staysRigid } from '../adaptive/wholeBody.as';
 import { placeSurface } from '../contact/body.as';
 import { element } from '../math/arrays.as';
-import { cross, dot, getX, getY, getZ, higher, highestLane, larger, length, lower, splat, sumLanes, zero } from '../math/lanes.as';
+import { cross, dot, getX, getY, getZ, higher, highestLane, larger, length, lower, normalized, splat, sumLanes, zero } from '../math/lanes.as';
 import { Matrix, compose, conjugate, fromRotationVector, rotate, toRotationVector } from '../math/matrix.as';
 import { messageAddress } from '../message.as';
 import { measureInverseInertia, removeRigidMotion } from './factor.as';
@@ -107,8 +107,15 @@ export function setTargets(solid: Solid): void {
 /** An upper bound on how far two nodes have moved relative to each other since rest. */
 function measureDistortion(solid: Solid): void {
   const rest = solid.model.restNodes, count = solid.nodeCount;
-  // The frame can drift from the rest axes, so a free body is compared in the axes of one of its nodes.
-  const axes = element(solid.nodeRotations, count - 1);
+  // The frame can drift from the rest axes, so a free body is compared in the mean axes of its nodes.
+  let x = zero(), z = zero();
+  for (let i = 0; i < count; i++) {
+    const rotation = element(solid.nodeRotations, i);
+    x = x + rotation.x;
+    z = z + rotation.z;
+  }
+  const axes = scratch, along = normalized(x), up = normalized(cross(z, along));
+  axes.set(along, up, cross(along, up));
   let low = splat(Infinity), high = splat(-Infinity);
   for (let i = 0; i < count; i++) {
     const move = solid.nodes[i] - axes.times(rest[i]);

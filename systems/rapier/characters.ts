@@ -76,7 +76,7 @@ export class Characters implements Participant {
     if (collider && part.body.isAsleep && standIn!.step === -1) return;
 
     const count = heap.getInt(heap.getInt(part.address + Body.surface) + SurfaceLayout.vertexCount);
-    const vertices = standIn?.vertices ?? new Float32Array(3 * count);
+    const vertices = standIn?.vertices.length === 3 * count ? standIn.vertices : new Float32Array(3 * count);
     const [starts, moves] = [heap.getInt(part.address + Body.starts), heap.getInt(part.address + Body.moves)];
     for (let v = 0; v < count; v++)
       setPoint(

@@ -6,6 +6,7 @@ import { faceNeighboursOf } from '../../geometry/tets.js';
 import { ModelLayout, RegionLayout, RegionsLayout as Regions, SolidLayout as Layout } from '../../kernels/generated.js';
 import type { Arena } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
+import { chooseSurface } from './coarseSurface.js';
 import type { SolidBody, SolidPart } from './solidBody.js';
 
 /** The values of the `Rigidity` component's `mode` and `state`, in order. */
@@ -67,6 +68,7 @@ export class Rigidity {
     heap.f32[(regions + Regions.tolerance) >> 2] =
       mode === FORCED_ELASTIC ? 0 : adaptiveTolerance * quality.thresholdScale;
     heap.setInt(regions + Regions.isForced, mode === FORCED_RIGID || quality.holdsShape ? 1 : 0);
+    chooseSurface(part, this.layer.context.kernels.isFirmlyRigid(part.address) !== 0);
   }
 
   /** After a body's step. */

@@ -18,7 +18,8 @@ export class SolidPart implements Part {
   isSurprised = false;
   startedStep = -1;
   readonly surfaceOrigin = vector();
-  readonly triangles: Uint32Array;
+  triangles: Uint32Array;
+  spareTree = 0;
 
   constructor(
     readonly id: number,

@@ -13,6 +13,8 @@ import { SolidBody, type SolidRecipe } from './solidBody.js';
 import { SolidMaterial } from './solidMaterial.js';
 import type { StoredShape } from './storedShape.js';
 
+/** In node spacings. Looking further would make a fine body slow to measure. */
+const MAX_CLEARANCE = 6;
 const SPARE_SHAPES = 4;
 const VERTICES_PER_SLICE = 20;
 
@@ -70,10 +72,12 @@ export class Solids {
       for (const { address, stored } of body.parts) {
         const count = heap.getInt(stored.surface + SurfaceLayout.vertexCount);
         // With no gap to close, a body must fold by about its own radius to touch itself.
-        let clearance = stored.radius;
+        const limit = Math.min(stored.radius, MAX_CLEARANCE * stored.spacing);
+        let clearance = limit;
         for (let first = 0; first < count; first += VERTICES_PER_SLICE) {
           yield;
-          clearance = kernels.measureClearance(address, clearance, first, Math.min(first + VERTICES_PER_SLICE, count));
+          const end = Math.min(first + VERTICES_PER_SLICE, count);
+          clearance = Math.min(clearance, kernels.measureClearance(address, limit, first, end));
         }
         heap.setFloat(stored.surface + SurfaceLayout.clearance, clearance);
       }

@@ -18,6 +18,7 @@ import {
 import { SkinLayout, SurfaceLayout } from '../../kernels/generated.js';
 import { Arena, type Heap } from '../../kernels/heap.js';
 import { type StoredTopology, storeEmbeddings, storeTopology } from '../contact/surfaces.js';
+import { type CoarseSurface, storeCoarseSurface } from './coarseSurface.js';
 import { Shared } from './sharing.js';
 import type { StoredMaterial } from './storedMaterial.js';
 
@@ -34,6 +35,7 @@ export interface StoredPiece {
   /** The nodes, and then the surface vertices that are not nodes. */
   pointCount: number;
   topology: StoredTopology;
+  coarse: CoarseSurface | undefined;
   /** Heap addresses. */
   restNodes: number;
   neighbourStarts: number;
@@ -87,6 +89,7 @@ function* storeSurface(arena: Arena, { surface, sourceNodes }: Piece, spacing: n
   heap.setInts(address, SurfaceLayout, {
     vertexCount: points.length,
     points: arena.ints(points),
+    clearances: arena.allocate(4 * points.length),
     restPositions: arena.vectors(surface.positions.map((value, i) => value - surface.positions[i % 3])),
     restNormals: arena.vectors(yield* vertexNormals(surface)),
     edges: arena.ints(sharp.concat(gentle)),
@@ -98,6 +101,7 @@ function* storeSurface(arena: Arena, { surface, sourceNodes }: Piece, spacing: n
   heap.setFloat(address + SurfaceLayout.skin, Math.min(SKIN, SKIN_SHARE * radius));
   return {
     surface: address,
+    coarse: yield* storeCoarseSurface(arena, surface, address, spacing),
     pointCount: sourceNodes.length + embedded.length,
     embeddings: storeEmbeddings(arena, {
       nodes: Int32Array.from(gather(nodes, embedded, 4)),
