@@ -241,8 +241,9 @@ export function fitRegions(solid: Solid, fitted: Vectors): f32 {
   let stray = zero();
   for (let i = 0; i < count; i++) {
     const id = regions.ofNode[i], region = element(regions.list, id);
-    fitted[i] = id == 0 ? nodes[i] : region.centre + region.rotation.times(regions.offsets[i]);
-    stray = higher(stray, f32x4.abs(nodes[i] - fitted[i]));
+    const place = id == 0 ? nodes[i] : region.centre + region.rotation.times(regions.offsets[i]);
+    stray = higher(stray, f32x4.abs(nodes[i] - place));
+    fitted[i] = place;
   }
   return highestLane(stray);
 }

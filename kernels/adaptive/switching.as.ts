@@ -7,7 +7,7 @@
 // body's strain jumps without anything to see. So a prediction is also scaled to where it would come to rest, and
 // compared with a distance: the tolerance, times VISIBLE_SECONDS, times the solid's radius.
 import { Buffer } from '../host.as';
-import { Bytes, Floats, Vectors } from '../math/arrays.as';
+import { Bytes, Floats, Ints, Vectors, nothing } from '../math/arrays.as';
 import { dot, larger, length, normalized, splat } from '../math/lanes.as';
 import { measureStrainChanges } from '../solids/elements.as';
 import { measureInverseInertia, removeNetImpulse, removeRigidMotion, solveFactor } from '../solids/factor.as';
@@ -87,7 +87,7 @@ export function characterise(model: Model): void {
 export function wakeStrained(solid: Solid, before: Vectors, after: Vectors, limit: f32): bool {
   const model = solid.model, regions = solid.regions;
   const changes = changetype<Floats>(changeScratch.reserve(model.batchCount << 4)), freed = changetype<Bytes>(markScratch.reserve(model.nodeCount));
-  measureStrainChanges(model, before, after, changetype<Vectors>(changes));
+  measureStrainChanges(model, before, after, changetype<Vectors>(changes), changetype<Ints>(regions.ofTet));
   freed.fill(0, model.nodeCount);
   let any = false;
   for (let tet = 0; tet < model.tetCount; tet++) {
@@ -149,7 +149,7 @@ export function lookForCalm(solid: Solid, largestChange: f32): bool {
 
   const changes = changetype<Floats>(changeScratch.reserve(model.batchCount << 4));
   const limit = CALM_SHARE * wakingStrain(solid) * wakingStrain(solid);
-  measureStrainChanges(model, solid.startNodes, solid.nodes, changetype<Vectors>(changes));
+  measureStrainChanges(model, solid.startNodes, solid.nodes, changetype<Vectors>(changes), nothing<Ints>());
   let calm = 0, ready = 0;
   for (let tet = 0; tet < model.tetCount; tet++) {
     if (regions.ofTet[tet] != 0) continue;

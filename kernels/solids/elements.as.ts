@@ -10,7 +10,7 @@
 // Both models give way under a finite pressure and then turn inside out, so below half its volume a tetrahedron gains
 //   Ψ = κ/2·(J − ½)²
 // Damping: the linear material's energy of the change in Green strain over the step, times damping / h.
-import { Bytes, Vectors, element, exists, nothing } from '../math/arrays.as';
+import { Bytes, Ints, Vectors, element, exists, nothing } from '../math/arrays.as';
 import { lower, rowX, rowY, rowZ, rowW, splat, sumLanes, zero } from '../math/lanes.as';
 import { Matrix4, Symmetric4, polarRotation } from '../math/polar.as';
 import { Model, TetBatch } from './model.as';
@@ -140,10 +140,14 @@ export function storeStrains(model: Model, nodes: Vectors, strains: Symmetric4, 
   }
 }
 
-/** Stores the squared norm of each tetrahedron's change in Green strain from one shape to another. */
-export function measureStrainChanges(model: Model, before: Vectors, after: Vectors, changes: Vectors): void {
+/**
+ * Stores the squared norm of each tetrahedron's change in Green strain from one shape to another. Given a byte for
+ * each tetrahedron, it skips the batches whose four are all 0.
+ */
+export function measureStrainChanges(model: Model, before: Vectors, after: Vectors, changes: Vectors, ofTet: Ints): void {
   const old = changetype<Symmetric4>(STRESS), c = gram();
   for (let n = 0; n < model.batchCount; n++) {
+    if (exists(ofTet) && ofTet[n] == 0) continue;
     gatherDeformation(deformation(), element(model.batches, n), before);
     old.setGram(deformation());
     gatherDeformation(deformation(), element(model.batches, n), after);

@@ -4,7 +4,7 @@
 // Each loaded node is also tied to where it starts, in place of the constraint that will hold it. The tie is slack
 // once the step has converged.
 // The first inverse Hessian is R·(M + h²K)⁻¹·Rᵀ: the rest factor, turned by each node's rotation.
-import { addRigidGradient, projectOnRegions } from '../adaptive/regions.as';
+import { addRigidGradient, fitRegions, projectOnRegions } from '../adaptive/regions.as';
 import { enforceRegions } from '../adaptive/switching.as';
 import { loadsAreAsReviewed, review } from '../adaptive/wholeBody.as';
 import { Buffer } from '../host.as';
@@ -97,7 +97,7 @@ function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
   const steps = shape.from(5 * count), changes = steps.from(HISTORY * count);
   const startStrains = changetype<Symmetric4>(changes.from(HISTORY * count));
 
-  if (solid.regions.count > 0) enforceRegions(solid);
+  if (solid.regions.count > 0) fitRegions(solid, nodes);
   if (model.damping > 0) storeStrains(model, solid.startNodes, startStrains, solid.regions.ofBatch);
   shape.copy(nodes, count);
   measureInverseInertia(solid.localInverseInertia, model.masses, shape, count);

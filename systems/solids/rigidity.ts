@@ -28,7 +28,7 @@ export function allocateRegions(arena: Arena, piece: Piece): number {
     gradients: 16 * nodeCount,
     reviewedLoads: 16 * nodeCount,
     calmSteps: tetCount,
-    ofTet: tetCount,
+    ofTet: 4 * Math.ceil(tetCount / 4),
     ofNode: nodeCount,
     ofBatch: Math.ceil(tetCount / 4),
   };
@@ -111,7 +111,7 @@ export function strainsOfVertices(body: SolidBody): Float32Array {
   const { heap, kernels } = body.layer.context;
   return perVertex(body, new Float32Array(body.shape.homes.length / 2), ({ address, model, stored }) => {
     const squares = heap.allocate(16 * heap.getInt(model.address + ModelLayout.batchCount));
-    kernels.measureStrainChanges(model.address, stored.restNodes, heap.getInt(address + Layout.nodes), squares);
+    kernels.measureStrainChanges(model.address, stored.restNodes, heap.getInt(address + Layout.nodes), squares, 0);
     const sums = new Float32Array(stored.nodeCount);
     const { tets, massVolumes } = stored.piece;
     tets.forEach(
