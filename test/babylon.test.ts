@@ -2,9 +2,9 @@ import { entityExists, removeEntity } from 'bitecs';
 import { MeshBuilder, Quaternion, Ray, TransformNode, Vector3 } from '@babylonjs/core';
 import { getStats, getSurface, setViewer, step } from 'pliant';
 import { addSoftMesh } from 'pliant/babylon';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { makeScene } from './babylonScene.js';
-import { distance, inSpace, largestDifference, lowest, makeWorld, pointsOf, run, v } from './support.js';
+import { centreOf, distance, inSpace, largestDifference, lowest, makeWorld, pointsOf, run, v } from './support.js';
 
 const material = { youngModulus: 1e5 };
 
@@ -149,4 +149,30 @@ test('under a budget a mesh stands while it is pending, and tells whether a came
   expect(isSeen()).toBe(1);
   kept.setEnabled(false);
   expect(isSeen()).toBe(0);
+});
+
+test('a wholly rigid body is drawn by its matrix alone, exactly where it is, until it deforms again', async () => {
+  const { physics } = await makeWorld();
+  const scene = makeScene();
+  const mesh = MeshBuilder.CreateBox('box', { size: 0.4 }, scene);
+  mesh.position.y = 3;
+  mesh.scaling.x = -1.5;
+  const entity = addSoftMesh(physics, mesh, { material: { youngModulus: 1e6 }, angularVelocity: v(1, 0, 2) });
+  const writes = vi.spyOn(mesh, 'updateVerticesData');
+  const writesIn = (frames) => {
+    writes.mockClear();
+    for (let frame = 0; frame < frames; frame++) {
+      step(physics, 1 / 144);
+      scene.render();
+      const drawn = pointsOf(mesh.getVerticesData('position')).flatMap(({ x, y, z }) =>
+        Vector3.TransformCoordinates(new Vector3(x, y, z), mesh.getWorldMatrix()).asArray(),
+      );
+      expect(largestDifference(drawn, getSurface(physics, entity).positions)).toBeLessThan(1e-5);
+      expect(mesh.getBoundingInfo().boundingSphere.centerWorld.y).toBeCloseTo(centreOf(physics, entity).y, 0.5);
+    }
+    return writes.mock.calls.length;
+  };
+  expect(writesIn(30)).toBeGreaterThan(0);
+  expect(writesIn(60)).toBe(0);
+  expect(writesIn(40)).toBeGreaterThan(0);
 });

@@ -16,6 +16,8 @@ import { Model, Solid } from '../solids/model.as';
 import { CALM_STEPS, MIN_RIGID_SHARE, buildRegions, dissolveRegions, fitRegions, nodeOf } from './regions.as';
 
 const VISIBLE_SECONDS: f32 = 0.1;
+/** A dent shows on a large body too, so its radius counts for no more than this many node spacings. */
+const DETAIL: f32 = 5;
 /** τR / τE, as the paper's squared rates. */
 const CALM_SHARE: f32 = 0.1;
 /** Steps to wait after finding too little calm, or after a region has had to be dissolved. */
@@ -31,7 +33,7 @@ const markScratch = changetype<Buffer>(memory.data(16, 16));
 
 /** @inline */
 export function visibleMove(solid: Solid): f32 {
-  return solid.regions.tolerance * VISIBLE_SECONDS * solid.surface.radius;
+  return solid.regions.tolerance * VISIBLE_SECONDS * min(solid.surface.radius, DETAIL * solid.surface.spacing);
 }
 
 /** @inline */
@@ -107,7 +109,7 @@ export function wakeAll(solid: Solid): void {
   solid.regions.calmSteps.fill(0, solid.model.tetCount);
   solid.regions.steadySteps = 0;
   solid.regions.wait = PATIENCE;
-  solid.isRigid = false;
+  solid.isRigid = 0;
   solid.isCalm = false;
 }
 

@@ -35,7 +35,7 @@ export function makeRigid(solid: Solid): void {
   regions.stress = 0;
   for (let i = 0; i < solid.nodeCount; i++) regions.stress += solid.freedom[i] * length(regions.gradients[i]);
   regions.reviewedAcceleration = splat(NaN);
-  solid.isRigid = true;
+  solid.isRigid = 1;
 }
 
 /**
@@ -100,7 +100,7 @@ export function review(solid: Solid, inertial: Vectors): bool {
 
   solid.isJolted = highestLane(largest) > JOLT * solid.surface.spacing;
   for (let i = 0; i < count; i++) move[i] = nodes[i] - move[i];
-  solid.isRigid = false;
+  solid.isRigid = 0;
   regions.steadySteps = 0;
   noteWaking(solid);
   if (wakeStrained(solid, nodes, move, wakingStrain(solid))) buildRegions(solid);
@@ -121,7 +121,7 @@ export function staysRigid(solid: Solid): bool {
 
 /** Keeps the region but steps the nodes, so that velocities given to them reach the prediction. */
 export function loosen(solid: Solid): void {
-  solid.isRigid = false;
+  solid.isRigid = 0;
   solid.regions.steadySteps = 0;
   buildRegions(solid);
 }

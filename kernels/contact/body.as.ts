@@ -103,7 +103,7 @@ export class Body {
   /** Whether it is where it was in the last step, and will stay there unless something touches it. */
   isStill: bool;
   /** Whether its nodes are being held to its frame. Its material is asked again once `loadSum` passes the allowance. */
-  isRigid: bool;
+  isRigid: i32;
   loadAllowance: f32;
   isDueReview: bool;
   /** Whether it has just stopped being rigid, under impulses far from those that it will now get. */

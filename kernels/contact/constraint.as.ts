@@ -253,7 +253,7 @@ export function commitConstraint(constraint: Constraint): void {
   constraint.impulse = constraint.preload + warm;
   constraint.warmImpulse = constraint.impulse;
   // A rigid body cannot close each of its contacts exactly. Trying to would shift its load onto a few, and wake it.
-  constraint.isSettled = constraint.a.body.isRigid || constraint.b.body.isRigid;
+  constraint.isSettled = constraint.a.body.isRigid != 0 || constraint.b.body.isRigid != 0;
   if (constraint.isSettled) constraint.offset = constraint.offset - constraint.axis * splat(constraint.slightGap);
   constraint.a.locate();
   constraint.b.locate();

@@ -153,7 +153,7 @@ export function predictSolid(solid: Solid): void {
   solid.clearStep();
   if (solid.model.clamped) moveClampedFrame(solid);
   else moveFreeFrame(solid);
-  solid.isStill = solid.isRigid && planRigidStep(solid);
+  solid.isStill = solid.isRigid != 0 && planRigidStep(solid);
   solid.hasChanged = true;
   if (solid.isStill && wasStill) return;
   placeSurface(solid);

@@ -5,7 +5,7 @@ import { type Vector, add, rotate } from '../../geometry/vectors.js';
 import { type SolidOptions, addSolid } from '../addSolid.js';
 import { refuse, show } from '../checks.js';
 import { type Physics, engineOf } from '../engine.js';
-import { getSurface } from '../queries.js';
+import { Follower } from './follower.js';
 import { gatherMeshes } from './gather.js';
 import { MeshWriter } from './meshWriter.js';
 
@@ -30,7 +30,7 @@ function isSeen({ mesh }: MeshWriter): boolean {
  * Vertices are numbered mesh after mesh: the node's own, then those of `node.getChildMeshes()`.
  */
 export function addSoftMesh(physics: Physics, node: TransformNode, options: SoftMeshOptions): number {
-  const { layer, clock, budget, components } = engineOf('addSoftMesh', physics);
+  const { budget, components } = engineOf('addSoftMesh', physics);
   if (typeof node?.getChildMeshes !== 'function') {
     refuse(
       'addSoftMesh',
@@ -73,24 +73,12 @@ export function addSoftMesh(physics: Physics, node: TransformNode, options: Soft
   });
 
   const writers = members.map(({ mesh, firstVertex }) => new MeshWriter(mesh, firstVertex));
-  let drawnVersion = -1;
-  const draw = (): void => {
-    const body = layer.bodyOf(entity);
-    const isMoving = body?.parts[0].startedStep === clock.step;
-    const version = writers.reduce(
-      (sum, { mesh }) => sum + mesh.computeWorldMatrix().updateFlag,
-      body?.poseVersion ?? 0,
-    );
-    if (!isMoving && version === drawnVersion) return;
-    const surface = getSurface(physics, entity);
-    for (const writer of writers) if (!writer.mesh.isDisposed()) writer.write(surface);
-    drawnVersion = isMoving ? -1 : version;
-  };
-  draw();
+  const follower = new Follower(physics, entity, writers);
+  follower.draw();
 
   const row = rowOf(physics.world, entity);
   const drawAndLook = (): void => {
-    draw();
+    follower.draw();
     if (budget.report) components.SoftBody.visible[row] = Number(writers.some(isSeen));
   };
 

@@ -12,6 +12,9 @@ const high = new Vector3();
  * its own frame, so mirrored and scaled parents draw as they did.
  */
 export class MeshWriter {
+  private isCarried = false;
+  private readonly writtenWorld = new Matrix();
+  private readonly carriedWorld = new Matrix();
   private readonly positions: Float32Array;
   private readonly normals: Float32Array | undefined;
 
@@ -29,6 +32,19 @@ export class MeshWriter {
     this.normals = mesh.isVerticesDataPresent('normal') ? new Float32Array(this.positions.length) : undefined;
     mesh.setVerticesData('position', this.positions, true, 3);
     if (this.normals) mesh.setVerticesData('normal', this.normals, true, 3);
+  }
+
+  /** Moves the mesh as it was last written, by how a rigid body has moved since: far cheaper than writing it again. */
+  carry(move: Matrix): void {
+    if (!this.isCarried) this.writtenWorld.copyFrom(this.mesh.getWorldMatrix());
+    this.isCarried = true;
+    this.mesh.freezeWorldMatrix(this.writtenWorld.multiplyToRef(move, this.carriedWorld));
+  }
+
+  /** Gives the mesh back to its own transform. It must be written again. */
+  putDown(): void {
+    if (this.isCarried) this.mesh.unfreezeWorldMatrix();
+    this.isCarried = false;
   }
 
   write(surface: Surface): void {

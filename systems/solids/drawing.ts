@@ -1,6 +1,6 @@
 // A solid's positions, as a game reads them.
 import { add, quaternion, rotate, setPoint, vector } from '../../geometry/vectors.js';
-import { MessageLayout as Message, SolidLayout as Layout } from '../../kernels/generated.js';
+import { MessageLayout as Message, RegionsLayout, SolidLayout as Layout } from '../../kernels/generated.js';
 import type { SolidBody } from './solidBody.js';
 
 /** A drawn surface in world space. The arrays are reused by later calls. */
@@ -82,4 +82,25 @@ export function positionsOf(body: SolidBody): Float32Array {
     else sourceNodes.forEach((source, index) => place(index, source));
   }
   return positions;
+}
+
+/**
+ * If the body is one rigid piece, stores the 4 × 4 matrix, by columns, that places its frame as it is now drawn, and
+ * returns a number that stays the same for as long as its shape does. Otherwise returns 0.
+ */
+export function rigidPlacementOf({ parts, layer }: SolidBody, matrix: Float64Array): number {
+  const { heap, clock } = layer.context;
+  const { address, startedStep } = parts[0];
+  const regions = heap.getInt(address + Layout.regions);
+  if (parts.length > 1 || heap.getInt(address + Layout.isRigid) === 0) return 0;
+  const back = startedStep === clock.step ? 1 - clock.blend : 0;
+  const { f32, f64 } = heap;
+  for (let k = 0; k < 12; k++) {
+    const end = f32[((address + Layout.rotationX) >> 2) + k];
+    matrix[k] = end + (f32[((address + Layout.startRotationX) >> 2) + k] - end) * back;
+  }
+  for (let k = 0; k < 3; k++)
+    matrix[12 + k] = f64[((address + Layout.originX) >> 3) + k] + f32[((address + Layout.lastOrigin) >> 2) + k] * back;
+  matrix[15] = 1;
+  return heap.getInt(regions + RegionsLayout.version);
 }
