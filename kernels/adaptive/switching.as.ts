@@ -8,12 +8,12 @@
 // compared with a distance: the tolerance, times VISIBLE_SECONDS, times the solid's radius.
 import { Buffer } from '../host.as';
 import { Bytes, Floats, Ints, Vectors, nothing } from '../math/arrays.as';
-import { dot, larger, length, normalized, splat } from '../math/lanes.as';
+import { dot, higher, highestLane, larger, length, normalized, splat, zero } from '../math/lanes.as';
 import { measureStrainChanges } from '../solids/elements.as';
 import { measureInverseInertia, removeNetImpulse, removeRigidMotion, solveFactor } from '../solids/factor.as';
 import { Matrix } from '../math/matrix.as';
 import { Model, Solid } from '../solids/model.as';
-import { CALM_STEPS, MIN_RIGID_SHARE, buildRegions, dissolveRegions, fitRegions, nodeOf } from './regions.as';
+import { CALM_STEPS, MIN_RIGID_SHARE, buildRegions, dissolveRegions, fitRegions, nodeOf, projectOnRegions } from './regions.as';
 
 const VISIBLE_SECONDS: f32 = 0.1;
 /** A dent shows on a large body too, so its radius counts for no more than this many node spacings. */
@@ -123,14 +123,39 @@ export function noteWaking(solid: Solid): void {
   regions.shyness = regions.lastShyness;
 }
 
-/** The nodes hold a prediction. Regions that it deforms wake where it does; the others take their shape back. */
+/** `strayed` is where a prediction would put the nodes, at most `stray` from `kept`. Returns whether regions changed. */
+function wakeIfStrayed(solid: Solid, kept: Vectors, strayed: Vectors, stray: f32): bool {
+  const limit = wakingStrain(solid);
+  if (stray > 0.1 * limit * solid.surface.spacing && wakeStrained(solid, kept, strayed, limit)) buildRegions(solid);
+  else if (stray * solid.model.lag > visibleMove(solid)) wakeAll(solid);
+  else return false;
+  if (solid.regions.count == 0) noteWaking(solid);
+  return true;
+}
+
+/**
+ * Wakes the rigid elements that a step from the nodes, by minus `step`, would deform, and then restricts the step to
+ * the regions that are left. Returns whether any woke.
+ */
+export function wakeForStep(solid: Solid, step: Vectors): bool {
+  const count = solid.nodeCount, rigidPart = changetype<Vectors>(vectorScratch.reserve(count << 5)), strayed = rigidPart.from(count);
+  rigidPart.copy(step, count);
+  projectOnRegions(solid, rigidPart, false);
+  let stray = zero();
+  for (let i = 0; i < count; i++) {
+    strayed[i] = solid.nodes[i] + rigidPart[i] - step[i];
+    stray = higher(stray, f32x4.abs(rigidPart[i] - step[i]));
+  }
+  const hasWoken = wakeIfStrayed(solid, solid.nodes, strayed, highestLane(stray));
+  if (hasWoken) projectOnRegions(solid, step, false);
+  else step.copy(rigidPart, count);
+  return hasWoken;
+}
+
+/** The nodes hold the contacts' elastic response. Regions that it deforms wake; the others take their shape back. */
 export function enforceRegions(solid: Solid): void {
   const fitted = changetype<Vectors>(vectorScratch.reserve(solid.nodeCount << 4));
-  const stray = fitRegions(solid, fitted), limit = wakingStrain(solid);
-  if (stray > 0.1 * limit * solid.surface.spacing && wakeStrained(solid, fitted, solid.nodes, limit)) buildRegions(solid);
-  else if (stray * solid.model.lag > visibleMove(solid)) wakeAll(solid);
-  else solid.nodes.copy(fitted, solid.nodeCount);
-  if (solid.regions.count == 0) noteWaking(solid);
+  if (!wakeIfStrayed(solid, fitted, solid.nodes, fitRegions(solid, fitted))) solid.nodes.copy(fitted, solid.nodeCount);
 }
 
 /**

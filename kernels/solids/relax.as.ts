@@ -5,7 +5,7 @@
 // once the step has converged.
 // The first inverse Hessian is R·(M + h²K)⁻¹·Rᵀ: the rest factor, turned by each node's rotation.
 import { addRigidGradient, fitRegions, projectOnRegions } from '../adaptive/regions.as';
-import { enforceRegions } from '../adaptive/switching.as';
+import { wakeForStep } from '../adaptive/switching.as';
 import { loadsAreAsReviewed, review } from '../adaptive/wholeBody.as';
 import { Buffer } from '../host.as';
 import { Floats, Vectors } from '../math/arrays.as';
@@ -107,20 +107,6 @@ function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
   const noise = ENERGY_NOISE * model.stiffness;
   solid.isPressed = isPressed(solid);
 
-  // With rigid regions, the first step is that of the fully elastic solid. It is the prediction that wakes them, and
-  // what is left of it once they are rigid again starts the mixed solve close to its answer.
-  const hasPredicted = solid.regions.count > 0;
-  if (hasPredicted) {
-    const version = solid.regions.version;
-    evaluate(solid, nodes, inertial, shape, direction, startStrains);
-    applyTurnedFactor(solid, shape, direction);
-    const size = largestEntry(direction, count);
-    addScaled(nodes, nodes, -smaller(1, 0.5 * solid.surface.spacing / size), direction, count);
-    enforceRegions(solid);
-    if (isLastStep(solid, size, tolerance, true)) return 1;
-    if (model.damping > 0 && version != solid.regions.version) storeStrains(model, solid.startNodes, startStrains, solid.regions.ofBatch);
-  }
-
   let energy = evaluate(solid, nodes, inertial, shape, gradient, startStrains), pairs = 0;
   for (let iteration = 1; iteration <= MAX_ITERATIONS; iteration++) {
     // The two-loop recursion. `direction` points uphill.
@@ -131,7 +117,17 @@ function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
       projections[slot] = inverseCurvatures[slot] * innerProduct(steps.from(slot * count), direction, count);
       addScaled(direction, direction, -projections[slot], changes.from(slot * count), count);
     }
-    applyFirstInverseHessian(solid, shape, direction);
+    if (iteration > 1 || solid.regions.count == 0) {
+      applyFirstInverseHessian(solid, shape, direction);
+    } else {
+      // The first step is that of the fully elastic solid. It is the prediction that wakes rigid elements, and what is
+      // left of it on the regions that stay is a good direction for the mixed system.
+      applyTurnedFactor(solid, shape, direction);
+      if (wakeForStep(solid, direction)) {
+        if (model.damping > 0) storeStrains(model, solid.startNodes, startStrains, solid.regions.ofBatch);
+        energy = evaluate(solid, nodes, inertial, shape, gradient, startStrains);
+      }
+    }
     for (let k = oldest; k < pairs; k++) {
       const slot = k % HISTORY;
       const excess = projections[slot] - inverseCurvatures[slot] * innerProduct(changes.from(slot * count), direction, count);
@@ -141,7 +137,6 @@ function minimise(solid: Solid, inertial: Vectors, shape: Vectors): i32 {
     const size = largestEntry(direction, count), descent = innerProduct(gradient, direction, count);
     if (!(descent > 0)) return iteration;
     if (isLastStep(solid, size, tolerance, iteration == 1)) {
-      if (iteration == 1 && hasPredicted) solid.trustedSteps = TRUSTED_STEPS;
       addScaled(nodes, nodes, -1, direction, count);
       return iteration;
     }
@@ -233,6 +228,7 @@ export function relaxSolid(solid: Solid): i32 {
     return 0;
   }
   const iterations = minimise(solid, inertial, shape);
+  if (solid.regions.count > 0) fitRegions(solid, solid.nodes);
   addScaled(solid.relaxation, solid.nodes, -1, shape, count);
   if (!solid.model.clamped) moveFrame(solid, inertial);
   return iterations;
