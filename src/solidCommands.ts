@@ -148,6 +148,7 @@ export function movePins(physics: Physics, entity: number, pose: PoseOptions): v
   const { attachments, layer } = engineOf('movePins', physics);
   if (!isEqual(position, body.pinPosition) || (pose.rotation && !isEqual(rotation, body.pinRotation)))
     layer.sleep.wake(body);
+  body.pinsMovedStep = layer.context.clock.step + 1;
   copy(position, body.pinPosition);
   copyQuaternion(rotation, body.pinRotation);
   const links = attachments.links.filter((link) => link.body === body && link.entity === undefined);

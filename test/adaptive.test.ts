@@ -8,7 +8,11 @@ import {
   getRegions,
   getStats,
   getStrains,
+  grab,
+  moveAttachment,
+  movePins,
   setAdaptive,
+  setForce,
   setRigidity,
   step,
 } from 'pliant';
@@ -353,4 +357,36 @@ test('a body can be forced rigid or elastic, and adaptivity switched off', async
   expect(() => setAdaptive(physics, { tolerance: NaN })).toThrow(
     /^setAdaptive: adaptive.tolerance must be from 0.0001 to 1, got NaN/,
   );
+});
+
+test.each([
+  ['gravity turns', ({ rigid }) => (rigid.gravity = v(G, 0, 0))],
+  ['a force is set', ({ physics }, post) => setForce(physics, post, v(60, 0, 0))],
+  ['it is struck', ({ physics }, post) => applyImpulse(physics, post, v(1, 0, 0), v(0, 0.3, 0))],
+  ['its pins move', ({ physics }, post) => movePins(physics, post, { position: v(0.05, 0, 0) })],
+  ['it is grabbed', ({ physics }, post) => moveAttachment(physics, grab(physics, post, 38), v(0.2, 0.3, 0))],
+  [
+    'a ball arrives',
+    ({ rigid }) =>
+      addRigid(rigid, ColliderDesc.ball(0.05).setMass(2), v(-0.2, 0.25, 0), RigidBodyDesc.dynamic().setLinvel(3, 0, 0)),
+  ],
+  ['a soft body arrives', ({ physics }) => addCube(physics, 1e6, { position: v(-0.3, 0.3, 0), velocity: v(2, 0, 0) })],
+])('a post that has stood rigid on its pins bends as the elastic one does when %s', async (_, disturb) => {
+  const ends = [];
+  for (const adaptive of [true, false]) {
+    const world = await makeWorld({ floor: false, sleep: false, adaptive });
+    const post = addSolid(world.physics, {
+      tets: blockTets([2, 12, 2], 0.05),
+      material: { youngModulus: 2e6 },
+      pinned: ({ y }) => y < -0.29,
+    });
+    run(world.physics, 1);
+    expect(fractionOf(world.physics, post)).toBe(Number(adaptive));
+    const rest = getPositions(world.physics, post).slice();
+    disturb(world, post);
+    run(world.physics, 0.1);
+    ends.push(getPositions(world.physics, post));
+    expect(largestDifference(ends.at(-1), rest)).toBeGreaterThan(0.01);
+  }
+  expect(largestDifference(...ends)).toBeLessThan(0.005 * 0.6);
 });

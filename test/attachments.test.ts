@@ -10,6 +10,7 @@ import {
   grab,
   moveAttachment,
   movePins,
+  setRigidity,
   step,
   teleport,
 } from 'pliant';
@@ -217,3 +218,18 @@ test('an attachment breaks when the soft body at its far end is removed', async 
   step(physics);
   expect(eventsOf(physics)).toContainEqual({ type: 'break', attachment, entity: a });
 });
+
+test.each(['adaptive', 'rigid', 'elastic'])(
+  'an attachment that is pulled away from a pinned steel body breaks, when that is %s',
+  async (mode) => {
+    const { physics } = await makeWorld({ floor: false });
+    const cube = addCube(physics, 2e11, { position: v(), pinned: ({ y }) => y < -0.1 });
+    setRigidity(physics, cube, mode);
+    const attachment = attach(physics, cube, { vertex: TOP, breakForce: 100 });
+    run(physics, 0.3);
+    expect(entityExists(physics.world, attachment)).toBe(true);
+    moveAttachment(physics, attachment, v(3, 0, 0));
+    run(physics, 0.1);
+    expect(entityExists(physics.world, attachment)).toBe(false);
+  },
+);

@@ -168,6 +168,7 @@ test('a wholly rigid body is drawn by its matrix alone, exactly where it is, unt
         Vector3.TransformCoordinates(new Vector3(x, y, z), mesh.getWorldMatrix()).asArray(),
       );
       expect(largestDifference(drawn, getSurface(physics, entity).positions)).toBeLessThan(1e-5);
+      expect(mesh.getAbsolutePosition().y).toBe(3);
       expect(mesh.getBoundingInfo().boundingSphere.centerWorld.y).toBeCloseTo(centreOf(physics, entity).y, 0.5);
     }
     return writes.mock.calls.length;

@@ -110,6 +110,7 @@ export function wakeAll(solid: Solid): void {
   solid.regions.steadySteps = 0;
   solid.regions.wait = PATIENCE;
   solid.isRigid = 0;
+  solid.isStill = 0;
   solid.isCalm = false;
 }
 
@@ -170,9 +171,12 @@ export function lookForCalm(solid: Solid, largestChange: f32): bool {
     return false;
   }
   characterise(model);
-  regions.steadySteps = largestChange * sqrt(model.lag) < 0.3 * visibleMove(solid) ? regions.steadySteps + 1 : 0;
+  // A pinned body is still settling until what is left is small beside its sag, which a game may well measure.
+  const visible = visibleMove(solid), steady: f32 = model.clamped ? min<f32>(max<f32>(0.002 * solid.distortion, 0.05 * visible), 0.3 * visible) : 0.3 * visible;
+  regions.steadySteps = largestChange * sqrt(model.lag) < steady ? regions.steadySteps + 1 : 0;
   if (regions.steadySteps >= CALM_STEPS) return true;
-  if (--regions.wait > 0) return false;
+  const isSettling = regions.steadySteps == 0 && largestChange * sqrt(model.lag) < 0.3 * visible;
+  if (--regions.wait > 0 || isSettling) return false;
 
   const changes = changetype<Floats>(changeScratch.reserve(model.batchCount << 4));
   const limit = CALM_SHARE * wakingStrain(solid) * wakingStrain(solid);

@@ -122,6 +122,7 @@ export function staysRigid(solid: Solid): bool {
 /** Keeps the region but steps the nodes, so that velocities given to them reach the prediction. */
 export function loosen(solid: Solid): void {
   solid.isRigid = 0;
+  solid.isStill = 0;
   solid.regions.steadySteps = 0;
   buildRegions(solid);
 }
@@ -133,5 +134,8 @@ const FIRM_LOAD: f32 = 2 * 9.81;
 export function isFirmlyRigid(solid: Solid): bool {
   const model = solid.model, regions = solid.regions, h = solid.timestep;
   if (!solid.isRigid || model.clamped || solid.distortion > 0.2 * solid.surface.spacing) return false;
-  return regions.isForced != 0 || visibleMove(solid) > FIRM_LOAD * model.mass * h * h * model.give * model.lag;
+  if (regions.isForced) return true;
+  // Fewer contacts concentrate a load, so a heavily loaded body does not start to use them. One that has goes on.
+  const load = max(FIRM_LOAD * model.mass * h * h, solid.surface.clearance == Infinity ? 0 : solid.loadSum / 2);
+  return visibleMove(solid) > load * model.give * model.lag;
 }

@@ -100,8 +100,8 @@ export class Body {
   loadSum: f32;
   /** Whether it has moved since its island was last solved. */
   hasChanged: bool;
-  /** Whether it is where it was in the last step, and will stay there unless something touches it. */
-  isStill: bool;
+  /** Whether it is where it was in the last step and will stay there, and no constraint has been put on it. */
+  isStill: i32;
   /** Whether its nodes are being held to its frame. Its material is asked again once `loadSum` passes the allowance. */
   isRigid: i32;
   loadAllowance: f32;

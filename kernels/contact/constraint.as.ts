@@ -243,6 +243,7 @@ export function draftConstraint(key: v128, kind: Kind): Constraint {
 export function commitConstraint(constraint: Constraint): void {
   if (2 * current.count > current.slotMask) current.reindex(2 * (current.slotMask + 1));
   current.slotOf(constraint.key)[0] = ++current.count;
+  constraint.a.body.isStill = constraint.b.body.isStill = 0;
   constraint.impulse = constraint.preload;
   constraint.warmImpulse = constraint.preload;
   if (!warmStarting) return;

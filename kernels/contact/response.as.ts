@@ -153,6 +153,8 @@ export function prepare(constraint: Constraint): void {
     return;
   }
 
+  // Between points that cannot move at all, a lock pulls as hard as it would have to if they could give.
+  if (separate == 0 && constraint.compliance == 0 && (a.body.holdsShape || b.body.holdsShape)) constraint.compliance = a.body.give + b.body.give;
   const compliance = constraint.compliance + cushionOf(a, 0) + cushionOf(b, 0);
   w.set(w.x + f32x4(compliance, 0, 0, 0), w.y + f32x4(0, compliance, 0, 0), w.z + f32x4(0, 0, compliance, 0));
   if (constraint.kind == Kind.LockAcross) {
@@ -162,7 +164,7 @@ export function prepare(constraint: Constraint): void {
     w.setRotated(elastic, w);
     w.set(w.x + fill * allX(axis), w.y + fill * allY(axis), w.z + fill * allZ(axis));
   }
-  constraint.normalMass = separate > 0 || compliance > constraint.compliance ? 3 / w.trace() : 0;
+  constraint.normalMass = separate > 0 || compliance > 0 ? 3 / w.trace() : 0;
   constraint.cushion = compliance - constraint.compliance;
   w.invertSymmetric();
   w.set(xyz(w.x), xyz(w.y), xyz(w.z));

@@ -153,7 +153,7 @@ export function predictSolid(solid: Solid): void {
   solid.clearStep();
   if (solid.model.clamped) moveClampedFrame(solid);
   else moveFreeFrame(solid);
-  solid.isStill = solid.isRigid != 0 && planRigidStep(solid);
+  solid.isStill = i32(solid.isRigid != 0 && planRigidStep(solid));
   solid.hasChanged = true;
   if (solid.isStill && wasStill) return;
   placeSurface(solid);
@@ -171,7 +171,7 @@ export function predictSolid(solid: Solid): void {
 
 /** Leaves the solid where it is, with no step in progress or behind it. Its velocities stay. */
 export function holdSolid(solid: Solid): void {
-  solid.isStill = false;
+  solid.isStill = 0;
   solid.startNodes.copy(solid.nodes, solid.nodeCount);
   solid.clearStep();
   solid.lastOrigin = zero();

@@ -221,7 +221,7 @@ export function relaxSolid(solid: Solid): i32 {
   }
   locateTargets(solid, inertial);
   if (wasRigid && review(solid, inertial)) return 0;
-  solid.isStill = false;
+  solid.isStill = 0;
   solid.hasChanged = true;
   if (solid.isJolted) {
     solid.unsettled = 1;

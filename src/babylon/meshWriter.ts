@@ -39,6 +39,8 @@ export class MeshWriter {
     if (!this.isCarried) this.writtenWorld.copyFrom(this.mesh.getWorldMatrix());
     this.isCarried = true;
     this.mesh.freezeWorldMatrix(this.writtenWorld.multiplyToRef(move, this.carriedWorld));
+    // A game that reads where the node is must not see it jump when the body wakes.
+    this.writtenWorld.getTranslationToRef(this.mesh.absolutePosition);
   }
 
   /** Gives the mesh back to its own transform. It must be written again. */

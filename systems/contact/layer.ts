@@ -34,6 +34,8 @@ export class ContactLayer {
   private meter: CostMeter | undefined = undefined;
   private readonly bodiesByEntity = new Map<number, SoftBody>();
   private readonly moversByAddress = new Map<number, Mover>();
+  /** The parts in this round's islands. */
+  private readonly solved = new Roster<Part>();
   private readonly roots = new Roster<number>();
   private lastId = 0;
 
@@ -133,7 +135,8 @@ export class ContactLayer {
         parts[k].startedStep = step;
         this.context.heap.f32[(parts[k].address + Body.toleranceScale) >> 2] = bodies[i].quality.toleranceScale;
         parts[k].material.predict(parts[k]);
-        this.aim(parts[k]);
+        if (parts[k].isIdle) parts[k].isSurprised = false;
+        else this.aim(parts[k]);
         this.meter?.countPass(parts[k]);
       }
       started = true;
@@ -233,16 +236,22 @@ export class ContactLayer {
 
   /** Returns whether any part ended up surprised. */
   private solveIslands(firstNewConstraint: number): boolean {
-    const { kernels } = this.context;
-    const { movers, parts, roots } = this;
+    const { kernels, heap } = this.context;
+    const { movers, parts, roots, solved } = this;
     roots.count = 0;
-    for (let i = 0; i < parts.count; i++)
-      if (!parts.items[i].body.isAsleep) kernels.startIsland(parts.items[i].address);
+    solved.count = 0;
+    for (let i = 0; i < parts.count; i++) {
+      const part = parts.items[i];
+      part.isIdle &&= heap.getInt(part.address + Body.isStill) !== 0;
+      if (part.body.isAsleep || part.isIdle) continue;
+      solved.add(part);
+      kernels.startIsland(part.address);
+    }
     for (let i = 0; i < movers.count; i++) kernels.startIsland(movers.items[i].address);
     kernels.joinIslands();
-    for (let i = 0; i < parts.count + movers.count; i++) {
-      const mover = i < parts.count ? parts.items[i] : movers.items[i - parts.count];
-      if (!mover.body?.isAsleep && kernels.enrolInIsland(mover.address)) roots.add(mover.address);
+    for (let i = 0; i < solved.count + movers.count; i++) {
+      const mover = i < solved.count ? solved.items[i] : movers.items[i - solved.count];
+      if (kernels.enrolInIsland(mover.address)) roots.add(mover.address);
     }
 
     for (let i = 0; i < roots.count; i++) {
@@ -261,10 +270,9 @@ export class ContactLayer {
     this.meter?.charge();
 
     let isAnySurprised = false;
-    for (let i = 0; i < parts.count; i++) {
-      const part = parts.items[i];
-      if (part.body.isAsleep) continue;
-      this.context.heap.setInt(part.address + Body.unsettled, 0);
+    for (let i = 0; i < solved.count; i++) {
+      const part = solved.items[i];
+      heap.setInt(part.address + Body.unsettled, 0);
       this.aim(part);
       isAnySurprised ||= part.isSurprised;
       this.meter?.countPass(part);

@@ -37,6 +37,10 @@ export interface Part extends Mover {
   mass: number;
   /** The step it was last started in. */
   startedStep: number;
+  /** Whether its material has left it as it was in the last step. It is passed over until a constraint is put on it. */
+  isIdle: boolean;
+  /** Whether a collider beside it is curved or finely meshed, so that its edges alone would not hold a large face. */
+  needsDetail: boolean;
   /** Whether it is heading somewhere that contacts have not been looked for. */
   isSurprised: boolean;
   /** What its surface's positions and bounds are measured from. */

@@ -34,6 +34,8 @@ interface StoredCore {
 
 export class ColliderMirror {
   cores: StoredCore[] = [];
+  /** Whether its sharp edges and corners are less than the whole of its shape. */
+  isDetailed = false;
   /** Only compared, to notice a change of shape. */
   shape: Shape | undefined;
   readonly dimensions: Dimensions = { size: vector(), radius: 0 };
@@ -146,9 +148,9 @@ export class ColliderMirrors {
     if (this.isReshaped(mirror, collider)) {
       this.releaseCores(mirror);
       mirror.shape = collider.shape;
-      mirror.cores = coresOf(RAPIER, collider.shape, readDimensions(RAPIER, collider, mirror.dimensions)).map((core) =>
-        this.storeCore(mirror, core),
-      );
+      const shapes = coresOf(RAPIER, collider.shape, readDimensions(RAPIER, collider, mirror.dimensions));
+      mirror.cores = shapes.map((core) => this.storeCore(mirror, core));
+      mirror.isDetailed = shapes.some(({ core }) => core !== CORES.box && core !== CORES.halfSpace);
     }
     const parent = collider.parent();
     mirror.step = clock.step;

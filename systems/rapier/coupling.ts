@@ -139,6 +139,7 @@ export class Coupling implements Participant, RigidSide {
       const around = this.surroundingsOf(part);
       if (!part.isSurprised && !this.isDueSearch(part, around)) continue;
       around.nearby.count = 0;
+      part.needsDetail = false;
       if (collisionGroups[part.body.row] === 0) continue;
       this.search(part);
       for (let k = 0; k < this.found.count; k++) {
@@ -231,6 +232,7 @@ export class Coupling implements Participant, RigidSide {
     if (mirror.frictionRule === rules.Min) this.layer.setFriction(Math.min(ours, theirs));
     else if (mirror.frictionRule === rules.Max) this.layer.setFriction(Math.max(ours, theirs));
     else this.layer.setFriction(mirror.frictionRule === rules.Multiply ? ours * theirs : (ours + theirs) / 2);
+    part.needsDetail ||= mirror.isDetailed;
     const before = kernels.constraintCount();
     for (let i = 0; i < mirror.cores.length; i++) kernels.collideWithRigid(part.address, mirror.cores[i].address);
     if (kernels.constraintCount() > before) this.supports.follow(mirror.parent);

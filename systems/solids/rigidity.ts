@@ -59,16 +59,22 @@ export class Rigidity {
     );
   }
 
-  /** Before a part's step. */
-  configure(part: SolidPart): void {
+  /** Before a part's step. Returns whether its settings have changed. */
+  configure(part: SolidPart): boolean {
     const { heap, components, adaptiveTolerance } = this.layer.context;
     const { row, quality } = part.body;
     const mode = components.Rigidity.mode[row];
     const regions = regionsOf(part);
-    heap.f32[(regions + Regions.tolerance) >> 2] =
-      mode === FORCED_ELASTIC ? 0 : adaptiveTolerance * quality.thresholdScale;
-    heap.setInt(regions + Regions.isForced, mode === FORCED_RIGID || quality.holdsShape ? 1 : 0);
-    chooseSurface(part, this.layer.context.kernels.isFirmlyRigid(part.address) !== 0);
+    const tolerance = Math.fround(mode === FORCED_ELASTIC ? 0 : adaptiveTolerance * quality.thresholdScale);
+    const isForced = mode === FORCED_RIGID || quality.holdsShape ? 1 : 0;
+    const isChanged =
+      tolerance !== heap.f32[(regions + Regions.tolerance) >> 2] ||
+      isForced !== heap.getInt(regions + Regions.isForced);
+    heap.f32[(regions + Regions.tolerance) >> 2] = tolerance;
+    heap.setInt(regions + Regions.isForced, isForced);
+    if (!part.model.isClamped)
+      chooseSurface(part, !part.needsDetail && this.layer.context.kernels.isFirmlyRigid(part.address) !== 0);
+    return isChanged;
   }
 
   /** After a body's step. */

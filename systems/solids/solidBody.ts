@@ -16,6 +16,8 @@ export class SolidPart implements Part {
   mass = 0;
   isQuiet = false;
   isSurprised = false;
+  isIdle = false;
+  needsDetail = false;
   startedStep = -1;
   readonly surfaceOrigin = vector();
   triangles: Uint32Array;
@@ -53,6 +55,8 @@ export class SolidBody implements SoftBody {
   sleepsWith: SoftBody[] = [];
   awakeIndex = 0;
   mass = 0;
+  /** The last step before which its pins were moved. */
+  pinsMovedStep = -1;
   elasticity!: Elasticity;
   stored!: StoredMaterial;
   /** The pose of the mesh that the pins are to have at the end of the next step. */

@@ -36,6 +36,19 @@ export class SolidMaterial implements Material {
       gravity.y * gravityScale[row] + forceY[row] / body.mass,
       gravity.z * gravityScale[row] + forceZ[row] / body.mass,
     );
+    const isReconfigured = this.rigidity.configure(part);
+    const at = (address + Layout.acceleration) >> 2;
+    const { f32 } = heap;
+    const isSameForce =
+      f32[at] === Math.fround(scratch.x) &&
+      f32[at + 1] === Math.fround(scratch.y) &&
+      f32[at + 2] === Math.fround(scratch.z);
+    part.isIdle =
+      heap.getInt(address + Layout.isStill) !== 0 &&
+      isSameForce &&
+      !isReconfigured &&
+      body.pinsMovedStep < this.context.clock.step;
+    if (part.isIdle) return;
     heap.setVector(address + Layout.acceleration, scratch);
     heap.f32[(address + Layout.drag) >> 2] = drag[row];
     heap.f32[(address + Layout.timestep) >> 2] = timestep;
@@ -47,7 +60,6 @@ export class SolidMaterial implements Material {
       );
       heap.setQuaternion(address + Layout.pinOrientation, body.pinRotation);
     }
-    this.rigidity.configure(part);
     kernels.predictSolid(address);
   }
 
@@ -61,6 +73,10 @@ export class SolidMaterial implements Material {
 
   finish(part: SolidPart): void {
     const { heap, kernels } = this.context;
+    if (part.isIdle) {
+      if (part.body.parts.length > 1 && part === part.body.parts.at(-1)) this.rigidity.report(part.body);
+      return;
+    }
     kernels.finishSolid(part.address);
     const { f32 } = heap;
     // However slowly it has started, a body with a force on it and nothing to hold it is not at rest.
