@@ -21,6 +21,8 @@ export { isFirmlyRigid } from './adaptive/wholeBody.as';
 
 export { addElasticGradient, addGradientOfBatches, measureStrainChanges } from './solids/elements.as';
 export { fillColumn } from './solids/factor.as';
-export { finishSolid, holdSolid, kickSolid, launchSolid, predictSolid, stopSolid } from './solids/motion.as';
+export { finishSolid } from './solids/finish.as';
+export { predictSolid } from './solids/predict.as';
+export { holdSolid, kickSolid, launchSolid, stopSolid } from './solids/state.as';
 export { relaxSolid } from './solids/relax.as';
 export { skinSolid } from './solids/skinning.as';

@@ -2,7 +2,7 @@
 import { MODES, regionsOfVertices, strainsOfVertices } from '../systems/solids/rigidity.js';
 import { checkOptions, checkRange, refuse, show } from './checks.js';
 import { type Physics, engineOf } from './engine.js';
-import { solidOf } from './solidCommands.js';
+import { commanderOf, solidOf } from './solidCommands.js';
 
 /**
  * Whether elements that are not deforming are moved as rigid. `tolerance` is the strain rate that wakes them, in 1/s.
@@ -27,19 +27,21 @@ export function checkAdaptive(call: string, adaptive: Adaptive): number {
   );
 }
 
-/** Changes the `adaptive` option of `createPhysics`, from the next step. */
+/** Changes the `adaptive` option of `createPhysics`, for each body from its next step awake. */
 export function setAdaptive(physics: Physics, adaptive: Adaptive): void {
   engineOf('setAdaptive', physics).adaptiveTolerance = checkAdaptive('setAdaptive', adaptive);
 }
 
 /** Keeps a solid rigid in the shape that it has, or keeps it elastic, or lets it switch as it needs, as at first. */
 export function setRigidity(physics: Physics, entity: number, mode: (typeof MODES)[number]): void {
-  const body = solidOf('setRigidity', physics, entity);
+  const whenReady = commanderOf('setRigidity', physics, entity);
   if (!MODES.includes(mode))
     refuse('setRigidity', `mode must be one of ${MODES.join(', ')}`, show(mode), 'A solid starts as "adaptive".');
   const { Rigidity } = physics.components;
-  if (Rigidity.mode[body.row] !== MODES.indexOf(mode)) body.layer.sleep.wake(body);
-  Rigidity.mode[body.row] = MODES.indexOf(mode);
+  whenReady((body) => {
+    if (Rigidity.mode[body.row] !== MODES.indexOf(mode)) body.layer.sleep.wake(body);
+    Rigidity.mode[body.row] = MODES.indexOf(mode);
+  });
 }
 
 /** For each drawn vertex: 0 where the solid is elastic, or else the number of its rigid region. */

@@ -20,7 +20,11 @@ export const solidOf = (call: string, physics: Physics, entity: number): SolidBo
   softBodyOf(call, physics, entity) as SolidBody;
 
 /** Returns a function that runs a command on the body: at once, or if it is pending, when it is ready. */
-function commanderOf(call: string, physics: Physics, entity: number): (command: (body: SolidBody) => void) => void {
+export function commanderOf(
+  call: string,
+  physics: Physics,
+  entity: number,
+): (command: (body: SolidBody) => void) => void {
   const standIn = engineOf(call, physics).subject(Solids).pending.get(entity);
   if (standIn) return (command) => standIn.commands.push(command);
   const body = solidOf(call, physics, entity);

@@ -282,3 +282,17 @@ test('a bad priority, viewer or budgeted system is refused', async () => {
   expect(join({ levels: 2 })).toThrow(/^addBudgetedSystem: system.run must be a function/);
   expect(join({ run() {}, levels: 6 })).toThrow(/^addBudgetedSystem: levels must be a whole number from 2 to 5, got 6/);
 });
+
+test('a stack that the budget cannot afford still spends most of its time asleep', async () => {
+  const { physics } = await makeWorld({ budgetMs: 2 });
+  let time = 0;
+  physics.schedule.now = () => time;
+  for (let i = 0; i < 3; i++) addCube(physics, 2e5, { position: v(0, 0.2 + 0.35 * i, 0) });
+  physics.backlog.finishAll();
+  addSystem(physics, 'solve', () => {
+    for (const body of physics.layer.bodies) if (!body.isAsleep) time += body.costMs = 1.5 * shareOf(body.quality);
+  });
+  let awakeSteps = 0;
+  runFor(physics, 40, () => (awakeSteps += Math.sign(getStats(physics).awakeBodies)));
+  expect(awakeSteps).toBeLessThan(2400 / 3);
+});

@@ -150,7 +150,7 @@ function sweep(root: Body, negligible: f32): f32 {
     const change = impulse - constraint.impulse;
     const correction = highestLane(f32x4.abs(isContact ? constraint.matrix.times(change) + change * splat(constraint.cushion) : change / splat(constraint.normalMass + 1e-30)));
     // A lock at the limit of its force may move a stiff body by next to nothing, but must still be seen to break.
-    if (correction < negligible && (isContact || length(change) < 0.01 * constraint.maxImpulse)) continue;
+    if (correction < negligible && (isContact || length(error) < 10 * negligible || length(change) < 0.01 * constraint.maxImpulse)) continue;
     largest = larger(largest, correction);
     sweepWork += correction * length(change);
     constraint.impulse = impulse;

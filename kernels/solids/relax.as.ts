@@ -15,7 +15,7 @@ import { Symmetric4 } from '../math/polar.as';
 import { addGradientOfBatches, storeStrains } from './elements.as';
 import { applyTurnedFactor, measureInverseInertia } from './factor.as';
 import { Solid } from './model.as';
-import { setTargets } from './motion.as';
+import { setTargets } from './predict.as';
 import { fitRotations } from './rotations.as';
 
 const HISTORY = 6;

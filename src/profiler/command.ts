@@ -61,6 +61,8 @@ function describe(profile: Profile): string {
 async function profileScene({ scene, steps, warmup, trace }: Request): Promise<Profile> {
   const physics = await openScene(scene);
   await attempt(`step ${scene}`, () => {
+    // Or a budget could leave every body pending, and the scene would pass unmeasured.
+    physics.backlog.finishAll();
     // Profiled as well, so that the profiler's own code is warm.
     for (const count of [warmup, steps].filter((length) => length > 0)) {
       startProfiling(physics, { steps: count });

@@ -44,6 +44,11 @@ export abstract class Account {
     this.roomySteps = 0;
   }
 
+  /** Whether a better level would do more harm than good just now. */
+  isBestLeft(): boolean {
+    return false;
+  }
+
   /** Brings its importance up to date. */
   abstract appraise(): void;
   /** Brings `isActive` and `costs` up to date. */

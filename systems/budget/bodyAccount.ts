@@ -12,8 +12,12 @@ const PERIOD = 3;
 /** Guesses at the cost of a step that deforms, at each level, and of one that does not, as shares of the full cost. */
 const DEFORMING_SHARES = [1, 0.9, 0.7, 0.9];
 const HOLDING_SHARE = 0.25;
-/** One that fell asleep misshapen is woken once there has been room for this many steps: twice as many each time. */
+/** One that fell asleep misshapen is woken once there has been room for this many steps: four times as many each time. */
 const WAKING_STEPS = 60;
+
+/** One that is this slow at a lowered rate, m/s, is given this many steps to fall asleep as it is. */
+const SLOW = 0.3;
+const SETTLING_STEPS = 300;
 
 const offset = vector();
 
@@ -27,6 +31,7 @@ export class BodyAccount extends Account {
   isMisshapen = false;
   private waitedSteps = 0;
   private wakings = 0;
+  private slowSteps = 0;
 
   constructor(
     readonly body: SoftBody,
@@ -64,9 +69,28 @@ export class BodyAccount extends Account {
     const { quality } = this.body;
     quality.thresholdScale = level >= THRESHOLDS ? THRESHOLD_SCALE : 1;
     quality.toleranceScale = level >= TOLERANCES ? TOLERANCE_SCALE : 1;
-    quality.holdsShape =
-      level === FROZEN || (level === RATE && (this.layer.context.clock.step + this.serial) % PERIOD !== 0);
-    if (this.body.isAsleep) this.wakeIfMisshapen();
+    this.slowSteps = level >= RATE && this.isActive && this.isSlow() ? this.slowSteps + 1 : 0;
+    const isOffBeat = (this.layer.context.clock.step + this.serial) % PERIOD !== 0;
+    quality.holdsShape = level === FROZEN || (level === RATE && (isOffBeat || this.isBestLeft()));
+    if (this.body.isAsleep) {
+      this.wakeIfMisshapen();
+    } else if (this.waitedSteps > 0) {
+      // Whoever woke it, as a heap wakes together and must back off together.
+      this.waitedSteps = 0;
+      this.wakings++;
+    }
+  }
+
+  /** Letting a body sag a little at a time would keep a heap from ever sleeping, and so from costing nothing. */
+  override isBestLeft(): boolean {
+    return this.slowSteps > 0 && this.slowSteps < SETTLING_STEPS;
+  }
+
+  private isSlow(): boolean {
+    const { layer, body } = this;
+    const part = body.parts[0];
+    const canSleep = layer.sleep.isAllowed && layer.context.components.SoftBody.canSleep[body.row] !== 0;
+    return canSleep && dot(part.material.velocityOf(part, offset), offset) < SLOW * SLOW;
   }
 
   learn(trust: number): void {
@@ -89,9 +113,7 @@ export class BodyAccount extends Account {
     if (!this.isMisshapen) this.wakings = 0;
     this.waitedSteps = this.isMisshapen && this.level === 0 ? this.waitedSteps + 1 : 0;
     // In turns, or they would all be frozen again.
-    if (this.waitedSteps < WAKING_STEPS * 2 ** this.wakings + (this.serial % WAKING_STEPS)) return;
-    this.waitedSteps = 0;
-    this.wakings++;
+    if (this.waitedSteps < WAKING_STEPS * 4 ** this.wakings + (this.serial % WAKING_STEPS)) return;
     this.layer.sleep.wake(this.body);
   }
 }

@@ -178,7 +178,7 @@ export class Budget implements Participant {
       account.roomySteps = level < account.level ? account.roomySteps + 1 : 0;
       // A sleeper cannot be seen to flicker, and should wake at a level that there is room for.
       if (!account.isActive) account.level = isGuarded ? Math.min(level, account.level) : level;
-      else if (account.roomySteps >= RECOVERY_STEPS)
+      else if (account.roomySteps >= RECOVERY_STEPS && !account.isBestLeft())
         account.changeLevel(isGuarded ? level : account.level - 1, this.plannedStep);
     }
   }

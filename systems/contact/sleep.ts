@@ -20,7 +20,7 @@ export class Sleep {
 
   constructor(
     private readonly layer: ContactLayer,
-    private readonly isAllowed: boolean,
+    readonly isAllowed: boolean,
   ) {
     const { world, components } = layer.context;
     const onBody = (change: (body: SoftBody) => void) => (entity: number) => {
