@@ -245,6 +245,7 @@ export class ContactLayer {
       part.isIdle &&= heap.getInt(part.address + Body.isStill) !== 0;
       if (part.body.isAsleep || part.isIdle) continue;
       solved.add(part);
+      part.isSurprised = false;
       kernels.startIsland(part.address);
     }
     for (let i = 0; i < movers.count; i++) kernels.startIsland(movers.items[i].address);
@@ -254,6 +255,7 @@ export class ContactLayer {
       if (kernels.enrolInIsland(mover.address)) roots.add(mover.address);
     }
 
+    let isAnySurprised = false;
     for (let i = 0; i < roots.count; i++) {
       const root = roots.items[i];
       let isDue = kernels.gatherLoads(root) !== 0 || kernels.hasNewViolation(root, firstNewConstraint) !== 0;
@@ -265,19 +267,26 @@ export class ContactLayer {
         isDue = verdict !== DONE && turns < MAX_TURNS;
         if (isDue) kernels.gatherLoads(root);
       }
+      isAnySurprised = this.aimIsland(root) || isAnySurprised;
       this.meter?.countIsland(root);
     }
     this.meter?.charge();
+    return isAnySurprised;
+  }
 
+  /** Returns whether any of its parts is surprised. Those of an island that was not solved again cannot be. */
+  private aimIsland(root: number): boolean {
+    const { heap } = this.context;
     let isAnySurprised = false;
-    for (let i = 0; i < solved.count; i++) {
-      const part = solved.items[i];
-      heap.setInt(part.address + Body.unsettled, 0);
+    for (let address = root; address !== 0; address = heap.getInt(address + Body.nextInIsland)) {
+      const mover = this.moverAt(address);
+      if (!mover.body) continue;
+      const part = mover as Part;
+      heap.setInt(address + Body.unsettled, 0);
       this.aim(part);
       isAnySurprised ||= part.isSurprised;
       this.meter?.countPass(part);
     }
-    this.meter?.charge();
     return isAnySurprised;
   }
 
