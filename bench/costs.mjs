@@ -83,7 +83,7 @@ async function standingCubes(count) {
   return physics;
 }
 
-/** Bytes that Pliant's own functions allocate in a step, by V8's sampling profiler. Rapier's wrappers make more. */
+/** Bytes that Pliant's own functions allocate in a step, by V8's sampling profiler. It includes Rapier's wrappers where V8 inlines them. */
 async function garbagePerStep(physics) {
   const steps = 500;
   const session = new Session();
@@ -95,9 +95,7 @@ async function garbagePerStep(physics) {
   });
   for (let frame = 0; frame < steps; frame++) step(physics);
   const { profile } = await session.post('HeapProfiler.stopSampling');
-  // V8 inlines Rapier's query wrapper, which allocates its arguments, into our `search`.
-  const isOurs = ({ url, functionName }) =>
-    url.includes('/dist/') && !url.includes('node_modules') && functionName !== 'search';
+  const isOurs = ({ url }) => url.includes('/dist/') && !url.includes('node_modules');
   const total = (node, inOurs) => {
     const ours = node.callFrame.url ? isOurs(node.callFrame) : inOurs;
     return node.children.reduce((sum, child) => sum + total(child, ours), ours ? node.selfSize : 0);

@@ -13,6 +13,7 @@ import {
 } from '../contact/types.js';
 import { Roster } from '../roster.js';
 import { type BodyMirror, BodyMirrors } from './bodyMirrors.js';
+import { createBoxQuery } from './boxQuery.js';
 import { Characters } from './characters.js';
 import { type ColliderMirror, ColliderMirrors } from './colliderMirrors.js';
 import { findBody, findCollider } from './handles.js';
@@ -47,6 +48,7 @@ export class Coupling implements Participant, RigidSide {
   private readonly supports: Supports;
   private readonly characters: Characters;
   private readonly lull: Lull;
+  private readonly queryBox: ReturnType<typeof createBoxQuery>;
   private colliderCount = 0;
   private readonly surroundings = new WeakMap<Part, Surroundings>();
   /** Rapier cannot be called from inside its own query, so results wait here. */
@@ -58,6 +60,7 @@ export class Coupling implements Participant, RigidSide {
     this.colliders = new ColliderMirrors(layer, this.bodies);
     this.supports = new Supports(layer, this.bodies);
     this.characters = new Characters(layer, this.poses);
+    this.queryBox = createBoxQuery(layer.context, this.keepFound);
     this.lull = new Lull(layer.context);
     layer.participants.push(this, this.characters);
     layer.rigidSide = this;
@@ -194,7 +197,7 @@ export class Coupling implements Participant, RigidSide {
   }
 
   private search(part: Part, extra = SEARCH_MARGIN): void {
-    const { heap, rigid, clock } = this.layer.context;
+    const { heap, clock } = this.layer.context;
     const around = this.surroundingsOf(part);
     const margin = extra + (around.reachStep === clock.step ? around.reach : 0);
     const low = heap.getVector(part.address + Body.low, centre);
@@ -204,7 +207,7 @@ export class Coupling implements Participant, RigidSide {
     set(centre, x + low.x + half.x, y + low.y + half.y, z + low.z + half.z);
     set(half, half.x + margin, half.y + margin, half.z + margin);
     this.found.count = 0;
-    rigid.collidersWithAabbIntersectingAabb(centre, half, this.keepFound);
+    this.queryBox(centre, half);
   }
 
   private readonly keepFound = (collider: Collider): boolean => {
