@@ -3,7 +3,7 @@
 // `--scene adaptive` measures rigid regions, and `--scene adaptive-forest` and the like do so in one scene.
 // `--scene profiling` measures what the profiler adds to a step.
 // `--scene budget` holds a scene to a third of the time that it needs.
-// Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--json]
+// Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--repeat runs] [--json]
 import { spawnSync } from 'node:child_process';
 import { cpus, loadavg } from 'node:os';
 import { fileURLToPath } from 'node:url';
@@ -40,16 +40,31 @@ function runCase(scene, engine, quality, seconds) {
   };
 }
 
+/** Other work on the machine can only slow a run, so each phase is taken from the run in which it was fastest. */
+function fastestOf(outcomes) {
+  const [first] = outcomes;
+  const fastest = (phase) =>
+    outcomes
+      .map(({ stepMs }) => stepMs?.[phase])
+      .filter(Boolean)
+      .sort((a, b) => a.median - b.median)[0];
+  return first.stepMs
+    ? { ...first, stepMs: Object.fromEntries(Object.keys(first.stepMs).map((phase) => [phase, fastest(phase)])) }
+    : first;
+}
+
 const { values: options } = parseArgs({
   options: {
     scene: { type: 'string' },
     engine: { type: 'string' },
     seconds: { type: 'string' },
+    repeat: { type: 'string', default: '1' },
     json: { type: 'boolean' },
   },
 });
 if (options.seconds !== undefined && !(Number(options.seconds) > 0))
   throw new Error('--seconds must be a positive number');
+if (!/^[1-9]\d*$/.test(options.repeat)) throw new Error('--repeat must be a whole number from 1');
 const engineNames = select(
   options.engine,
   engines.map(({ name }) => name),
@@ -69,7 +84,10 @@ for (const sceneName of chosen.filter((name) => name in scenes)) {
   const scene = scenes[sceneName]();
   for (const engine of engines.filter(({ name }) => engineNames.includes(name))) {
     for (const quality of engine.qualities(scene)) {
-      const outcome = runCase(sceneName, engine.name, quality, Number(options.seconds ?? scene.wallSeconds));
+      const seconds = Number(options.seconds ?? scene.wallSeconds);
+      const outcome = fastestOf(
+        Array.from({ length: Number(options.repeat) }, () => runCase(sceneName, engine.name, quality, seconds)),
+      );
       results.push({ scene: sceneName, engine: engine.name, quality, load: loadavg()[0], ...outcome });
       console.error(sceneName, engine.name, JSON.stringify(quality), outcome.status, outcome.message ?? '');
     }
