@@ -4,6 +4,7 @@ export { type AttachOptions, attach, grab, moveAttachment } from './attach.js';
 export { type BudgetedSystem, addBudgetedSystem, setBudget, setViewer } from './budget.js';
 export { type PhysicsOptions, createPhysics } from './createPhysics.js';
 export type { Physics } from './engine.js';
+export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
 export { type SolidMaterial, materials } from './materials.js';
 export {
   type BodyState,
