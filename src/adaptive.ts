@@ -1,8 +1,9 @@
 // Calls about rigid regions.
-import { MODES, regionsOfVertices, strainsOfVertices } from '../systems/solids/rigidity.js';
+import { MODES, regionsOfVertices } from '../systems/solids/rigidity.js';
+import { SolidBody } from '../systems/solids/solidBody.js';
 import { checkOptions, checkRange, refuse, show } from './checks.js';
-import { type Physics, engineOf } from './engine.js';
-import { commanderOf, solidOf } from './solidCommands.js';
+import { type Physics, engineOf, softBodyOf } from './engine.js';
+import { solidCommanderOf } from './commands.js';
 
 /**
  * Whether elements that are not deforming are moved as rigid. `tolerance` is the strain rate that wakes them, in 1/s.
@@ -34,7 +35,7 @@ export function setAdaptive(physics: Physics, adaptive: Adaptive): void {
 
 /** Keeps a solid rigid in the shape that it has, or keeps it elastic, or lets it switch as it needs, as at first. */
 export function setRigidity(physics: Physics, entity: number, mode: (typeof MODES)[number]): void {
-  const whenReady = commanderOf('setRigidity', physics, entity);
+  const whenReady = solidCommanderOf('setRigidity', physics, entity);
   if (!MODES.includes(mode))
     refuse('setRigidity', `mode must be one of ${MODES.join(', ')}`, show(mode), 'A solid starts as "adaptive".');
   const { Rigidity } = physics.components;
@@ -44,12 +45,13 @@ export function setRigidity(physics: Physics, entity: number, mode: (typeof MODE
   });
 }
 
-/** For each drawn vertex: 0 where the solid is elastic, or else the number of its rigid region. */
+/** For each drawn vertex: 0 where the body is elastic, or else the number of its rigid region. */
 export function getRegions(physics: Physics, entity: number): Int32Array {
-  return regionsOfVertices(solidOf('getRegions', physics, entity));
+  const body = softBodyOf('getRegions', physics, entity);
+  return body instanceof SolidBody ? regionsOfVertices(body) : new Int32Array(body.vertexCount);
 }
 
 /** For each drawn vertex, the size of the strain there: 0.01 is a stretch or squeeze of about 1 %. */
 export function getStrains(physics: Physics, entity: number): Float32Array {
-  return strainsOfVertices(solidOf('getStrains', physics, entity));
+  return softBodyOf('getStrains', physics, entity).strains();
 }

@@ -3,8 +3,7 @@ import type { Target } from '../systems/contact/attachments.js';
 import type { MaterialPoint } from '../systems/contact/types.js';
 import { findBody } from '../systems/rapier/handles.js';
 import { checkInteger, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
-import { type Physics, engineOf } from './engine.js';
-import { solidOf } from './solidCommands.js';
+import { type Physics, engineOf, softBodyOf } from './engine.js';
 
 /** Give at most one of `body`, `other` and `point`. With none, the vertex is held to the world where it is. */
 export interface AttachOptions {
@@ -32,16 +31,9 @@ const GRAB_RATE = 25;
 const GRAB_ACCELERATION = 60;
 
 function pointOf(call: string, physics: Physics, entity: number, vertex: number): MaterialPoint {
-  const body = solidOf(call, physics, entity);
+  const body = softBodyOf(call, physics, entity);
   return body.pointOf(
-    checkInteger(
-      call,
-      'vertex',
-      vertex,
-      0,
-      body.shape.homes.length / 2 - 1,
-      'It counts the vertices of the mesh, from zero.',
-    ),
+    checkInteger(call, 'vertex', vertex, 0, body.vertexCount - 1, 'It counts the vertices of the mesh, from zero.'),
   );
 }
 

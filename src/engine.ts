@@ -12,8 +12,8 @@ import type { BudgetReport } from '../systems/budget/report.js';
 import type { Clock } from '../systems/clock.js';
 import { Attachments } from '../systems/contact/attachments.js';
 import { ContactLayer } from '../systems/contact/layer.js';
-import type { SoftBody } from '../systems/contact/types.js';
 import type { Context } from '../systems/context.js';
+import type { GameBody } from '../systems/gameBody.js';
 import { Coupling } from '../systems/rapier/coupling.js';
 import { Schedule } from '../systems/schedule.js';
 import { refuse, show } from './checks.js';
@@ -93,11 +93,11 @@ export function engineOf(call: string, physics: Physics): Engine {
 }
 
 /** A body that is pending is made at once. */
-export function softBodyOf(call: string, physics: Physics, entity: number): SoftBody {
+export function softBodyOf(call: string, physics: Physics, entity: number): GameBody {
   const { layer, backlog } = engineOf(call, physics);
   if (!layer.bodyOf(entity)) backlog.finish(entity);
   return (
-    layer.bodyOf(entity) ??
+    (layer.bodyOf(entity) as GameBody | undefined) ??
     refuse(
       call,
       'the entity must be a soft body of this world',

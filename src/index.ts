@@ -7,7 +7,6 @@ export type { Physics } from './engine.js';
 export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
 export { type SolidMaterial, materials } from './materials.js';
 export {
-  type BodyState,
   type RayHit,
   type RayOptions,
   type Stats,
@@ -28,14 +27,14 @@ export {
   setMaterial,
   setVelocity,
   teleport,
-} from './solidCommands.js';
-export type { MeshData, TetData } from './solidGeometry.js';
+} from './commands.js';
+export type { MeshData } from './meshChecks.js';
+export type { TetData } from './solidGeometry.js';
 export { addSystem, afterRigidStep, beforeRigidStep, step } from './step.js';
 
 export type { Components } from '../components/index.js';
 export type { Quaternion, Vector } from '../kernels/values.js';
 export type { BudgetReport } from '../systems/budget/report.js';
 export type { BreakEvent, ContactEvent, PhysicsEvent, RigidityEvent } from '../systems/contact/touches.js';
+export type { BodyState, Pose, Surface } from '../systems/gameBody.js';
 export type { Phase } from '../systems/schedule.js';
-export type { Surface } from '../systems/solids/drawing.js';
-export type { Pose } from '../systems/solids/placement.js';

@@ -2,9 +2,10 @@
 import { castRayAtMesh } from '../geometry/raycast.js';
 import { areaNormal } from '../geometry/triangles.js';
 import {
-  type Quaternion,
   type Vector,
+  add,
   addScaled,
+  cross,
   blendRotations,
   dot,
   length,
@@ -14,57 +15,36 @@ import {
   subtract,
   vector,
 } from '../geometry/vectors.js';
-import { SolidLayout } from '../kernels/generated.js';
+import { BodyLayout, SurfaceLayout } from '../kernels/generated.js';
 import type { BudgetReport } from '../systems/budget/report.js';
 import type { PhysicsEvent } from '../systems/contact/touches.js';
 import { groupsInteract } from '../systems/contact/types.js';
+import type { BodyState, GameBody, Pose, Surface } from '../systems/gameBody.js';
 import { findBody } from '../systems/rapier/handles.js';
-import { type Surface, positionsOf } from '../systems/solids/drawing.js';
-import { type Pose, centreOf, mainPartOf, mayMeetRay, poseOf } from '../systems/solids/placement.js';
 import { rigidTetCountOf } from '../systems/solids/rigidity.js';
-import type { SolidBody } from '../systems/solids/solidBody.js';
+import { SolidBody } from '../systems/solids/solidBody.js';
 import { Solids } from '../systems/solids/solids.js';
 import { checkInteger, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
-import { type Physics, engineOf } from './engine.js';
-import { solidOf } from './solidCommands.js';
+import { type Physics, engineOf, softBodyOf } from './engine.js';
 
 /** The mesh as it should be drawn now: in world space, between the last two steps. */
 export function getSurface(physics: Physics, entity: number): Surface {
-  const { pending, skinner } = engineOf('getSurface', physics).subject(Solids);
+  const { pending } = engineOf('getSurface', physics).subject(Solids);
   const standIn = pending.get(entity);
-  return standIn ? (standIn.surface ??= standIn.draw()) : skinner.surfaceOf(solidOf('getSurface', physics, entity));
+  return standIn ? (standIn.surface ??= standIn.draw()) : softBodyOf('getSurface', physics, entity).surface();
 }
 
 /**
- * Packed x, y, z of the simulated nodes after the last step. They are the vertices of `tets`, in order, or the corners
- * of the lattice around `mesh`, some of which lie outside it. The array is reused by later calls.
+ * Packed x, y, z of the simulated nodes after the last step. They are the caller's vertices, in order, except in a
+ * solid made from `mesh`: there they are the corners of the lattice around it, some of which lie outside it. The array is reused by later calls.
  */
 export function getPositions(physics: Physics, entity: number): Float32Array {
-  return positionsOf(solidOf('getPositions', physics, entity));
-}
-
-export interface BodyState {
-  /** The pose of the mesh that best fits the body, or its heaviest piece, or else the pose of its pins. */
-  position: Vector;
-  rotation: Quaternion;
-  centerOfMass: Vector;
-  /** Of the centre of mass, m/s. */
-  velocity: Vector;
-  /** rad/s. */
-  angularVelocity: Vector;
-  /** kg. */
-  mass: number;
+  return softBodyOf('getPositions', physics, entity).positions();
 }
 
 /** The body as a whole, after the last step. */
 export function getBodyState(physics: Physics, entity: number): BodyState {
-  const body = solidOf('getBodyState', physics, entity);
-  const { position: centerOfMass, velocity } = centreOf(body);
-  const angularVelocity = body.layer.context.heap.getVector(
-    mainPartOf(body).address + SolidLayout.angularVelocity,
-    vector(),
-  );
-  return { ...poseOf(body), centerOfMass, velocity, angularVelocity, mass: body.mass };
+  return softBodyOf('getBodyState', physics, entity).state();
 }
 
 /** Where to draw a Rapier body now: between the last two steps, as soft bodies are. */
@@ -105,6 +85,17 @@ export interface RayHit {
   vertex: number;
 }
 
+/** A quick test against a generous sphere round each piece's last step. `direction` is a unit vector. */
+function mayMeetRay({ parts, layer }: GameBody, origin: Vector, direction: Vector): boolean {
+  const { heap } = layer.context;
+  return parts.some(({ address, surfaceOrigin }) => {
+    const [low, high] = [BodyLayout.low, BodyLayout.high].map((field) => heap.getVector(address + field, vector()));
+    const toCentre = subtract(addScaled(surfaceOrigin, add(low, high), 0.5), origin);
+    const radius = heap.getFloat(heap.getInt(address + BodyLayout.surface) + SurfaceLayout.radius);
+    return length(cross(toCentre, direction)) < length(subtract(high, low)) / 2 + radius / 2;
+  });
+}
+
 /** The first soft body that a ray meets, as drawn. Rapier's own `castRay` finds rigid ones. */
 export function castRay(
   physics: Physics,
@@ -131,7 +122,7 @@ export function castRay(
   const unit = normalize(direction);
 
   let first: RayHit | undefined;
-  for (const body of layer.bodies as SolidBody[]) {
+  for (const body of layer.bodies as GameBody[]) {
     if (
       !body.isEnabled ||
       (groups !== undefined && !groupsInteract(groups, components.SoftBody.collisionGroups[body.row]))
@@ -181,8 +172,9 @@ export interface Stats {
 
 export function getStats(physics: Physics): Stats {
   const { stepMs, schedule, clock, layer, kernels, heap, budgetReport } = engineOf('getStats', physics);
-  const awake = layer.bodies.filter((body) => body.isEnabled && !body.isAsleep) as SolidBody[];
-  const total = (count: (body: SolidBody) => number): number => awake.reduce((sum, body) => sum + count(body), 0);
+  const awake = layer.bodies.filter((body) => body.isEnabled && !body.isAsleep);
+  const solids = awake.filter((body) => body instanceof SolidBody);
+  const total = (count: (body: SolidBody) => number): number => solids.reduce((sum, body) => sum + count(body), 0);
   return {
     stepMs,
     systemMs: schedule.timings(),

@@ -5,16 +5,17 @@ import { boundaryOf, signedVolume } from '../geometry/tets.js';
 import { boundsOf, spreadOf, vertexNormals } from '../geometry/triangles.js';
 import { type Vector, normalize, pointAt, set, setPoint, vector } from '../geometry/vectors.js';
 import { cornersWithArea, weld } from '../geometry/weld.js';
-import { checkInteger, checkVector, refuse, show } from './checks.js';
-
-export interface MeshData {
-  /** Packed x, y, z. */
-  positions: ArrayLike<number>;
-  /** Three vertices a triangle. Default: the vertices in threes. */
-  indices?: ArrayLike<number>;
-  /** Packed x, y, z. Default: worked out from the triangles, counter-clockwise being the front. */
-  normals?: ArrayLike<number>;
-}
+import { checkInteger, refuse } from './checks.js';
+import {
+  type MeshData,
+  checkFinite,
+  checkIndices,
+  checkLength,
+  checkNormals,
+  checkScale,
+  checkSize,
+  scalePositions,
+} from './meshChecks.js';
 
 export interface TetData {
   /** Packed x, y, z. */
@@ -41,56 +42,6 @@ const DEFAULT_TETS = 1000;
 /** The least thickness, as a share of the length. */
 const FLAT = 1e-3;
 
-function checkLength(
-  name: string,
-  values: ArrayLike<number> | undefined,
-  stride: number,
-  most: number,
-  wayOut: string,
-): asserts values {
-  if (typeof values !== 'object' || values === null || !(values.length > 0) || values.length % stride !== 0) {
-    refuse(
-      CALL,
-      `${name} must be a flat array of numbers in groups of ${stride}, and not empty`,
-      show(values),
-      'Pass a typed array, as a renderer or loader gives.',
-    );
-  }
-  if (values.length > stride * most)
-    refuse(CALL, `${name} may hold at most ${most} groups of ${stride}`, String(values.length / stride), wayOut);
-}
-
-function checkFinite(name: string, values: ArrayLike<number>): void {
-  for (let i = 0; i < values.length; i++) {
-    if (!Number.isFinite(values[i]))
-      refuse(
-        CALL,
-        `${name} must be finite numbers`,
-        `${show(values[i])} at index ${i}`,
-        'Check how the mesh was loaded.',
-      );
-  }
-}
-
-function checkIndices(name: string, indices: ArrayLike<number>, vertexCount: number): void {
-  let i = 0;
-  while (i < indices.length && indices[i] >>> 0 === indices[i] && indices[i] < vertexCount) i++;
-  if (i === indices.length) return;
-  refuse(
-    CALL,
-    `${name} must be whole numbers from 0 to ${vertexCount - 1}`,
-    `${show(indices[i])} at index ${i}`,
-    'They count vertices, from zero.',
-  );
-}
-
-function checkScale(scale: number | Vector): Vector {
-  const factors = checkVector(CALL, 'scale', typeof scale === 'number' ? vector(scale, scale, scale) : scale);
-  if (factors.x * factors.y * factors.z === 0)
-    refuse(CALL, 'scale must not be zero', show(scale), 'For a model in centimetres, use 0.01.');
-  return factors;
-}
-
 export function checkGeometry(options: {
   mesh?: MeshData;
   tets?: TetData;
@@ -111,47 +62,34 @@ export function checkGeometry(options: {
   const [corners, most, wayOut] = mesh
     ? [3, MAX_TRIANGLES, 'Simplify the mesh first.']
     : [4, MAX_TETS, 'Use coarser tetrahedra, or pass the surface as mesh.'];
-  checkLength(`${kind}.positions`, positions, given || tets ? 3 : 9, given || tets ? corners * most : most, wayOut);
+  checkLength(
+    CALL,
+    `${kind}.positions`,
+    positions,
+    given || tets ? 3 : 9,
+    given || tets ? corners * most : most,
+    wayOut,
+  );
   const vertexCount = positions.length / 3;
   const indices = given ?? (mesh && new Uint32Array(vertexCount).map((_, vertex) => vertex));
-  checkLength(`${kind}.indices`, indices, corners, most, wayOut);
+  checkLength(CALL, `${kind}.indices`, indices, corners, most, wayOut);
   const copied = { positions: new Float64Array(positions), indices: new Uint32Array(indices) };
-  checkFinite(`${kind}.positions`, copied.positions);
-  checkIndices(`${kind}.indices`, indices, vertexCount);
-  const normals = mesh?.normals ?? undefined;
-  if (normals) {
-    if (normals.length !== positions.length)
-      refuse(
-        CALL,
-        `mesh.normals must have ${positions.length} numbers, as positions has`,
-        show(normals),
-        'Or leave them out.',
-      );
-    checkFinite('mesh.normals', normals);
-  }
+  checkFinite(CALL, `${kind}.positions`, copied.positions);
+  checkIndices(CALL, `${kind}.indices`, indices, vertexCount);
+  const normals = mesh && checkNormals(CALL, 'mesh', mesh);
   if (tets && options.targetTets !== undefined)
     refuse(CALL, 'targetTets applies only to a mesh', 'it with tets', 'Leave it out.', TypeError);
   return {
     kind,
     ...copied,
-    normals: normals && new Float32Array(normals),
-    scale: checkScale(scale),
+    normals,
+    scale: checkScale(CALL, scale),
     targetTets: checkInteger(CALL, 'targetTets', targetTets, 5, MAX_TETS, 'From 300 to 3000 suits most models.'),
   };
 }
 
 function checkExtent(kind: string, positions: ArrayLike<number>, indices: ArrayLike<number>): void {
-  if (indices.length === 0)
-    refuse(CALL, `${kind} must have some area`, 'only zero-area triangles', 'Check its positions and indices.');
-  const { size } = boundsOf(positions, indices);
-  if (!(size >= 1e-3 && size <= 1000)) {
-    refuse(
-      CALL,
-      `${kind} must be from 0.001 to 1000 m across`,
-      `${size} m`,
-      'Use scale: 0.01 for centimetres, or 0.001 for millimetres.',
-    );
-  }
+  checkSize(CALL, kind, positions, indices);
   const isUsed = new Uint8Array(positions.length / 3);
   const used: number[] = [];
   for (let i = 0; i < indices.length; i++) {
@@ -189,12 +127,7 @@ function* orientTets(positions: Float64Array, indices: Uint32Array): Sliced<Uint
   return tets;
 }
 
-function scaledPositions({ positions, scale }: SolidGeometry): Float64Array {
-  const factors = [scale.x, scale.y, scale.z];
-  const scaled = new Float64Array(positions.length);
-  for (let i = 0; i < scaled.length; i++) scaled[i] = positions[i] * factors[i % 3];
-  return scaled;
-}
+const scaledPositions = ({ positions, scale }: SolidGeometry): Float64Array => scalePositions(positions, scale);
 
 /** Finds out now what `buildShape` would refuse later, as far as that takes no meshing. */
 export function checkShape(geometry: SolidGeometry): void {

@@ -1,6 +1,6 @@
 import { Matrix } from '@babylonjs/core/Maths/math.vector.js';
 import { rigidPlacementOf } from '../../systems/solids/drawing.js';
-import type { SolidBody } from '../../systems/solids/solidBody.js';
+import { SolidBody } from '../../systems/solids/solidBody.js';
 import { type Engine, type Physics, engineOf } from '../engine.js';
 import { getSurface } from '../queries.js';
 import type { MeshWriter } from './meshWriter.js';
@@ -30,9 +30,9 @@ export class Follower {
 
   draw(): void {
     const { engine, writers } = this;
-    const body = engine.layer.bodyOf(this.entity) as SolidBody | undefined;
+    const body = engine.layer.bodyOf(this.entity);
     const isMoving = body?.parts[0].startedStep === engine.clock.step;
-    const shape = body && this.canCarry ? rigidPlacementOf(body, placement) : 0;
+    const shape = body instanceof SolidBody && this.canCarry ? rigidPlacementOf(body, placement) : 0;
     if (shape !== 0) Matrix.FromArrayToRef(placement, 0, now);
     if (shape !== 0 && shape === this.writtenShape) {
       if (!isMoving && body!.poseVersion === this.drawnVersion) return;

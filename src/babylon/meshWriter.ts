@@ -1,6 +1,6 @@
 import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
-import type { Surface } from '../../systems/solids/drawing.js';
+import type { Surface } from '../../systems/gameBody.js';
 import { refuse } from '../checks.js';
 
 const toLocal = new Matrix();

@@ -1,15 +1,8 @@
 // A solid's positions, as a game reads them.
 import { add, quaternion, rotate, setPoint, vector } from '../../geometry/vectors.js';
 import { MessageLayout as Message, RegionsLayout, SolidLayout as Layout } from '../../kernels/generated.js';
+import type { Surface } from '../gameBody.js';
 import type { SolidBody } from './solidBody.js';
-
-/** A drawn surface in world space. The arrays are reused by later calls. */
-export interface Surface {
-  /** Packed x, y, z, in the vertex order of the mesh. */
-  positions: Float32Array;
-  normals: Float32Array;
-  indices: Uint32Array;
-}
 
 interface Drawing {
   surface: Surface;

@@ -1,5 +1,5 @@
 // What stands in for a solid until the backlog has made it.
-import type { Surface } from './drawing.js';
+import type { Surface } from '../gameBody.js';
 import type { Key } from './sharing.js';
 import type { SolidBody } from './solidBody.js';
 

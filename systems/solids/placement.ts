@@ -1,15 +1,12 @@
 // Reads and sets the pose and motion of a whole solid, across its pieces.
 import {
-  type Quaternion,
   type Vector,
   ZERO,
   add,
   addScaled,
-  compose,
   cross,
   invert,
   length,
-  normalizeQuaternion,
   quaternion,
   rotate,
   scale,
@@ -17,30 +14,26 @@ import {
   vector,
 } from '../../geometry/vectors.js';
 import { MessageLayout as Message, SolidLayout as Layout } from '../../kernels/generated.js';
+import type { BodyState, Pose } from '../gameBody.js';
 import type { SolidBody, SolidPart } from './solidBody.js';
-
-export interface Pose {
-  position: Vector;
-  rotation: Quaternion;
-}
 
 const originOf = ({ body, address }: SolidPart): Vector =>
   body.layer.context.heap.getPosition(address + Layout.originX, vector());
 
 /** A clamped piece if there is one, or else the heaviest. */
-export const mainPartOf = ({ parts }: SolidBody): SolidPart =>
+const mainPartOf = ({ parts }: SolidBody): SolidPart =>
   parts.find((part) => part.model.isClamped) ??
   parts.reduce((heaviest, part) => (part.mass > heaviest.mass ? part : heaviest));
 
 /** The pose of the mesh that goes with the main piece's frame. */
-export function poseOf(body: SolidBody): Pose {
+function poseOf(body: SolidBody): Pose {
   const part = mainPartOf(body);
   const rotation = body.layer.context.heap.getQuaternion(part.address + Layout.orientation, quaternion());
   return { position: subtract(originOf(part), rotate(rotation, part.stored.centre)), rotation };
 }
 
 /** The mass-weighted mean of the nodes' positions and velocities. */
-export function centreOf(body: SolidBody): { position: Vector; velocity: Vector } {
+function centreOf(body: SolidBody): { position: Vector; velocity: Vector } {
   const { heap } = body.layer.context;
   const [position, velocity, node] = [vector(), vector(), vector()];
   for (const part of body.parts) {
@@ -67,6 +60,15 @@ export function centreOf(body: SolidBody): { position: Vector; velocity: Vector 
   return { position, velocity };
 }
 
+export function stateOf(body: SolidBody): BodyState {
+  const { position: centerOfMass, velocity } = centreOf(body);
+  const angularVelocity = body.layer.context.heap.getVector(
+    mainPartOf(body).address + Layout.angularVelocity,
+    vector(),
+  );
+  return { ...poseOf(body), centerOfMass, velocity, angularVelocity, mass: body.mass };
+}
+
 /** Gives the body its rest shape at a pose. */
 export function placeAtRest(body: SolidBody, { position, rotation }: Pose): void {
   const { heap, kernels } = body.layer.context;
@@ -80,15 +82,6 @@ export function placeAtRest(body: SolidBody, { position, rotation }: Pose): void
     heap.setPosition(address + Layout.originX, add(position, rotate(rotation, stored.centre)));
     heap.setQuaternion(address + Layout.orientation, rotation);
   }
-}
-
-/** The rigid move that takes one pose to another, as a function of poses. */
-export function moveBetween(from: Pose, to: Pose): (pose: Pose) => Pose {
-  const turn = compose(to.rotation, invert(from.rotation));
-  return ({ position, rotation }) => ({
-    position: add(to.position, rotate(turn, subtract(position, from.position))),
-    rotation: normalizeQuaternion(compose(turn, rotation)),
-  });
 }
 
 /** Moves the body as it is, deformation and all. */
@@ -140,14 +133,4 @@ export function pushEvenly(body: SolidBody, impulse: Vector): void {
 export function partNearest({ parts }: SolidBody, point: Vector): SolidPart {
   const distanceTo = (part: SolidPart): number => length(subtract(originOf(part), point)) - part.stored.radius;
   return parts.reduce((nearest, part) => (distanceTo(part) < distanceTo(nearest) ? part : nearest));
-}
-
-/** A quick test against a generous sphere round each piece's last step. `direction` is a unit vector. */
-export function mayMeetRay({ parts, layer }: SolidBody, origin: Vector, direction: Vector): boolean {
-  const { heap } = layer.context;
-  return parts.some(({ address, surfaceOrigin, stored }) => {
-    const [low, high] = [Layout.low, Layout.high].map((field) => heap.getVector(address + field, vector()));
-    const toCentre = subtract(addScaled(surfaceOrigin, add(low, high), 0.5), origin);
-    return length(cross(toCentre, direction)) < length(subtract(high, low)) / 2 + stored.radius / 2;
-  });
 }

@@ -6,8 +6,11 @@ import { Arena } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { allocateTree } from '../contact/surfaces.js';
 import type { Material, MaterialPoint, Part, SoftBody } from '../contact/types.js';
+import type { BodyState, GameBody, Pose, Surface } from '../gameBody.js';
+import { type Skinner, positionsOf } from './drawing.js';
 import type { Pins } from './pins.js';
-import { allocateRegions } from './rigidity.js';
+import { launch, moveRigidly, partNearest, placeAtRest, pushEvenly, stateOf } from './placement.js';
+import { allocateRegions, strainsOfVertices } from './rigidity.js';
 import { type Elasticity, type PieceModel, type StoredMaterial, acquireMaterial } from './storedMaterial.js';
 import type { StoredPiece, StoredShape } from './storedShape.js';
 
@@ -45,7 +48,8 @@ export interface SolidRecipe {
   giveUpShape(): void;
 }
 
-export class SolidBody implements SoftBody {
+export class SolidBody implements GameBody {
+  readonly kind = 'a solid';
   readonly parts: SolidPart[];
   readonly shape: StoredShape;
   readonly quality = { thresholdScale: 1, toleranceScale: 1, holdsShape: false };
@@ -55,11 +59,9 @@ export class SolidBody implements SoftBody {
   sleepsWith: SoftBody[] = [];
   awakeIndex = 0;
   mass = 0;
-  /** The last step before which its pins were moved. */
   pinsMovedStep = -1;
   elasticity!: Elasticity;
   stored!: StoredMaterial;
-  /** The pose of the mesh that the pins are to have at the end of the next step. */
   readonly pinPosition: Vector;
   readonly pinRotation: Quaternion;
   poseVersion = 0;
@@ -71,6 +73,7 @@ export class SolidBody implements SoftBody {
   constructor(
     readonly layer: ContactLayer,
     material: Material,
+    private readonly skinner: Skinner,
     readonly entity: number,
     readonly row: number,
     readonly recipe: SolidRecipe,
@@ -90,12 +93,59 @@ export class SolidBody implements SoftBody {
     this.setElasticity(recipe.elasticity);
   }
 
-  /** Where a vertex of the caller's mesh is in the material. */
+  get vertexCount(): number {
+    return this.shape.homes.length / 2;
+  }
+
+  get attachedPins(): Pins['swinging'] {
+    return this.recipe.pins.swinging;
+  }
+
+  get hasPins(): boolean {
+    return this.attachedPins.length > 0 || this.recipe.pins.clampedNodes.some((nodes) => nodes.length > 0);
+  }
+
   pointOf(vertex: number): MaterialPoint {
     const part = this.parts[this.shape.homes[2 * vertex]];
     const at = 4 * this.shape.homes[2 * vertex + 1];
     const { nodes, weights } = part.stored.piece.drawn.embedding;
     return { part, nodes: nodes.subarray(at, at + 4), weights: weights.subarray(at, at + 4) };
+  }
+
+  partNearest(point: Vector): Part {
+    return partNearest(this, point);
+  }
+
+  surface(): Surface {
+    return this.skinner.surfaceOf(this);
+  }
+
+  positions(): Float32Array {
+    return positionsOf(this);
+  }
+
+  strains(): Float32Array {
+    return strainsOfVertices(this);
+  }
+
+  state(): BodyState {
+    return stateOf(this);
+  }
+
+  launch(velocity: Vector, angularVelocity: Vector): void {
+    launch(this, velocity, angularVelocity);
+  }
+
+  pushEvenly(impulse: Vector): void {
+    pushEvenly(this, impulse);
+  }
+
+  placeAtRest(pose: Pose): void {
+    placeAtRest(this, pose);
+  }
+
+  moveRigidly(move: (pose: Pose) => Pose): void {
+    moveRigidly(this, move);
   }
 
   /** Its velocities stay as they were. */

@@ -65,7 +65,7 @@ export class Solids {
   *measureClearance(recipe: SolidRecipe): Sliced {
     const { layer } = this;
     const { heap, kernels } = layer.context;
-    const body = new SolidBody(layer, this.material, -1, -1, { ...recipe, giveUpShape: () => {} });
+    const body = new SolidBody(layer, this.material, this.skinner, -1, -1, { ...recipe, giveUpShape: () => {} });
     try {
       placeAtRest(body, recipe);
       layer.hold(body, false);
@@ -123,7 +123,7 @@ export class Solids {
 
   private create(entity: number, recipe: SolidRecipe, finish: (body: SolidBody) => void): SolidBody {
     const { layer } = this;
-    const body = new SolidBody(layer, this.material, entity, rowOf(layer.context.world, entity), recipe);
+    const body = new SolidBody(layer, this.material, this.skinner, entity, rowOf(layer.context.world, entity), recipe);
     placeAtRest(body, recipe);
     layer.add(body);
     finish(body);

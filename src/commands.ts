@@ -1,34 +1,41 @@
-// Calls that change a solid.
-import { type Quaternion, type Vector, ZERO, add, copy, copyQuaternion, isEqual, rotate } from '../geometry/vectors.js';
+// Calls that change a soft body.
 import {
-  launch,
-  moveBetween,
-  moveRigidly,
-  partNearest,
-  placeAtRest,
-  poseOf,
-  pushEvenly,
-} from '../systems/solids/placement.js';
+  type Quaternion,
+  type Vector,
+  ZERO,
+  add,
+  compose,
+  copy,
+  copyQuaternion,
+  invert,
+  isEqual,
+  normalizeQuaternion,
+  rotate,
+  subtract,
+} from '../geometry/vectors.js';
+import type { GameBody, Pose } from '../systems/gameBody.js';
 import { refactor } from '../systems/solids/refactoring.js';
-import type { SolidBody } from '../systems/solids/solidBody.js';
+import { SolidBody } from '../systems/solids/solidBody.js';
 import { Solids } from '../systems/solids/solids.js';
 import { checkFlag, checkOptions, checkRotation, checkVector, refuse } from './checks.js';
 import { type Physics, engineOf, softBodyOf } from './engine.js';
 import { type SolidMaterial, checkMaterial } from './materials.js';
 
-export const solidOf = (call: string, physics: Physics, entity: number): SolidBody =>
-  softBodyOf(call, physics, entity) as SolidBody;
+type Commander<Body> = (command: (body: Body) => void) => void;
 
 /** Returns a function that runs a command on the body: at once, or if it is pending, when it is ready. */
-export function commanderOf(
-  call: string,
-  physics: Physics,
-  entity: number,
-): (command: (body: SolidBody) => void) => void {
+function commanderOf(call: string, physics: Physics, entity: number): Commander<GameBody> {
   const standIn = engineOf(call, physics).subject(Solids).pending.get(entity);
   if (standIn) return (command) => standIn.commands.push(command);
-  const body = solidOf(call, physics, entity);
+  const body = softBodyOf(call, physics, entity);
   return (command) => command(body);
+}
+
+export function solidCommanderOf(call: string, physics: Physics, entity: number): Commander<SolidBody> {
+  const body = engineOf(call, physics).layer.bodyOf(entity) as GameBody | undefined;
+  if (body && !(body instanceof SolidBody))
+    refuse(call, 'the entity must be a solid', body.kind, 'To change this one, remove it and add another.', TypeError);
+  return commanderOf(call, physics, entity) as Commander<SolidBody>;
 }
 
 /** Gives an impulse, N·s: at a point of the world, which also spins and dents the body, or else evenly. */
@@ -38,8 +45,8 @@ export function applyImpulse(physics: Physics, entity: number, impulse: Vector, 
   const at = point === undefined ? undefined : checkVector('applyImpulse', 'point', point);
   whenReady((body) => {
     body.layer.sleep.wake(body);
-    if (!at) return pushEvenly(body, kick);
-    const part = partNearest(body, at);
+    if (!at) return body.pushEvenly(kick);
+    const part = body.partNearest(at);
     part.material.kick(part, kick, at);
   });
 }
@@ -66,7 +73,7 @@ export function setVelocity(physics: Physics, entity: number, velocity: Vector, 
   const angular = checkVector('setVelocity', 'angularVelocity', angularVelocity);
   whenReady((body) => {
     body.layer.sleep.wake(body);
-    launch(body, linear, angular);
+    body.launch(linear, angular);
   });
 }
 
@@ -75,7 +82,7 @@ export function setVelocity(physics: Physics, entity: number, velocity: Vector, 
  * budget that takes some steps, in which the body keeps its old material.
  */
 export function setMaterial(physics: Physics, entity: number, material: SolidMaterial): void {
-  const whenReady = commanderOf('setMaterial', physics, entity);
+  const whenReady = solidCommanderOf('setMaterial', physics, entity);
   const elasticity = checkMaterial('setMaterial', material);
   whenReady((body) =>
     refactor(body, elasticity, () => {
@@ -106,12 +113,21 @@ const checkPose = (
   rotation: checkRotation(call, 'rotation', rotation ?? present.rotation),
 });
 
+/** The rigid move that takes one pose to another, as a function of poses. */
+function moveBetween(from: Pose, to: Pose): (pose: Pose) => Pose {
+  const turn = compose(to.rotation, invert(from.rotation));
+  return ({ position, rotation }) => ({
+    position: add(to.position, rotate(turn, subtract(position, from.position))),
+    rotation: normalizeQuaternion(compose(turn, rotation)),
+  });
+}
+
 /** Moves a body at once, with its pins and its attachments to the world. */
 export function teleport(physics: Physics, entity: number, options: TeleportOptions): void {
-  const body = solidOf('teleport', physics, entity);
+  const body = softBodyOf('teleport', physics, entity);
   checkOptions('teleport', 'options', options, ['position', 'rotation', 'reset']);
   const reset = checkFlag('teleport', 'reset', options.reset ?? false);
-  const from = poseOf(body);
+  const from = body.state();
   const to = checkPose('teleport', options, from);
   const { attachments, layer } = engineOf('teleport', physics);
   layer.sleep.disturb(body);
@@ -120,8 +136,8 @@ export function teleport(physics: Physics, entity: number, options: TeleportOpti
   const newPins = reset ? to : move(pins);
   copy(newPins.position, body.pinPosition);
   copyQuaternion(newPins.rotation, body.pinRotation);
-  if (reset) placeAtRest(body, to);
-  else moveRigidly(body, move);
+  if (reset) body.placeAtRest(to);
+  else body.moveRigidly(move);
   layer.hold(body, reset);
   for (const link of attachments.links) {
     if (link.body !== body || !link.carrier) continue;
@@ -134,19 +150,18 @@ export function teleport(physics: Physics, entity: number, options: TeleportOpti
 
 /** Carries the pinned vertices, over the next step, to where they would be with the mesh at this pose. */
 export function movePins(physics: Physics, entity: number, pose: PoseOptions): void {
-  const body = solidOf('movePins', physics, entity);
+  const body = softBodyOf('movePins', physics, entity);
   checkOptions('movePins', 'pose', pose, ['position', 'rotation']);
   const { position, rotation } = checkPose('movePins', pose, {
     position: body.pinPosition,
     rotation: body.pinRotation,
   });
-  const { clampedNodes, swinging } = body.recipe.pins;
-  if (swinging.length === 0 && clampedNodes.every((nodes) => nodes.length === 0)) {
+  if (!body.hasPins) {
     refuse(
       'movePins',
       'the body must have pins',
       'one with none',
-      'Give addSolid some pinned vertices, or use teleport.',
+      'Give it some pinned vertices when you add it, or use teleport.',
     );
   }
   const { attachments, layer } = engineOf('movePins', physics);
@@ -156,5 +171,5 @@ export function movePins(physics: Physics, entity: number, pose: PoseOptions): v
   copy(position, body.pinPosition);
   copyQuaternion(rotation, body.pinRotation);
   const links = attachments.links.filter((link) => link.body === body && link.entity === undefined);
-  links.forEach((link, i) => attachments.move(link, add(position, rotate(rotation, swinging[i].rest))));
+  links.forEach((link, i) => attachments.move(link, add(position, rotate(rotation, body.attachedPins[i].rest))));
 }

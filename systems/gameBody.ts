@@ -1,0 +1,64 @@
+// What the public calls ask of a soft body, whatever its material.
+import type { Quaternion, Vector } from '../geometry/vectors.js';
+import type { ContactLayer } from './contact/layer.js';
+import type { MaterialPoint, Part, SoftBody } from './contact/types.js';
+
+export interface Pose {
+  position: Vector;
+  rotation: Quaternion;
+}
+
+/** A drawn surface in world space. The arrays are reused by later calls. */
+export interface Surface {
+  /** Packed x, y, z, in the vertex order of the mesh. */
+  positions: Float32Array;
+  normals: Float32Array;
+  indices: Uint32Array;
+}
+
+export interface BodyState {
+  /** The pose of the mesh that best fits the body, or its heaviest piece, or else the pose of its pins. */
+  position: Vector;
+  rotation: Quaternion;
+  centerOfMass: Vector;
+  /** Of the centre of mass, m/s. */
+  velocity: Vector;
+  /** rad/s. */
+  angularVelocity: Vector;
+  /** kg. */
+  mass: number;
+}
+
+export interface GameBody extends SoftBody {
+  readonly layer: ContactLayer;
+  /** What errors call it, such as "a solid". */
+  readonly kind: string;
+  readonly mass: number;
+  /** Of the caller's mesh. */
+  readonly vertexCount: number;
+  readonly hasPins: boolean;
+  /** The pose of the mesh that the pins are to have at the end of the next step, and the last step before which it was set. */
+  readonly pinPosition: Vector;
+  readonly pinRotation: Quaternion;
+  pinsMovedStep: number;
+  /** Where in the mesh those pins are that the attachments hold, in their order. */
+  readonly attachedPins: readonly { rest: Vector }[];
+
+  pointOf(vertex: number): MaterialPoint;
+  partNearest(point: Vector): Part;
+  /** Between the last two steps, as far along as the clock says. */
+  surface(): Surface;
+  positions(): Float32Array;
+  /** For each drawn vertex. */
+  strains(): Float32Array;
+  state(): BodyState;
+
+  /** Replaces all motion with a rigid one about the centre of mass. */
+  launch(velocity: Vector, angularVelocity: Vector): void;
+  /** Spreads an impulse over the body's mass. */
+  pushEvenly(impulse: Vector): void;
+  /** Gives it its rest shape at a pose. */
+  placeAtRest(pose: Pose): void;
+  /** Moves it as it is, deformation and all. */
+  moveRigidly(move: (pose: Pose) => Pose): void;
+}
