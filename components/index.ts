@@ -35,6 +35,18 @@ export interface Components {
     /** How many unconnected pieces its mesh made. */
     pieceCount: Uint32Array;
   };
+  /** Facts about a cloth, a spring network or a shape-matched body, for reading only. */
+  Particles: {
+    /** kg. */
+    mass: Float64Array;
+    nodeCount: Uint32Array;
+    /** The byte offset of its nodes in the kernels' heap. */
+    nodeOffset: Uint32Array;
+    /** How many its last step took. */
+    substeps: Uint32Array;
+  };
+  /** A tag on cloth. */
+  Cloth: object;
   /** How much of a solid is being moved as rigid. */
   Rigidity: {
     /** As `setRigidity` sets it: 0 adaptive, 1 rigid, 2 elastic. */
@@ -86,6 +98,8 @@ export function createComponents(): Components {
       nodeOffset: counts(),
       pieceCount: counts(),
     },
+    Particles: { mass: new Float64Array(0), nodeCount: counts(), nodeOffset: counts(), substeps: counts() },
+    Cloth: {},
     Rigidity: { mode: new Uint8Array(0), state: new Uint8Array(0), fraction: floats() },
     Attachment: { stiffness: floats(), maxForce: floats(), breakForce: floats(), force: floats() },
     Asleep: {},

@@ -16,8 +16,13 @@ export function* cornersWithArea({ positions, indices }: TriangleMesh): Sliced<n
   return corners;
 }
 
+export interface Welded extends TriangleMesh {
+  /** What a vertex became, or −1 if no triangle has a corner there. */
+  weldedOf(vertex: number): number;
+}
+
 /** Merges vertices within `tolerance` of the mesh's size, and drops unused ones and repeated or zero-area triangles. */
-export function* weld(mesh: TriangleMesh, tolerance = 1e-5): Sliced<TriangleMesh> {
+export function* weld(mesh: TriangleMesh, tolerance = 1e-5): Sliced<Welded> {
   const { positions } = mesh;
   const corners = yield* cornersWithArea(mesh);
   const { low, size } = boundsOf(positions, corners);
@@ -43,5 +48,10 @@ export function* weld(mesh: TriangleMesh, tolerance = 1e-5): Sliced<TriangleMesh
     const c = weldVertex(corners[3 * t + 2]);
     if (a !== b && b !== c && c !== a && 3 * faces.indexOfFace(a, b, c) === kept.length) kept.push(a, b, c);
   });
-  return { positions: Float64Array.from(welded), indices: Uint32Array.from(kept) };
+  const weldedOf = (v: number): number => {
+    if (renumbered[v] >= 0) return renumbered[v];
+    const index = places.indexOf(snap(positions[3 * v], low.x), snap(positions[3 * v + 1], low.y), snap(positions[3 * v + 2], low.z));
+    return 3 * index < welded.length ? index : -1;
+  };
+  return { positions: Float64Array.from(welded), indices: Uint32Array.from(kept), weldedOf };
 }

@@ -23,6 +23,12 @@ export { addElasticGradient, addGradientOfBatches, measureStrainChanges } from '
 export { fillColumn } from './solids/factor.as';
 export { finishSolid } from './solids/finish.as';
 export { predictSolid } from './solids/predict.as';
-export { holdSolid, kickSolid, launchSolid, stopSolid } from './solids/state.as';
+export { estimateGive, holdSolid, kickSolid, launchSolid, stopSolid } from './solids/state.as';
 export { relaxSolid } from './solids/relax.as';
 export { skinSolid } from './solids/skinning.as';
+
+export { drawParticles } from './particles/drawing.as';
+export { finishParticles, guessParticles, holdParticles, startParticles, stopParticles } from './particles/particles.as';
+export { awaitsSubsteps, hasParticles, runSubsteps } from './particles/substeps.as';
+
+export { addBendingImpulses, addStretchImpulses, setClothHooks } from './cloth/cloth.as';

@@ -105,7 +105,7 @@ export async function createPhysics(options: PhysicsOptions): Promise<Physics> {
 
   const provideColumn = (address: number, point: number): void => {
     const part = engine.layer.moverAt(address) as Part;
-    part.material.provideColumn(part, point);
+    part.material.provideColumn!(part, point);
   };
   const [instance] = await Promise.all([loadKernels(provideColumn), simplifierReady()]);
   const engine: Engine = new Engine(world, RAPIER, rigid, clock, instance, sleep);

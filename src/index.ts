@@ -1,7 +1,9 @@
 export { type Adaptive, getRegions, getStrains, setAdaptive, setRigidity } from './adaptive.js';
+export { type ClothOptions, addCloth } from './addCloth.js';
 export { type SolidOptions, addSolid } from './addSolid.js';
 export { type AttachOptions, attach, grab, moveAttachment } from './attach.js';
 export { type BudgetedSystem, addBudgetedSystem, setBudget, setViewer } from './budget.js';
+export { type ClothMaterial, fabrics } from './clothMaterials.js';
 export { type PhysicsOptions, createPhysics } from './createPhysics.js';
 export type { Physics } from './engine.js';
 export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';

@@ -1,6 +1,22 @@
 // Pliant, through its public calls and at its default settings, and again with rigid regions off to race its solver.
-import { addSolid, createPhysics, getPositions, getStats, step } from 'pliant';
+import { addCloth, addSolid, createPhysics, getPositions, getStats, step } from 'pliant';
 import { addRigidBody, vector } from './rapier.mjs';
+
+const ADDERS = {
+  solid: (physics, { source, tets, youngModulus, poissonRatio, density }, settings) =>
+    addSolid(physics, {
+      tets: { positions: source.positions, indices: tets },
+      position: vector(source.offset),
+      rotation: source.rotation,
+      material: { youngModulus, poissonRatio, density },
+      ...settings,
+    }),
+  // The default material has the scene's 0.2 kg/m².
+  cloth: (physics, { positions, triangles, selfCollision }, settings) =>
+    addCloth(physics, { mesh: { positions, indices: triangles }, selfCollision, ...settings }),
+};
+
+const QUALITIES = { solid: [{ adaptive: false }, {}], cloth: [{}] };
 
 async function create(scene, options) {
   const { default: RAPIER } = await import('@dimforge/rapier3d-simd-compat');
@@ -9,16 +25,12 @@ async function create(scene, options) {
   world.timestep = scene.dt;
   const physics = await createPhysics({ RAPIER, rigid: world, sleep: scene.canSleep, ...options });
   const rigid = scene.rigidBodies.map((body) => addRigidBody(RAPIER, world, scene, body));
-  const soft = scene.softBodies.map(({ source, tets, youngModulus, poissonRatio, density, pinned, collides }) =>
-    addSolid(physics, {
-      tets: { positions: source.positions, indices: tets },
-      position: vector(source.offset),
-      rotation: source.rotation,
-      material: { youngModulus, poissonRatio, density },
-      pinned,
+  const soft = scene.softBodies.map((body) =>
+    ADDERS[body.kind](physics, body, {
+      pinned: body.pinned,
       drag: scene.drag,
       friction: scene.friction,
-      ...(!collides && { collisionGroups: 0 }),
+      ...(!body.collides && { collisionGroups: 0 }),
     }),
   );
   return {
@@ -33,7 +45,7 @@ async function create(scene, options) {
 export const engines = [
   {
     name: 'pliant',
-    qualities: ({ softBodies }) => (softBodies[0].kind === 'solid' ? [{ adaptive: false }, {}] : []),
+    qualities: ({ softBodies }) => QUALITIES[softBodies[0].kind] ?? [],
     create,
   },
 ];

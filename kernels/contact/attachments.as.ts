@@ -51,7 +51,9 @@ export function addAttachment(attachment: Attachment): void {
   holdEnd(lock.a, a);
   holdEnd(lock.b, b);
   lock.offset = b.body.offsetTo(a.body);
-  if (lock.b.pointCount > 0) {
+  if (b.body.isSubstepped) {
+    lock.offset = lock.offset + attachment.separation;
+  } else if (lock.b.pointCount > 0) {
     lock.offset = lock.offset + b.body.rotation.times(element(b.body.nodeRotations, lock.b.pointList[0]).times(attachment.separation));
   }
   // Ends that start far apart, as after a teleport, are reeled in rather than snapped together.
@@ -62,9 +64,10 @@ export function addAttachment(attachment: Attachment): void {
   commitConstraint(lock);
 }
 
-/** Takes `separation` in world axes and leaves it in the rest axes of the second end, which must be soft. */
+/** Takes `separation` in world axes and leaves it in the rest axes of the second end, which must be soft. Particles have none. */
 export function fixSeparation(attachment: Attachment): void {
   const end = attachment.end(1);
+  if (end.body.isSubstepped) return;
   const rotation = element(end.body.nodeRotations, i32x4.extract_lane(end.nodes, 0));
   attachment.separation = rotation.transposeTimes(end.body.rotation.transposeTimes(attachment.separation));
 }

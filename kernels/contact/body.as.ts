@@ -43,6 +43,9 @@ export class Surface {
   /** A vertex cannot touch the surface until two points have moved this far relative to each other, m, and the least. */
   clearances: Floats;
   clearance: f32;
+  /** A sheet has no inside. For each of its triangles, `ownEdges` has three edges, or −1 for one that another lists. */
+  isSheet: i32;
+  ownEdges: Ints;
 }
 
 /** A soft body, or the mirror of a Rapier body, which has no nodes. Vectors are in world axes unless they say otherwise. */
@@ -108,9 +111,16 @@ export class Body {
   isDueReview: bool;
   /** Whether it has just stopped being rigid, under impulses far from those that it will now get. */
   isJolted: bool;
-  /** While rigid: about how far a point would yield per impulse, and whether it must not even seem to. */
+  /** While rigid or among particles: about how far a point would yield per impulse, and whether it must not even seem to. */
   give: f32;
   holdsShape: bool;
+
+  /** Whether it is a body of particles, which solves its own constraints in substeps, and has yet to in this step. */
+  isSubstepped: i32;
+  awaitsSubsteps: bool;
+  /** How many constraints with particles bear on it, and how many are locks. */
+  particleLoads: i32;
+  particleLocks: i32;
 
   nodeCount: i32;
   /** In the frame's axes, as are `loads`. */

@@ -123,6 +123,8 @@ export class Constraint {
   slightGap: f32;
   /** Whether that gap has been forgiven, and with it the compliance that balanced it. */
   isSettled: bool;
+  /** Whether it is on particles. Sweeps leave its impulse as it is. */
+  isSubstepped: bool;
   normalMass: f32;
   tangentMass: f32;
   /** The error it allows per impulse, 1/kg, and the most it can push or pull with. */
@@ -244,9 +246,10 @@ export function commitConstraint(constraint: Constraint): void {
   if (2 * current.count > current.slotMask) current.reindex(2 * (current.slotMask + 1));
   current.slotOf(constraint.key)[0] = ++current.count;
   constraint.a.body.isStill = constraint.b.body.isStill = 0;
+  constraint.isSubstepped = (constraint.a.body.isSubstepped | constraint.b.body.isSubstepped) != 0;
   constraint.impulse = constraint.preload;
   constraint.warmImpulse = constraint.preload;
-  if (!warmStarting) return;
+  if (!warmStarting || (constraint.isSubstepped && !(constraint.a.body.movable && constraint.b.body.movable))) return;
   const last = previous.find(constraint.key);
   if (!exists(last)) return;
   const warm = last.impulse - last.preload;
@@ -254,7 +257,7 @@ export function commitConstraint(constraint: Constraint): void {
   constraint.impulse = constraint.preload + warm;
   constraint.warmImpulse = constraint.impulse;
   // A rigid body cannot close each of its contacts exactly. Trying to would shift its load onto a few, and wake it.
-  constraint.isSettled = constraint.a.body.isRigid != 0 || constraint.b.body.isRigid != 0;
+  constraint.isSettled = !constraint.isSubstepped && (constraint.a.body.isRigid | constraint.b.body.isRigid) != 0;
   if (constraint.isSettled) constraint.offset = constraint.offset - constraint.axis * splat(constraint.slightGap);
   constraint.a.locate();
   constraint.b.locate();

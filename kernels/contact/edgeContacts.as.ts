@@ -1,10 +1,12 @@
 // Edges against edges. Without these, two corners that cross would sink in until a vertex met a face.
 import { Buffer } from '../host.as';
-import { element } from '../math/arrays.as';
-import { boxesOverlap, cross, dot, higher, larger, lower, normalized, smaller, splat } from '../math/lanes.as';
+import { Ints, element } from '../math/arrays.as';
+import { boxesOverlap, cross, dot, higher, larger, lower, normalized, smaller, splat, zero } from '../math/lanes.as';
 import { Body } from './body.as';
 import { Grip, commitConstraint, isKnown } from './constraint.as';
 import { Feature, canYield, draftContact, easedGap, holdSurface, pair } from './contacts.as';
+import { requireTree } from './faceContacts.as';
+import { collectLabels } from './tree.as';
 
 /** An edge placed relative to the host, which is the soft body on side b. */
 @unmanaged
@@ -75,12 +77,15 @@ function collideSegments(a: Segment, b: Segment, visitor: Body, visitorId: i32, 
   const across = cross(a.span, b.span), area = dot(across, across);
   if (area <= MIN_CROSSING * MIN_CROSSING * dot(a.span, a.span) * dot(b.span, b.span)) return;
   let normal = across / splat(sqrt(area));
-  if (dot(normal, a.wing0 + a.wing1 - b.wing0 - b.wing1 + (b.outward - a.outward) * splat(0.25)) < 0) normal = -normal;
+  let inward = a.wing0 + a.wing1 - b.wing0 - b.wing1 + (b.outward - a.outward) * splat(0.25);
+  // Nothing tells the sides apart when a sheet meets a bare line, such as a capsule's axis.
+  if (dot(inward, inward) < 1e-6) inward = a.start - b.start;
+  if (dot(normal, inward) < 0) normal = -normal;
   if (smaller(dot(normal, a.wing0), dot(normal, a.wing1)) < -WING_TOLERANCE) return;
   if (larger(dot(normal, b.wing0), dot(normal, b.wing1)) > WING_TOLERANCE) return;
 
   const gap = dot(normal, a.start - b.start) - radius - pair.skin;
-  if (gap < -EDGE_RECOVERY_DEPTH * host.surface.spacing) return;
+  if (gap < -EDGE_RECOVERY_DEPTH * host.surface.spacing - (host.surface.isSheet ? pair.skin : 0)) return;
   // Where the lines cross at about the time they meet.
   const drift = (a.startMove + a.endMove - b.startMove - b.endMove) * splat(0.5), approach = -dot(normal, drift);
   // A round edge rolls along a turning one, as a ball does over a face.
@@ -103,10 +108,31 @@ function collideSegments(a: Segment, b: Segment, visitor: Body, visitorId: i32, 
   if (canYield(contact.a) || canYield(contact.b)) commitConstraint(contact);
 }
 
+const nearbyTriangles = changetype<Buffer>(memory.data(16, 16));
+
+/** A sheet has too many edges to list, and any of them may be what a sharp edge meets. */
+function collideWithSheetEdges(a: Segment, visitor: Body, visitorId: i32, radius: f32, host: Body): void {
+  const margin = splat(radius + pair.skin + pair.slack), low = a.low - margin, high = a.high + margin, spread = splat(host.moveSpread);
+  const count = collectLabels(host.tree, low - spread, high + spread, nearbyTriangles), b = segmentAt(hostSegments, 0);
+  b.wing0 = b.wing1 = b.outward = zero();
+  for (let i = 0; i < 3 * count; i++) {
+    b.edge = host.surface.ownEdges[3 * changetype<Ints>(nearbyTriangles.address)[i / 3] + (i % 3)];
+    if (b.edge < 0) continue;
+    const ends = host.surface.edges.from(4 * b.edge);
+    b.sweep(host.starts[ends[0]], host.starts[ends[1]], host.moves[ends[0]], host.moves[ends[1]], host);
+    if (boxesOverlap(b.low, b.high, low, high)) collideSegments(a, b, visitor, visitorId, radius, host);
+  }
+}
+
 /** The first `count` of `visitorSegments`, rounded by `radius`, against the host's first `hostEdgeCount` edges. */
 export function collideEdges(count: i32, visitor: Body, visitorId: i32, radius: f32, host: Body, hostEdgeCount: i32): void {
   if (count == 0) return;
   const margin = splat(radius + pair.skin + pair.slack), visitors = changetype<Segment>(visitorSegments.address);
+  if (host.surface.isSheet) {
+    requireTree(host);
+    for (let i = 0; i < count; i++) collideWithSheetEdges(element(visitors, i), visitor, visitorId, radius, host);
+    return;
+  }
   let low = visitors.low, high = visitors.high;
   for (let i = 1; i < count; i++) {
     low = lower(low, element(visitors, i).low);

@@ -40,7 +40,7 @@ export function requireTree(body: Body): void {
  * the surface the ball is a vertex of, or zero.
  */
 export function draftFaceContact(key: v128, body: Body, p: v128, move: v128, radius: f32, normal: v128, filter: TriangleFilter | null): Constraint {
-  const none = nothing<Constraint>(), thickness = radius + pair.skin, spacing = body.surface.spacing;
+  const none = nothing<Constraint>(), thickness = radius + pair.skin, spacing = body.surface.spacing, isSheet = body.surface.isSheet != 0;
   // Only a body's own vertices are filtered, and its rigid motion brings none of them closer.
   const path = filter ? zero() : move - body.meanMove, margin = (filter ? ownSpread : body.moveSpread) + pair.slack + thickness;
   if (!boxesOverlap(p + lower(path, zero()) - splat(margin), p + higher(path, zero()) + splat(margin), body.startLow, body.startHigh)) return none;
@@ -49,8 +49,10 @@ export function draftFaceContact(key: v128, body: Body, p: v128, move: v128, rad
   visitorNormal = normal;
 
   let reach = length(path) + margin;
-  if (!filter && boxesOverlap(p, p, body.startLow, body.startHigh)) reach = larger(reach, RECOVERY_DEPTH * spacing);
-  if (!probeMesh(body.tree, body.starts, p, reach, false, filter)) return none;
+  if (!filter && !isSheet && boxesOverlap(p, p, body.startLow, body.startHigh)) reach = larger(reach, RECOVERY_DEPTH * spacing);
+  if (!probeMesh(body.tree, body.starts, p, reach, isSheet, filter)) return none;
+  // A vertex that has come through a sheet must not be held there.
+  if (isSheet && dot(probe.normal, normal) > 0.3) return none;
   if (probe.distance < 0) {
     // A filtered probe may find the back of a face that is not the nearest, which is no overlap.
     if (filter && (!probe.onFace || probe.distance < -0.3 * spacing)) return none;
@@ -69,14 +71,14 @@ export function draftFaceContact(key: v128, body: Body, p: v128, move: v128, rad
     if (gap >= closing || probe.distance - thickness < pair.skin || advances == MAX_ADVANCES) break;
     const arrival = gap / closing;
     if (probe.onFace && (arrival - time) * length(relative + probe.normal * splat(closing)) < STRAIGHT_ENOUGH * spacing) break;
-    if (!probeMesh(body.tree, body.starts, p + relative * splat(arrival), reach, false, filter)) return none;
+    if (!probeMesh(body.tree, body.starts, p + relative * splat(arrival), reach, isSheet, filter)) return none;
     time = arrival;
   }
   if (gap - closing > pair.slack || isKnown(key)) return none;
   // A turning face rolls over a ball. Touching where it will at the end keeps a rocking body from gaining energy.
   if (radius > 0 && time == 0 && probe.onFace) {
     const rolled = cross(probe.normal, body.spin) * splat(radius), shift = smaller(1, 0.5 * spacing / length(rolled));
-    if (!probeMesh(body.tree, body.starts, p + rolled * splat(shift), reach, false, filter)) return none;
+    if (!probeMesh(body.tree, body.starts, p + rolled * splat(shift), reach, isSheet, filter)) return none;
     gap = dot(p - atNearest(body.starts), probe.normal) - thickness;
   }
 

@@ -91,6 +91,11 @@ function collideCorner(body: Body, collider: Collider, vertex: i32, p: v128, lev
   const key = i32x4(body.id, collider.id, Feature.RigidVertex, vertex);
   const contact = draftFaceContact(key, body, p, collider.body.rigidMove(lever), collider.radius, zero(), null);
   if (!exists(contact)) return;
+  // A sharp corner that has come through a sheet must not be held there.
+  if (body.surface.isSheet && collider.radius == 0 && collider.core != Core.TwoSidedMesh) {
+    const touched = collider.localOrigin(body) + collider.rotation.transposeTimes(contact.b.interpolate(body.startNodes));
+    if (probeCollider(collider, touched, body.surface.spacing) && probe.distance < 0) return;
+  }
   contact.a.hold(collider.body, Grip.Surface, lever - contact.axis * splat(collider.radius));
   if (collider.body.movable || canYield(contact.b)) commitConstraint(contact);
 }

@@ -6,18 +6,19 @@ import { collideEdges, listSoftEdges, visitorSegments } from './edgeContacts.as'
 import { collideVerticesWithFaces } from './faceContacts.as';
 
 export function collideSoftPair(a: Body, b: Body): void {
+  if (a.surface.isSheet && b.surface.isSheet) return;
   pair.skin = a.surface.skin + b.surface.skin;
   pair.slack = a.slack + b.slack;
   collideVerticesWithFaces(a, b);
   collideVerticesWithFaces(b, a);
   // A gentle edge is no higher than the vertices around it, so only sharp ones are tested.
-  const margin = splat(b.moveSpread + pair.skin + pair.slack);
-  const count = listSoftEdges(visitorSegments, a, a.surface.sharpEdgeCount, b, b.startLow - margin, b.startHigh + margin);
-  collideEdges(count, a, a.id, 0, b, b.surface.sharpEdgeCount);
+  const host = a.surface.isSheet ? a : b, visitor = a.surface.isSheet ? b : a, margin = splat(host.moveSpread + pair.skin + pair.slack);
+  const count = listSoftEdges(visitorSegments, visitor, visitor.surface.sharpEdgeCount, host, host.startLow - margin, host.startHigh + margin);
+  collideEdges(count, visitor, visitor.id, 0, host, host.surface.sharpEdgeCount);
 }
 
 export function collideWithSelf(body: Body): void {
-  if (body.isRigid || body.distortion < body.surface.clearance) return;
+  if (body.isRigid || body.surface.isSheet || body.distortion < body.surface.clearance) return;
   pair.skin = 2 * body.surface.skin;
   pair.slack = body.slack;
   collideVerticesWithFaces(body, body);

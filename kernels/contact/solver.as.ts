@@ -1,7 +1,8 @@
 // Islands, and Gauss-Seidel sweeps of impulses over each. The accumulated, clamped impulses are those of Müller, Stam,
 // James and Thürey 2008, "Real Time Physics", section 6; here they act on the displacement over the step, and a soft
 // body answers them through its response columns.
-import { element, exists, nothing } from '../math/arrays.as';
+import { Buffer } from '../host.as';
+import { Ints, element, exists, nothing } from '../math/arrays.as';
 import { cross, dot, highestLane, larger, length, smaller, splat, zero } from '../math/lanes.as';
 import { Body } from './body.as';
 import { Constraint, Kind, Side, constraintAt, constraintCount } from './constraint.as';
@@ -22,6 +23,7 @@ const UPDATES_PER_ISLAND = 30000;
 /** The linear response is trusted up to this deformation, as a share of the node spacing, and this turn in radians. */
 const LINEAR_DEFORMATION: f32 = 0.1;
 const LINEAR_TURN: f32 = 0.03;
+const SKIN_ALLOWANCE: f32 = 0.7;
 
 export function startIsland(body: Body): void {
   body.islandParent = body;
@@ -136,29 +138,53 @@ function lockImpulse(constraint: Constraint, error: v128): v128 {
 /** The sum over the last sweep of each change of impulse times the correction it made. */
 let sweepWork: f32 = 0;
 
+/** Returns the size of the correction, m. @inline */
+function correct(constraint: Constraint, negligible: f32): f32 {
+  const error = currentError(constraint), isContact = constraint.kind == Kind.Contact;
+  if (isContact && !isLoaded(constraint) && dot(error, constraint.axis) >= 0) return 0;
+  if (!constraint.prepared) prepare(constraint);
+  const cushioned = error + (constraint.impulse - constraint.warmImpulse) * splat(constraint.cushion);
+  const impulse = isContact ? contactImpulse(constraint, cushioned) : lockImpulse(constraint, cushioned);
+  const change = impulse - constraint.impulse;
+  const correction = highestLane(f32x4.abs(isContact ? constraint.matrix.times(change) + change * splat(constraint.cushion) : change / splat(constraint.normalMass + 1e-30)));
+  // A lock at the limit of its force may move a stiff body by next to nothing, but must still be seen to break.
+  if (correction < negligible && (isContact || length(error) < 10 * negligible || length(change) < 0.01 * constraint.maxImpulse)) return 0;
+  sweepWork += correction * length(change);
+  constraint.impulse = impulse;
+  constraint.change = change;
+  push(constraint.a, change);
+  push(constraint.b, -change);
+  return correction;
+}
+
 /** Returns the largest correction made, m. */
 function sweep(root: Body, negligible: f32): f32 {
   let largest: f32 = 0;
   sweepWork = 0;
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
     constraint.change = zero();
-    const error = currentError(constraint), isContact = constraint.kind == Kind.Contact;
-    if (isContact && !isLoaded(constraint) && dot(error, constraint.axis) >= 0) continue;
-    if (!constraint.prepared) prepare(constraint);
-    const cushioned = error + (constraint.impulse - constraint.warmImpulse) * splat(constraint.cushion);
-    const impulse = isContact ? contactImpulse(constraint, cushioned) : lockImpulse(constraint, cushioned);
-    const change = impulse - constraint.impulse;
-    const correction = highestLane(f32x4.abs(isContact ? constraint.matrix.times(change) + change * splat(constraint.cushion) : change / splat(constraint.normalMass + 1e-30)));
-    // A lock at the limit of its force may move a stiff body by next to nothing, but must still be seen to break.
-    if (correction < negligible && (isContact || length(error) < 10 * negligible || length(change) < 0.01 * constraint.maxImpulse)) continue;
-    largest = larger(largest, correction);
-    sweepWork += correction * length(change);
-    constraint.impulse = impulse;
-    constraint.change = change;
-    push(constraint.a, change);
-    push(constraint.b, -change);
+    if (!constraint.isSubstepped) largest = larger(largest, correct(constraint, negligible));
   }
   return largest;
+}
+
+const rigidConstraints = changetype<Buffer>(memory.data(16, 16));
+let rigidConstraintCount = 0;
+
+/** Readies the island's constraints between Rapier's bodies for `sweepRigidConstraints`. Returns whether there are any. */
+export function lineariseRigidConstraints(root: Body): bool {
+  rigidConstraintCount = 0;
+  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+    if (constraint.a.pointCount + constraint.b.pointCount > 0) continue;
+    constraint.baseError = constraint.offset + constraint.a.locate() - constraint.b.locate();
+    constraint.prepared = 0;
+    changetype<Ints>(rigidConstraints.reserve(4 * (rigidConstraintCount + 1)))[rigidConstraintCount++] = changetype<i32>(constraint);
+  }
+  return rigidConstraintCount > 0;
+}
+
+export function sweepRigidConstraints(): void {
+  for (let i = 0; i < rigidConstraintCount; i++) correct(changetype<Constraint>(changetype<Ints>(rigidConstraints.address)[i]), 0);
 }
 
 /**
@@ -212,7 +238,7 @@ function undoJolts(root: Body): bool {
   for (let body = root; exists(body); body = body.nextInIsland) any = any || body.isJolted;
   if (!any) return false;
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
-    if (!constraint.a.body.isJolted && !constraint.b.body.isJolted) continue;
+    if (constraint.isSubstepped || !(constraint.a.body.isJolted || constraint.b.body.isJolted)) continue;
     const change = constraint.warmImpulse - constraint.impulse;
     constraint.impulse = constraint.warmImpulse;
     constraint.a.pushRigidly(change);
@@ -249,6 +275,7 @@ export function solveIsland(root: Body): Verdict {
   }
   let count = 0, hasPins = false;
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+    if (constraint.isSubstepped) continue;
     constraint.baseError = constraint.offset + linearise(constraint.a) - linearise(constraint.b);
     constraint.prepared = 0;
     if (constraint.kind != Kind.Contact && constraint.compliance == 0 && constraint.a.pointCount > 0 && !constraint.b.body.movable) hasPins = true;
@@ -260,7 +287,7 @@ export function solveIsland(root: Body): Verdict {
     const inverseMass = highestLane(body.inverseMass);
     lightest = larger(lightest, inverseMass);
     if (inverseMass > 0) heaviest = smaller(heaviest, inverseMass);
-    if (!exists(body.surface)) continue;
+    if (!exists(body.surface) || body.isSubstepped) continue;
     radius = smaller(radius, body.surface.radius);
     laxity = smaller(laxity, body.toleranceScale);
     motion = larger(motion, smaller(body.moveSpread + length(body.travel + body.pendingTravel), body.surface.spacing));
@@ -271,7 +298,7 @@ export function solveIsland(root: Body): Verdict {
   // A light body takes up an error that a heavy one has yet to feel, so sweeps understate it.
   const strictness: f32 = lightest > heaviest ? larger(sqrt(heaviest / lightest), 0.05) : 1;
   const tolerance = strictness * (resting + moving), negligible = strictness * (RESTING_NEGLIGIBLE * resting + MOVING_NEGLIGIBLE * moving);
-  const limit = min(MIN_SWEEP_LIMIT + UPDATES_PER_ISLAND / count, MAX_SWEEP_LIMIT);
+  const limit = min(MIN_SWEEP_LIMIT + UPDATES_PER_ISLAND / max(count, 1), MAX_SWEEP_LIMIT);
   for (let i = 1; ; i++) {
     const lastWork = sweepWork;
     if (sweep(root, negligible) < tolerance || i == limit) break;
@@ -282,6 +309,7 @@ export function solveIsland(root: Body): Verdict {
   let again = false;
   for (let body = root; exists(body); body = body.nextInIsland) {
     body.hasChanged = length(body.pendingSpin) > trust * LINEAR_TURN;
+    if (body.isSubstepped) continue;
     if (body.hasChanged) again = true;
     const deformation = body.absorbResponse();
     body.unresolved = deformation;
@@ -299,7 +327,9 @@ export function hasNewViolation(root: Body, first: i32): bool {
   const firstAddress = changetype<usize>(constraintAt(first));
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
     if (changetype<usize>(constraint) < firstAddress) continue;
-    if (constraint.kind == Kind.Contact && dot(constraint.offset + constraint.a.locate() - constraint.b.locate(), constraint.axis) >= 0) continue;
+    // Substeps are dear to repeat, so particles may use up most of their skin first.
+    const allowed: f32 = constraint.isSubstepped ? SKIN_ALLOWANCE * (constraint.a.body.isSubstepped ? constraint.a : constraint.b).body.surface.skin : 0;
+    if (constraint.kind == Kind.Contact && dot(constraint.offset + constraint.a.locate() - constraint.b.locate(), constraint.axis) >= -allowed) continue;
     root.hasChanged = true;
     return true;
   }

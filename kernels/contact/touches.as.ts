@@ -30,7 +30,7 @@ export function overlapsSensor(body: Body, collider: Collider): bool {
   if (collider.core == Core.HalfSpace) return false;
   // A small sensor may be wholly inside.
   requireTree(body);
-  return probeMesh(body.tree, body.starts, rotation.times(collider.vertices[0] - origin), surface.radius, false, null) && probe.distance < collider.radius;
+  return probeMesh(body.tree, body.starts, rotation.times(collider.vertices[0] - origin), surface.radius, surface.isSheet != 0, null) && probe.distance < collider.radius;
 }
 
 /** Neighbouring contacts between the same two owners. */

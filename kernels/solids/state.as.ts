@@ -1,5 +1,5 @@
 // Sets a solid's motion between steps.
-import { wakeAll } from '../adaptive/switching.as';
+import { characterise, wakeAll } from '../adaptive/switching.as';
 import { loosen } from '../adaptive/wholeBody.as';
 import { placeSurface } from '../contact/body.as';
 import { cross, getX, larger, length, splat, zero } from '../math/lanes.as';
@@ -30,6 +30,11 @@ export function holdSolid(solid: Solid): void {
   measureInverseInertia(solid.localInverseInertia, solid.model.masses, solid.nodes, solid.nodeCount);
   solid.startInertiaTrace = solid.localInverseInertia.trace();
   placeSurface(solid);
+}
+
+export function estimateGive(solid: Solid): void {
+  characterise(solid.model);
+  solid.give = solid.model.give;
 }
 
 export function stopSolid(solid: Solid): void {

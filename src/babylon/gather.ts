@@ -19,12 +19,12 @@ export interface Gathered {
 
 const TRIANGLE_LIST = 0;
 
-function meshesOf(root: TransformNode): Mesh[] {
+function meshesOf(call: string, root: TransformNode): Mesh[] {
   const meshes = [root as Mesh, ...(root.getChildMeshes() as Mesh[])].filter((node) => node.getTotalVertices?.() > 0);
   for (const mesh of meshes) {
     if (mesh.isAnInstance || mesh.hasInstances || mesh.hasThinInstances) {
       refuse(
-        'addSoftMesh',
+        call,
         'a soft mesh cannot be instanced, as it has vertices of its own',
         `"${mesh.name}"`,
         'Use a clone, or load a glTF with pluginOptions: { gltf: { createInstances: false } }.',
@@ -35,7 +35,7 @@ function meshesOf(root: TransformNode): Mesh[] {
     (mesh) => !/Line/.test(mesh.getClassName()) && (mesh.material?.fillMode ?? TRIANGLE_LIST) < 3,
   );
   if (surfaces.length === 0)
-    refuse('addSoftMesh', 'the node must be or hold a triangle mesh', `"${root.name}"`, 'Wait for the model to load.');
+    refuse(call, 'the node must be or hold a triangle mesh', `"${root.name}"`, 'Wait for the model to load.');
   return surfaces;
 }
 
@@ -51,8 +51,8 @@ function stretchOf(root: TransformNode, position: Vector3, rotation: Quaternion)
   return Matrix.FromArray(Array.from(stretch.m, (value, i) => (i < 12 ? Math.round(value / unit) * unit : value)));
 }
 
-export function gatherMeshes(root: TransformNode): Gathered {
-  const meshes = meshesOf(root);
+export function gatherMeshes(call: string, root: TransformNode): Gathered {
+  const meshes = meshesOf(call, root);
   const [position, rotation] = [new Vector3(), new Quaternion()];
   const stretch = stretchOf(root, position, rotation);
   const total = (count: (mesh: Mesh) => number): number => meshes.reduce((sum, mesh) => sum + count(mesh), 0);

@@ -8,6 +8,7 @@ import { Roster } from '../roster.js';
 /** Work is counted in passes over one node. Relaxing takes about this many, and so does solving one end of a contact. */
 const RELAX_WORK = 4;
 const CONTACT_WORK = 6;
+const SUBSTEPS_WORK = 8;
 /** Small islands are timed together until they come to this much work, which takes about 0.1 ms. */
 const WORK_PER_READING = 2000;
 
@@ -39,6 +40,10 @@ export class CostMeter {
 
   countRelaxation({ body, address }: Part): void {
     this.count(body, RELAX_WORK * this.layer.context.heap.getInt(address + Body.nodeCount));
+  }
+
+  countSubsteps({ body, address }: Part): void {
+    this.count(body, SUBSTEPS_WORK * this.layer.context.heap.getInt(address + Body.nodeCount));
   }
 
   /** Call it once the island is solved. */

@@ -258,20 +258,44 @@ export class ContactLayer {
     let isAnySurprised = false;
     for (let i = 0; i < roots.count; i++) {
       const root = roots.items[i];
-      let isDue = kernels.gatherLoads(root) !== 0 || kernels.hasNewViolation(root, firstNewConstraint) !== 0;
+      const hasParticles = kernels.hasParticles(root) !== 0;
+      const isDue =
+        kernels.gatherLoads(root) !== 0 ||
+        (hasParticles && kernels.awaitsSubsteps(root) !== 0) ||
+        kernels.hasNewViolation(root, firstNewConstraint) !== 0;
       if (!isDue) continue;
-      for (let turns = 0; isDue;) {
-        this.relaxIsland(root);
-        const verdict = kernels.solveIsland(root);
-        if (verdict === TAKE_ANOTHER_TURN) turns++;
-        isDue = verdict !== DONE && turns < MAX_TURNS;
-        if (isDue) kernels.gatherLoads(root);
-      }
+      this.settleIsland(root);
+      if (hasParticles) this.substepIsland(root);
       isAnySurprised = this.aimIsland(root) || isAnySurprised;
       this.meter?.countIsland(root);
     }
     this.meter?.charge();
     return isAnySurprised;
+  }
+
+  /** Materials and constraints take turns. Constraints on particles keep the impulses that they have. */
+  private settleIsland(root: number): void {
+    const { kernels } = this.context;
+    for (let turns = 0; ; kernels.gatherLoads(root)) {
+      this.relaxIsland(root);
+      const verdict = kernels.solveIsland(root);
+      if (verdict === TAKE_ANOTHER_TURN) turns++;
+      if (verdict === DONE || turns === MAX_TURNS) return;
+    }
+  }
+
+  /** Steps the particles against the motion of the other bodies, which then settle under the loads that this finds. */
+  private substepIsland(root: number): void {
+    const { heap, kernels } = this.context;
+    for (let address = root; address !== 0; address = heap.getInt(address + Body.nextInIsland)) {
+      const part = this.moverAt(address) as Part;
+      if (!part.body) continue;
+      part.material.estimateGive?.(part);
+      if (heap.getInt(address + Body.isSubstepped) !== 0) this.meter?.countSubsteps(part);
+    }
+    kernels.runSubsteps(root);
+    kernels.gatherLoads(root);
+    this.settleIsland(root);
   }
 
   /** Returns whether any of its parts is surprised. Those of an island that was not solved again cannot be. */
@@ -295,7 +319,7 @@ export class ContactLayer {
     for (let address = root; address !== 0; address = heap.getInt(address + Body.nextInIsland)) {
       if (heap.getInt(address + Body.unsettled) === 0) continue;
       const part = this.moverAt(address) as Part;
-      part.material.relax(part);
+      part.material.relax!(part);
       this.meter?.countRelaxation(part);
     }
   }

@@ -5,10 +5,12 @@ import type { Vector } from '../../geometry/vectors.js';
 export interface Material {
   /** Starts a step. It must place the part's surface, and move the part as if nothing were in the way. */
   predict(part: Part): void;
-  /** Brings the part's nodes into balance with its loads. */
-  relax(part: Part): void;
+  /** Brings the part's nodes into balance with its loads. Particles, which are substepped, need none of these three. */
+  relax?(part: Part): void;
   /** Fills in the response column of a point. */
-  provideColumn(part: Part, point: number): void;
+  provideColumn?(part: Part, point: number): void;
+  /** Sets the kernel Body's `give`. */
+  estimateGive?(part: Part): void;
   /** Ends a step, and sets `part.isQuiet`. */
   finish(part: Part): void;
   /** Leaves the part where it is, with its surface placed, and at a standstill if `stop` is set. */

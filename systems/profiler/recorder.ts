@@ -1,4 +1,5 @@
 // Notes what each step cost, in a ring of records that are written over. Nothing is worked out until it is asked for.
+import { hasComponent } from 'bitecs';
 import { LEVELS } from '../budget/account.js';
 import type { Budget } from '../budget/budget.js';
 import type { BudgetReport } from '../budget/report.js';
@@ -148,7 +149,8 @@ export class Recorder {
     const bodies = (record.bodies = this.bodies);
     const { bodyMs } = record;
     const hasBodyMs = (record.hasBodyMs = this.asksForBodies);
-    const { Solid, Rigidity } = this.layer.context.components;
+    const { world, components } = this.layer.context;
+    const { Solid, Rigidity } = components;
     let awake = 0;
     let tets = 0;
     let rigidTets = 0;
@@ -157,6 +159,7 @@ export class Recorder {
       if (hasBodyMs) bodyMs[i] = body.costMs;
       if (!body.isEnabled || body.isAsleep) continue;
       awake++;
+      if (!hasComponent(world, body.entity, Solid)) continue;
       tets += Solid.tetCount[body.row];
       rigidTets += Solid.tetCount[body.row] * Rigidity.fraction[body.row];
     }

@@ -1,4 +1,5 @@
 // Turns the records of steps into statistics.
+import { hasComponent } from 'bitecs';
 import { LEVELS } from '../budget/account.js';
 import type { BudgetReport } from '../budget/report.js';
 import type { SoftBody } from '../contact/types.js';
@@ -118,11 +119,12 @@ function describeBody({ layer, budget }: Recorder, body: SoftBody): Omit<BodyPro
   if (layer.bodyOf(body.entity) !== body)
     return { state: 'removed', level: 'full', tets: 0, rigidFraction: 0, heapBytes: 0 };
   const { Solid, Rigidity } = layer.context.components;
+  const isSolid = hasComponent(layer.context.world, body.entity, Solid);
   return {
     state: !body.isEnabled ? 'disabled' : body.isAsleep ? 'asleep' : 'awake',
     level: LEVELS[budget.levelOf(body)],
-    tets: Solid.tetCount[body.row],
-    rigidFraction: Rigidity.fraction[body.row],
+    tets: isSolid ? Solid.tetCount[body.row] : 0,
+    rigidFraction: isSolid ? Rigidity.fraction[body.row] : 0,
     heapBytes: body.arena.usedBytes,
   };
 }

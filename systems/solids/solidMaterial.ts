@@ -71,6 +71,10 @@ export class SolidMaterial implements Material {
     this.context.kernels.fillColumn(part.address, point, part.model.allocateColumn(point, this.context.clock.step));
   }
 
+  estimateGive(part: SolidPart): void {
+    this.context.kernels.estimateGive(part.address);
+  }
+
   finish(part: SolidPart): void {
     const { heap, kernels } = this.context;
     if (part.isIdle) {

@@ -1,0 +1,57 @@
+// A cloth's substep: soft forces are explicit, and stiff warp and weft are then solved for.
+import { Vectors } from '../math/arrays.as';
+import { splat } from '../math/lanes.as';
+import { Particles, advanceUnder } from '../particles/particles.as';
+import { CurvedHingeBatch, FlatHinge, addHingeBending, addQuadraticBending } from './bending.as';
+import { FibreBatch, solveFibres } from './fibres.as';
+import { TriangleBatch, addMembraneImpulses } from './membrane.as';
+import { Threads, solveThreads } from './threads.as';
+
+@unmanaged
+export class Cloth extends Particles {
+  /** Forces × the substep². Zero between substeps. Like `advanced`, it has an entry −1. */
+  impulses: Vectors;
+  triangleBatchCount: i32;
+  triangleBatches: TriangleBatch;
+  threads: Threads;
+  fibreBatchCount: i32;
+  fibreBatches: FibreBatch;
+  flatHingeCount: i32;
+  flatHinges: FlatHinge;
+  flatHingeLimits: usize;
+  curvedBatchCount: i32;
+  curvedBatches: CurvedHingeBatch;
+  /** The mean strain that a substep's pass had to take out of the fibres. It falls with the square of the substep. */
+  fibreError: f32;
+}
+
+/** Forces are taken this share of a substep ahead, which damps the vibrations that substeps barely resolve. */
+const LEAD: f32 = 0.25;
+
+export function addBendingImpulses(cloth: Cloth, points: Vectors, squaredSeconds: f32): void {
+  addQuadraticBending(cloth.flatHinges, cloth.flatHingeLimits, cloth.flatHingeCount, points, cloth.impulses, squaredSeconds);
+  addHingeBending(cloth.curvedBatches, cloth.curvedBatchCount, points, cloth.impulses, squaredSeconds);
+}
+
+export function addStretchImpulses(cloth: Cloth, points: Vectors, squaredSeconds: f32): void {
+  addMembraneImpulses(cloth.triangleBatches, cloth.triangleBatchCount, points, cloth.impulses, squaredSeconds);
+}
+
+function advanceCloth(cloth: Cloth): void {
+  const points = cloth.points, strides = cloth.strides, ahead = cloth.advanced, h = cloth.substepSeconds;
+  for (let i = 0, count = cloth.nodeCount; i < count; i++) ahead[i] = points[i] + strides[i] * splat(LEAD);
+  addStretchImpulses(cloth, ahead, h * h);
+  addBendingImpulses(cloth, ahead, h * h);
+  advanceUnder(cloth, cloth.impulses);
+}
+
+function projectCloth(cloth: Cloth): void {
+  const removed = solveFibres(cloth.fibreBatches, cloth.fibreBatchCount, cloth.points, cloth.substepSeconds);
+  cloth.fibreError = removed / <f32>cloth.triangleBatchCount / 8;
+  solveThreads(cloth.threads, cloth.points, cloth.substepSeconds);
+}
+
+export function setClothHooks(cloth: Cloth): void {
+  cloth.advance = advanceCloth.index;
+  cloth.project = projectCloth.index;
+}

@@ -1,0 +1,166 @@
+// A body of point masses. It has no linear response to offer the contact solver: it is stepped in substeps, with its
+// constraints solved inside each. Its frame never turns, and its surface's vertices are its nodes.
+import { Body } from '../contact/body.as';
+import { Floats, Ints, Vectors } from '../math/arrays.as';
+import { allW, choose, getX, getY, getZ, higher, highestLane, larger, length, lower, splat, xyz, zero } from '../math/lanes.as';
+
+@unmanaged
+export class Particles extends Body {
+  /** Gravity, and any force over the mass. */
+  acceleration: v128;
+  /** What a substep adds to each of `strides`, and the share of it that drag leaves. */
+  fall: v128;
+  retained: v128;
+  /** Of the centre of mass, after the last step. */
+  velocity: v128;
+  masses: Floats;
+  /** 0 for a pinned node, and otherwise at most 1 / mass. */
+  inverseInertias: Floats;
+  /** m/s, between steps. */
+  velocities: Vectors;
+  /** Positions in the substep in progress, with the inverse mass in the fourth lane. Entry −1 is a pinned spare, for padding. */
+  points: Vectors;
+  /** Velocities, as moves a substep. */
+  strides: Vectors;
+  /** Where `advance` left the points. Whatever moves them further is added to `strides`. */
+  advanced: Vectors;
+  /** The pinned nodes, and where they are to be at the end of the step. */
+  pinCount: i32;
+  pins: Ints;
+  pinGoals: Vectors;
+  /** Table indices of the material's `Hook`s. `advance` moves `points` and `strides` over a substep and copies the former to `advanced`. */
+  advance: u32;
+  /** The rest may be 0. `project` solves stiff constraints, by the inverse masses in `points`; `confine` runs after contacts. */
+  project: u32;
+  confine: u32;
+  /** The substeps that it asks for, those that its constraints needed in the last step, and those of its island. */
+  wantedSubsteps: i32;
+  loadSubsteps: f32;
+  substeps: i32;
+  /** Of the substep in progress, from 0, and its length, s. */
+  substep: i32;
+  substepSeconds: f32;
+  timestep: f32;
+  drag: f32;
+  friction: f32;
+  /** The largest speed of any node after the last step, m/s. */
+  speed: f32;
+}
+
+export type Hook = (body: Particles) => void;
+
+/** @inline */
+export function runHook(index: u32, body: Particles): void {
+  if (index != 0) call_indirect<void>(index, body);
+}
+
+/** @inline */
+export function inverseMassOf(point: v128): f32 {
+  return f32x4.extract_lane(point, 3);
+}
+
+/** One symplectic Euler substep. `impulses`, which are forces × the substep², are cleared. */
+export function advanceUnder(body: Particles, impulses: Vectors): void {
+  const points = body.points, strides = body.strides, advanced = body.advanced, masses = body.masses, fall = body.fall, retained = body.retained;
+  for (let i = 0, count = body.nodeCount; i < count; i++) {
+    const point = points[i], w = allW(point), old = strides[i];
+    const stride = choose(f32x4.gt(w, zero()), old * retained + (fall * masses.splat(i) + xyz(impulses[i])) * w, old);
+    impulses[i] = zero();
+    strides[i] = stride;
+    points[i] = point + stride;
+    advanced[i] = point + stride;
+  }
+}
+
+/** Keeps the nodes near the origin, where f32 is accurate. */
+function recentre(body: Particles): void {
+  const centre = (body.startLow + body.startHigh) * splat(0.5);
+  if (length(centre) < body.surface.radius) return;
+  for (let i = 0; i < body.nodeCount; i++) body.nodes[i] = body.nodes[i] - centre;
+  body.originX += getX(centre);
+  body.originY += getY(centre);
+  body.originZ += getZ(centre);
+}
+
+/** Leaves the body where it is, with no step in progress or behind it. */
+export function holdParticles(body: Particles): void {
+  const nodes = body.nodes, starts = body.startNodes;
+  let low = splat(Infinity), high = splat(-Infinity);
+  for (let i = 0, count = body.nodeCount; i < count; i++) {
+    const node = nodes[i];
+    starts[i] = node;
+    low = lower(low, node);
+    high = higher(high, node);
+  }
+  body.startLow = low;
+  body.startHigh = high;
+  body.treeIsCurrent = 0;
+  body.slack = -1;
+  body.clearStep();
+}
+
+/** Starts a step. The pins' goals are set after this, as it may move the origin. */
+export function startParticles(body: Particles): void {
+  recentre(body);
+  holdParticles(body);
+  body.awaitsSubsteps = true;
+}
+
+/** Guesses where the nodes are heading, for the search for contacts. */
+export function guessParticles(body: Particles): void {
+  const nodes = body.nodes, starts = body.startNodes, velocities = body.velocities, h = splat(body.timestep);
+  for (let i = 0, count = body.nodeCount; i < count; i++) nodes[i] = starts[i] + velocities[i] * h;
+  for (let p = 0; p < body.pinCount; p++) nodes[body.pins[p]] = body.pinGoals[p];
+}
+
+/** Goes back to the start of the step. */
+export function beginSubsteps(body: Particles, substeps: i32): void {
+  const h = body.timestep / <f32>substeps, points = body.points, strides = body.strides;
+  body.substeps = substeps;
+  body.substepSeconds = h;
+  body.fall = body.acceleration * splat(h * h);
+  body.retained = splat(larger(1 - body.drag * h, 0));
+  body.loadSubsteps = 0;
+  for (let i = 0, count = body.nodeCount; i < count; i++) {
+    points[i] = f32x4.replace_lane(body.startNodes[i], 3, body.inverseInertias[i]);
+    strides[i] = body.velocities[i] * splat(h);
+  }
+  for (let p = 0; p < body.pinCount; p++) strides[body.pins[p]] = (body.pinGoals[p] - body.startNodes[body.pins[p]]) / splat(<f32>substeps);
+}
+
+export function endSubstep(body: Particles): void {
+  const points = body.points, strides = body.strides, advanced = body.advanced;
+  for (let i = 0, count = body.nodeCount; i < count; i++) strides[i] = strides[i] + xyz(points[i] - advanced[i]);
+}
+
+export function endSubsteps(body: Particles): void {
+  const points = body.points, nodes = body.nodes;
+  for (let i = 0, count = body.nodeCount; i < count; i++) nodes[i] = xyz(points[i]);
+  for (let p = 0; p < body.pinCount; p++) nodes[body.pins[p]] = body.pinGoals[p];
+  body.awaitsSubsteps = false;
+}
+
+export function stopParticles(body: Particles): void {
+  body.velocities.clear(body.nodeCount);
+  body.velocity = zero();
+  body.speed = 0;
+}
+
+/** Ends a step. */
+export function finishParticles(body: Particles): void {
+  const strides = body.strides, velocities = body.velocities, masses = body.masses, rate = splat(1 / body.substepSeconds);
+  let momentum = zero(), mass = zero(), fastest = zero();
+  for (let i = 0, count = body.nodeCount; i < count; i++) {
+    const velocity = strides[i] * rate;
+    velocities[i] = velocity;
+    momentum = momentum + velocity * masses.splat(i);
+    mass = mass + masses.splat(i);
+    fastest = higher(fastest, f32x4.abs(velocity));
+  }
+  body.velocity = momentum / mass;
+  body.speed = highestLane(fastest);
+  // The last line of defence, for forces beyond f32: the step is dropped and the body stops.
+  if (length(body.velocity) < 1e12 && body.speed < 1e12) return;
+  body.nodes.copy(body.startNodes, body.nodeCount);
+  stopParticles(body);
+}

@@ -1,0 +1,61 @@
+// Steps the particles of an island together, after Macklin and others 2019, "Small Steps in Physics Simulation".
+import { Body } from '../contact/body.as';
+import { lineariseRigidConstraints, sweepRigidConstraints } from '../contact/solver.as';
+import { exists } from '../math/arrays.as';
+import { Particles, beginSubsteps, endSubstep, endSubsteps, runHook } from './particles.as';
+import { braceLocks, finishRows, makeRows, releaseLocks, solveContacts } from './rows.as';
+
+/** @inline */
+function particlesFrom(body: Body): Particles {
+  while (exists(body) && !body.isSubstepped) body = body.nextInIsland;
+  return changetype<Particles>(body);
+}
+
+/** @inline */
+function particlesAfter(body: Particles): Particles {
+  return particlesFrom(body.nextInIsland);
+}
+
+export function hasParticles(root: Body): bool {
+  return exists(particlesFrom(root));
+}
+
+export function awaitsSubsteps(root: Body): bool {
+  for (let body = root; exists(body); body = body.nextInIsland) if (body.awaitsSubsteps) return true;
+  return false;
+}
+
+/** Steps the island's particles from the start of the step. Its other bodies are left with a response pending. */
+export function runSubsteps(root: Body): void {
+  const first = particlesFrom(root);
+  let substeps = 1;
+  for (let body = first; exists(body); body = particlesAfter(body)) substeps = max(substeps, body.wantedSubsteps);
+  for (let body = first; exists(body); body = particlesAfter(body)) beginSubsteps(body, substeps);
+  for (let body = root; exists(body); body = body.nextInIsland) {
+    if (body.isSubstepped) continue;
+    body.absorbRigidResponse();
+    body.hasChanged = true;
+  }
+  makeRows(root, substeps);
+  const hasRigidConstraints = lineariseRigidConstraints(root);
+
+  for (let substep = 1; substep <= substeps; substep++) {
+    for (let body = first; exists(body); body = particlesAfter(body)) {
+      body.substep = substep - 1;
+      runHook(body.advance, body);
+    }
+    braceLocks(substep);
+    for (let body = first; exists(body); body = particlesAfter(body)) runHook(body.project, body);
+    releaseLocks();
+    solveContacts(substep);
+    // So that a body that the ground or a joint holds does not seem free.
+    if (hasRigidConstraints) sweepRigidConstraints();
+    for (let body = first; exists(body); body = particlesAfter(body)) {
+      runHook(body.confine, body);
+      endSubstep(body);
+    }
+  }
+
+  for (let body = first; exists(body); body = particlesAfter(body)) endSubsteps(body);
+  finishRows();
+}

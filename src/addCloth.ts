@@ -1,0 +1,53 @@
+import { addComponent } from 'bitecs';
+import { type Vector, length, normalize } from '../geometry/vectors.js';
+import { chooseGrain, weave } from '../geometry/weave.js';
+import { ClothBody } from '../systems/cloth/clothBody.js';
+import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
+import { checkOptions, checkVector, refuse, show } from './checks.js';
+import { type ClothMaterial, checkFabric } from './clothMaterials.js';
+import { type Physics, engineOf } from './engine.js';
+import { type MeshData, checkMesh, checkScale } from './meshChecks.js';
+import { sheetShapeOf } from './sheetShape.js';
+
+export interface ClothOptions extends BodyOptions {
+  /** Any triangle mesh, in its rest shape: flat or curved, open or closed. Vertices at one place are sewn together. */
+  mesh: MeshData;
+  /** Default: cotton. */
+  material?: ClothMaterial;
+  /** The direction of the warp, in the mesh's axes. Default: along the mesh's edges, and up if that is one of their directions. */
+  grain?: Vector;
+  /** The gap kept from other surfaces, m. Default 0.005, or a sixth of the vertex spacing if that is less. Thinner tangles sooner. */
+  thickness?: number;
+}
+
+const CALL = 'addCloth';
+const OPTIONS = ['mesh', 'material', 'grain', 'thickness', ...BODY_OPTIONS];
+const MAX_TRIANGLES = 100_000;
+/** It stands in for the losses in the threads, and for still air. */
+const DRAG = 0.5;
+
+function checkGrain(grain: Vector): Vector {
+  if (length(checkVector(CALL, 'grain', grain)) === 0)
+    refuse(CALL, 'grain must not be zero', show(grain), 'Leave it out to follow the edges of the mesh.');
+  return normalize(grain);
+}
+
+/** Makes a cloth or a shell, and returns its entity. Remove it with bitECS's `removeEntity(physics.world, entity)`. */
+export function addCloth(physics: Physics, options: ClothOptions): number {
+  const { layer, world, components } = engineOf(CALL, physics);
+  checkOptions(CALL, 'options', options, OPTIONS);
+  const mesh = checkMesh(CALL, 'mesh', options.mesh, MAX_TRIANGLES, 'Simplify the mesh first.');
+  const fabric = checkFabric(CALL, options.material ?? {});
+  const launch = checkBodyOptions(CALL, { ...options, drag: options.drag ?? DRAG }, mesh.positions);
+  const grain = options.grain === undefined ? undefined : checkGrain(options.grain);
+  const shape = sheetShapeOf(CALL, {
+    mesh,
+    scale: checkScale(CALL, options.scale ?? 1),
+    pinned: launch.pinned,
+    thickness: options.thickness,
+    areaDensity: fabric.areaDensity,
+  });
+  const rest = { positions: shape.rest, indices: shape.triangles };
+  const body = new ClothBody(layer, shape, fabric, weave(rest, grain ?? chooseGrain(rest)));
+  return body.enter(launch, (entity) => addComponent(world, entity, components.Cloth));
+}

@@ -1,0 +1,87 @@
+import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
+import { observe, onRemove, removeEntity } from 'bitecs';
+import { rowOf } from '../../components/rows.js';
+import { type Vector, add, rotate } from '../../geometry/vectors.js';
+import { refuse, show } from '../checks.js';
+import { type Physics, engineOf } from '../engine.js';
+import { Follower } from './follower.js';
+import { type Gathered, gatherMeshes } from './gather.js';
+import { MeshWriter } from './meshWriter.js';
+
+const FROM_THE_NODE = ['mesh', 'tets', 'scale', 'position', 'rotation'] as const;
+
+export type FromTheNode = (typeof FROM_THE_NODE)[number];
+
+/** What the node gives of a body's options. */
+export type Placed = Pick<Gathered, 'position' | 'rotation'> & { mesh: Pick<Gathered, 'positions' | 'normals' | 'indices'> };
+
+/** If an option is a function of points in the world, makes it one of points in the mesh. */
+export const inWorld = <Given, Result>({ position, rotation }: Placed, given: Given | ((point: Vector) => Result)): Given | ((point: Vector) => Result) =>
+  typeof given === 'function' ? (point: Vector) => (given as (point: Vector) => Result)(add(position, rotate(rotation, point))) : given;
+
+const softMeshes = new WeakSet<object>();
+
+/** Whether it is in the view of any camera. What hides behind other things still counts as seen. */
+function isSeen({ mesh }: MeshWriter): boolean {
+  if (mesh.isDisposed() || !mesh.isVisible || !mesh.isEnabled()) return false;
+  const { activeCamera, activeCameras } = mesh.getScene();
+  if (activeCameras?.length) return activeCameras.some((camera) => camera.isInFrustum(mesh));
+  return activeCamera?.isInFrustum(mesh) ?? true;
+}
+
+/** Reads the meshes under a node, has `add` make a body of them, and keeps them following it. */
+export function bindNode(call: string, physics: Physics, node: TransformNode, options: object | undefined, addBody: (placed: Placed) => number): number {
+  const { budget, components } = engineOf(call, physics);
+  if (typeof node?.getChildMeshes !== 'function') {
+    refuse(
+      call,
+      'node must be a Babylon mesh or transform node',
+      show(node),
+      'After ImportMeshAsync, pass result.meshes[0].',
+      TypeError,
+    );
+  }
+  const misplaced = FROM_THE_NODE.find((name) => options && name in options);
+  if (misplaced)
+    refuse(
+      call,
+      'the shape and pose come from the node',
+      `the option ${misplaced}`,
+      "Set the node's position, rotation or scaling first.",
+      TypeError,
+    );
+  const { members, positions, normals, indices, position, rotation } = gatherMeshes(call, node);
+  const taken = members.find(({ mesh }) => softMeshes.has(mesh));
+  if (taken)
+    refuse(
+      call,
+      'a mesh can follow only one soft body',
+      `"${taken.mesh.name}" again`,
+      'Remove the first body, or use a clone made beforehand.',
+    );
+
+  const entity = addBody({ mesh: { positions, normals, indices }, position, rotation });
+
+  const writers = members.map(({ mesh, firstVertex }) => new MeshWriter(mesh, firstVertex));
+  const follower = new Follower(physics, entity, writers);
+  follower.draw();
+
+  const row = rowOf(physics.world, entity);
+  const drawAndLook = (): void => {
+    follower.draw();
+    if (budget.report) components.SoftBody.visible[row] = Number(writers.some(isSeen));
+  };
+
+  // After every onBeforeRenderObservable, where a game is likely to step.
+  const drawing = node.getScene().onBeforeRenderTargetsRenderObservable.add(drawAndLook);
+  const disposal = node.onDisposeObservable.add(() => removeEntity(physics.world, entity));
+  for (const { mesh } of members) softMeshes.add(mesh);
+  const stopWatching = observe(physics.world, onRemove(components.SoftBody), (removed) => {
+    if (removed !== entity) return;
+    stopWatching();
+    drawing.remove();
+    disposal.remove();
+    for (const { mesh } of members) softMeshes.delete(mesh);
+  });
+  return entity;
+}

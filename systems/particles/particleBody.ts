@@ -1,0 +1,264 @@
+// What cloth and the other bodies of point masses share. Each is one part, however many pieces it is in.
+import { addEntity } from 'bitecs';
+import type { Components } from '../../components/index.js';
+import { addRow, rowOf } from '../../components/rows.js';
+import { type EdgeTable, findEdges } from '../../geometry/edges.js';
+import { fitAngularVelocity, fitRotation, weightedMean } from '../../geometry/fitting.js';
+import { finish } from '../../geometry/slices.js';
+import { IDENTITY, type Quaternion, type Vector, ZERO, add, addScaled, compose, copy, copyQuaternion, cross, length, pointAt, quaternion, rotate, setPoint, subtract, vector } from '../../geometry/vectors.js';
+import { ParticlesLayout as Layout } from '../../kernels/generated.js';
+import { Arena } from '../../kernels/heap.js';
+import type { ContactLayer } from '../contact/layer.js';
+import type { MaterialPoint, Part, SoftBody } from '../contact/types.js';
+import type { BodyState, GameBody, Pose, Surface } from '../gameBody.js';
+import { Pace } from './pace.js';
+import { type DrawnVertices, ParticleDrawing } from './particleDrawing.js';
+import { particleMaterial } from './particleMaterial.js';
+import { storeSheet } from './particleSurface.js';
+
+export interface ParticleShape {
+  /** The nodes in the mesh's frame. */
+  rest: Float64Array;
+  masses: Float64Array;
+  /** What it collides by. */
+  triangles: Uint32Array;
+  /** Nodes. */
+  pinned: number[];
+  vertices: DrawnVertices;
+  /** The typical distance between neighbouring nodes, and the gap kept from other surfaces, m. */
+  spacing: number;
+  thickness: number;
+}
+
+export interface Launch extends Pose {
+  settings: Record<keyof Components['SoftBody'], number>;
+  velocity: Vector;
+  angularVelocity: Vector;
+}
+
+const scratch = vector();
+const origin = vector();
+
+export abstract class ParticleBody implements GameBody, Part {
+  abstract readonly kind: string;
+  readonly body = this;
+  readonly parts = [this];
+  readonly material = particleMaterial;
+  readonly quality = { thresholdScale: 1, toleranceScale: 1, holdsShape: false };
+  readonly attachedPins = [];
+  readonly pinPosition = vector();
+  readonly pinRotation = quaternion();
+  readonly surfaceOrigin = vector();
+  readonly pace: Pace = new Pace(this);
+  readonly id: number;
+  readonly arena: Arena;
+  readonly address: number;
+  readonly mass: number;
+  readonly radius: number;
+  entity = -1;
+  row = -1;
+  isAsleep = false;
+  isEnabled = true;
+  isQuiet = false;
+  isSurprised = false;
+  isIdle = false;
+  needsDetail = false;
+  quietSeconds = 0;
+  sleepsWith: SoftBody[] = [];
+  awakeIndex = 0;
+  startedStep = -1;
+  pinsMovedStep = -1;
+  poseVersion = 0;
+  costMs = 0;
+  protected readonly edges: EdgeTable;
+  private readonly drawing: ParticleDrawing;
+  private readonly centre: Vector;
+  /** The last rotation that was fitted to it. */
+  private rotation: Quaternion = IDENTITY;
+
+  /** `structBytes` is the size of the material's kernel struct, which extends Particles. */
+  constructor(
+    readonly layer: ContactLayer,
+    readonly shape: ParticleShape,
+    structBytes: number,
+  ) {
+    const { rest, masses, pinned } = shape;
+    const { heap } = layer.context;
+    const arena = (this.arena = new Arena(heap));
+    this.id = layer.newId();
+    this.mass = masses.reduce((sum, mass) => sum + mass, 0);
+    this.centre = weightedMean(rest, masses);
+    this.radius = masses.reduce((most, _, node) => Math.max(most, length(subtract(pointAt(rest, node, scratch), this.centre, scratch))), 0);
+    this.edges = finish(findEdges(shape.triangles));
+    const freedom = new Float32Array(masses.length).fill(1);
+    for (const node of pinned) freedom[node] = 0;
+    const startNodes = this.allocateVectors();
+    this.address = arena.allocate(structBytes);
+    heap.setInts(this.address, Layout, {
+      id: this.id,
+      movable: 1,
+      isSubstepped: 1,
+      nodeCount: masses.length,
+      nodes: this.allocateVectors(),
+      startNodes,
+      starts: startNodes,
+      normals: this.allocateVectors(),
+      moves: this.allocateVectors(),
+      assumedMoves: this.allocateVectors(),
+      velocities: this.allocateVectors(),
+      points: this.allocateVectors(),
+      strides: this.allocateVectors(),
+      advanced: this.allocateVectors(),
+      masses: arena.floats(masses),
+      inverseInertias: arena.floats(masses.map((mass, node) => freedom[node] / mass)),
+      freedom: arena.floats(freedom),
+      pinCount: pinned.length,
+      pins: arena.ints(pinned),
+      pinGoals: arena.allocate(16 * pinned.length),
+      ...storeSheet(arena, shape, this.edges, this.radius),
+    });
+    heap.setQuaternion(this.address + Layout.orientation, IDENTITY);
+    this.drawing = new ParticleDrawing(this);
+  }
+
+  /** The substeps that its material needs to be stable and true. */
+  abstract leastSubsteps(): number;
+
+  /** Those that its last step showed it to need. */
+  substepsForAccuracy(): number {
+    return 0;
+  }
+
+  /** Called in each step once the pins have their goals, and after each. */
+  prepareStep(): void {}
+  finishStep(): void {}
+
+  get nodeCount(): number {
+    return this.shape.masses.length;
+  }
+
+  get triangles(): Uint32Array {
+    return this.shape.triangles;
+  }
+
+  get vertexCount(): number {
+    return this.shape.vertices.nodes.length;
+  }
+
+  get hasPins(): boolean {
+    return this.shape.pinned.length > 0;
+  }
+
+  /** Gives it an entity and puts it in the world. `addComponents` runs before a game's observers hear of a SoftBody. */
+  enter({ settings, position, rotation, velocity, angularVelocity }: Launch, addComponents: (entity: number) => void): number {
+    const { layer, mass, nodeCount } = this;
+    const { world, components, heap } = layer.context;
+    const entity = (this.entity = addEntity(world));
+    this.row = rowOf(world, entity);
+    copy(position, this.pinPosition);
+    copyQuaternion(rotation, this.pinRotation);
+    this.placeAtRest({ position, rotation });
+    this.launch(velocity, angularVelocity);
+    layer.add(this);
+    addRow(world, entity, components.Particles, { mass, nodeCount, nodeOffset: heap.getInt(this.address + Layout.nodes), substeps: 0 });
+    addComponents(entity);
+    addRow(world, entity, components.SoftBody, settings);
+    return entity;
+  }
+
+  release(): void {
+    this.arena.release();
+  }
+
+  /** Where a node is in the world, after the last step. */
+  nodeAt(node: number, out: Vector): Vector {
+    const { heap } = this.layer.context;
+    heap.getVector(heap.getInt(this.address + Layout.nodes) + 16 * node, out);
+    return add(out, heap.getPosition(this.address + Layout.originX, origin), out);
+  }
+
+  /** `change` may reuse the vector that it is given. */
+  changeVelocities(change: (velocity: Vector, node: number) => Vector): void {
+    this.changeEach(Layout.velocities, change);
+  }
+
+  pointOf(vertex: number): MaterialPoint {
+    return { part: this, nodes: [this.shape.vertices.nodes[vertex], 0, 0, 0], weights: [1, 0, 0, 0] };
+  }
+
+  partNearest(): Part {
+    return this;
+  }
+
+  surface(): Surface {
+    return this.drawing.surface();
+  }
+
+  positions(): Float32Array {
+    return this.drawing.positions();
+  }
+
+  strains(): Float32Array {
+    return this.drawing.strains();
+  }
+
+  state(): BodyState {
+    const { rest, masses } = this.shape;
+    const [nodes, velocities] = [this.readEach(Layout.nodes), this.readEach(Layout.velocities)];
+    const centerOfMass = add(weightedMean(nodes, masses), this.layer.context.heap.getPosition(this.address + Layout.originX, origin));
+    const rotation = copyQuaternion(this.hasPins ? this.pinRotation : (this.rotation = fitRotation(rest, nodes, masses, this.rotation)));
+    return {
+      position: this.hasPins ? copy(this.pinPosition) : subtract(centerOfMass, rotate(rotation, this.centre)),
+      rotation,
+      centerOfMass,
+      velocity: weightedMean(velocities, masses),
+      angularVelocity: fitAngularVelocity(nodes, velocities, masses),
+      mass: this.mass,
+    };
+  }
+
+  launch(velocity: Vector, angularVelocity: Vector): void {
+    const nodes = this.readEach(Layout.nodes);
+    const centre = weightedMean(nodes, this.shape.masses);
+    this.changeVelocities((out, node) => add(velocity, cross(angularVelocity, subtract(pointAt(nodes, node, out), centre, out), out), out));
+  }
+
+  pushEvenly(impulse: Vector): void {
+    this.changeVelocities((velocity) => addScaled(velocity, impulse, 1 / this.mass, velocity));
+  }
+
+  placeAtRest({ position, rotation }: Pose): void {
+    const { centre } = this;
+    this.rotation = copyQuaternion(rotation);
+    this.layer.context.heap.setPosition(this.address + Layout.originX, add(position, rotate(rotation, centre)));
+    this.changeEach(Layout.nodes, (out, node) => rotate(rotation, subtract(pointAt(this.shape.rest, node, out), centre, out), out));
+  }
+
+  moveRigidly(move: (pose: Pose) => Pose): void {
+    const { heap } = this.layer.context;
+    const { position, rotation } = move({ position: heap.getPosition(this.address + Layout.originX, copy(ZERO)), rotation: IDENTITY });
+    heap.setPosition(this.address + Layout.originX, position);
+    this.rotation = compose(rotation, this.rotation);
+    this.changeEach(Layout.nodes, (node) => rotate(rotation, node, node));
+  }
+
+  /** A vector for each node, and a spare before the first for the padding lanes of batches to name. */
+  protected allocateVectors(): number {
+    return this.arena.allocate(16 * (this.nodeCount + 1)) + 16;
+  }
+
+  private readEach(field: number): Float64Array {
+    const { heap } = this.layer.context;
+    const values = new Float64Array(3 * this.nodeCount);
+    const first = heap.getInt(this.address + field);
+    for (let node = 0; node < this.nodeCount; node++) setPoint(values, node, heap.getVector(first + 16 * node, scratch));
+    return values;
+  }
+
+  private changeEach(field: number, change: (value: Vector, node: number) => Vector): void {
+    const { heap } = this.layer.context;
+    const first = heap.getInt(this.address + field);
+    const value = vector();
+    for (let node = 0; node < this.nodeCount; node++) heap.setVector(first + 16 * node, change(heap.getVector(first + 16 * node, value), node));
+  }
+}

@@ -1,0 +1,37 @@
+// Puts the collision surface of a body of particles on the heap.
+import { type EdgeTable, nextCorner } from '../../geometry/edges.js';
+import { finish } from '../../geometry/slices.js';
+import { SurfaceLayout } from '../../kernels/generated.js';
+import type { Arena } from '../../kernels/heap.js';
+import { allocateTree, storeTopology } from '../contact/surfaces.js';
+import type { ParticleShape } from './particleBody.js';
+
+/** Every node is a vertex of it, and it has two sides. */
+export function storeSheet(arena: Arena, shape: ParticleShape, edges: EdgeTable, radius: number): { surface: number; tree: number } {
+  const { rest, triangles, spacing, thickness } = shape;
+  const { heap } = arena;
+  const winged = new Int32Array(4 * edges.count);
+  const ownEdges = new Int32Array(triangles.length).fill(-1);
+  for (let edge = 0; edge < edges.count; edge++) {
+    const half = edges.first[edge];
+    winged[4 * edge] = triangles[half];
+    winged[4 * edge + 1] = triangles[nextCorner(half)];
+    winged[4 * edge + 2] = triangles[nextCorner(nextCorner(half))];
+    winged[4 * edge + 3] = triangles[nextCorner(nextCorner(edges.last[edge]))];
+    ownEdges[half] = edge;
+  }
+  const surface = arena.allocate(SurfaceLayout.byteLength);
+  heap.setInts(surface, SurfaceLayout, {
+    isSheet: 1,
+    vertexCount: rest.length / 3,
+    points: arena.ints(new Int32Array(rest.length / 3).map((_, node) => node)),
+    restPositions: arena.vectors(rest.map((value, i) => value - rest[i % 3])),
+    edges: arena.ints(winged),
+    edgeCount: edges.count,
+    ownEdges: arena.ints(ownEdges),
+  });
+  heap.setFloat(surface + SurfaceLayout.spacing, spacing);
+  heap.setFloat(surface + SurfaceLayout.radius, radius);
+  heap.setFloat(surface + SurfaceLayout.skin, thickness);
+  return { surface, tree: allocateTree(arena, finish(storeTopology(arena, rest, triangles))) };
+}
