@@ -5,7 +5,11 @@ const LANES = 4;
 const OPEN_BATCHES = 8;
 
 /** Returns batches of up to four of the items, such that no two in a batch share a node. */
-export function batchDisjoint<Item>(items: Item[], nodesOf: (item: Item) => Iterable<number>, nodeCount: number): Item[][] {
+export function batchDisjoint<Item>(
+  items: Item[],
+  nodesOf: (item: Item) => Iterable<number>,
+  nodeCount: number,
+): Item[][] {
   const batches: Item[][] = [];
   /** Bit b of a node's mask says that it is in `open[b]`. */
   const masks = new Uint8Array(nodeCount);

@@ -1,5 +1,20 @@
 // The rigid pose and motion that best fit a set of point masses.
-import { type Quaternion, type Vector, addScaled, compose, copyQuaternion, cross, dot, length, normalizeQuaternion, pointAt, rotate, scale, subtract, vector } from './vectors.js';
+import {
+  type Quaternion,
+  type Vector,
+  addScaled,
+  compose,
+  copyQuaternion,
+  cross,
+  dot,
+  length,
+  normalizeQuaternion,
+  pointAt,
+  rotate,
+  scale,
+  subtract,
+  vector,
+} from './vectors.js';
 
 const AXES = [vector(1, 0, 0), vector(0, 1, 0), vector(0, 0, 1)];
 const MAX_TURNS = 60;
@@ -28,7 +43,12 @@ const sumOverAxes = (term: (axis: Vector, k: number) => Vector): Vector =>
   AXES.reduce((sum, axis, k) => addScaled(sum, term(axis, k), 1, sum), vector());
 
 /** Müller, Bender, Chentanez and Macklin 2016, "A Robust Method to Extract the Rotational Part of Deformations". */
-export function fitRotation(rest: ArrayLike<number>, now: ArrayLike<number>, masses: Float64Array, guess: Quaternion): Quaternion {
+export function fitRotation(
+  rest: ArrayLike<number>,
+  now: ArrayLike<number>,
+  masses: Float64Array,
+  guess: Quaternion,
+): Quaternion {
   const columns = covariance(now, rest, masses);
   const size = columns.reduce((sum, column) => sum + length(column), 1e-30);
   let rotation = copyQuaternion(guess);
@@ -41,7 +61,11 @@ export function fitRotation(rest: ArrayLike<number>, now: ArrayLike<number>, mas
 }
 
 /** The spin that would have the same angular momentum. Points in one line have none about it. */
-export function fitAngularVelocity(positions: ArrayLike<number>, velocities: ArrayLike<number>, masses: Float64Array): Vector {
+export function fitAngularVelocity(
+  positions: ArrayLike<number>,
+  velocities: ArrayLike<number>,
+  masses: Float64Array,
+): Vector {
   const mixed = covariance(velocities, positions, masses);
   const momentum = sumOverAxes((axis, k) => cross(axis, mixed[k]));
   const moments = covariance(positions, positions, masses);

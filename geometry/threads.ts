@@ -23,7 +23,10 @@ function pairEnds(positions: ArrayLike<number>, ends: ArrayLike<number>): Int32A
     earlier[end] = lastAtNode[ends[end]];
     lastAtNode[ends[end]] = end;
     for (let other = earlier[end]; other >= 0; other = earlier[other]) {
-      const cosine = dot(inward, normalize(subtract(pointAt(positions, ends[other ^ 1], outward), here, outward), outward));
+      const cosine = dot(
+        inward,
+        normalize(subtract(pointAt(positions, ends[other ^ 1], outward), here, outward), outward),
+      );
       if (partners[other] >= 0 || cosine <= straightest) continue;
       best = other;
       straightest = cosine;

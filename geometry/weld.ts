@@ -50,7 +50,11 @@ export function* weld(mesh: TriangleMesh, tolerance = 1e-5): Sliced<Welded> {
   });
   const weldedOf = (v: number): number => {
     if (renumbered[v] >= 0) return renumbered[v];
-    const index = places.indexOf(snap(positions[3 * v], low.x), snap(positions[3 * v + 1], low.y), snap(positions[3 * v + 2], low.z));
+    const index = places.indexOf(
+      snap(positions[3 * v], low.x),
+      snap(positions[3 * v + 1], low.y),
+      snap(positions[3 * v + 2], low.z),
+    );
     return 3 * index < welded.length ? index : -1;
   };
   return { positions: Float64Array.from(welded), indices: Uint32Array.from(kept), weldedOf };

@@ -30,11 +30,23 @@ export const fabrics = Object.freeze({
 
 export function checkFabric(call: string, material: ClothMaterial): Fabric {
   checkOptions(call, 'material', material, Object.keys(COTTON));
-  const { areaDensity = COTTON.areaDensity, stretch = COTTON.stretch, shear = COTTON.shear, bending = COTTON.bending } = material;
+  const {
+    areaDensity = COTTON.areaDensity,
+    stretch = COTTON.stretch,
+    shear = COTTON.shear,
+    bending = COTTON.bending,
+  } = material;
   const isWoven = typeof stretch === 'object';
   if (isWoven) checkOptions(call, 'stretch', stretch, ['warp', 'weft']);
   const checkStretch = (direction: 'warp' | 'weft'): number =>
-    checkRange(call, isWoven ? `stretch.${direction}` : 'stretch', isWoven ? stretch[direction] : stretch, 0.1, 1e9, 'It is in N/m: a knit is about 200, cotton 2e4.');
+    checkRange(
+      call,
+      isWoven ? `stretch.${direction}` : 'stretch',
+      isWoven ? stretch[direction] : stretch,
+      0.1,
+      1e9,
+      'It is in N/m: a knit is about 200, cotton 2e4.',
+    );
   return {
     areaDensity: checkRange(call, 'areaDensity', areaDensity, 1e-3, 1e3, 'It is in kg/m²: 200 g/m² is 0.2.'),
     warp: checkStretch('warp'),

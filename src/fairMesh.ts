@@ -5,7 +5,7 @@ import { splitPieces } from '../geometry/fairing/pieces.js';
 import { joinSurface } from '../geometry/fairing/surface.js';
 import type { TriangleMesh } from '../geometry/triangles.js';
 import { checkInteger, checkOptions, checkRange, refuse, show } from './checks.js';
-import type { MeshData } from './solidGeometry.js';
+import type { MeshData } from './meshChecks.js';
 
 export interface FairOptions {
   /**

@@ -30,7 +30,8 @@ const [given, found] = [vector(), vector()];
 export function sheetShapeOf(call: string, { mesh, scale, pinned, thickness, areaDensity }: SheetOrder): ParticleShape {
   const welded = finish(weld({ positions: scalePositions(mesh.positions, scale), indices: mesh.indices }));
   const rest = welded.positions as Float64Array;
-  const areaAt = (at: number): number => length(areaNormal(rest, welded.indices[at], welded.indices[at + 1], welded.indices[at + 2], found)) / 2;
+  const areaAt = (at: number): number =>
+    length(areaNormal(rest, welded.indices[at], welded.indices[at + 1], welded.indices[at + 2], found)) / 2;
   const triangles = welded.indices;
   checkSize(call, 'mesh', rest, triangles);
   const nodeAreas = new Float64Array(rest.length / 3);
@@ -41,7 +42,12 @@ export function sheetShapeOf(call: string, { mesh, scale, pinned, thickness, are
   const nodes = new Int32Array(mesh.positions.length / 3).map((_, vertex) => welded.weldedOf(vertex));
   const pinnedNodes = [...new Set(pinned.map((vertex) => nodes[vertex]))].filter((node) => node >= 0);
   if (pinned.length > 0 && pinnedNodes.length === 0)
-    refuse(call, 'some pinned vertex must be a corner of a triangle', 'only unused ones', 'Check which vertices the mesh draws.');
+    refuse(
+      call,
+      'some pinned vertex must be a corner of a triangle',
+      'only unused ones',
+      'Check which vertices the mesh draws.',
+    );
 
   const nodeNormals = finish(vertexNormals(welded));
   const normals = mesh.normals ?? finish(vertexNormals(mesh));
@@ -56,6 +62,13 @@ export function sheetShapeOf(call: string, { mesh, scale, pinned, thickness, are
     pinned: pinnedNodes,
     vertices: { nodes: nodes.map((node) => Math.max(node, 0)), sides, indices: mesh.indices },
     spacing,
-    thickness: checkRange(call, 'thickness', thickness ?? Math.min(THICKNESS, THICKNESS_SHARE * spacing), 1e-6, 1, 'It is in metres: try 0.005.'),
+    thickness: checkRange(
+      call,
+      'thickness',
+      thickness ?? Math.min(THICKNESS, THICKNESS_SHARE * spacing),
+      1e-6,
+      1,
+      'It is in metres: try 0.005.',
+    ),
   };
 }

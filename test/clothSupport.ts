@@ -20,7 +20,8 @@ export function sheetMesh(n, size = 1, jitter = 0) {
 }
 
 export const firstRow = (n) => [...Array(n).keys()];
-export const borderOf = (n) => [...Array(n * n).keys()].filter((i) => i < n || i >= n * n - n || i % n === 0 || i % n === n - 1);
+export const borderOf = (n) =>
+  [...Array(n * n).keys()].filter((i) => i < n || i >= n * n - n || i % n === 0 || i % n === n - 1);
 
 /** Turns a sheet upright, with its first row on top. */
 export const UPRIGHT = { x: Math.SQRT1_2, y: 0, z: 0, w: Math.SQRT1_2 };
@@ -32,7 +33,9 @@ export function stretchOf(physics, entity, { positions: rest }) {
   const stretches = [...Array(n * n).keys()].flatMap((a) =>
     [a % n < n - 1 ? a + 1 : Infinity, a + n]
       .filter((b) => b < n * n)
-      .map((b) => Math.max(distance(pointAt(now, a), pointAt(now, b)) / distance(pointAt(rest, a), pointAt(rest, b)) - 1, 0)),
+      .map((b) =>
+        Math.max(distance(pointAt(now, a), pointAt(now, b)) / distance(pointAt(rest, a), pointAt(rest, b)) - 1, 0),
+      ),
   );
   return { mean: stretches.reduce((sum, stretch) => sum + stretch) / stretches.length, worst: Math.max(...stretches) };
 }

@@ -13,6 +13,11 @@ export type SoftMeshOptions = Omit<SolidOptions, FromTheNode>;
  */
 export function addSoftMesh(physics: Physics, node: TransformNode, options: SoftMeshOptions): number {
   return bindNode('addSoftMesh', physics, node, options, (placed) =>
-    addSolid(physics, { ...options, ...placed, pinned: inWorld(placed, options?.pinned), stiffnessScale: inWorld(placed, options?.stiffnessScale) }),
+    addSolid(physics, {
+      ...options,
+      ...placed,
+      pinned: inWorld(placed, options?.pinned),
+      stiffnessScale: inWorld(placed, options?.stiffnessScale),
+    }),
   );
 }

@@ -13,11 +13,18 @@ const FROM_THE_NODE = ['mesh', 'tets', 'scale', 'position', 'rotation'] as const
 export type FromTheNode = (typeof FROM_THE_NODE)[number];
 
 /** What the node gives of a body's options. */
-export type Placed = Pick<Gathered, 'position' | 'rotation'> & { mesh: Pick<Gathered, 'positions' | 'normals' | 'indices'> };
+export type Placed = Pick<Gathered, 'position' | 'rotation'> & {
+  mesh: Pick<Gathered, 'positions' | 'normals' | 'indices'>;
+};
 
 /** If an option is a function of points in the world, makes it one of points in the mesh. */
-export const inWorld = <Given, Result>({ position, rotation }: Placed, given: Given | ((point: Vector) => Result)): Given | ((point: Vector) => Result) =>
-  typeof given === 'function' ? (point: Vector) => (given as (point: Vector) => Result)(add(position, rotate(rotation, point))) : given;
+export const inWorld = <Given, Result>(
+  { position, rotation }: Placed,
+  given: Given | ((point: Vector) => Result),
+): Given | ((point: Vector) => Result) =>
+  typeof given === 'function'
+    ? (point: Vector) => (given as (point: Vector) => Result)(add(position, rotate(rotation, point)))
+    : given;
 
 const softMeshes = new WeakSet<object>();
 
@@ -30,7 +37,13 @@ function isSeen({ mesh }: MeshWriter): boolean {
 }
 
 /** Reads the meshes under a node, has `add` make a body of them, and keeps them following it. */
-export function bindNode(call: string, physics: Physics, node: TransformNode, options: object | undefined, addBody: (placed: Placed) => number): number {
+export function bindNode(
+  call: string,
+  physics: Physics,
+  node: TransformNode,
+  options: object | undefined,
+  addBody: (placed: Placed) => number,
+): number {
   const { budget, components } = engineOf(call, physics);
   if (typeof node?.getChildMeshes !== 'function') {
     refuse(

@@ -20,7 +20,13 @@ export class ClothBody extends ParticleBody {
   constructor(layer: ContactLayer, shape: ParticleShape, fabric: Fabric, weave: Weave) {
     super(layer, shape, Layout.byteLength);
     const { arena, address, edges } = this;
-    const pattern = { arena, fabric, edges, masses: shape.masses, mesh: { positions: shape.rest, indices: shape.triangles } };
+    const pattern = {
+      arena,
+      fabric,
+      edges,
+      masses: shape.masses,
+      mesh: { positions: shape.rest, indices: shape.triangles },
+    };
     const [membrane, bending] = [storeMembrane(pattern, weave), storeBending(pattern)];
     this.rate = Math.min(Math.max(LEAST_RATE, membrane.rate, bending.rate), GREATEST_RATE);
     arena.heap.setInts(address, Layout, { ...membrane.fields, ...bending.fields, impulses: this.allocateVectors() });
@@ -35,6 +41,9 @@ export class ClothBody extends ParticleBody {
 
   override substepsForAccuracy(): number {
     const { f32, i32 } = this.layer.context.heap;
-    return i32[(this.address + Layout.substeps) >> 2] * Math.sqrt(f32[(this.address + Layout.fibreError) >> 2] / FIBRE_TOLERANCE);
+    return (
+      i32[(this.address + Layout.substeps) >> 2] *
+      Math.sqrt(f32[(this.address + Layout.fibreError) >> 2] / FIBRE_TOLERANCE)
+    );
   }
 }

@@ -38,7 +38,8 @@ function storeCurved({ arena, fabric }: Pattern, hinges: Hinges, chosen: number[
   for (let slot = 0; slot < 4 * curvedBatchCount; slot++) {
     const at = curvedBatches + (slot >> 2) * Curved.byteLength + 4 * (slot & 3);
     const hinge = chosen[slot] as number | undefined;
-    for (let k = 0; k < 4; k++) i32[((at + Curved.nodes0) >> 2) + 4 * k] = hinge === undefined ? SPARE : 16 * nodes[4 * hinge + k];
+    for (let k = 0; k < 4; k++)
+      i32[((at + Curved.nodes0) >> 2) + 4 * k] = hinge === undefined ? SPARE : 16 * nodes[4 * hinge + k];
     f32[(at + Curved.leastArea) >> 2] = hinge === undefined ? 1 : 2 * leastAreas[hinge] ** 2;
     if (hinge === undefined) continue;
     f32[(at + Curved.restCosine) >> 2] = bends[2 * hinge];

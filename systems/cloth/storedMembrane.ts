@@ -5,7 +5,12 @@ import { nextCorner } from '../../geometry/edges.js';
 import { type Thread, traceThreads } from '../../geometry/threads.js';
 import { dot, pointAt, subtract, vector } from '../../geometry/vectors.js';
 import type { Weave } from '../../geometry/weave.js';
-import { FibreBatchLayout as Fibre, KnotLayout as Knot, ThreadsLayout, TriangleBatchLayout as Triangle } from '../../kernels/generated.js';
+import {
+  FibreBatchLayout as Fibre,
+  KnotLayout as Knot,
+  ThreadsLayout,
+  TriangleBatchLayout as Triangle,
+} from '../../kernels/generated.js';
 import { type Pattern, SPARE, mostOf, sharedInverseMasses } from './fabric.js';
 
 export interface StoredMembrane {
@@ -45,9 +50,16 @@ function storeThreads({ arena, fabric, mesh, edges, masses }: Pattern, { areas, 
     return threads;
   });
   // Borders go first. Solving a taut one last would stretch the threads that end on it; this way they only bend it.
-  const isBorder = (thread: Thread): boolean => 2 * thread.edges.filter((edge) => edges.uses[edge] === 1).length > thread.edges.length;
+  const isBorder = (thread: Thread): boolean =>
+    2 * thread.edges.filter((edge) => edges.uses[edge] === 1).length > thread.edges.length;
   const batches = [true, false].flatMap((borders) =>
-    [weft, warp].flatMap((threads) => batchDisjoint(threads.filter((thread) => isBorder(thread) === borders), ({ nodes }) => nodes, masses.length)),
+    [weft, warp].flatMap((threads) =>
+      batchDisjoint(
+        threads.filter((thread) => isBorder(thread) === borders),
+        ({ nodes }) => nodes,
+        masses.length,
+      ),
+    ),
   );
 
   const starts = [0];
@@ -80,14 +92,16 @@ function storeFibres({ arena, fabric, mesh, masses }: Pattern, { areas, axes }: 
   for (let slot = 0; slot < 4 * batches.length; slot++) {
     const fibre = batches[slot >> 2][slot & 3] as number | undefined;
     const at = fibreBatches + (slot >> 2) * Fibre.byteLength + 4 * (slot & 3);
-    for (let k = 0; k < 3; k++) i32[((at + Fibre.nodes0) >> 2) + 4 * k] = fibre === undefined ? SPARE : 16 * cornersOf(fibre)[k];
+    for (let k = 0; k < 3; k++)
+      i32[((at + Fibre.nodes0) >> 2) + 4 * k] = fibre === undefined ? SPARE : 16 * cornersOf(fibre)[k];
     f32[(at + Fibre.compliance) >> 2] = f32[(at + Fibre.slackCompliance) >> 2] = 1;
     if (fibre === undefined) continue;
     const stiffness = fibre & 1 ? fabric.weft : fabric.warp;
     f32[(at + Fibre.b1) >> 2] = axes[2 * fibre];
     f32[(at + Fibre.b2) >> 2] = axes[2 * fibre + 1];
     f32[(at + Fibre.compliance) >> 2] = 1 / (stiffness * areas[fibre >> 1]);
-    f32[(at + Fibre.slackCompliance) >> 2] = 1 / (Math.min(stiffness, SLACK_STIFFNESS * fabric.shear) * areas[fibre >> 1]);
+    f32[(at + Fibre.slackCompliance) >> 2] =
+      1 / (Math.min(stiffness, SLACK_STIFFNESS * fabric.shear) * areas[fibre >> 1]);
   }
   return { fibreBatchCount: batches.length, fibreBatches };
 }
@@ -96,9 +110,16 @@ function storeFibres({ arena, fabric, mesh, masses }: Pattern, { areas, axes }: 
 function measureMobilities({ mesh, masses }: Pattern, { areas, axes }: Weave): Float64Array {
   const shares = sharedInverseMasses(mesh.indices, masses);
   return areas.map((_, triangle) => {
-    const [u1, u2, v1, v2] = [axes[4 * triangle], axes[4 * triangle + 1], axes[4 * triangle + 2], axes[4 * triangle + 3]];
+    const [u1, u2, v1, v2] = [
+      axes[4 * triangle],
+      axes[4 * triangle + 1],
+      axes[4 * triangle + 2],
+      axes[4 * triangle + 3],
+    ];
     const share = (corner: number): number => shares[mesh.indices[3 * triangle + corner]];
-    return share(0) * ((u1 + u2) ** 2 + (v1 + v2) ** 2) + share(1) * (u1 * u1 + v1 * v1) + share(2) * (u2 * u2 + v2 * v2);
+    return (
+      share(0) * ((u1 + u2) ** 2 + (v1 + v2) ** 2) + share(1) * (u1 * u1 + v1 * v1) + share(2) * (u2 * u2 + v2 * v2)
+    );
   });
 }
 
@@ -117,7 +138,8 @@ export function storeMembrane(pattern: Pattern, weave: Weave): StoredMembrane {
   for (let triangle = 0; triangle < 4 * triangleBatchCount; triangle++) {
     const at = triangleBatches + (triangle >> 2) * Triangle.byteLength + 4 * (triangle & 3);
     const isReal = triangle < areas.length;
-    for (let k = 0; k < 3; k++) i32[((at + Triangle.nodes0) >> 2) + 4 * k] = isReal ? 16 * mesh.indices[3 * triangle + k] : SPARE;
+    for (let k = 0; k < 3; k++)
+      i32[((at + Triangle.nodes0) >> 2) + 4 * k] = isReal ? 16 * mesh.indices[3 * triangle + k] : SPARE;
     if (!isReal) continue;
     for (let k = 0; k < 4; k++) f32[((at + Triangle.u1) >> 2) + 4 * k] = axes[4 * triangle + k];
     f32[(at + Triangle.shear) >> 2] = fabric.shear * areas[triangle];
@@ -134,7 +156,12 @@ export function storeMembrane(pattern: Pattern, weave: Weave): StoredMembrane {
     }
   }
   return {
-    fields: { triangleBatchCount, triangleBatches, threads: storeThreads(pattern, weave), ...storeFibres(pattern, weave, fibres) },
+    fields: {
+      triangleBatchCount,
+      triangleBatches,
+      threads: storeThreads(pattern, weave),
+      ...storeFibres(pattern, weave, fibres),
+    },
     rate: rateFor(stiffest),
   };
 }

@@ -5,7 +5,25 @@ import { addRow, rowOf } from '../../components/rows.js';
 import { type EdgeTable, findEdges } from '../../geometry/edges.js';
 import { fitAngularVelocity, fitRotation, weightedMean } from '../../geometry/fitting.js';
 import { finish } from '../../geometry/slices.js';
-import { IDENTITY, type Quaternion, type Vector, ZERO, add, addScaled, compose, copy, copyQuaternion, cross, length, pointAt, quaternion, rotate, setPoint, subtract, vector } from '../../geometry/vectors.js';
+import {
+  IDENTITY,
+  type Quaternion,
+  type Vector,
+  ZERO,
+  add,
+  addScaled,
+  compose,
+  copy,
+  copyQuaternion,
+  cross,
+  length,
+  pointAt,
+  quaternion,
+  rotate,
+  setPoint,
+  subtract,
+  vector,
+} from '../../geometry/vectors.js';
 import { ParticlesLayout as Layout } from '../../kernels/generated.js';
 import { Arena } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
@@ -88,7 +106,10 @@ export abstract class ParticleBody implements GameBody, Part {
     this.id = layer.newId();
     this.mass = masses.reduce((sum, mass) => sum + mass, 0);
     this.centre = weightedMean(rest, masses);
-    this.radius = masses.reduce((most, _, node) => Math.max(most, length(subtract(pointAt(rest, node, scratch), this.centre, scratch))), 0);
+    this.radius = masses.reduce(
+      (most, _, node) => Math.max(most, length(subtract(pointAt(rest, node, scratch), this.centre, scratch))),
+      0,
+    );
     this.edges = finish(findEdges(shape.triangles));
     const freedom = new Float32Array(masses.length).fill(1);
     for (const node of pinned) freedom[node] = 0;
@@ -150,7 +171,10 @@ export abstract class ParticleBody implements GameBody, Part {
   }
 
   /** Gives it an entity and puts it in the world. `addComponents` runs before a game's observers hear of a SoftBody. */
-  enter({ settings, position, rotation, velocity, angularVelocity }: Launch, addComponents: (entity: number) => void): number {
+  enter(
+    { settings, position, rotation, velocity, angularVelocity }: Launch,
+    addComponents: (entity: number) => void,
+  ): number {
     const { layer, mass, nodeCount } = this;
     const { world, components, heap } = layer.context;
     const entity = (this.entity = addEntity(world));
@@ -160,7 +184,12 @@ export abstract class ParticleBody implements GameBody, Part {
     this.placeAtRest({ position, rotation });
     this.launch(velocity, angularVelocity);
     layer.add(this);
-    addRow(world, entity, components.Particles, { mass, nodeCount, nodeOffset: heap.getInt(this.address + Layout.nodes), substeps: 0 });
+    addRow(world, entity, components.Particles, {
+      mass,
+      nodeCount,
+      nodeOffset: heap.getInt(this.address + Layout.nodes),
+      substeps: 0,
+    });
     addComponents(entity);
     addRow(world, entity, components.SoftBody, settings);
     return entity;
@@ -205,8 +234,13 @@ export abstract class ParticleBody implements GameBody, Part {
   state(): BodyState {
     const { rest, masses } = this.shape;
     const [nodes, velocities] = [this.readEach(Layout.nodes), this.readEach(Layout.velocities)];
-    const centerOfMass = add(weightedMean(nodes, masses), this.layer.context.heap.getPosition(this.address + Layout.originX, origin));
-    const rotation = copyQuaternion(this.hasPins ? this.pinRotation : (this.rotation = fitRotation(rest, nodes, masses, this.rotation)));
+    const centerOfMass = add(
+      weightedMean(nodes, masses),
+      this.layer.context.heap.getPosition(this.address + Layout.originX, origin),
+    );
+    const rotation = copyQuaternion(
+      this.hasPins ? this.pinRotation : (this.rotation = fitRotation(rest, nodes, masses, this.rotation)),
+    );
     return {
       position: this.hasPins ? copy(this.pinPosition) : subtract(centerOfMass, rotate(rotation, this.centre)),
       rotation,
@@ -220,7 +254,9 @@ export abstract class ParticleBody implements GameBody, Part {
   launch(velocity: Vector, angularVelocity: Vector): void {
     const nodes = this.readEach(Layout.nodes);
     const centre = weightedMean(nodes, this.shape.masses);
-    this.changeVelocities((out, node) => add(velocity, cross(angularVelocity, subtract(pointAt(nodes, node, out), centre, out), out), out));
+    this.changeVelocities((out, node) =>
+      add(velocity, cross(angularVelocity, subtract(pointAt(nodes, node, out), centre, out), out), out),
+    );
   }
 
   pushEvenly(impulse: Vector): void {
@@ -231,12 +267,17 @@ export abstract class ParticleBody implements GameBody, Part {
     const { centre } = this;
     this.rotation = copyQuaternion(rotation);
     this.layer.context.heap.setPosition(this.address + Layout.originX, add(position, rotate(rotation, centre)));
-    this.changeEach(Layout.nodes, (out, node) => rotate(rotation, subtract(pointAt(this.shape.rest, node, out), centre, out), out));
+    this.changeEach(Layout.nodes, (out, node) =>
+      rotate(rotation, subtract(pointAt(this.shape.rest, node, out), centre, out), out),
+    );
   }
 
   moveRigidly(move: (pose: Pose) => Pose): void {
     const { heap } = this.layer.context;
-    const { position, rotation } = move({ position: heap.getPosition(this.address + Layout.originX, copy(ZERO)), rotation: IDENTITY });
+    const { position, rotation } = move({
+      position: heap.getPosition(this.address + Layout.originX, copy(ZERO)),
+      rotation: IDENTITY,
+    });
     heap.setPosition(this.address + Layout.originX, position);
     this.rotation = compose(rotation, this.rotation);
     this.changeEach(Layout.nodes, (node) => rotate(rotation, node, node));
@@ -251,7 +292,8 @@ export abstract class ParticleBody implements GameBody, Part {
     const { heap } = this.layer.context;
     const values = new Float64Array(3 * this.nodeCount);
     const first = heap.getInt(this.address + field);
-    for (let node = 0; node < this.nodeCount; node++) setPoint(values, node, heap.getVector(first + 16 * node, scratch));
+    for (let node = 0; node < this.nodeCount; node++)
+      setPoint(values, node, heap.getVector(first + 16 * node, scratch));
     return values;
   }
 
@@ -259,6 +301,7 @@ export abstract class ParticleBody implements GameBody, Part {
     const { heap } = this.layer.context;
     const first = heap.getInt(this.address + field);
     const value = vector();
-    for (let node = 0; node < this.nodeCount; node++) heap.setVector(first + 16 * node, change(heap.getVector(first + 16 * node, value), node));
+    for (let node = 0; node < this.nodeCount; node++)
+      heap.setVector(first + 16 * node, change(heap.getVector(first + 16 * node, value), node));
   }
 }

@@ -34,7 +34,11 @@ export class ParticleDrawing {
       nodes: arena.ints(nodes),
       sides: arena.floats(sides),
     });
-    this.drawn = { positions: new Float32Array(3 * nodes.length), normals: new Float32Array(3 * nodes.length), indices };
+    this.drawn = {
+      positions: new Float32Array(3 * nodes.length),
+      normals: new Float32Array(3 * nodes.length),
+      indices,
+    };
     this.latest = new Float32Array(3 * nodes.length);
   }
 
@@ -68,7 +72,8 @@ export class ParticleDrawing {
     triangles.forEach((a, half) => {
       const b = triangles[nextCorner(half)];
       const restLength = length(subtract(pointAt(rest, a, here), pointAt(rest, b, there), here));
-      const strain = Math.abs(length(subtract(body.nodeAt(a, here), body.nodeAt(b, there), here)) / restLength - 1) || 0;
+      const strain =
+        Math.abs(length(subtract(body.nodeAt(a, here), body.nodeAt(b, there), here)) / restLength - 1) || 0;
       strains[a] = Math.max(strains[a], strain);
       strains[b] = Math.max(strains[b], strain);
     });

@@ -19,7 +19,10 @@ function aimPins(body: ParticleBody): void {
   const goals = heap.getInt(body.address + Layout.pinGoals);
   subtract(body.pinPosition, heap.getPosition(body.address + Layout.originX, origin), origin);
   for (let p = 0; p < pinned.length; p++)
-    heap.setVector(goals + 16 * p, add(origin, rotate(body.pinRotation, pointAt(rest, pinned[p], scratch), scratch), scratch));
+    heap.setVector(
+      goals + 16 * p,
+      add(origin, rotate(body.pinRotation, pointAt(rest, pinned[p], scratch), scratch), scratch),
+    );
 }
 
 export const particleMaterial: Material = {
@@ -27,7 +30,12 @@ export const particleMaterial: Material = {
     const { heap, kernels, components, gravity, timestep } = body.layer.context;
     const { address, row, mass } = body;
     const { drag, friction, gravityScale, forceX, forceY, forceZ } = components.SoftBody;
-    addScaled(set(scratch, forceX[row] / mass, forceY[row] / mass, forceZ[row] / mass), gravity, gravityScale[row], scratch);
+    addScaled(
+      set(scratch, forceX[row] / mass, forceY[row] / mass, forceZ[row] / mass),
+      gravity,
+      gravityScale[row],
+      scratch,
+    );
     heap.setVector(address + Layout.acceleration, scratch);
     heap.f32[(address + Layout.drag) >> 2] = drag[row];
     heap.f32[(address + Layout.friction) >> 2] = friction[row];

@@ -7,7 +7,12 @@ import { allocateTree, storeTopology } from '../contact/surfaces.js';
 import type { ParticleShape } from './particleBody.js';
 
 /** Every node is a vertex of it, and it has two sides. */
-export function storeSheet(arena: Arena, shape: ParticleShape, edges: EdgeTable, radius: number): { surface: number; tree: number } {
+export function storeSheet(
+  arena: Arena,
+  shape: ParticleShape,
+  edges: EdgeTable,
+  radius: number,
+): { surface: number; tree: number } {
   const { rest, triangles, spacing, thickness } = shape;
   const { heap } = arena;
   const winged = new Int32Array(4 * edges.count);
