@@ -203,6 +203,12 @@ export class Arena {
     return address;
   }
 
+  /** Releases one range early. */
+  free(address: number): void {
+    this.heap.release(address);
+    this.addresses.splice(this.addresses.indexOf(address), 1);
+  }
+
   release(): void {
     for (const address of this.addresses.splice(0)) this.heap.release(address);
   }

@@ -15,6 +15,12 @@ const FIBRE_TOLERANCE = 0.003;
 
 export class ClothBody extends ParticleBody {
   readonly kind = 'a cloth';
+  /**
+   * Called between steps once it has torn or been cut, with the node that each new node was split from. The new ones
+   * are the last. By then `shape`, `edges`, the collision surface and all of `nodeArrays` have followed. Triangles keep
+   * their numbers, and only their corners change.
+   */
+  readonly onTopologyChange: ((parents: number[]) => void)[] = [];
   private readonly rate: number;
 
   constructor(layer: ContactLayer, shape: ParticleShape, fabric: Fabric, weave: Weave) {
@@ -31,6 +37,7 @@ export class ClothBody extends ParticleBody {
     this.rate = Math.min(Math.max(LEAST_RATE, membrane.rate, bending.rate), GREATEST_RATE);
     arena.heap.setInts(address, Layout, { ...membrane.fields, ...bending.fields, impulses: this.allocateVectors() });
     arena.heap.f32.set(inverseInertiasOf(shape, this.rate), arena.heap.getInt(address + Layout.inverseInertias) >> 2);
+    this.nodeArrays.follow(16, address + Layout.impulses);
     layer.context.kernels.setClothHooks(address);
   }
 

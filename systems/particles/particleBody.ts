@@ -4,6 +4,7 @@ import type { Components } from '../../components/index.js';
 import { addRow, rowOf } from '../../components/rows.js';
 import { type EdgeTable, findEdges } from '../../geometry/edges.js';
 import { fitAngularVelocity, fitRotation, weightedMean } from '../../geometry/fitting.js';
+import { lengthen } from '../../geometry/lengthen.js';
 import { finish } from '../../geometry/slices.js';
 import {
   IDENTITY,
@@ -24,11 +25,12 @@ import {
   subtract,
   vector,
 } from '../../geometry/vectors.js';
-import { ParticlesLayout as Layout } from '../../kernels/generated.js';
+import { ParticlesLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
 import { Arena } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { MaterialPoint, Part, SoftBody } from '../contact/types.js';
 import type { BodyState, GameBody, Pose, Surface } from '../gameBody.js';
+import { NodeArrays } from './nodeArrays.js';
 import { Pace } from './pace.js';
 import { type DrawnVertices, ParticleDrawing } from './particleDrawing.js';
 import { particleMaterial } from './particleMaterial.js';
@@ -54,6 +56,20 @@ export interface Launch extends Pose {
   angularVelocity: Vector;
 }
 
+const VECTOR_FIELDS = [
+  'nodes',
+  'startNodes',
+  'starts',
+  'normals',
+  'moves',
+  'assumedMoves',
+  'velocities',
+  'points',
+  'strides',
+  'advanced',
+] as const;
+const FLOAT_FIELDS = ['masses', 'inverseInertias', 'freedom'] as const;
+
 const scratch = vector();
 const origin = vector();
 
@@ -71,6 +87,8 @@ export abstract class ParticleBody implements GameBody, Part {
   readonly id: number;
   readonly arena: Arena;
   readonly address: number;
+  /** Any heap array with an entry a node must be listed here, or it will be overrun when the body tears. */
+  readonly nodeArrays: NodeArrays;
   readonly mass: number;
   readonly radius: number;
   entity = -1;
@@ -139,6 +157,18 @@ export abstract class ParticleBody implements GameBody, Part {
       ...storeSheet(arena, shape, this.edges, this.radius),
     });
     heap.setQuaternion(this.address + Layout.orientation, IDENTITY);
+    const surface = heap.getInt(this.address + Layout.surface);
+    this.nodeArrays = new NodeArrays(arena, masses.length);
+    this.nodeArrays.follow(
+      16,
+      surface + SurfaceLayout.restPositions,
+      ...VECTOR_FIELDS.map((name) => this.address + Layout[name]),
+    );
+    this.nodeArrays.follow(
+      4,
+      surface + SurfaceLayout.points,
+      ...FLOAT_FIELDS.map((name) => this.address + Layout[name]),
+    );
     this.drawing = new ParticleDrawing(this);
   }
 
@@ -281,6 +311,43 @@ export abstract class ParticleBody implements GameBody, Part {
     heap.setPosition(this.address + Layout.originX, position);
     this.rotation = compose(rotation, this.rotation);
     this.changeEach(Layout.nodes, (node) => rotate(rotation, node, node));
+  }
+
+  /** Between steps. Adds a node that takes a share of another's mass, and is like it in all else. No triangle has it yet. */
+  splitNode(parent: number, share: number): number {
+    const { shape, address, nodeCount: node } = this;
+    const { heap, components } = this.layer.context;
+    const entry = (field: number, index: number): number => (heap.getInt(address + field) >> 2) + index;
+    this.nodeArrays.append(parent);
+    shape.rest = lengthen(shape.rest, 3 * node + 3).copyWithin(3 * node, 3 * parent, 3 * parent + 3);
+    shape.masses = lengthen(shape.masses, node + 1).copyWithin(node, parent, parent + 1);
+    for (const [each, part] of [
+      [node, share],
+      [parent, 1 - share],
+    ]) {
+      heap.f32[entry(Layout.masses, each)] = shape.masses[each] *= part;
+      heap.f32[entry(Layout.inverseInertias, each)] /= part;
+    }
+    const surface = heap.getInt(address + Layout.surface);
+    heap.setInt(heap.getInt(surface + SurfaceLayout.points) + 4 * node, node);
+    heap.setInt(surface + SurfaceLayout.vertexCount, node + 1);
+    heap.setInt(address + Layout.nodeCount, node + 1);
+    components.Particles.nodeCount[this.row] = node + 1;
+    components.Particles.nodeOffset[this.row] = heap.getInt(address + Layout.nodes);
+    if (shape.pinned.includes(parent)) this.addPin(node);
+    return node;
+  }
+
+  private addPin(node: number): void {
+    const { arena, address } = this;
+    const { pinned } = this.shape;
+    for (const field of [Layout.pins, Layout.pinGoals]) arena.free(arena.heap.getInt(address + field));
+    const pinCount = pinned.push(node);
+    arena.heap.setInts(address, Layout, {
+      pinCount,
+      pins: arena.ints(pinned),
+      pinGoals: arena.allocate(16 * pinCount),
+    });
   }
 
   /** A vector for each node, and a spare before the first for the padding lanes of batches to name. */
