@@ -121,6 +121,8 @@ export class Body {
   /** How many constraints with particles bear on it, and how many are locks. */
   particleLoads: i32;
   particleLocks: i32;
+  /** Whether they have put anything in its `response`. */
+  isDented: bool;
 
   nodeCount: i32;
   /** In the frame's axes, as are `loads`. */

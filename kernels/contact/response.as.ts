@@ -100,6 +100,13 @@ function addCoupling(sum: Matrix, to: Side, from: Side, sign: f32): f32 {
   return give;
 }
 
+/** Readies a side for `push`, and finds how it moves per impulse. */
+export function measureMobility(side: Side, mobility: Matrix): void {
+  requireColumns(side);
+  mobility.set(zero(), zero(), zero());
+  addCoupling(mobility, side, side, 1);
+}
+
 // Crumpled surfaces can make contacts that contradict each other, whose impulses would grow without end. So a contact
 // pushes no harder than would dent the material by this many node spacings, more for a fast blow, and one between soft surfaces also yields
 // by a share of that dent.

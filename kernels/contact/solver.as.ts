@@ -106,7 +106,7 @@ export function gatherLoads(root: Body): bool {
 }
 
 /** @inline */
-function linearise(side: Side): v128 {
+export function linearise(side: Side): v128 {
   const body = side.body;
   if (side.isElastic) side.rotation.setProduct(body.rotation, element(body.nodeRotations, body.mainNode(side.pointList[0])));
   return side.locate();

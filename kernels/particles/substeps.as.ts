@@ -58,4 +58,8 @@ export function runSubsteps(root: Body): void {
 
   for (let body = first; exists(body); body = particlesAfter(body)) endSubsteps(body);
   finishRows();
+  for (let body = root; exists(body); body = body.nextInIsland) {
+    if (body.isDented) body.unresolved = body.absorbResponse();
+    body.isDented = false;
+  }
 }
