@@ -16,6 +16,8 @@ export class Cloth extends Particles {
   threads: Threads;
   fibreBatchCount: i32;
   fibreBatches: FibreBatch;
+  /** N·m. */
+  bending: f32;
   flatHingeCount: i32;
   flatHinges: FlatHinge;
   flatHingeLimits: usize;
@@ -27,10 +29,11 @@ export class Cloth extends Particles {
 
 /** Forces are taken this share of a substep ahead, which damps the vibrations that substeps barely resolve. */
 const LEAD: f32 = 0.25;
+const WRINKLE_DAMPING: f32 = 0.3;
 
-export function addBendingImpulses(cloth: Cloth, points: Vectors, squaredSeconds: f32): void {
-  addQuadraticBending(cloth.flatHinges, cloth.flatHingeLimits, cloth.flatHingeCount, points, cloth.impulses, squaredSeconds);
-  addHingeBending(cloth.curvedBatches, cloth.curvedBatchCount, points, cloth.impulses, squaredSeconds);
+export function addBendingImpulses(cloth: Cloth, points: Vectors, squaredSeconds: f32, damping: f32): void {
+  addQuadraticBending(cloth.flatHinges, cloth.flatHingeLimits, cloth.flatHingeCount, points, cloth.impulses, cloth.bending * squaredSeconds, damping);
+  addHingeBending(cloth.curvedBatches, cloth.curvedBatchCount, points, cloth.impulses, squaredSeconds, damping);
 }
 
 export function addStretchImpulses(cloth: Cloth, points: Vectors, squaredSeconds: f32): void {
@@ -41,7 +44,8 @@ function advanceCloth(cloth: Cloth): void {
   const points = cloth.points, strides = cloth.strides, ahead = cloth.advanced, h = cloth.substepSeconds;
   for (let i = 0, count = cloth.nodeCount; i < count; i++) ahead[i] = points[i] + strides[i] * splat(LEAD);
   addStretchImpulses(cloth, ahead, h * h);
-  addBendingImpulses(cloth, ahead, h * h);
+  // The last substep that was run may not be the one before the first.
+  addBendingImpulses(cloth, ahead, h * h, cloth.substep > 0 ? WRINKLE_DAMPING : 0);
   advanceUnder(cloth, cloth.impulses);
 }
 

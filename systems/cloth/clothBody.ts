@@ -38,6 +38,7 @@ export class ClothBody extends ParticleBody {
     arena.heap.setInts(address, Layout, { ...membrane.fields, ...bending.fields, impulses: this.allocateVectors() });
     arena.heap.f32.set(inverseInertiasOf(shape, this.rate), arena.heap.getInt(address + Layout.inverseInertias) >> 2);
     this.nodeArrays.follow(16, address + Layout.impulses);
+    arena.heap.setFloat(address + Layout.bending, fabric.bending);
     layer.context.kernels.setClothHooks(address);
   }
 

@@ -15,16 +15,14 @@ const STABLE = 2;
 /** A hinge bent by less than this many radians is flat. */
 const FLAT = 1e-3;
 
-function storeFlat({ arena, fabric }: Pattern, { nodes, weights }: Hinges, chosen: number[], mobilities: Float64Array) {
+function storeFlat({ arena }: Pattern, { nodes, weights }: Hinges, chosen: number[], mobilities: Float64Array) {
   const flatHinges = arena.allocate(chosen.length * Flat.byteLength);
-  const flatHingeLimits = arena.floats(chosen.map((hinge) => STABLE / (fabric.bending * mobilities[hinge])));
+  const flatHingeLimits = arena.floats(chosen.map((hinge) => STABLE / mobilities[hinge]));
   const { f32, i32 } = arena.heap;
-  // The plate's stiffness is three times the multiplier on the paper's Q, whose blocks are 3·c·cᵀ / A.
-  const root = Math.sqrt(fabric.bending);
   chosen.forEach((hinge, index) => {
     for (let k = 0, at = flatHinges + index * Flat.byteLength; k < 4; k++, at += 4) {
       i32[(at + Flat.nodes) >> 2] = 16 * nodes[4 * hinge + k];
-      f32[(at + Flat.c) >> 2] = root * weights[4 * hinge + k];
+      f32[(at + Flat.c) >> 2] = weights[4 * hinge + k];
     }
   });
   return { flatHingeCount: chosen.length, flatHinges, flatHingeLimits };
@@ -58,7 +56,7 @@ export function storeBending(pattern: Pattern): StoredBending {
   const mobilities = new Float64Array(hinges.count);
   nodes.forEach((node, at) => (mobilities[at >> 2] += shares[node] * weights[at] ** 2));
   const [flat, curved]: number[][] = [[], []];
-  for (let hinge = 0; hinge < hinges.count && fabric.bending > 0; hinge++)
+  for (let hinge = 0; hinge < hinges.count; hinge++)
     (bends[2 * hinge] > 0 && Math.abs(bends[2 * hinge + 1]) < FLAT ? flat : curved).push(hinge);
   return {
     fields: { ...storeFlat(pattern, hinges, flat, mobilities), ...storeCurved(pattern, hinges, curved, mobilities) },
