@@ -46,6 +46,8 @@ export class Surface {
   /** A sheet has no inside. For each of its triangles, `ownEdges` has three edges, or −1 for one that another lists. */
   isSheet: i32;
   ownEdges: Ints;
+  /** Of a sheet at rest, m. */
+  longestEdge: f32;
 }
 
 /** A soft body, or the mirror of a Rapier body, which has no nodes. Vectors are in world axes unless they say otherwise. */

@@ -9,6 +9,7 @@ import { Feature, MAX_ADVANCES, RECOVERY_DEPTH, STRAIGHT_ENOUGH, canYield, draft
 import { collideEdges, segmentAt, visitorSegments } from './edgeContacts.as';
 import { draftFaceContact } from './faceContacts.as';
 import { faceNormal, probe, probeMesh } from './probe.as';
+import { bluntClearance, collideCornerWithSheet } from './sheetCorners.as';
 import { collectLabels } from './tree.as';
 
 /** A vertex in a corner of a mesh can touch this many faces. */
@@ -88,14 +89,10 @@ function collideVertices(body: Body, collider: Collider): void {
 }
 
 function collideCorner(body: Body, collider: Collider, vertex: i32, p: v128, lever: v128): void {
+  if (body.surface.isSheet) return collideCornerWithSheet(body, collider, vertex, p, lever);
   const key = i32x4(body.id, collider.id, Feature.RigidVertex, vertex);
   const contact = draftFaceContact(key, body, p, collider.body.rigidMove(lever), collider.radius, zero(), null);
   if (!exists(contact)) return;
-  // A sharp corner that has come through a sheet must not be held there.
-  if (body.surface.isSheet && collider.radius == 0 && collider.core != Core.TwoSidedMesh) {
-    const touched = collider.localOrigin(body) + collider.rotation.transposeTimes(contact.b.interpolate(body.startNodes));
-    if (probeCollider(collider, touched, body.surface.spacing) && probe.distance < 0) return;
-  }
   contact.a.hold(collider.body, Grip.Surface, lever - contact.axis * splat(collider.radius));
   if (collider.body.movable || canYield(contact.b)) commitConstraint(contact);
 }
@@ -139,8 +136,9 @@ function collideFeatures(body: Body, collider: Collider): void {
 }
 
 export function collideWithRigid(body: Body, collider: Collider): void {
-  pair.skin = body.surface.skin;
+  const clearance = bluntClearance(body, collider);
+  pair.skin = body.surface.skin + larger(clearance, 0);
   pair.slack = body.slack + 0.3 * length(collider.body.travel);
   collideVertices(body, collider);
-  collideFeatures(body, collider);
+  if (clearance < 0) collideFeatures(body, collider);
 }

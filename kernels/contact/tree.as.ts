@@ -69,17 +69,17 @@ export function refitTree(tree: Tree, positions: Vectors): void {
 const stack = changetype<Ints>(memory.data(256, 16));
 const stackDistances = changetype<Floats>(memory.data(256, 16));
 
-/** Lists the labels of the triangles in every leaf that meets a box, and returns how many there are. */
-export function collectLabels(tree: Tree, low: v128, high: v128, labels: Buffer): i32 {
+/** Lists the addresses of the triangles in every leaf that meets a box, and returns how many there are. */
+export function collectTriangles(tree: Tree, low: v128, high: v128, found: Buffer): i32 {
   let count = 0, depth = tree.nodeCount > 0 ? 1 : 0;
   stack[0] = 0;
   while (depth > 0) {
     const n = stack[--depth];
     if (n < 0) {
-      const list = changetype<Ints>(labels.reserve(4 * (count + 4)));
+      const list = changetype<Ints>(found.reserve(4 * (count + 4)));
       for (let lane = 0; lane < 4; lane++) {
-        const label = tree.triangles[16 * ~n + 4 * lane + 3];
-        if (lane == 0 || label != list[count - 1]) list[count++] = label;
+        const corners = tree.triangles.from(16 * ~n + 4 * lane);
+        if (lane == 0 || corners[3] != corners[-1]) list[count++] = changetype<i32>(corners);
       }
       continue;
     }
@@ -90,6 +90,13 @@ export function collectLabels(tree: Tree, low: v128, high: v128, labels: Buffer)
     );
     for (let hits = i32x4.bitmask(f32x4.le(gap, zero())); hits; hits &= hits - 1) stack[depth++] = tree.children[4 * n + ctz(hits)];
   }
+  return count;
+}
+
+/** Likewise, but lists their labels. */
+export function collectLabels(tree: Tree, low: v128, high: v128, labels: Buffer): i32 {
+  const count = collectTriangles(tree, low, high, labels), list = changetype<Ints>(labels.address);
+  for (let i = 0; i < count; i++) list[i] = changetype<Ints>(list[i])[3];
   return count;
 }
 

@@ -43,7 +43,7 @@ export class Particles extends Body {
   timestep: f32;
   drag: f32;
   friction: f32;
-  /** The largest speed of any node after the last step, m/s. */
+  /** The largest speed of any node over the last step, m/s. */
   speed: f32;
 }
 
@@ -155,10 +155,10 @@ export function finishParticles(body: Particles): void {
     velocities[i] = velocity;
     momentum = momentum + velocity * masses.splat(i);
     mass = mass + masses.splat(i);
-    fastest = higher(fastest, f32x4.abs(velocity));
+    fastest = higher(fastest, f32x4.abs(body.nodes[i] - body.startNodes[i]));
   }
   body.velocity = momentum / mass;
-  body.speed = highestLane(fastest);
+  body.speed = highestLane(fastest) / body.timestep;
   // The last line of defence, for forces beyond f32: the step is dropped and the body stops.
   if (length(body.velocity) < 1e12 && body.speed < 1e12) return;
   body.nodes.copy(body.startNodes, body.nodeCount);

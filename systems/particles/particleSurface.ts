@@ -1,6 +1,7 @@
 // Puts the collision surface of a body of particles on the heap.
 import { type EdgeTable, nextCorner } from '../../geometry/edges.js';
 import { finish } from '../../geometry/slices.js';
+import { length, pointAt, subtract, vector } from '../../geometry/vectors.js';
 import { SurfaceLayout } from '../../kernels/generated.js';
 import type { Arena } from '../../kernels/heap.js';
 import { allocateTree, storeTopology } from '../contact/surfaces.js';
@@ -17,6 +18,8 @@ export function storeSheet(
   const { heap } = arena;
   const winged = new Int32Array(4 * edges.count);
   const ownEdges = new Int32Array(triangles.length).fill(-1);
+  const [from, to] = [vector(), vector()];
+  let longestEdge = 0;
   for (let edge = 0; edge < edges.count; edge++) {
     const half = edges.first[edge];
     winged[4 * edge] = triangles[half];
@@ -24,6 +27,8 @@ export function storeSheet(
     winged[4 * edge + 2] = triangles[nextCorner(nextCorner(half))];
     winged[4 * edge + 3] = triangles[nextCorner(nextCorner(edges.last[edge]))];
     ownEdges[half] = edge;
+    subtract(pointAt(rest, winged[4 * edge], from), pointAt(rest, winged[4 * edge + 1], to), from);
+    longestEdge = Math.max(longestEdge, length(from));
   }
   const surface = arena.allocate(SurfaceLayout.byteLength);
   heap.setInts(surface, SurfaceLayout, {
@@ -36,6 +41,7 @@ export function storeSheet(
     ownEdges: arena.ints(ownEdges),
   });
   heap.setFloat(surface + SurfaceLayout.spacing, spacing);
+  heap.setFloat(surface + SurfaceLayout.longestEdge, longestEdge);
   heap.setFloat(surface + SurfaceLayout.radius, radius);
   heap.setFloat(surface + SurfaceLayout.skin, thickness);
   return { surface, tree: allocateTree(arena, finish(storeTopology(arena, rest, triangles))) };
