@@ -45,8 +45,11 @@ export interface Components {
     /** How many its last step took. */
     substeps: Uint32Array;
   };
-  /** A tag on cloth. */
-  Cloth: object;
+  /** Facts about a cloth, for reading only. */
+  Cloth: {
+    /** Of the gas in it, above the air's, Pa. */
+    pressure: Float32Array;
+  };
   /** How much of a solid is being moved as rigid. */
   Rigidity: {
     /** As `setRigidity` sets it: 0 adaptive, 1 rigid, 2 elastic. */
@@ -99,7 +102,7 @@ export function createComponents(): Components {
       pieceCount: counts(),
     },
     Particles: { mass: new Float64Array(0), nodeCount: counts(), nodeOffset: counts(), substeps: counts() },
-    Cloth: {},
+    Cloth: { pressure: floats() },
     Rigidity: { mode: new Uint8Array(0), state: new Uint8Array(0), fraction: floats() },
     Attachment: { stiffness: floats(), maxForce: floats(), breakForce: floats(), force: floats() },
     Asleep: {},

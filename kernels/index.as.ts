@@ -31,4 +31,5 @@ export { drawParticles } from './particles/drawing.as';
 export { finishParticles, guessParticles, holdParticles, startParticles, stopParticles } from './particles/particles.as';
 export { awaitsSubsteps, hasParticles, runSubsteps } from './particles/substeps.as';
 
+export { breezeAddress, sampleBreeze } from './cloth/air.as';
 export { addBendingImpulses, addStretchImpulses, setClothHooks } from './cloth/cloth.as';

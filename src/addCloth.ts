@@ -1,7 +1,8 @@
-import { addComponent } from 'bitecs';
+import { addRow } from '../components/rows.js';
 import { type Vector, length, normalize } from '../geometry/vectors.js';
 import { chooseGrain, weave } from '../geometry/weave.js';
 import { ClothBody } from '../systems/cloth/clothBody.js';
+import { checkChamber, checkPressure } from './air.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkOptions, checkVector, refuse, show } from './checks.js';
 import { type ClothMaterial, checkFabric } from './clothMaterials.js';
@@ -18,10 +19,12 @@ export interface ClothOptions extends BodyOptions {
   grain?: Vector;
   /** The gap kept from other surfaces, m. Default 0.005, or a sixth of the vertex spacing if that is less. Thinner tangles sooner. */
   thickness?: number;
+  /** Fills a closed mesh with gas, at this many pascals above the air's while it has the mesh's volume. A party balloon has about 1,000. */
+  pressure?: number;
 }
 
 const CALL = 'addCloth';
-const OPTIONS = ['mesh', 'material', 'grain', 'thickness', ...BODY_OPTIONS];
+const OPTIONS = ['mesh', 'material', 'grain', 'thickness', 'pressure', ...BODY_OPTIONS];
 const MAX_TRIANGLES = 100_000;
 /** It stands in for the losses in the threads, and for still air. */
 const DRAG = 0.5;
@@ -47,7 +50,10 @@ export function addCloth(physics: Physics, options: ClothOptions): number {
     thickness: options.thickness,
     areaDensity: fabric.areaDensity,
   });
+  const chamber = options.pressure === undefined ? undefined : checkChamber(CALL, shape);
+  const pressure = chamber ? checkPressure(CALL, options.pressure!, shape, chamber) : 0;
   const rest = { positions: shape.rest, indices: shape.triangles };
   const body = new ClothBody(layer, shape, fabric, weave(rest, grain ?? chooseGrain(rest)));
-  return body.enter(launch, (entity) => addComponent(world, entity, components.Cloth));
+  if (chamber) body.inflate(chamber, pressure);
+  return body.enter(launch, (entity) => addRow(world, entity, components.Cloth, { pressure }));
 }

@@ -31,7 +31,12 @@ const MAX_PRESSURE_RATE = 9600;
 
 function checkSpeed(call: string, name: string, velocity: Vector): Vector {
   if (!(dot(velocity, velocity) <= MAX_WIND * MAX_WIND))
-    refuse(call, `${name} must be finite and at most ${MAX_WIND} m/s`, show(velocity), 'A breeze is 5 m/s, and a gale 20.');
+    refuse(
+      call,
+      `${name} must be finite and at most ${MAX_WIND} m/s`,
+      show(velocity),
+      'A breeze is 5 m/s, and a gale 20.',
+    );
   return velocity;
 }
 
@@ -58,29 +63,52 @@ export function setWind(physics: Physics, wind: Wind | undefined): void {
   const source = wind === undefined ? undefined : checkWind(wind);
   const system = engine.subject(WindSystem);
   const old = system.source;
-  const isSame = typeof old === 'object' && typeof source === 'object' && isEqual(old.velocity, source.velocity) && old.gusts === source.gusts && old.gustSize === source.gustSize;
+  const isSame =
+    typeof old === 'object' &&
+    typeof source === 'object' &&
+    isEqual(old.velocity, source.velocity) &&
+    old.gusts === source.gusts &&
+    old.gustSize === source.gustSize;
   if (!isSame && old !== source) system.set(source);
 }
 
 export function checkChamber(call: string, { rest, triangles }: ParticleShape): Chamber {
   const leaks = countLeakyEdges(triangles, finish(findEdges(triangles)));
   if (leaks > 0)
-    refuse(call, 'a mesh under pressure must be closed, with all its triangles facing one way', `${leaks} edges where it is not`, 'Close its holes and make its winding agree, or leave out pressure.');
+    refuse(
+      call,
+      'a mesh under pressure must be closed, with all its triangles facing one way',
+      `${leaks} edges where it is not`,
+      'Close its holes and make its winding agree, or leave out pressure.',
+    );
   const chamber = measureChamber({ positions: rest, indices: triangles });
   if (!(Math.abs(chamber.volume) > 1e-4 * chamber.area ** 1.5))
-    refuse(call, 'a mesh under pressure must enclose some volume', `${Math.abs(chamber.volume).toPrecision(2)} m³`, 'Model it in about its inflated shape.');
+    refuse(
+      call,
+      'a mesh under pressure must enclose some volume',
+      `${Math.abs(chamber.volume).toPrecision(2)} m³`,
+      'Model it in about its inflated shape.',
+    );
   return chamber;
 }
 
 export function checkPressure(call: string, pressure: number, shape: ParticleShape, chamber: Chamber): number {
   const most = Number(((MAX_PRESSURE_RATE / rateForPressure(shape, chamber, 1)) ** 2).toPrecision(2));
-  return checkRange(call, 'pressure, for this mesh and material,', pressure, 0, most, 'It is in pascals. For more, use a coarser mesh or a heavier material.');
+  return checkRange(
+    call,
+    'pressure, for this mesh and material,',
+    pressure,
+    0,
+    most,
+    'It is in pascals. For more, use a coarser mesh or a heavier material.',
+  );
 }
 
 /** Pumps up a closed cloth or lets it down, as its `pressure` option does at first. One that is pierced leaks again. */
 export function setPressure(physics: Physics, entity: number, pressure: number): void {
   const body = softBodyOf('setPressure', physics, entity);
-  if (!(body instanceof ClothBody)) refuse('setPressure', 'the entity must be a cloth', body.kind, 'Make it with addCloth.', TypeError);
+  if (!(body instanceof ClothBody))
+    refuse('setPressure', 'the entity must be a cloth', body.kind, 'Make it with addCloth.', TypeError);
   const chamber = body.inflation?.chamber ?? checkChamber('setPressure', body.shape);
   body.inflate(chamber, checkPressure('setPressure', pressure, body.shape, chamber));
   body.layer.sleep.wake(body);

@@ -11,11 +11,14 @@ export interface ClothMaterial {
   shear?: number;
   /** Bending stiffness, N·m: E·t³ / 12 for a plate of thickness t. Default 2e-5. Higher makes wider folds. */
   bending?: number;
+  /** Coefficients for the air of `setWind`. Default 1.2 each, as for a flat plate. Use less for mesh, and 0 for both to ignore air. */
+  airDrag?: number;
+  airLift?: number;
 }
 
 const preset = (material: ClothMaterial): Readonly<ClothMaterial> => Object.freeze(material);
 
-const COTTON = { areaDensity: 0.2, stretch: 2e4, shear: 10, bending: 2e-5 };
+const COTTON = { areaDensity: 0.2, stretch: 2e4, shear: 10, bending: 2e-5, airDrag: 1.2, airLift: 1.2 };
 
 /** Starting points, of the order that fabric tests give. */
 export const fabrics = Object.freeze({
@@ -35,6 +38,8 @@ export function checkFabric(call: string, material: ClothMaterial): Fabric {
     stretch = COTTON.stretch,
     shear = COTTON.shear,
     bending = COTTON.bending,
+    airDrag = COTTON.airDrag,
+    airLift = COTTON.airLift,
   } = material;
   const isWoven = typeof stretch === 'object';
   if (isWoven) checkOptions(call, 'stretch', stretch, ['warp', 'weft']);
@@ -53,5 +58,7 @@ export function checkFabric(call: string, material: ClothMaterial): Fabric {
     weft: checkStretch('weft'),
     shear: checkRange(call, 'shear', shear, 0.01, 1e9, 'It is in N/m: cotton is about 10.'),
     bending: checkRange(call, 'bending', bending, 0, 1e6, 'It is in N·m: cotton is about 2e-5, leather 3e-3.'),
+    airDrag: checkRange(call, 'airDrag', airDrag, 0, 100, 'A flat plate has 1.2.'),
+    airLift: checkRange(call, 'airLift', airLift, 0, 100, 'A flat plate has 1.2.'),
   };
 }

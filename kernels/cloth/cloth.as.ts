@@ -1,9 +1,11 @@
 // A cloth's substep: soft forces are explicit, and stiff warp and weft are then solved for.
-import { Vectors } from '../math/arrays.as';
+import { Vectors, exists } from '../math/arrays.as';
 import { splat } from '../math/lanes.as';
 import { Particles, advanceUnder } from '../particles/particles.as';
+import { addAirImpulses, measureAirflow } from './air.as';
 import { CurvedHingeBatch, FlatHinge, addHingeBending, addQuadraticBending } from './bending.as';
 import { FibreBatch, solveFibres } from './fibres.as';
+import { Gas, addGasImpulses } from './gas.as';
 import { TriangleBatch, addMembraneImpulses } from './membrane.as';
 import { Threads, solveThreads } from './threads.as';
 
@@ -25,6 +27,13 @@ export class Cloth extends Particles {
   curvedBatches: CurvedHingeBatch;
   /** The mean strain that a substep's pass had to take out of the fibres. It falls with the square of the substep. */
   fibreError: f32;
+  /** The wind at each node, m/s, if it is in air. Drag and lift are ½·ρ·C, kg/m³. */
+  winds: Vectors;
+  isInAir: i32;
+  airDrag: f32;
+  airLift: f32;
+  areaDensity: f32;
+  gas: Gas;
 }
 
 /** Forces are taken this share of a substep ahead, which damps the vibrations that substeps barely resolve. */
@@ -46,6 +55,12 @@ function advanceCloth(cloth: Cloth): void {
   addStretchImpulses(cloth, ahead, h * h);
   // The last substep that was run may not be the one before the first.
   addBendingImpulses(cloth, ahead, h * h, cloth.substep > 0 ? WRINKLE_DAMPING : 0);
+  const batches = cloth.triangleBatches, batchCount = cloth.triangleBatchCount;
+  if (cloth.isInAir) {
+    const flows = measureAirflow(cloth.winds, strides, cloth.nodeCount, h);
+    addAirImpulses(batches, batchCount, ahead, flows, cloth.impulses, cloth.airDrag, cloth.airLift, cloth.areaDensity);
+  }
+  if (exists(cloth.gas) && cloth.gas.energy > 0) addGasImpulses(cloth.gas, batches, batchCount, ahead, cloth.nodeCount, cloth.impulses, h * h);
   advanceUnder(cloth, cloth.impulses);
 }
 

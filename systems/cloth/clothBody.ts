@@ -3,7 +3,8 @@ import type { Weave } from '../../geometry/weave.js';
 import { ClothLayout as Layout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { ParticleBody, type ParticleShape } from '../particles/particleBody.js';
-import type { Fabric } from './fabric.js';
+import { AIR_DENSITY, type Fabric } from './fabric.js';
+import { type Chamber, Inflation } from './inflation.js';
 import { inverseInertiasOf } from './pinInertia.js';
 import { storeBending } from './storedBending.js';
 import { storeMembrane } from './storedMembrane.js';
@@ -21,6 +22,8 @@ export class ClothBody extends ParticleBody {
    * their numbers, and only their corners change.
    */
   readonly onTopologyChange: ((parents: number[]) => void)[] = [];
+  readonly catchesAir: boolean;
+  inflation: Inflation | undefined = undefined;
   private readonly rate: number;
 
   constructor(layer: ContactLayer, shape: ParticleShape, fabric: Fabric, weave: Weave) {
@@ -39,12 +42,36 @@ export class ClothBody extends ParticleBody {
     arena.heap.f32.set(inverseInertiasOf(shape, this.rate), arena.heap.getInt(address + Layout.inverseInertias) >> 2);
     this.nodeArrays.follow(16, address + Layout.impulses);
     arena.heap.setFloat(address + Layout.bending, fabric.bending);
+    arena.heap.setFloat(address + Layout.areaDensity, fabric.areaDensity);
+    arena.heap.setFloat(address + Layout.airDrag, (AIR_DENSITY * fabric.airDrag) / 2);
+    arena.heap.setFloat(address + Layout.airLift, (AIR_DENSITY * fabric.airLift) / 2);
+    this.catchesAir = fabric.airDrag + fabric.airLift > 0;
     layer.context.kernels.setClothHooks(address);
   }
 
   leastSubsteps(): number {
     // Rapier rounds its timestep to f32.
-    return Math.ceil(this.rate * this.layer.context.timestep - 1e-3);
+    return Math.ceil(Math.max(this.rate, this.inflation?.rate ?? 0) * this.layer.context.timestep - 1e-3);
+  }
+
+  override finishStep(): void {
+    this.inflation?.finishStep();
+  }
+
+  inflate(chamber: Chamber, pressure: number): void {
+    (this.inflation ??= new Inflation(this, chamber)).fill(pressure);
+  }
+
+  enterAir(): void {
+    const { heap } = this.arena;
+    heap.setInt(this.address + Layout.isInAir, 1);
+    if (heap.getInt(this.address + Layout.winds) !== 0) return;
+    heap.setInt(this.address + Layout.winds, this.allocateVectors());
+    this.nodeArrays.follow(16, this.address + Layout.winds);
+  }
+
+  leaveAir(): void {
+    this.arena.heap.setInt(this.address + Layout.isInAir, 0);
   }
 
   override substepsForAccuracy(): number {

@@ -10,7 +10,12 @@ export interface Fabric {
   weft: number;
   shear: number;
   bending: number;
+  airDrag: number;
+  airLift: number;
 }
+
+/** kg/m³. */
+export const AIR_DENSITY = 1.2;
 
 export interface Pattern {
   arena: Arena;

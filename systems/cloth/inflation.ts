@@ -5,7 +5,7 @@ import { dot, length, pointAt, subtract, vector } from '../../geometry/vectors.j
 import { ClothLayout, GasLayout } from '../../kernels/generated.js';
 import type { ParticleShape } from '../particles/particleBody.js';
 import type { ClothBody } from './clothBody.js';
-import { AIR_DENSITY } from './wind.js';
+import { AIR_DENSITY } from './fabric.js';
 
 /** A shell that is squashed further gains no more pressure. */
 const LEAST_VOLUME = 0.25;
@@ -42,7 +42,11 @@ export function countLeakyEdges(indices: Uint32Array, edges: EdgeTable): number 
 }
 
 /** The substeps a second that a pressure needs. The tension is that of a sphere with the same volume per area. */
-export function rateForPressure({ masses, spacing }: ParticleShape, { volume, area }: Chamber, pressure: number): number {
+export function rateForPressure(
+  { masses, spacing }: ParticleShape,
+  { volume, area }: Chamber,
+  pressure: number,
+): number {
   const areaDensity = masses.reduce((sum, mass) => sum + mass, 0) / area;
   return Math.sqrt((1.5 * pressure * Math.abs(volume)) / area / (TAUTNESS * areaDensity * spacing * spacing));
 }
@@ -91,7 +95,12 @@ export class Inflation {
     const [from, to] = [vector(), vector()];
     const rim = shape.triangles.reduce((sum, node, half) => {
       if (edges.uses[edges.edgeOf[half]] > 1) return sum;
-      return sum + length(subtract(pointAt(shape.rest, node, from), pointAt(shape.rest, shape.triangles[nextCorner(half)], to), to));
+      return (
+        sum +
+        length(
+          subtract(pointAt(shape.rest, node, from), pointAt(shape.rest, shape.triangles[nextCorner(half)], to), to),
+        )
+      );
     }, 0);
     this.holeArea = GAPE * rim * rim;
   }

@@ -5,9 +5,6 @@ import type { ContactLayer } from '../contact/layer.js';
 import { GAME_ORDER } from '../schedule.js';
 import { ClothBody } from './clothBody.js';
 
-/** kg/m³. */
-export const AIR_DENSITY = 1.2;
-
 export interface Gusts {
   velocity: Vector;
   /** The gusts' root-mean-square speed, as a share of the wind's, and the size of the largest, m. */
@@ -60,7 +57,13 @@ export class Wind {
     this.seconds += timestep;
     if (!source) return;
     const isField = typeof source === 'function';
-    if (!isField) set(drift, drift.x + source.velocity.x * timestep, drift.y + source.velocity.y * timestep, drift.z + source.velocity.z * timestep);
+    if (!isField)
+      set(
+        drift,
+        drift.x + source.velocity.x * timestep,
+        drift.y + source.velocity.y * timestep,
+        drift.z + source.velocity.z * timestep,
+      );
     for (let i = 0; i < bodies.length; i++) {
       const body = bodies[i];
       if (!(body instanceof ClothBody) || !body.catchesAir || body.isAsleep || !body.isEnabled) continue;
@@ -97,6 +100,10 @@ export class Wind {
       f32[((breeze + Breeze.perZ) >> 2) + k] = turns.z;
       heap.setVector(breeze + Breeze.wave0 + 16 * k, scale(along, SPEEDS[k] * gusts * length(velocity), wind));
     }
-    kernels.sampleBreeze(heap.getInt(body.address + Layout.nodes), body.nodeCount, heap.getInt(body.address + Layout.winds));
+    kernels.sampleBreeze(
+      heap.getInt(body.address + Layout.nodes),
+      body.nodeCount,
+      heap.getInt(body.address + Layout.winds),
+    );
   }
 }

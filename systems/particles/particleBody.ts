@@ -106,7 +106,7 @@ export abstract class ParticleBody implements GameBody, Part {
   pinsMovedStep = -1;
   poseVersion = 0;
   costMs = 0;
-  protected readonly edges: EdgeTable;
+  readonly edges: EdgeTable;
   private readonly drawing: ParticleDrawing;
   private readonly centre: Vector;
   /** The last rotation that was fitted to it. */
