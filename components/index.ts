@@ -50,6 +50,18 @@ export interface Components {
     /** Of the gas in it, above the air's, Pa. */
     pressure: Float32Array;
   };
+  /** On cloth that has a `skin`. A game may write these. */
+  Garment: {
+    /** The shares of the character's travel and turning that the cloth feels, from 0 to 1. */
+    linearInertia: Float32Array;
+    angularInertia: Float32Array;
+    /** The hardest start or stop that it feels, m/s². */
+    maxAcceleration: Float32Array;
+  };
+  /** For reading only. */
+  Skeleton: { boneCount: Uint32Array };
+  /** For reading only: the handle of its kinematic Rapier body. */
+  BoneCollider: { body: Float64Array };
   /** How much of a solid is being moved as rigid. */
   Rigidity: {
     /** As `setRigidity` sets it: 0 adaptive, 1 rigid, 2 elastic. */
@@ -103,6 +115,9 @@ export function createComponents(): Components {
     },
     Particles: { mass: new Float64Array(0), nodeCount: counts(), nodeOffset: counts(), substeps: counts() },
     Cloth: { pressure: floats() },
+    Garment: { linearInertia: floats(), angularInertia: floats(), maxAcceleration: floats() },
+    Skeleton: { boneCount: counts() },
+    BoneCollider: { body: new Float64Array(0) },
     Rigidity: { mode: new Uint8Array(0), state: new Uint8Array(0), fraction: floats() },
     Attachment: { stiffness: floats(), maxForce: floats(), breakForce: floats(), force: floats() },
     Asleep: {},

@@ -27,6 +27,8 @@ export { estimateGive, holdSolid, kickSolid, launchSolid, stopSolid } from './so
 export { relaxSolid } from './solids/relax.as';
 export { skinSolid } from './solids/skinning.as';
 
+export { aimSkin, carryVelocities, placeOnSkin, setSkin } from './characters/skin.as';
+
 export { drawParticles } from './particles/drawing.as';
 export { finishParticles, guessParticles, holdParticles, startParticles, stopParticles } from './particles/particles.as';
 export { awaitsSubsteps, hasParticles, runSubsteps } from './particles/substeps.as';

@@ -6,6 +6,7 @@ import { checkChamber, checkPressure } from './air.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkOptions, checkVector, refuse, show } from './checks.js';
 import { type ClothMaterial, checkFabric } from './clothMaterials.js';
+import { CheckedSkin, type ClothSkin } from './clothSkin.js';
 import { type Physics, engineOf } from './engine.js';
 import { type MeshData, checkMesh, checkScale } from './meshChecks.js';
 import { sheetShapeOf } from './sheetShape.js';
@@ -19,12 +20,14 @@ export interface ClothOptions extends BodyOptions {
   grain?: Vector;
   /** The gap kept from other surfaces, m. Default 0.005, or a sixth of the vertex spacing if that is less. Thinner tangles sooner. */
   thickness?: number;
+  /** Ties it to the bones of a character, which then give its size and pose. */
+  skin?: ClothSkin;
   /** Fills a closed mesh with gas, at this many pascals above the air's while it has the mesh's volume. A party balloon has about 1,000. */
   pressure?: number;
 }
 
 const CALL = 'addCloth';
-const OPTIONS = ['mesh', 'material', 'grain', 'thickness', 'pressure', ...BODY_OPTIONS];
+const OPTIONS = ['mesh', 'material', 'grain', 'thickness', 'skin', 'pressure', ...BODY_OPTIONS];
 const MAX_TRIANGLES = 100_000;
 /** It stands in for the losses in the threads, and for still air. */
 const DRAG = 0.5;
@@ -43,10 +46,11 @@ export function addCloth(physics: Physics, options: ClothOptions): number {
   const fabric = checkFabric(CALL, options.material ?? {});
   const launch = checkBodyOptions(CALL, { ...options, drag: options.drag ?? DRAG }, mesh.positions);
   const grain = options.grain === undefined ? undefined : checkGrain(options.grain);
+  const skin = options.skin === undefined ? undefined : new CheckedSkin(CALL, physics, options, mesh, launch.pinned);
   const shape = sheetShapeOf(CALL, {
     mesh,
-    scale: checkScale(CALL, options.scale ?? 1),
-    pinned: launch.pinned,
+    scale: skin?.scale ?? checkScale(CALL, options.scale ?? 1),
+    pinned: skin?.pinned ?? launch.pinned,
     thickness: options.thickness,
     areaDensity: fabric.areaDensity,
   });
@@ -55,5 +59,9 @@ export function addCloth(physics: Physics, options: ClothOptions): number {
   const rest = { positions: shape.rest, indices: shape.triangles };
   const body = new ClothBody(layer, shape, fabric, weave(rest, grain ?? chooseGrain(rest)));
   if (chamber) body.inflate(chamber, pressure);
-  return body.enter(launch, (entity) => addRow(world, entity, components.Cloth, { pressure }));
+  skin?.tie(body);
+  return body.enter(launch, (entity) => {
+    addRow(world, entity, components.Cloth, { pressure });
+    skin?.addComponent(entity);
+  });
 }

@@ -122,11 +122,17 @@ function moveBetween(from: Pose, to: Pose): (pose: Pose) => Pose {
   });
 }
 
+function refuseIfWorn(call: string, body: GameBody, { position, rotation }: PoseOptions): void {
+  if (body.wearer && (position ?? rotation) !== undefined)
+    refuse(call, "a skinned cloth's pose comes from its bones", 'a position or rotation', 'Use setBones.', TypeError);
+}
+
 /** Moves a body at once, with its pins and its attachments to the world. */
 export function teleport(physics: Physics, entity: number, options: TeleportOptions): void {
   const body = softBodyOf('teleport', physics, entity);
   checkOptions('teleport', 'options', options, ['position', 'rotation', 'reset']);
   const reset = checkFlag('teleport', 'reset', options.reset ?? false);
+  refuseIfWorn('teleport', body, options);
   const from = body.state();
   const to = checkPose('teleport', options, from);
   const { attachments, layer } = engineOf('teleport', physics);
@@ -152,6 +158,7 @@ export function teleport(physics: Physics, entity: number, options: TeleportOpti
 export function movePins(physics: Physics, entity: number, pose: PoseOptions): void {
   const body = softBodyOf('movePins', physics, entity);
   checkOptions('movePins', 'pose', pose, ['position', 'rotation']);
+  refuseIfWorn('movePins', body, pose);
   const { position, rotation } = checkPose('movePins', pose, {
     position: body.pinPosition,
     rotation: body.pinRotation,

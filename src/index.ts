@@ -5,6 +5,7 @@ export { type GustyWind, type Wind, type WindField, setPressure, setWind } from 
 export { type AttachOptions, attach, grab, moveAttachment } from './attach.js';
 export { type BudgetedSystem, addBudgetedSystem, setBudget, setViewer } from './budget.js';
 export { type ClothMaterial, fabrics } from './clothMaterials.js';
+export type { ClothSkin, WeightMap } from './clothSkin.js';
 export { type PhysicsOptions, createPhysics } from './createPhysics.js';
 export type { Physics } from './engine.js';
 export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
@@ -32,6 +33,7 @@ export {
   teleport,
 } from './commands.js';
 export type { MeshData } from './meshChecks.js';
+export { type BoneColliderOptions, type SkeletonOptions, addBoneCollider, addSkeleton, setBones } from './skeleton.js';
 export type { TetData } from './solidGeometry.js';
 export { addSystem, afterRigidStep, beforeRigidStep, step } from './step.js';
 

@@ -12,8 +12,14 @@ export class Clock {
   /** Whether the step in progress is the first of its frame. */
   startsFrame = true;
   private owedSteps = 0;
+  private lastStepOfFrame = 0;
 
   constructor(readonly maxStepsPerFrame: number) {}
+
+  /** The time that the frame in progress, or else the last, has brought the game to, in steps. */
+  get time(): number {
+    return this.blend === 1 ? this.step : this.lastStepOfFrame + this.blend;
+  }
 
   /** Returns how many steps a frame of this length brings due. */
   advance(seconds: number, timestep: number): number {
@@ -23,6 +29,7 @@ export class Clock {
     this.blend = this.owedSteps;
     const steps = Math.min(due, this.maxStepsPerFrame);
     this.droppedSeconds += (due - steps) * timestep;
+    this.lastStepOfFrame = this.step + steps;
     return steps;
   }
 }

@@ -1,4 +1,5 @@
 // The drawn vertices of a body of particles.
+import { followShownPose } from '../characters/skin.as';
 import { Buffer } from '../host.as';
 import { Floats, Ints, Vectors } from '../math/arrays.as';
 import { allX, cross, normalized, splat } from '../math/lanes.as';
@@ -23,6 +24,7 @@ export function drawParticles(body: Particles, drawing: Drawing): usize {
   const count = body.nodeCount, blend = allX(messageAddress().u), bytes = 12 * drawing.vertexCount + 4;
   const places = changetype<Vectors>(scratch.reserve((count << 5) + 2 * bytes)), normals = places.from(count), out = changetype<usize>(normals.from(count));
   for (let i = 0; i < count; i++) places[i] = body.startNodes[i] + (body.nodes[i] - body.startNodes[i]) * blend;
+  if (body.skin) followShownPose(body, places);
   normals.clear(count);
   for (let t = 0; t < drawing.triangleCount; t++) {
     const corners = drawing.triangles.from(3 * t), a = places[corners[0]];

@@ -33,6 +33,9 @@ export class Particles extends Body {
   /** The rest may be 0. `project` solves stiff constraints, by the inverse masses in `points`; `confine` runs after contacts. */
   project: u32;
   confine: u32;
+  /** A character's `Garment`, and the hook that keeps the nodes near it, just before contacts. Both may be 0. */
+  skin: usize;
+  limit: u32;
   /** The substeps that it asks for, those that its constraints needed in the last step, and those of its island. */
   wantedSubsteps: i32;
   loadSubsteps: f32;

@@ -47,6 +47,7 @@ export function runSubsteps(root: Body): void {
     braceLocks(substep);
     for (let body = first; exists(body); body = particlesAfter(body)) runHook(body.project, body);
     releaseLocks();
+    for (let body = first; exists(body); body = particlesAfter(body)) runHook(body.limit, body);
     solveContacts(substep);
     // So that a body that the ground or a joint holds does not seem free.
     if (hasRigidConstraints) sweepRigidConstraints();

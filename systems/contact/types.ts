@@ -83,6 +83,8 @@ export interface SoftBody {
   poseVersion: number;
   /** What it cost in the last step, ms. Kept up only while the layer `measuresBodies`. */
   costMs: number;
+  /** The character that wears it, if any. */
+  readonly wearer?: object;
   /** What it alone holds of the heap. */
   readonly arena: { readonly usedBytes: number };
   /** Frees everything it holds. */
@@ -111,6 +113,8 @@ export interface RigidSide {
   approach(index: number, part: Part): void;
   /** Brings a body into this step's solve, or returns nothing if it has been removed or disabled. */
   mirror(handle: number): Mover | undefined;
+  /** Collides a part with a collider that Rapier's queries cannot find. */
+  meet(part: Part, handle: number): void;
   /** Lets a mirrored body sleep with the island it is in. */
   putToSleep(mover: Mover): void;
 }

@@ -56,6 +56,17 @@ export interface Launch extends Pose {
   angularVelocity: Vector;
 }
 
+/** A character that wears a body, and moves its pins. */
+export interface Wearer {
+  /** Whether it moves in this step. */
+  readonly isMoving: boolean;
+  /** Puts the nodes where it now holds them. */
+  place(): void;
+  /** Gives the pins their goals, once the step has started. */
+  aim(): void;
+  prepareDrawing(blend: number): void;
+}
+
 const VECTOR_FIELDS = [
   'nodes',
   'startNodes',
@@ -106,6 +117,7 @@ export abstract class ParticleBody implements GameBody, Part {
   pinsMovedStep = -1;
   poseVersion = 0;
   costMs = 0;
+  wearer: Wearer | undefined = undefined;
   readonly edges: EdgeTable;
   private readonly drawing: ParticleDrawing;
   private readonly centre: Vector;
@@ -294,6 +306,7 @@ export abstract class ParticleBody implements GameBody, Part {
   }
 
   placeAtRest({ position, rotation }: Pose): void {
+    if (this.wearer) return this.wearer.place();
     const { centre } = this;
     this.rotation = copyQuaternion(rotation);
     this.layer.context.heap.setPosition(this.address + Layout.originX, add(position, rotate(rotation, centre)));

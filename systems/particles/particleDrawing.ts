@@ -49,6 +49,7 @@ export class ParticleDrawing {
     if (this.poseVersion === body.poseVersion && this.blend === blend) return drawn;
     this.poseVersion = body.poseVersion;
     this.blend = blend;
+    body.wearer?.prepareDrawing(blend);
     heap.f32[(kernels.messageAddress() + Message.u) >> 2] = blend;
     const first = kernels.drawParticles(body.address, this.address) >> 2;
     const count = drawn.positions.length;

@@ -41,7 +41,8 @@ export const particleMaterial: Material = {
     heap.f32[(address + Layout.friction) >> 2] = friction[row];
     heap.f32[(address + Layout.timestep) >> 2] = timestep;
     kernels.startParticles(address);
-    aimPins(body);
+    if (body.wearer) body.wearer.aim();
+    else aimPins(body);
     body.prepareStep();
     heap.setInt(address + Layout.wantedSubsteps, body.pace.choose());
     kernels.guessParticles(address);
@@ -52,6 +53,7 @@ export const particleMaterial: Material = {
     const { address } = body;
     kernels.finishParticles(address);
     body.isQuiet = heap.f32[(address + Layout.speed) >> 2] < QUIET_SPEED * Math.min(body.radius, QUIET_RADIUS);
+    if (body.wearer?.isMoving) body.isQuiet = false;
     components.Particles.substeps[body.row] = heap.getInt(address + Layout.substeps);
     body.poseVersion++;
     body.finishStep();

@@ -47,7 +47,9 @@ export class Characters implements Participant {
     for (const controller of characterControllers) this.applyPushes(controller);
     for (const body of this.layer.bodies) {
       for (const part of body.parts) {
-        if (body.isEnabled && characterControllers.size > 0 && this.isNearCharacter(part)) this.placeStandIn(part);
+        // A character must not trip over its own clothes.
+        if (body.isEnabled && !body.wearer && characterControllers.size > 0 && this.isNearCharacter(part))
+          this.placeStandIn(part);
         else this.removeStandIn(part);
       }
     }

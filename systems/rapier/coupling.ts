@@ -129,6 +129,13 @@ export class Coupling implements Participant, RigidSide {
     return mirror;
   }
 
+  meet(part: Part, handle: number): void {
+    const { rigid, components } = this.layer.context;
+    const collider = findCollider(rigid, handle);
+    if (collider && groupsInteract(components.SoftBody.collisionGroups[part.body.row], collider.collisionGroups()))
+      this.collide(part, this.colliders.of(collider));
+  }
+
   putToSleep(mover: Mover): void {
     this.lull.putToSleep((mover as BodyMirror).handle);
   }
