@@ -18,9 +18,11 @@ import {
 } from 'pliant';
 import { expect, test } from 'vitest';
 import { RegionsLayout as Regions, SolidLayout } from '../kernels/generated.js';
+import { addWheel } from '../samples/worlds/wheel.js';
 import {
   ColliderDesc,
   G,
+  RAPIER,
   RigidBodyDesc,
   addCube,
   addRigid,
@@ -389,4 +391,50 @@ test.each([
     expect(largestDifference(ends.at(-1), rest)).toBeGreaterThan(0.01);
   }
   expect(largestDifference(...ends)).toBeLessThan(0.005 * 0.6);
+});
+
+test('a pinned body goes idle however it is turned', async () => {
+  const { physics } = await makeWorld({ floor: false, sleep: false });
+  const tets = blockTets([1, 3, 1], 0.1);
+  const posts = Array.from({ length: 60 }, (_, i) =>
+    addSolid(physics, {
+      tets,
+      material: { youngModulus: 1e6 },
+      position: v(i, 0, 0),
+      rotation: { x: 0, y: Math.sin(i), z: 0, w: Math.cos(i) },
+      pinned: ({ y }) => y < -0.14,
+    }),
+  );
+  run(physics, 1);
+  expect(posts.filter((post) => !physics.layer.bodyOf(post).parts[0].isIdle)).toEqual([]);
+});
+
+/** Runs a world, and returns how many solves with the factor a solid's step took, on average. */
+function solvesPerStep(physics, entity, seconds, afterStep = () => {}) {
+  let [solves, steps] = [0, 0];
+  physics.layer.bodyOf(entity).parts[0].material.relax = ({ address }) =>
+    (solves += physics.kernels.relaxSolid(address));
+  run(physics, seconds, () => afterStep(steps++));
+  return solves / steps;
+}
+
+test('a rolling wheel keeps a rigid hub, and takes about one solve a step with it or without', async () => {
+  for (const adaptive of [true, false]) {
+    const { physics } = await makeWorld({ floor: false, sleep: false, adaptive });
+    const [{ entity }] = addWheel(RAPIER, physics).solids;
+    let mixedSteps = 0;
+    expect(solvesPerStep(physics, entity, 4, () => (mixedSteps += fractionOf(physics, entity) > 0))).toBeLessThan(1.4);
+    if (adaptive) expect(mixedSteps).toBeGreaterThan(0.8 * 240);
+  }
+});
+
+test('a soft flap on a stiff arm takes few solves', async () => {
+  const { physics } = await makeWorld({ floor: false, sleep: false, adaptive: false });
+  const arm = addSolid(physics, {
+    tets: blockTets([18, 2, 2], 0.1),
+    material: { youngModulus: 2e5 },
+    stiffnessScale: ({ x }) => (x < 0.2 ? 1000 : 1),
+    pinned: ({ x }) => x < -0.89,
+  });
+  expect(solvesPerStep(physics, arm, 3)).toBeLessThan(2.2);
 });

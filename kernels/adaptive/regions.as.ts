@@ -9,6 +9,7 @@ import { Matrix, compose, fromRotationVector, matrixIn } from '../math/matrix.as
 import { Symmetric4 } from '../math/polar.as';
 import { addGradientOfBatches } from '../solids/elements.as';
 import { Model, Solid } from '../solids/model.as';
+import { fitRotations } from '../solids/rotations.as';
 
 @unmanaged
 export class Region {
@@ -42,7 +43,7 @@ export const MAX_REGIONS = 31;
 export const CALM_STEPS = 4;
 /** Smaller regions, and fewer rigid tetrahedra than this share in all, cost more than they save. */
 const MIN_REGION_TETS = 10;
-export const MIN_RIGID_SHARE: f32 = 0.25;
+export const MIN_RIGID_SHARE: f32 = 0.15;
 
 @unmanaged
 export class Regions {
@@ -68,6 +69,10 @@ export class Regions {
   ofNode: Bytes;
   /** 1 for a batch whose four tetrahedra are all rigid. */
   ofBatch: Bytes;
+  /** 1 for four nodes in a row whose tetrahedra are all rigid. */
+  ofGroup: Bytes;
+  /** The most that a region can have turned since those nodes' rotations were fitted, rad. */
+  turn: f32;
   /** Of each rigid node, in its region's axes: its place from the centre, and the gradient of those batches. */
   offsets: Vectors;
   gradients: Vectors;
@@ -78,9 +83,9 @@ export class Regions {
   stress: f32;
 }
 
-/** @inline */
-export function nodeOf(model: Model, tet: i32, corner: i32): i32 {
-  return load<i32>(changetype<usize>(element(model.batches, tet >> 2)) + 16 * (tet & 3) + 4 * corner) >> 4;
+/** The byte offsets of a tetrahedron's nodes, which are 16 times their indices. @inline */
+export function cornersOf(model: Model, tet: i32): Ints {
+  return changetype<Ints>(element(model.batches, tet >> 2)).from(4 * (tet & 3));
 }
 
 export function dissolveRegions(solid: Solid): void {
@@ -99,29 +104,27 @@ const VISITED = 255;
 /** Algorithm 2: a breadth-first search across faces, which leaves out a tetrahedron with a node in another region. */
 function growRegion(solid: Solid, seed: i32, queue: Ints): void {
   const regions = solid.regions, model = solid.model, id = regions.count + 1;
+  const ofTet = regions.ofTet, ofNode = regions.ofNode, calmSteps = regions.calmSteps, adjacency = regions.adjacency;
   let queued = 1, size = 0;
   queue[0] = seed;
-  regions.ofTet[seed] = VISITED;
+  ofTet[seed] = VISITED;
   for (let next = 0; next < queued; next++) {
-    const tet = queue[next];
-    let isFree = true;
-    for (let k = 0; k < 4; k++) {
-      const owner = regions.ofNode[nodeOf(model, tet, k)];
-      if (owner != 0 && owner != id) isFree = false;
-    }
-    if (!isFree) continue;
+    const tet = queue[next], corners = cornersOf(model, tet);
+    // Its own nodes are not marked until it is known to be large enough.
+    if (id > 1 && (ofNode[corners[0] >> 4] | ofNode[corners[1] >> 4] | ofNode[corners[2] >> 4] | ofNode[corners[3] >> 4])) continue;
     queue[size++] = tet;
     for (let k = 0; k < 4; k++) {
-      const neighbour = regions.adjacency[4 * tet + k];
-      if (neighbour < 0 || regions.ofTet[neighbour] != 0 || regions.calmSteps[neighbour] < CALM_STEPS) continue;
-      regions.ofTet[neighbour] = VISITED;
+      const neighbour = adjacency[4 * tet + k];
+      if (neighbour < 0 || ofTet[neighbour] != 0 || calmSteps[neighbour] < CALM_STEPS) continue;
+      ofTet[neighbour] = VISITED;
       queue[queued++] = neighbour;
     }
   }
   if (size < min(MIN_REGION_TETS, model.tetCount)) return;
   for (let i = 0; i < size; i++) {
-    regions.ofTet[queue[i]] = id;
-    for (let k = 0; k < 4; k++) regions.ofNode[nodeOf(model, queue[i], k)] = id;
+    const corners = cornersOf(model, queue[i]);
+    ofTet[queue[i]] = id;
+    for (let k = 0; k < 4; k++) ofNode[corners[k] >> 4] = id;
   }
   regions.count = id;
   regions.rigidTetCount += size;
@@ -165,13 +168,27 @@ export function buildRegions(solid: Solid): void {
   }
   regions.version++;
   regions.ofBatch.fill(1, model.batchCount);
-  for (let tet = 0; tet < model.tetCount; tet++) {
-    if (regions.ofTet[tet] == VISITED) regions.ofTet[tet] = 0;
-    if (regions.ofTet[tet] == 0) regions.ofBatch[tet >> 2] = 0;
+  regions.ofGroup.fill(1, (model.nodeCount + 3) >> 2);
+  for (let tet = 0, count = model.tetCount, ofTet = regions.ofTet; tet < count; tet++) {
+    if (ofTet[tet] != 0 && ofTet[tet] != VISITED) continue;
+    ofTet[tet] = 0;
+    regions.ofBatch[tet >> 2] = 0;
+    for (let k = 0; k < 4; k++) regions.ofGroup[cornersOf(model, tet)[k] >> 6] = 0;
   }
+  regions.turn = Infinity;
   measureRegions(solid);
   regions.gradients.clear(model.nodeCount);
   addGradientOfBatches(model, solid.nodes, regions.gradients, nothing<Symmetric4>(), regions.ofBatch, 1);
+}
+
+/** Inside a region, a node's rotation is out of date only once that has turned by this much, rad. */
+const STALE_TURN: f32 = 0.002;
+
+/** Brings the nodes' rotations up to date. */
+export function refreshRotations(solid: Solid): void {
+  const regions = solid.regions, keepsRigid = regions.count > 0 && regions.turn < STALE_TURN;
+  fitRotations(solid.model, solid.nodes, solid.nodeRotations, keepsRigid ? regions.ofGroup : nothing<Bytes>());
+  if (!keepsRigid) regions.turn = 0;
 }
 
 /** Adds the kept gradient of the rigid batches, turned with their regions. */
@@ -236,6 +253,7 @@ export function fitRegions(solid: Solid, fitted: Vectors): f32 {
       region.rotation.setFromQuaternion(region.orientation);
       largestTurn = higher(largestTurn, f32x4.abs(region.angular));
     }
+    regions.turn += highestLane(largestTurn);
     if (highestLane(largestTurn) < 0.01) break;
   }
   let stray = zero();

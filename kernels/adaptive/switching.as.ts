@@ -7,13 +7,13 @@
 // body's strain jumps without anything to see. So a prediction is also scaled to where it would come to rest, and
 // compared with a distance: the tolerance, times VISIBLE_SECONDS, times the solid's radius.
 import { Buffer } from '../host.as';
-import { Bytes, Floats, Ints, Vectors, nothing } from '../math/arrays.as';
+import { Bytes, Floats, Ints, Vectors, element, exists, nothing } from '../math/arrays.as';
 import { dot, higher, highestLane, larger, length, normalized, splat, zero } from '../math/lanes.as';
 import { measureStrainChanges } from '../solids/elements.as';
 import { measureInverseInertia, removeNetImpulse, removeRigidMotion, solveFactor } from '../solids/factor.as';
 import { Matrix } from '../math/matrix.as';
-import { Model, Solid } from '../solids/model.as';
-import { CALM_STEPS, MIN_RIGID_SHARE, buildRegions, dissolveRegions, fitRegions, nodeOf, projectOnRegions } from './regions.as';
+import { Model, Solid, TetBatch } from '../solids/model.as';
+import { CALM_STEPS, MIN_RIGID_SHARE, buildRegions, cornersOf, dissolveRegions, fitRegions, projectOnRegions } from './regions.as';
 
 const VISIBLE_SECONDS: f32 = 0.1;
 /** A dent shows on a large body too, so its radius counts for no more than this many node spacings. */
@@ -23,12 +23,19 @@ const CALM_SHARE: f32 = 0.1;
 /** Steps to wait after finding too little calm, or after a region has had to be dissolved. */
 export const PATIENCE = 12;
 
+/** A tetrahedron this many times stiffer than one that wakes beside it stays rigid, or a tyre would wear its hub away. */
+const STIFFER: f32 = 30;
+
+/** A move of this share of the node spacing, times a strain, cannot cause that strain. */
+const HARMLESS: f32 = 0.1;
+
 /** In radii a second, and in steps. */
 const SLOW: f32 = 0.3;
 const MAX_SHYNESS = 180;
 
 const vectorScratch = changetype<Buffer>(memory.data(16, 16));
 const changeScratch = changetype<Buffer>(memory.data(16, 16));
+const suspectScratch = changetype<Buffer>(memory.data(16, 16));
 const markScratch = changetype<Buffer>(memory.data(16, 16));
 
 /** @inline */
@@ -39,6 +46,11 @@ export function visibleMove(solid: Solid): f32 {
 /** @inline */
 export function wakingStrain(solid: Solid): f32 {
   return solid.regions.tolerance * solid.timestep;
+}
+
+/** @inline */
+function stiffnessOf(model: Model, tet: i32): f32 {
+  return load<f32>(changetype<usize>(element(model.batches, tet >> 2)) + 4 * (tet & 3), offsetof<TetBatch>('mu'));
 }
 
 const restInverseInertia = changetype<Matrix>(memory.data(48, 16));
@@ -83,23 +95,57 @@ export function characterise(model: Model): void {
 }
 
 /**
- * Wakes the rigid tetrahedra whose strain differs between two shapes by more than `limit`, with all that share their
+ * Copies `ofTet`, a batch at a time, for the batches with a node that differs between two shapes by more than
+ * `distance`. Returns nothing if no node does.
+ */
+function findSuspects(solid: Solid, before: Vectors, after: Vectors, distance: f32): Ints {
+  const model = solid.model, ofTet = changetype<Ints>(solid.regions.ofTet);
+  const suspects = changetype<Ints>(suspectScratch.reserve(4 * model.batchCount + model.nodeCount)), hasMoved = changetype<Bytes>(suspects.from(model.batchCount));
+  let moved = 0;
+  for (let i = 0, count = model.nodeCount; i < count; i++) {
+    const isFar = i32(v128.any_true(f32x4.gt(f32x4.abs(after[i] - before[i]), splat(distance))));
+    hasMoved[i] = isFar;
+    moved += isFar;
+  }
+  if (moved == 0) return nothing<Ints>();
+  for (let n = 0, count = model.batchCount; n < count; n++) {
+    const corners = cornersOf(model, 4 * n);
+    let any = 0;
+    for (let k = 0; k < 16 && ofTet[n] != 0 && !any; k += 4) {
+      any = hasMoved[corners[k] >> 4] | hasMoved[corners[k + 1] >> 4] | hasMoved[corners[k + 2] >> 4] | hasMoved[corners[k + 3] >> 4];
+    }
+    suspects[n] = any ? ofTet[n] : 0;
+  }
+  return suspects;
+}
+
+/**
+ * Wakes the rigid tetrahedra whose strain differs between two shapes by more than `limit`, with those that share their
  * nodes, so that those are free to move. Returns whether there were any. The regions must then be built again.
  */
 export function wakeStrained(solid: Solid, before: Vectors, after: Vectors, limit: f32): bool {
-  const model = solid.model, regions = solid.regions;
-  const changes = changetype<Floats>(changeScratch.reserve(model.batchCount << 4)), freed = changetype<Bytes>(markScratch.reserve(model.nodeCount));
-  measureStrainChanges(model, before, after, changetype<Vectors>(changes), changetype<Ints>(regions.ofTet));
-  freed.fill(0, model.nodeCount);
+  const model = solid.model, regions = solid.regions, tetCount = model.tetCount;
+  const suspects = findSuspects(solid, before, after, HARMLESS * limit * solid.surface.spacing);
+  if (!exists(suspects)) return false;
+  const changes = changetype<Vectors>(changeScratch.reserve(model.batchCount << 4));
+  measureStrainChanges(model, before, after, changes, suspects);
+  // The stiffest woken tetrahedron at each node.
+  const woken = changetype<Floats>(markScratch.reserve(model.nodeCount << 2));
+  memory.fill(changetype<usize>(woken), 0, model.nodeCount << 2);
   let any = false;
-  for (let tet = 0; tet < model.tetCount; tet++) {
-    if (regions.ofTet[tet] == 0 || changes[tet] <= limit * limit) continue;
-    for (let k = 0; k < 4; k++) freed[nodeOf(model, tet, k)] = 1;
-    any = true;
+  for (let n = 0, count = model.batchCount; n < count; n++) {
+    if (suspects[n] == 0) continue;
+    for (let lanes = i32x4.bitmask(f32x4.gt(changes[n], splat(limit * limit))); lanes; lanes &= lanes - 1) {
+      const tet = 4 * n + ctz(lanes), corners = cornersOf(model, tet);
+      if (regions.ofTet[tet] == 0) continue;
+      for (let k = 0; k < 4; k++) woken[corners[k] >> 4] = larger(woken[corners[k] >> 4], stiffnessOf(model, tet));
+      any = true;
+    }
   }
-  for (let tet = 0; tet < model.tetCount && any; tet++) {
-    const isFreed = freed[nodeOf(model, tet, 0)] | freed[nodeOf(model, tet, 1)] | freed[nodeOf(model, tet, 2)] | freed[nodeOf(model, tet, 3)];
-    if (isFreed || regions.ofTet[tet] == 0) regions.calmSteps[tet] = 0;
+  for (let tet = 0; tet < tetCount && any; tet++) {
+    const corners = cornersOf(model, tet);
+    const beside = highestLane(f32x4(woken[corners[0] >> 4], woken[corners[1] >> 4], woken[corners[2] >> 4], woken[corners[3] >> 4]));
+    if (beside * STIFFER > stiffnessOf(model, tet) || regions.ofTet[tet] == 0) regions.calmSteps[tet] = 0;
   }
   return any;
 }
@@ -126,8 +172,7 @@ export function noteWaking(solid: Solid): void {
 
 /** `strayed` is where a prediction would put the nodes, at most `stray` from `kept`. Returns whether regions changed. */
 function wakeIfStrayed(solid: Solid, kept: Vectors, strayed: Vectors, stray: f32): bool {
-  const limit = wakingStrain(solid);
-  if (stray > 0.1 * limit * solid.surface.spacing && wakeStrained(solid, kept, strayed, limit)) buildRegions(solid);
+  if (wakeStrained(solid, kept, strayed, wakingStrain(solid))) buildRegions(solid);
   else if (stray * solid.model.lag > visibleMove(solid)) wakeAll(solid);
   else return false;
   if (solid.regions.count == 0) noteWaking(solid);
@@ -135,25 +180,23 @@ function wakeIfStrayed(solid: Solid, kept: Vectors, strayed: Vectors, stray: f32
 }
 
 /**
- * Wakes the rigid elements that a step from the nodes, by minus `step`, would deform, and then restricts the step to
- * the regions that are left. Returns whether any woke.
+ * Wakes the rigid elements that a move of the nodes by minus `step` would deform, and returns whether there were any.
+ * `rigidPart` is the step's projection on the regions, and is kept so.
  */
-export function wakeForStep(solid: Solid, step: Vectors): bool {
-  const count = solid.nodeCount, rigidPart = changetype<Vectors>(vectorScratch.reserve(count << 5)), strayed = rigidPart.from(count);
-  rigidPart.copy(step, count);
-  projectOnRegions(solid, rigidPart, false);
+export function wakeForStep(solid: Solid, step: Vectors, rigidPart: Vectors): bool {
+  const count = solid.nodeCount, strayed = changetype<Vectors>(vectorScratch.reserve(count << 4));
   let stray = zero();
   for (let i = 0; i < count; i++) {
     strayed[i] = solid.nodes[i] + rigidPart[i] - step[i];
     stray = higher(stray, f32x4.abs(rigidPart[i] - step[i]));
   }
-  const hasWoken = wakeIfStrayed(solid, solid.nodes, strayed, highestLane(stray));
-  if (hasWoken) projectOnRegions(solid, step, false);
-  else step.copy(rigidPart, count);
-  return hasWoken;
+  if (!wakeIfStrayed(solid, solid.nodes, strayed, highestLane(stray))) return false;
+  rigidPart.copy(step, count);
+  projectOnRegions(solid, rigidPart, false);
+  return true;
 }
 
-/** The nodes hold the contacts' elastic response. Regions that it deforms wake; the others take their shape back. */
+/** The nodes hold the prediction and the contacts' elastic response. Regions that those deform wake; the others take their shape back. */
 export function enforceRegions(solid: Solid): void {
   const fitted = changetype<Vectors>(vectorScratch.reserve(solid.nodeCount << 4));
   if (!wakeIfStrayed(solid, fitted, solid.nodes, fitRegions(solid, fitted))) solid.nodes.copy(fitted, solid.nodeCount);

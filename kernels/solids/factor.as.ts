@@ -11,8 +11,12 @@ export function solveFactor(model: Model, values: Vectors): void {
   // A block's columns are three floats apart, so each load drags in a fourth lane that the result must not use.
   let block = model.blocks, row = rows;
   for (let j = 0; j < count; j++) {
-    const value = values[j], x = allX(value), y = allY(value), z = allZ(value);
-    for (const end = rows + (starts[j + 1] << 2); row < end; row += 4, block += 36) {
+    const value = values[j], x = allX(value), y = allY(value), z = allZ(value), end = rows + (starts[j + 1] << 2);
+    if (!v128.any_true(value)) {
+      block += 9 * (end - row);
+      row = end;
+    }
+    for (; row < end; row += 4, block += 36) {
       const target = base + load<u32>(row);
       v128.store(target, v128.load(target) - (v128.load(block) * x + v128.load(block, 12) * y + v128.load(block, 24) * z));
     }
@@ -81,6 +85,13 @@ export function applyTurnedFactor(solid: Solid, shape: Vectors, values: Vectors)
   removeRigidMotion(model, shape, solid.localInverseInertia, values);
 }
 
+/**
+ * An impulse at one point is zero nearly everywhere, which spares most of the forward pass, unless its rigid part is
+ * taken out first. That is needed once a node's stiffness, h²k, is this many times the whole mass: the deformation
+ * would drown in the rounding of the rigid motion.
+ */
+const MAX_SPARSE_STIFFNESS: f32 = 100;
+
 const columnScratch = changetype<Buffer>(memory.data(16, 16));
 const restInverseInertia = changetype<Matrix>(memory.data(48, 16));
 
@@ -88,10 +99,11 @@ const restInverseInertia = changetype<Matrix>(memory.data(48, 16));
 export function fillColumn(solid: Solid, point: i32, column: usize): void {
   const model = solid.model, count = model.nodeCount, values = changetype<Vectors>(columnScratch.reserve(count << 4));
   measureInverseInertia(restInverseInertia, model.masses, model.restNodes, count);
+  const spacing = solid.surface.spacing, isStiff = model.stiffness > MAX_SPARSE_STIFFNESS * <f32>count * model.mass * spacing * spacing;
   for (let axis = 0; axis < 3; axis++) {
     values.clear(count);
     solid.addAtPoint(values, point, f32x4(<f32>(axis == 0), <f32>(axis == 1), <f32>(axis == 2), 0));
-    removeNetImpulse(model, model.restNodes, restInverseInertia, values);
+    if (isStiff) removeNetImpulse(model, model.restNodes, restInverseInertia, values);
     solveFactor(model, values);
     removeRigidMotion(model, model.restNodes, restInverseInertia, values);
     for (let i = 0; i < count; i++) v128.store(column + 16 + axis * solid.responseBytes + 12 * i, values[i]);

@@ -86,8 +86,11 @@ export class Solid extends Body {
   lastChanges: Vectors;
   /** Where inertia alone would take each node: in the axes of `carrier`, or of the frame if that is clamped. */
   targets: Vectors;
-  /** How many more small steps under contact may go unchecked, the factor having just predicted one well. */
+  /** How many more small steps may go unchecked, the factor having just predicted one well. */
   trustedSteps: i32;
+  /** Whether that one was under contact, and if not, the share of it that was left undone. */
+  isTrustedPressed: bool;
+  leftover: f32;
   /** Counts the checks that found it tangled, and then the steps of untangling it. */
   tangle: i32;
   stepsUnchecked: i32;

@@ -47,9 +47,9 @@ function moveFreeFrame(solid: Solid): void {
 }
 
 function moveClampedFrame(solid: Solid): void {
-  // Rounding must not keep a body that is pinned in place from being still.
+  // Rounding, of the origin or from normalising the orientation, must not keep a body pinned in place from being still.
   solid.travel = length(solid.pinTravel) > 1e-9 ? solid.pinTravel : zero();
-  if (!v128.any_true(f32x4.ne(solid.pinOrientation, solid.orientation))) return;
+  if (length(solid.pinOrientation - solid.orientation) < 3e-7) return;
   solid.orientation = solid.pinOrientation;
   solid.rotation.setFromQuaternion(solid.orientation);
   solid.spin = toRotationVector(compose(solid.orientation, conjugate(solid.startOrientation)));

@@ -1,17 +1,17 @@
 // How the neighbourhood of each node is deformed and turned.
-import { Vectors, element } from '../math/arrays.as';
+import { Bytes, Vectors, element, exists } from '../math/arrays.as';
 import { rowW, rowX, rowY, rowZ, zero } from '../math/lanes.as';
 import { Matrix } from '../math/matrix.as';
 import { Matrix4, Symmetric4, polarRotation } from '../math/polar.as';
 import { Model } from './model.as';
 
-/** The deformation gradient at each node that best fits its neighbours, by least squares. */
-export function fitGradients(model: Model, nodes: Vectors, gradients: Matrix): void {
+/** The deformation gradient that best fits its neighbours, by least squares, at each node from `first` up to `end`. */
+export function fitGradients(model: Model, nodes: Vectors, gradients: Matrix, first: i32, end: i32): void {
   const starts = model.neighbourStarts, neighbours = model.neighbours;
-  for (let i = 0, count = model.nodeCount; i < count; i++) {
+  for (let i = first; i < end; i++) {
     const centre = nodes[i];
     let x = zero(), y = zero(), z = zero();
-    for (let k = starts[i], end = starts[i + 1]; k < end; k++) {
+    for (let k = starts[i], last = starts[i + 1]; k < last; k++) {
       const entry = changetype<usize>(neighbours.from(k)), edge = nodes[load<i32>(entry, 12)] - centre;
       x = x + edge * v128.load32_splat(entry);
       y = y + edge * v128.load32_splat(entry, 4);
@@ -21,12 +21,13 @@ export function fitGradients(model: Model, nodes: Vectors, gradients: Matrix): v
   }
 }
 
-/** `rotations` must have room for a multiple of four nodes. */
-export function fitRotations(model: Model, nodes: Vectors, rotations: Matrix): void {
+/** `rotations` must have room for a multiple of four nodes. Given a flag for each four, it leaves those with one set. */
+export function fitRotations(model: Model, nodes: Vectors, rotations: Matrix, isKept: Bytes): void {
   const f = changetype<Matrix4>(memory.data(144, 16)), r = changetype<Matrix4>(memory.data(144, 16));
   const gram = changetype<Symmetric4>(memory.data(96, 16)), none = zero();
-  fitGradients(model, nodes, rotations);
   for (let i = 0, count = model.nodeCount; i < count; i += 4) {
+    if (exists(isKept) && isKept[i >> 2]) continue;
+    fitGradients(model, nodes, rotations, i, min(i + 4, count));
     const a = element(rotations, i), b = element(a, 1), c = element(a, 2), d = element(a, 3);
     f.xx = rowX(a.x, b.x, c.x, d.x); f.yx = rowY(a.x, b.x, c.x, d.x); f.zx = rowZ(a.x, b.x, c.x, d.x);
     f.xy = rowX(a.y, b.y, c.y, d.y); f.yy = rowY(a.y, b.y, c.y, d.y); f.zy = rowZ(a.y, b.y, c.y, d.y);

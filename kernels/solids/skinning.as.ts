@@ -35,7 +35,7 @@ export function skinSolid(solid: Solid, skin: Skin, positions: usize, normals: u
     nodes[i] = end + (solid.lastOrigin + solid.startRotation.times(solid.startNodes[i]) - end) * back;
   }
   // Normals go by the cofactors of the deformation gradient. Blending those of the nodes hides the tetrahedra.
-  fitGradients(solid.model, nodes, cofactors);
+  fitGradients(solid.model, nodes, cofactors, 0, count);
   for (let i = 0; i < count; i++) {
     const f = element(cofactors, i);
     f.set(cross(f.y, f.z), cross(f.z, f.x), cross(f.x, f.y));

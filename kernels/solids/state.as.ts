@@ -2,6 +2,7 @@
 import { characterise, wakeAll } from '../adaptive/switching.as';
 import { loosen } from '../adaptive/wholeBody.as';
 import { placeSurface } from '../contact/body.as';
+import { Bytes, nothing } from '../math/arrays.as';
 import { cross, getX, larger, length, splat, zero } from '../math/lanes.as';
 import { conjugate, rotate } from '../math/matrix.as';
 import { messageAddress } from '../message.as';
@@ -26,7 +27,7 @@ export function holdSolid(solid: Solid): void {
   solid.startNodes.copy(solid.nodes, solid.nodeCount);
   solid.clearStep();
   solid.lastOrigin = zero();
-  fitRotations(solid.model, solid.nodes, solid.nodeRotations);
+  fitRotations(solid.model, solid.nodes, solid.nodeRotations, nothing<Bytes>());
   measureInverseInertia(solid.localInverseInertia, solid.model.masses, solid.nodes, solid.nodeCount);
   solid.startInertiaTrace = solid.localInverseInertia.trace();
   placeSurface(solid);

@@ -31,6 +31,7 @@ export function allocateRegions(arena: Arena, piece: Piece): number {
     ofTet: 4 * Math.ceil(tetCount / 4),
     ofNode: nodeCount,
     ofBatch: Math.ceil(tetCount / 4),
+    ofGroup: Math.ceil(nodeCount / 4),
   };
   const address = arena.allocate(Object.values(sizes).reduce((sum, bytes) => sum + bytes, Regions.byteLength));
   let next = address + Regions.byteLength;

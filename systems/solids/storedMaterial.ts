@@ -4,6 +4,7 @@ import { shapeGradients } from '../../geometry/tets.js';
 import { ModelLayout as Model, TetBatchLayout as Batch } from '../../kernels/generated.js';
 import { Arena, type Heap } from '../../kernels/heap.js';
 import { type Factor, factorise } from './cholesky.js';
+import { type StoredNeighbours, storeNeighbours } from './neighbours.js';
 import type { Pins } from './pins.js';
 import type { StoredPiece, StoredShape } from './storedShape.js';
 
@@ -59,6 +60,7 @@ interface Prepared {
   damping: number;
   factor: Factor;
   batches: number;
+  neighbours: StoredNeighbours;
 }
 
 /** The costly part of a piece's model. */
@@ -74,9 +76,8 @@ function* prepare(
   const { youngModulus, poissonRatio, density } = material;
   const mu = youngModulus / (2 * (1 + poissonRatio));
   const lambdaOverMu = (2 * poissonRatio) / (1 - 2 * poissonRatio);
-  const mus = piece.stiffnessVolumes.map(
-    (volume, tet) => mu * volume * timestep * timestep * (stiffnessScales?.[piece.sourceTets[tet]] ?? 1),
-  );
+  const scales = Float64Array.from(piece.sourceTets, (source) => stiffnessScales?.[source] ?? 1);
+  const mus = piece.stiffnessVolumes.map((volume, tet) => mu * volume * timestep * timestep * scales[tet]);
   const lambdas = mus.map((value) => value * lambdaOverMu);
   const crushes = piece.stiffnessVolumes.map(
     (volume, tet) => CRUSH_PER_SHEAR * mus[tet] + CRUSH_PER_INERTIA * density * volume * stored.spacing ** 2,
@@ -89,7 +90,8 @@ function* prepare(
   yield;
   const factor = yield* factorise(piece, masses, withDamping(mus), withDamping(lambdas), freedom);
   const batches = yield* storeBatches(arena, stored, mus, lambdas, crushes);
-  return { mus, lambdaOverMu, masses, freedom, damping, factor, batches };
+  const neighbours = yield* storeNeighbours(arena, piece, scales);
+  return { mus, lambdaOverMu, masses, freedom, damping, factor, batches, neighbours };
 }
 
 export class PieceModel {
@@ -108,7 +110,7 @@ export class PieceModel {
     private readonly arena: Arena,
     stored: StoredPiece,
     material: Elasticity,
-    { mus, lambdaOverMu, masses, freedom, damping, factor, batches }: Prepared,
+    { mus, lambdaOverMu, masses, freedom, damping, factor, batches, neighbours }: Prepared,
   ) {
     const { nodeCount } = stored;
     const { density } = material;
@@ -121,12 +123,11 @@ export class PieceModel {
     this.columnLimit = Math.max(MIN_COLUMN_BYTES, COLUMN_BYTES_PER_TET * mus.length) / (3 * this.responseBytes);
     this.isClamped = freedom.includes(0);
     this.mass = stored.volume * density;
-    const { restNodes, neighbourStarts, neighbours, columnStarts, rows } = stored;
+    const { restNodes, columnStarts, rows } = stored;
     heap.setInts(this.address, Model, {
       nodeCount,
       restNodes,
-      neighbourStarts,
-      neighbours,
+      ...neighbours,
       columnStarts,
       rows,
       masses: arena.floats(masses),

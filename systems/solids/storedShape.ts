@@ -1,20 +1,9 @@
 // A solid's shape on the heap: what all bodies made from one mesh share, whatever their material.
 import { wingedEdges } from '../../geometry/edges.js';
-import { type Sliced, inSlices } from '../../geometry/slices.js';
+import type { Sliced } from '../../geometry/slices.js';
 import type { Piece, SolidShape } from '../../geometry/solidShape.js';
-import { neighboursOf } from '../../geometry/tets.js';
 import { gather, vertexNormals } from '../../geometry/triangles.js';
-import {
-  type Vector,
-  addScaled,
-  cross,
-  dot,
-  length,
-  pointAt,
-  scale,
-  subtract,
-  vector,
-} from '../../geometry/vectors.js';
+import { type Vector, addScaled, length, pointAt, vector } from '../../geometry/vectors.js';
 import { SkinLayout, SurfaceLayout } from '../../kernels/generated.js';
 import { Arena, type Heap } from '../../kernels/heap.js';
 import { type StoredTopology, storeEmbeddings, storeTopology } from '../contact/surfaces.js';
@@ -38,8 +27,6 @@ export interface StoredPiece {
   coarse: CoarseSurface | undefined;
   /** Heap addresses. */
   restNodes: number;
-  neighbourStarts: number;
-  neighbours: number;
   columnStarts: number;
   rows: number;
   embeddings: number;
@@ -53,29 +40,6 @@ const SHARP_COSINE = 0.82;
 const SKIN = 0.001;
 const SKIN_SHARE = 0.01;
 const SPARE_MATERIALS = 1;
-
-/** For each neighbour j of node i, the vector w that makes Σ (x_j − x_i)·wᵀ the least-squares deformation gradient. */
-function* storeNeighbours(arena: Arena, piece: Piece): Sliced<{ neighbourStarts: number; neighbours: number }> {
-  const lists = yield* neighboursOf(piece.tets, piece.sourceNodes.length);
-  const starts = [0];
-  for (const list of lists) starts.push(starts.at(-1)! + list.length);
-  const neighbours = arena.allocate(16 * starts.at(-1)!);
-  yield* inSlices(lists.length, 15, (node) => {
-    const list = lists[node];
-    const centre = pointAt(piece.positions, node);
-    const edges = list.map((other) => subtract(pointAt(piece.positions, other), centre));
-    const [x, y, z] = (['x', 'y', 'z'] as const).map((axis) =>
-      edges.reduce((sum, edge) => addScaled(sum, edge, edge[axis], sum), vector()),
-    );
-    const [yz, zx, xy] = [cross(y, z), cross(z, x), cross(x, y)];
-    edges.forEach((edge, k) => {
-      const entry = neighbours + 16 * (starts[node] + k);
-      arena.heap.setVector(entry, scale(vector(dot(yz, edge), dot(zx, edge), dot(xy, edge)), 1 / dot(x, yz)));
-      arena.heap.setInt(entry + 12, list[k]);
-    });
-  });
-  return { neighbourStarts: arena.ints(starts), neighbours };
-}
 
 function* storeSurface(arena: Arena, { surface, sourceNodes }: Piece, spacing: number, radius: number) {
   const { nodes, weights } = surface.embedding;
@@ -146,7 +110,6 @@ function* storePiece(arena: Arena, piece: Piece, spacing: number, drawnNormals: 
     restNodes: arena.vectors(rest),
     columnStarts: arena.ints(piece.elimination.starts),
     rows: arena.ints(piece.elimination.rows.map((row) => 16 * row)),
-    ...(yield* storeNeighbours(arena, piece)),
     ...(yield* storeSurface(arena, piece, spacing, radius)),
   };
 }
