@@ -1,5 +1,6 @@
 // Physical errors, computed from positions alone. Each measure turns a scene's samples into named numbers.
 // A sample is { frame, soft, rigid, awake }; `samples` spans the whole run and `tail` its last second.
+import { countCrossings } from './crossings.mjs';
 import {
   add,
   bounds,
@@ -94,29 +95,6 @@ function widestRestingGap(bodies, soft) {
   );
 }
 
-/** The number of edges that pierce a triangle of their own sheet. */
-function selfCrossings(body, positions) {
-  const triangles = [...groups(body.triangles, 3)].map((indices) => {
-    const corners = indices.map((i) => point(positions, i));
-    return { indices, corners, ...bounds(corners.flat()) };
-  });
-  return [...groups(body.edges, 2), ...groups(body.shearEdges, 2)].filter(([a, b]) => {
-    const p = point(positions, a),
-      q = point(positions, b);
-    const { min: low, max: high } = bounds([...p, ...q]);
-    return triangles.some(
-      (t) =>
-        t.min[0] <= high[0] &&
-        t.max[0] >= low[0] &&
-        t.min[1] <= high[1] &&
-        t.max[1] >= low[1] &&
-        !t.indices.includes(a) &&
-        !t.indices.includes(b) &&
-        segmentCrossesTriangle(p, q, t.corners),
-    );
-  }).length;
-}
-
 export const measures = {
   cantilever({ softBodies: [beam], gravity }, samples, tail) {
     const end = bounds(beam.positions).max[0];
@@ -152,11 +130,14 @@ export const measures = {
     };
   },
 
-  cloth({ softBodies: [sheet], rigidBodies: [sphere] }, samples, tail) {
+  cloth({ softBodies: [sheet], rigidBodies }, samples, tail) {
     const { soft } = samples.at(-1);
+    const sphere = rigidBodies.find(({ shape }) => shape === 'sphere');
+    const crossings = samples.map((sample) => countCrossings(sample.soft[0], sheet.triangles));
     return {
       ...stretch(sheet, tail),
-      'self-crossings': selfCrossings(sheet, soft[0]),
+      'peak self-crossings': max(crossings),
+      'final self-crossings': crossings.at(-1),
       ...(sphere && {
         'in sphere mm': 1000 * sphereOverlap(soft, sphere.position, sphere.radius),
         'on sphere': bounds(soft[0]).max[1] > sphere.position[1] + 0.5 * sphere.radius,

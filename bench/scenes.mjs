@@ -163,6 +163,17 @@ const clothDrape = (selfCollision) =>
     rigidBodies: [{ shape: 'sphere', radius: 0.5, position: [0, 0, 0], mass: 0, velocity: [0, 0, 0] }],
   });
 
+/** The sheet stands on its edge just above the floor. It leans and is turned a little, so that it folds as it lands. */
+const clothHeap = (selfCollision) =>
+  scene({
+    measure: 'cloth',
+    frames: 240,
+    wallSeconds: 120,
+    drag: 1,
+    softBodies: [placed(sheet(0, selfCollision), [0, 1.1, 0], 0.3, Math.PI / 2 - 0.02)],
+    rigidBodies: [FLOOR],
+  });
+
 /** Straight, inextensible strands pinned at their roots, as one body that collides with nothing. */
 function strands(lines, segments, massEach, bendStiffness) {
   const points = [],
@@ -249,6 +260,8 @@ export const scenes = {
   'cloth-hang-self': () => clothHang(true),
   'cloth-drape': () => clothDrape(false),
   'cloth-drape-self': () => clothDrape(true),
+  'cloth-heap': () => clothHeap(true),
+  'cloth-heap-crossing': () => clothHeap(false),
   rope,
   hair,
   'poke-field': pokeField,

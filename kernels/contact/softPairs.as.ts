@@ -1,12 +1,13 @@
 // Contact between soft bodies, and of a soft body with itself.
 import { splat } from '../math/lanes.as';
+import { linkSheets } from '../sheets/links.as';
 import { Body } from './body.as';
 import { pair } from './contacts.as';
 import { collideEdges, listSoftEdges, visitorSegments } from './edgeContacts.as';
 import { collideVerticesWithFaces } from './faceContacts.as';
 
 export function collideSoftPair(a: Body, b: Body): void {
-  if (a.surface.isSheet && b.surface.isSheet) return;
+  if (a.surface.isSheet && b.surface.isSheet) return linkSheets(a, b);
   pair.skin = a.surface.skin + b.surface.skin;
   pair.slack = a.slack + b.slack;
   collideVerticesWithFaces(a, b);
@@ -18,7 +19,8 @@ export function collideSoftPair(a: Body, b: Body): void {
 }
 
 export function collideWithSelf(body: Body): void {
-  if (body.isRigid || body.surface.isSheet || body.distortion < body.surface.clearance) return;
+  if (body.surface.isSheet) return linkSheets(body, body);
+  if (body.isRigid || body.distortion < body.surface.clearance) return;
   pair.skin = 2 * body.surface.skin;
   pair.slack = body.slack;
   collideVerticesWithFaces(body, body);

@@ -2,6 +2,7 @@
 import { Body } from '../contact/body.as';
 import { lineariseRigidConstraints, sweepRigidConstraints } from '../contact/solver.as';
 import { exists } from '../math/arrays.as';
+import { beginSheets, finishSheets, solveSheets } from '../sheets/sheets.as';
 import { Particles, beginSubsteps, endSubstep, endSubsteps, runHook } from './particles.as';
 import { braceLocks, finishRows, makeRows, releaseLocks, solveContacts } from './rows.as';
 
@@ -37,6 +38,7 @@ export function runSubsteps(root: Body): void {
     body.hasChanged = true;
   }
   makeRows(root, substeps);
+  beginSheets(root);
   const hasRigidConstraints = lineariseRigidConstraints(root);
 
   for (let substep = 1; substep <= substeps; substep++) {
@@ -51,6 +53,8 @@ export function runSubsteps(root: Body): void {
     solveContacts(substep);
     // So that a body that the ground or a joint holds does not seem free.
     if (hasRigidConstraints) sweepRigidConstraints();
+    // Last, as a sheet comes back from a dip into a collider's skin, but not from passing through another.
+    solveSheets(substep, substeps);
     for (let body = first; exists(body); body = particlesAfter(body)) {
       runHook(body.confine, body);
       endSubstep(body);
@@ -59,6 +63,7 @@ export function runSubsteps(root: Body): void {
 
   for (let body = first; exists(body); body = particlesAfter(body)) endSubsteps(body);
   finishRows();
+  finishSheets(substeps);
   for (let body = root; exists(body); body = body.nextInIsland) {
     if (body.isDented) body.unresolved = body.absorbResponse();
     body.isDented = false;
