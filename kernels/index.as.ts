@@ -31,7 +31,9 @@ export { aimSkin, carryVelocities, placeOnSkin, setSkin } from './characters/ski
 
 export { drawParticles } from './particles/drawing.as';
 export { finishParticles, guessParticles, holdParticles, startParticles, stopParticles } from './particles/particles.as';
+export { drawRiders, seatRiders } from './particles/riding.as';
 export { awaitsSubsteps, hasParticles, runSubsteps } from './particles/substeps.as';
 
 export { breezeAddress, sampleBreeze } from './cloth/air.as';
 export { addBendingImpulses, addStretchImpulses, setClothHooks } from './cloth/cloth.as';
+export { findOverloads, overloadsAddress } from './cloth/overloads.as';

@@ -11,6 +11,8 @@ export interface ClothMaterial {
   shear?: number;
   /** Bending stiffness, N·m: E·t³ / 12 for a plate of thickness t. Default 2e-5. Higher makes wider folds. */
   bending?: number;
+  /** The strain at which warp or weft breaks, so it bears `stretch` × this, in N/m. Default Infinity. Cotton is about 0.15. */
+  tearStrain?: number;
   /** Coefficients for the air of `setWind`. Default 1.2 each, as for a flat plate. Use less for mesh, and 0 for both to ignore air. */
   airDrag?: number;
   airLift?: number;
@@ -32,12 +34,13 @@ export const fabrics = Object.freeze({
 });
 
 export function checkFabric(call: string, material: ClothMaterial): Fabric {
-  checkOptions(call, 'material', material, Object.keys(COTTON));
+  checkOptions(call, 'material', material, [...Object.keys(COTTON), 'tearStrain']);
   const {
     areaDensity = COTTON.areaDensity,
     stretch = COTTON.stretch,
     shear = COTTON.shear,
     bending = COTTON.bending,
+    tearStrain = Infinity,
     airDrag = COTTON.airDrag,
     airLift = COTTON.airLift,
   } = material;
@@ -58,6 +61,14 @@ export function checkFabric(call: string, material: ClothMaterial): Fabric {
     weft: checkStretch('weft'),
     shear: checkRange(call, 'shear', shear, 0.01, 1e9, 'It is in N/m: cotton is about 10.'),
     bending: checkRange(call, 'bending', bending, 0, 1e6, 'It is in N·m: cotton is about 2e-5, leather 3e-3.'),
+    tearStrain: checkRange(
+      call,
+      'tearStrain',
+      tearStrain,
+      1e-4,
+      Infinity,
+      'It is a share: 0.1 tears at 10 % of stretch.',
+    ),
     airDrag: checkRange(call, 'airDrag', airDrag, 0, 100, 'A flat plate has 1.2.'),
     airLift: checkRange(call, 'airLift', airLift, 0, 100, 'A flat plate has 1.2.'),
   };

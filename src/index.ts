@@ -7,6 +7,7 @@ export { type BudgetedSystem, addBudgetedSystem, setBudget, setViewer } from './
 export { type ClothMaterial, fabrics } from './clothMaterials.js';
 export type { ClothSkin, WeightMap } from './clothSkin.js';
 export { type PhysicsOptions, createPhysics } from './createPhysics.js';
+export { cutCloth, extendVertexData } from './cutCloth.js';
 export type { Physics } from './engine.js';
 export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
 export { type SolidMaterial, materials } from './materials.js';
@@ -40,6 +41,6 @@ export { addSystem, afterRigidStep, beforeRigidStep, step } from './step.js';
 export type { Components } from '../components/index.js';
 export type { Quaternion, Vector } from '../kernels/values.js';
 export type { BudgetReport } from '../systems/budget/report.js';
-export type { BreakEvent, ContactEvent, PhysicsEvent, RigidityEvent } from '../systems/contact/touches.js';
+export type { BreakEvent, ContactEvent, PhysicsEvent, RigidityEvent, TearEvent } from '../systems/contact/touches.js';
 export type { BodyState, Pose, Surface } from '../systems/gameBody.js';
 export type { Phase } from '../systems/schedule.js';

@@ -14,6 +14,8 @@ export interface Surface {
   positions: Float32Array;
   normals: Float32Array;
   indices: Uint32Array;
+  /** Once a cloth has torn, and so has vertices after the mesh's own: for every vertex, the one of the mesh that it came from. */
+  sources?: Uint32Array;
 }
 
 export interface BodyState {

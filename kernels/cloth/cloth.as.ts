@@ -27,6 +27,8 @@ export class Cloth extends Particles {
   curvedBatches: CurvedHingeBatch;
   /** The mean strain that a substep's pass had to take out of the fibres. It falls with the square of the substep. */
   fibreError: f32;
+  /** Of warp or weft. Infinity if it does not tear. */
+  tearStrain: f32;
   /** The wind at each node, m/s, if it is in air. Drag and lift are ½·ρ·C, kg/m³. */
   winds: Vectors;
   isInAir: i32;
@@ -65,9 +67,9 @@ function advanceCloth(cloth: Cloth): void {
 }
 
 function projectCloth(cloth: Cloth): void {
-  const removed = solveFibres(cloth.fibreBatches, cloth.fibreBatchCount, cloth.points, cloth.substepSeconds);
+  const removed = solveFibres(cloth.fibreBatches, cloth.fibreBatchCount, cloth.points, cloth.substepSeconds, cloth.tearStrain);
   cloth.fibreError = removed / <f32>cloth.triangleBatchCount / 8;
-  solveThreads(cloth.threads, cloth.points, cloth.substepSeconds);
+  solveThreads(cloth.threads, cloth.points, cloth.substepSeconds, cloth.tearStrain);
 }
 
 export function setClothHooks(cloth: Cloth): void {

@@ -3,7 +3,7 @@
 //   d = b1·(x1 − x0) + b2·(x2 − x0)     what a unit length of fibre has become
 //   C = |d| − 1                         its strain
 import { Vectors, element } from '../math/arrays.as';
-import { choose, higher, rowW, rowX, rowY, rowZ, splat, sumLanes, zero } from '../math/lanes.as';
+import { choose, higher, lower, rowW, rowX, rowY, rowZ, splat, sumLanes, zero } from '../math/lanes.as';
 import { pointIn0, pointIn1, pointIn2, pointIn3, scatter } from '../math/wide.as';
 
 /** Four triangles that share no node. */
@@ -15,10 +15,12 @@ export class FibreBatch {
   /** 1 / (stiffness × area), 1/J, in tension and in compression. */
   compliance: v128;
   slackCompliance: v128;
+  /** What the tension of the last substep would give the material. */
+  strain: v128;
 }
 
-/** Returns the sum of the strains that it removed. */
-export function solveFibres(batches: FibreBatch, count: i32, points: Vectors, substepSeconds: f32): f32 {
+/** Returns the sum of the strains that it removed. None pulls harder than it would at `yieldStrain`. */
+export function solveFibres(batches: FibreBatch, count: i32, points: Vectors, substepSeconds: f32, yieldStrain: f32): f32 {
   const rate = splat(1 / (substepSeconds * substepSeconds));
   let removed = zero();
   for (let i = 0; i < count; i++) {
@@ -34,7 +36,8 @@ export function solveFibres(batches: FibreBatch, count: i32, points: Vectors, su
     const mobility = share0 * b0 + share1 * b1 + share2 * b2;
     const length = f32x4.sqrt(dx * dx + dy * dy + dz * dz + splat(1e-12)), strain = length - splat(1);
     const alpha = choose(f32x4.gt(strain, zero()), batch.compliance, batch.slackCompliance) * rate;
-    const factor = -strain / ((mobility + alpha) * length);
+    const factor = -lower(strain, splat(yieldStrain) * (mobility + alpha) / alpha) / ((mobility + alpha) * length);
+    batch.strain = -factor * length * alpha;
     removed = removed + higher(-factor * mobility, zero());
     const mx = dx * factor, my = dy * factor, mz = dz * factor;
     scatter(points, at, mx * share0, my * share0, mz * share0);

@@ -112,14 +112,29 @@ function eliminateCorrections(knots: Knot, count: i32, rows: Elimination, h2: v1
   element(rows, 1).upper = zero();
 }
 
+/**
+ * The share of its tensions that each thread can bear, if no edge may pull harder than it would at `yieldStrain`. To
+ * limit those edges alone would leave their neighbours flinging the nodes between.
+ */
+function bearableShare(knots: Knot, count: i32, rows: Elimination, h2: v128, yieldStrain: f32): v128 {
+  const most = h2 * splat(yieldStrain);
+  let solved = zero(), worst = most;
+  for (let i = 1; i < count; i++) {
+    const knot = element(knots, i), row = element(rows, i);
+    solved = row.right + row.upper * solved;
+    worst = higher(worst, ((row.spring + solved) * knot.compliance) / knot.restLength);
+  }
+  return most / worst;
+}
+
 /** @inline */
-function applyCorrections(knots: Knot, count: i32, points: Vectors, rows: Elimination, h2: v128): void {
+function applyCorrections(knots: Knot, count: i32, points: Vectors, rows: Elimination, h2: v128, share: v128): void {
   const rate = splat(1) / h2;
   let solved = zero(), pullX = zero(), pullY = zero(), pullZ = zero();
   for (let i = 1; i < count; i++) {
     const knot = element(knots, i), row = element(rows, i), before = element(rows, i - 1), w = before.w;
     solved = row.right + row.upper * solved;
-    const tension = higher(row.spring + solved, (knot.restLength * splat(-2 * MAX_THRUST)) / (w + row.w + splat(1e-9))), change = tension - row.spring;
+    const tension = higher((row.spring + solved) * share, (knot.restLength * splat(-2 * MAX_THRUST)) / (w + row.w + splat(1e-9))), change = tension - row.spring;
     knot.tension = higher(tension, zero()) * rate;
     const x = row.dx * change, y = row.dy * change, z = row.dz * change;
     scatter(points, changetype<usize>(element(knots, i - 1)), before.x + (x - pullX) * w, before.y + (y - pullY) * w, before.z + (z - pullZ) * w);
@@ -129,12 +144,13 @@ function applyCorrections(knots: Knot, count: i32, points: Vectors, rows: Elimin
   scatter(points, changetype<usize>(element(knots, count - 1)), last.x - pullX * last.w, last.y - pullY * last.w, last.z - pullZ * last.w);
 }
 
-export function solveThreads(threads: Threads, points: Vectors, substepSeconds: f32): void {
+export function solveThreads(threads: Threads, points: Vectors, substepSeconds: f32, yieldStrain: f32): void {
   const rows = changetype<Elimination>(scratch.reserve((threads.longest + 1) * offsetof<Elimination>())), h2 = splat(substepSeconds * substepSeconds);
   for (let batch = 0; batch < threads.batchCount; batch++) {
     const knots = element(threads.knots, threads.starts[batch]), count = threads.starts[batch + 1] - threads.starts[batch];
     eliminateSprings(knots, count, points, rows, h2);
     eliminateCorrections(knots, count, rows, h2);
-    applyCorrections(knots, count, points, rows, h2);
+    const share = yieldStrain < Infinity ? bearableShare(knots, count, rows, h2, yieldStrain) : splat(1);
+    applyCorrections(knots, count, points, rows, h2, share);
   }
 }

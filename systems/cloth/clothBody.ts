@@ -6,8 +6,10 @@ import { ParticleBody, type ParticleShape } from '../particles/particleBody.js';
 import { AIR_DENSITY, type Fabric } from './fabric.js';
 import { type Chamber, Inflation } from './inflation.js';
 import { inverseInertiasOf } from './pinInertia.js';
+import { rip } from './ripping.js';
 import { storeBending } from './storedBending.js';
 import { storeMembrane } from './storedMembrane.js';
+import { Tearing } from './tearing.js';
 
 /** Substeps a second. Past the most, shear and bending are softened to what that many can bear. */
 const [LEAST_RATE, GREATEST_RATE] = [480, 1920];
@@ -24,9 +26,17 @@ export class ClothBody extends ParticleBody {
   readonly onTopologyChange: ((parents: number[]) => void)[] = [];
   readonly catchesAir: boolean;
   inflation: Inflation | undefined = undefined;
+  /** Of the surface, before it tore. */
+  readonly givenVertexCount = this.vertexCount;
   private readonly rate: number;
+  private torn: Tearing | undefined;
 
-  constructor(layer: ContactLayer, shape: ParticleShape, fabric: Fabric, weave: Weave) {
+  constructor(
+    layer: ContactLayer,
+    shape: ParticleShape,
+    private readonly fabric: Fabric,
+    private readonly weave: Weave,
+  ) {
     super(layer, shape, Layout.byteLength);
     const { arena, address, edges } = this;
     const pattern = {
@@ -40,6 +50,7 @@ export class ClothBody extends ParticleBody {
     this.rate = Math.min(Math.max(LEAST_RATE, membrane.rate, bending.rate), GREATEST_RATE);
     arena.heap.setInts(address, Layout, { ...membrane.fields, ...bending.fields, impulses: this.allocateVectors() });
     arena.heap.f32.set(inverseInertiasOf(shape, this.rate), arena.heap.getInt(address + Layout.inverseInertias) >> 2);
+    arena.heap.setFloat(address + Layout.tearStrain, fabric.tearStrain);
     this.nodeArrays.follow(16, address + Layout.impulses);
     arena.heap.setFloat(address + Layout.bending, fabric.bending);
     arena.heap.setFloat(address + Layout.areaDensity, fabric.areaDensity);
@@ -49,6 +60,10 @@ export class ClothBody extends ParticleBody {
     layer.context.kernels.setClothHooks(address);
   }
 
+  get tearing(): Tearing {
+    return (this.torn ??= new Tearing(this, this.weave));
+  }
+
   leastSubsteps(): number {
     // Rapier rounds its timestep to f32.
     return Math.ceil(Math.max(this.rate, this.inflation?.rate ?? 0) * this.layer.context.timestep - 1e-3);
@@ -56,6 +71,7 @@ export class ClothBody extends ParticleBody {
 
   override finishStep(): void {
     this.inflation?.finishStep();
+    if (this.fabric.tearStrain < Infinity) rip(this);
   }
 
   inflate(chamber: Chamber, pressure: number): void {

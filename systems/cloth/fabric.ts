@@ -10,6 +10,7 @@ export interface Fabric {
   weft: number;
   shear: number;
   bending: number;
+  tearStrain: number;
   airDrag: number;
   airLift: number;
 }

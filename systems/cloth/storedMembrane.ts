@@ -5,13 +5,9 @@ import { nextCorner } from '../../geometry/edges.js';
 import { type Thread, traceThreads } from '../../geometry/threads.js';
 import { dot, pointAt, subtract, vector } from '../../geometry/vectors.js';
 import type { Weave } from '../../geometry/weave.js';
-import {
-  FibreBatchLayout as Fibre,
-  KnotLayout as Knot,
-  ThreadsLayout,
-  TriangleBatchLayout as Triangle,
-} from '../../kernels/generated.js';
+import { FibreBatchLayout as Fibre, ThreadsLayout, TriangleBatchLayout as Triangle } from '../../kernels/generated.js';
 import { type Pattern, SPARE, mostOf, sharedInverseMasses } from './fabric.js';
+import { type Strand, layThreads } from './knots.js';
 
 export interface StoredMembrane {
   /** Of the kernels' Cloth. */
@@ -30,7 +26,6 @@ const SLACK_STIFFNESS = 10;
 const [from, to] = [vector(), vector()];
 
 function storeThreads({ arena, fabric, mesh, edges, masses }: Pattern, { areas, sides }: Weave): number {
-  const { heap } = arena;
   const { positions, indices } = mesh;
   const endOf = (edge: number, end: number): number => indices[end ? nextCorner(edges.first[edge]) : edges.first[edge]];
   const squaredLength = (edge: number): number =>
@@ -62,24 +57,20 @@ function storeThreads({ arena, fabric, mesh, edges, masses }: Pattern, { areas, 
     ),
   );
 
-  const starts = [0];
-  for (const [longest] of batches) starts.push(starts.at(-1)! + longest.nodes.length);
-  const knots = arena.allocate(starts.at(-1)! * Knot.byteLength);
-  const { f32, i32 } = heap;
-  batches.forEach((batch, index) => {
-    for (let slot = 0; slot < 4 * batch[0].nodes.length; slot++) {
-      const [knot, thread] = [slot >> 2, batch[slot & 3]];
-      const at = knots + (starts[index] + knot) * Knot.byteLength + 4 * (slot & 3);
-      const isReal = thread !== undefined && knot < thread.nodes.length;
-      const edge = isReal && knot > 0 ? thread.edges[knot - 1] : -1;
-      i32[(at + Knot.nodes) >> 2] = isReal ? 16 * thread.nodes[knot] : SPARE;
-      f32[(at + Knot.restLength) >> 2] = edge < 0 ? 1e9 : Math.sqrt(squaredLength(edge));
-      f32[(at + Knot.compliance) >> 2] = edge < 0 ? 1e20 : 1 / stiffnesses[edge];
-    }
-  });
+  const strandsOf = ({ nodes, edges: run }: Thread): Strand[] =>
+    run.map((edge, i) => ({
+      from: nodes[i],
+      to: nodes[i + 1],
+      restLength: Math.sqrt(squaredLength(edge)),
+      compliance: 1 / stiffnesses[edge],
+      tension: 0,
+    }));
   const address = arena.allocate(ThreadsLayout.byteLength);
-  const longest = batches.reduce((most, [{ nodes }]) => Math.max(most, nodes.length), 0);
-  heap.setInts(address, ThreadsLayout, { batchCount: batches.length, starts: arena.ints(starts), knots, longest });
+  layThreads(
+    arena,
+    address,
+    batches.map((batch) => batch.map(strandsOf)),
+  );
   return address;
 }
 

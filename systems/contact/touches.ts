@@ -27,6 +27,16 @@ export interface BreakEvent {
   entity: number;
 }
 
+/** A cloth tore or was cut, and `getSurface` may have more vertices. A cut is reported with the next step. */
+export interface TearEvent {
+  type: 'tear';
+  entity: number;
+  /** Where it began. */
+  point: Vector;
+  /** Of the edges that were opened, m. */
+  length: number;
+}
+
 /** A solid became wholly elastic, partly rigid or wholly rigid. */
 export interface RigidityEvent {
   type: 'rigidity';
@@ -34,7 +44,7 @@ export interface RigidityEvent {
   state: 'elastic' | 'mixed' | 'rigid';
 }
 
-export type PhysicsEvent = ContactEvent | BreakEvent | RigidityEvent;
+export type PhysicsEvent = ContactEvent | BreakEvent | TearEvent | RigidityEvent;
 
 /** A soft body or a collider. */
 export interface Owner {
@@ -55,7 +65,7 @@ export class Touches {
   /** The events of this frame. */
   events: PhysicsEvent[] = [];
   /** Breaks that have yet to be reported. One can happen between steps, when no frame is collecting events. */
-  readonly breaks: BreakEvent[] = [];
+  readonly breaks: (BreakEvent | TearEvent)[] = [];
   private readonly owners = new Map<number, Owner>();
   private readonly all: Touch[] = [];
   private readonly byBody = new WeakMap<SoftBody, Touch[]>();

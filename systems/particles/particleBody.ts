@@ -35,6 +35,7 @@ import { Pace } from './pace.js';
 import { type DrawnVertices, ParticleDrawing } from './particleDrawing.js';
 import { particleMaterial } from './particleMaterial.js';
 import { storeSheet } from './particleSurface.js';
+import type { DrawnMesh } from './ridingMesh.js';
 
 export interface ParticleShape {
   /** The nodes in the mesh's frame. */
@@ -45,6 +46,8 @@ export interface ParticleShape {
   /** Nodes. */
   pinned: number[];
   vertices: DrawnVertices;
+  /** What is drawn, if it is not the mesh that `vertices` are of. */
+  drawn?: DrawnMesh;
   /** The typical distance between neighbouring nodes, and the gap kept from other surfaces, m. */
   spacing: number;
   thickness: number;
@@ -100,6 +103,7 @@ export abstract class ParticleBody implements GameBody, Part {
   readonly address: number;
   /** Any heap array with an entry a node must be listed here, or it will be overrun when the body tears. */
   readonly nodeArrays: NodeArrays;
+  readonly drawing: ParticleDrawing;
   readonly mass: number;
   readonly radius: number;
   entity = -1;
@@ -119,7 +123,6 @@ export abstract class ParticleBody implements GameBody, Part {
   costMs = 0;
   wearer: Wearer | undefined = undefined;
   readonly edges: EdgeTable;
-  private readonly drawing: ParticleDrawing;
   private readonly centre: Vector;
   /** The last rotation that was fitted to it. */
   private rotation: Quaternion = IDENTITY;
@@ -205,7 +208,7 @@ export abstract class ParticleBody implements GameBody, Part {
   }
 
   get vertexCount(): number {
-    return this.shape.vertices.nodes.length;
+    return this.drawing.nodes.length;
   }
 
   get hasPins(): boolean {
@@ -248,13 +251,20 @@ export abstract class ParticleBody implements GameBody, Part {
     return add(out, heap.getPosition(this.address + Layout.originX, origin), out);
   }
 
+  /** Where they all are, packed. */
+  nodePositions(): Float64Array {
+    const [positions, point] = [new Float64Array(3 * this.nodeCount), vector()];
+    for (let node = 0; node < this.nodeCount; node++) setPoint(positions, node, this.nodeAt(node, point));
+    return positions;
+  }
+
   /** `change` may reuse the vector that it is given. */
   changeVelocities(change: (velocity: Vector, node: number) => Vector): void {
     this.changeEach(Layout.velocities, change);
   }
 
   pointOf(vertex: number): MaterialPoint {
-    return { part: this, nodes: [this.shape.vertices.nodes[vertex], 0, 0, 0], weights: [1, 0, 0, 0] };
+    return { part: this, nodes: [this.drawing.nodes[vertex], 0, 0, 0], weights: [1, 0, 0, 0] };
   }
 
   partNearest(): Part {

@@ -1,9 +1,12 @@
 // The vertices of a body of particles, as a game reads them.
 import { nextCorner } from '../../geometry/edges.js';
+import { lengthen } from '../../geometry/lengthen.js';
 import { length, pointAt, setPoint, subtract, vector } from '../../geometry/vectors.js';
-import { DrawingLayout, MessageLayout as Message } from '../../kernels/generated.js';
+import { DrawingLayout, MessageLayout as Message, SlideLayout as Slide } from '../../kernels/generated.js';
 import type { Surface } from '../gameBody.js';
 import type { ParticleBody } from './particleBody.js';
+import { storeRiding } from './ridingMesh.js';
+import type { SlidVertex } from './tornVertices.js';
 
 /** The caller's mesh. */
 export interface DrawnVertices {
@@ -12,34 +15,50 @@ export interface DrawnVertices {
   /** −1 where a vertex's normal is opposite to that of its node's triangles, or else 1. */
   sides: Float32Array;
   indices: Uint32Array;
+  /** As a Surface's. */
+  sources?: Uint32Array;
 }
 
 const [here, there] = [vector(), vector()];
 
 export class ParticleDrawing {
+  /** The node that stands for each vertex of the surface. */
+  nodes: Int32Array;
+  /** Of the kernels' Drawing, or their Riding if the shape has a mesh to draw in place of its own. */
   private readonly address: number;
   private readonly drawn: Surface;
-  private readonly latest: Float32Array;
+  private latest: Float32Array;
   private poseVersion = -1;
   private blend = 0;
 
   constructor(private readonly body: ParticleBody) {
-    const { arena, shape } = body;
-    const { nodes, sides, indices } = shape.vertices;
-    this.address = arena.allocate(DrawingLayout.byteLength);
-    arena.heap.setInts(this.address, DrawingLayout, {
-      triangleCount: shape.triangles.length / 3,
-      triangles: arena.ints(shape.triangles),
-      vertexCount: nodes.length,
-      nodes: arena.ints(nodes),
-      sides: arena.floats(sides),
-    });
+    const { vertices, drawn } = body.shape;
+    const riding = drawn && storeRiding(body, drawn);
+    this.nodes = (riding ?? vertices).nodes;
+    this.address = riding?.address ?? body.arena.allocate(DrawingLayout.byteLength);
+    if (!riding) this.store([]);
     this.drawn = {
-      positions: new Float32Array(3 * nodes.length),
-      normals: new Float32Array(3 * nodes.length),
-      indices,
+      positions: new Float32Array(3 * this.nodes.length),
+      normals: new Float32Array(3 * this.nodes.length),
+      indices: (drawn ?? vertices).indices,
     };
-    this.latest = new Float32Array(3 * nodes.length);
+    this.latest = new Float32Array(3 * vertices.nodes.length);
+  }
+
+  /** Once the shape's triangles and vertices have changed. */
+  follow(slid: SlidVertex[]): void {
+    const { drawn, address } = this;
+    const { arena, shape } = this.body;
+    const { nodes, sources } = shape.vertices;
+    for (const field of ['triangles', 'nodes', 'sides', 'slides'] as const)
+      arena.free(arena.heap.getInt(address + DrawingLayout[field]));
+    this.store(slid);
+    this.nodes = nodes;
+    this.latest = lengthen(this.latest, 3 * nodes.length);
+    drawn.positions = lengthen(drawn.positions, 3 * nodes.length);
+    drawn.normals = lengthen(drawn.normals, 3 * nodes.length);
+    drawn.sources = sources;
+    this.poseVersion = -1;
   }
 
   surface(): Surface {
@@ -51,7 +70,8 @@ export class ParticleDrawing {
     this.blend = blend;
     body.wearer?.prepareDrawing(blend);
     heap.f32[(kernels.messageAddress() + Message.u) >> 2] = blend;
-    const first = kernels.drawParticles(body.address, this.address) >> 2;
+    const draw = body.shape.drawn ? kernels.drawRiders : kernels.drawParticles;
+    const first = draw(body.address, this.address) >> 2;
     const count = drawn.positions.length;
     drawn.positions.set(heap.f32.subarray(first, first + count));
     drawn.normals.set(heap.f32.subarray(first + count + 1, first + 2 * count + 1));
@@ -68,7 +88,7 @@ export class ParticleDrawing {
   /** The largest change of length among the edges at each vertex. */
   strains(): Float32Array {
     const { body } = this;
-    const { rest, triangles, vertices } = body.shape;
+    const { rest, triangles } = body.shape;
     const strains = new Float32Array(body.nodeCount);
     triangles.forEach((a, half) => {
       const b = triangles[nextCorner(half)];
@@ -78,6 +98,28 @@ export class ParticleDrawing {
       strains[a] = Math.max(strains[a], strain);
       strains[b] = Math.max(strains[b], strain);
     });
-    return Float32Array.from(vertices.nodes, (node) => strains[node]);
+    return Float32Array.from(this.nodes, (node) => strains[node]);
+  }
+
+  private store(slid: SlidVertex[]): void {
+    const { arena, shape } = this.body;
+    const { heap } = arena;
+    const { nodes, sides } = shape.vertices;
+    const slides = arena.allocate(slid.length * Slide.byteLength);
+    slid.forEach(({ vertex, triangle, weights }, index) => {
+      const at = slides + index * Slide.byteLength;
+      heap.f32.set(weights, (at + Slide.weights) >> 2);
+      heap.setInt(at + Slide.vertex, vertex);
+      heap.setInt(at + Slide.triangle, triangle);
+    });
+    heap.setInts(this.address, DrawingLayout, {
+      triangleCount: shape.triangles.length / 3,
+      triangles: arena.ints(shape.triangles),
+      vertexCount: nodes.length,
+      nodes: arena.ints(nodes),
+      sides: arena.floats(sides),
+      slideCount: slid.length,
+      slides,
+    });
   }
 }

@@ -7,6 +7,15 @@ import type { Arena } from '../../kernels/heap.js';
 import { allocateTree, storeTopology } from '../contact/surfaces.js';
 import type { ParticleShape } from './particleBody.js';
 
+/** Writes an edge's ends, and the far corner on each side. */
+export function wingEdge(triangles: Uint32Array, edges: EdgeTable, edge: number, out: Int32Array, at: number): void {
+  const half = edges.first[edge];
+  out[at] = triangles[half];
+  out[at + 1] = triangles[nextCorner(half)];
+  out[at + 2] = triangles[nextCorner(nextCorner(half))];
+  out[at + 3] = triangles[nextCorner(nextCorner(edges.last[edge]))];
+}
+
 /** Every node is a vertex of it, and it has two sides. */
 export function storeSheet(
   arena: Arena,
@@ -21,12 +30,8 @@ export function storeSheet(
   const [from, to] = [vector(), vector()];
   let longestEdge = 0;
   for (let edge = 0; edge < edges.count; edge++) {
-    const half = edges.first[edge];
-    winged[4 * edge] = triangles[half];
-    winged[4 * edge + 1] = triangles[nextCorner(half)];
-    winged[4 * edge + 2] = triangles[nextCorner(nextCorner(half))];
-    winged[4 * edge + 3] = triangles[nextCorner(nextCorner(edges.last[edge]))];
-    ownEdges[half] = edge;
+    wingEdge(triangles, edges, edge, winged, 4 * edge);
+    ownEdges[edges.first[edge]] = edge;
     subtract(pointAt(rest, winged[4 * edge], from), pointAt(rest, winged[4 * edge + 1], to), from);
     longestEdge = Math.max(longestEdge, length(from));
   }

@@ -1,0 +1,56 @@
+// Calls about cloth that is cut or torn.
+import type { Vector } from '../geometry/vectors.js';
+import { ClothBody } from '../systems/cloth/clothBody.js';
+import { cut } from '../systems/cloth/cutting.js';
+import { checkVector, refuse, show } from './checks.js';
+import { type Physics, softBodyOf } from './engine.js';
+
+function clothOf(call: string, physics: Physics, entity: number): ClothBody {
+  const body = softBodyOf(call, physics, entity);
+  return body instanceof ClothBody
+    ? body
+    : refuse(call, 'the entity must be a cloth', body.kind, 'Only what addCloth makes can tear.', TypeError);
+}
+
+/**
+ * Cuts a cloth where it passes through `blade`: the corners, in order and in world space, of the triangle or quad that
+ * an edge has swept. A blade that shares two corners with the last one carries its cut on. Returns the length cut, m.
+ */
+export function cutCloth(physics: Physics, entity: number, blade: readonly Vector[]): number {
+  const body = clothOf('cutCloth', physics, entity);
+  if (!Array.isArray(blade) || blade.length < 3 || blade.length > 4)
+    refuse(
+      'cutCloth',
+      'blade must be an array of 3 or 4 points',
+      show(blade),
+      'For a sword, pass [oldHilt, oldTip, tip, hilt].',
+      TypeError,
+    );
+  const corners = Array.from(blade, (corner, index) => checkVector('cutCloth', `blade[${index}]`, corner));
+  if (body.shape.drawn)
+    refuse(
+      'cutCloth',
+      'the cloth must be drawn as it is simulated',
+      'one with a mesh riding on it',
+      'Leave out drawn and targetTriangles.',
+      TypeError,
+    );
+  return cut(body, corners);
+}
+
+/**
+ * Takes UVs, colours or any other numbers for each vertex of a cloth's mesh, and returns them for each vertex that
+ * `getSurface` gives now that it has torn.
+ */
+export function extendVertexData(physics: Physics, entity: number, values: ArrayLike<number>): Float32Array {
+  const body = clothOf('extendVertexData', physics, entity);
+  const count = body.givenVertexCount;
+  if (typeof values !== 'object' || !(values?.length > 0) || values.length % count !== 0)
+    refuse(
+      'extendVertexData',
+      `values must have as many numbers for each of the mesh's ${count} vertices`,
+      show(values),
+      'Pass the data of the whole mesh, as it was before it tore.',
+    );
+  return body.shape.vertices.sources ? body.tearing.vertices.extend(values) : Float32Array.from(values);
+}
