@@ -6,14 +6,13 @@ import { checkChamber, checkPressure } from './air.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkOptions, checkVector, refuse, show } from './checks.js';
 import { type ClothMaterial, checkFabric } from './clothMaterials.js';
+import { CheckedClothMeshes, type ClothMeshes } from './clothMeshes.js';
 import { CheckedSkin, type ClothSkin } from './clothSkin.js';
 import { type Physics, engineOf } from './engine.js';
-import { type MeshData, checkMesh, checkScale } from './meshChecks.js';
+import { checkScale } from './meshChecks.js';
 import { sheetShapeOf } from './sheetShape.js';
 
-export interface ClothOptions extends BodyOptions {
-  /** Any triangle mesh, in its rest shape: flat or curved, open or closed. Vertices at one place are sewn together. */
-  mesh: MeshData;
+export interface ClothOptions extends ClothMeshes, BodyOptions {
   /** Default: cotton. */
   material?: ClothMaterial;
   /** The direction of the warp, in the mesh's axes. Default: along the mesh's edges, and up if that is one of their directions. */
@@ -27,8 +26,17 @@ export interface ClothOptions extends BodyOptions {
 }
 
 const CALL = 'addCloth';
-const OPTIONS = ['mesh', 'material', 'grain', 'thickness', 'skin', 'pressure', ...BODY_OPTIONS];
-const MAX_TRIANGLES = 100_000;
+const OPTIONS = [
+  'mesh',
+  'drawn',
+  'targetTriangles',
+  'material',
+  'grain',
+  'thickness',
+  'skin',
+  'pressure',
+  ...BODY_OPTIONS,
+];
 /** It stands in for the losses in the threads, and for still air. */
 const DRAG = 0.5;
 
@@ -42,18 +50,22 @@ function checkGrain(grain: Vector): Vector {
 export function addCloth(physics: Physics, options: ClothOptions): number {
   const { layer, world, components } = engineOf(CALL, physics);
   checkOptions(CALL, 'options', options, OPTIONS);
-  const mesh = checkMesh(CALL, 'mesh', options.mesh, MAX_TRIANGLES, 'Simplify the mesh first.');
   const fabric = checkFabric(CALL, options.material ?? {});
+  const meshes = new CheckedClothMeshes(CALL, options, fabric.tearStrain);
+  const { mesh } = meshes;
   const launch = checkBodyOptions(CALL, { ...options, drag: options.drag ?? DRAG }, mesh.positions);
   const grain = options.grain === undefined ? undefined : checkGrain(options.grain);
   const skin = options.skin === undefined ? undefined : new CheckedSkin(CALL, physics, options, mesh, launch.pinned);
+  const scale = skin?.scale ?? checkScale(CALL, options.scale ?? 1);
+  const pinned = skin?.pinned ?? launch.pinned;
   const shape = sheetShapeOf(CALL, {
-    mesh,
-    scale: skin?.scale ?? checkScale(CALL, options.scale ?? 1),
-    pinned: skin?.pinned ?? launch.pinned,
+    mesh: meshes.simulated(scale, pinned),
+    scale,
+    pinned,
     thickness: options.thickness,
     areaDensity: fabric.areaDensity,
   });
+  shape.drawn = meshes.riding(scale);
   const chamber = options.pressure === undefined ? undefined : checkChamber(CALL, shape);
   const pressure = chamber ? checkPressure(CALL, options.pressure!, shape, chamber) : 0;
   const rest = { positions: shape.rest, indices: shape.triangles };

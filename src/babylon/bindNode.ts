@@ -8,7 +8,7 @@ import { Follower } from './follower.js';
 import { type Gathered, gatherMeshes } from './gather.js';
 import { MeshWriter } from './meshWriter.js';
 
-const FROM_THE_NODE = ['mesh', 'tets', 'scale', 'position', 'rotation'] as const;
+const FROM_THE_NODE = ['mesh', 'drawn', 'tets', 'scale', 'position', 'rotation'] as const;
 
 export type FromTheNode = (typeof FROM_THE_NODE)[number];
 
@@ -75,7 +75,7 @@ export function bindNode(
 
   const entity = addBody({ mesh: { positions, normals, indices }, position, rotation });
 
-  const writers = members.map(({ mesh, firstVertex }) => new MeshWriter(mesh, firstVertex));
+  const writers = members.map((member) => new MeshWriter(member));
   const follower = new Follower(physics, entity, writers);
   follower.draw();
 

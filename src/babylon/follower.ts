@@ -1,9 +1,11 @@
 import { Matrix } from '@babylonjs/core/Maths/math.vector.js';
 import { rigidPlacementOf } from '../../systems/solids/drawing.js';
 import { SolidBody } from '../../systems/solids/solidBody.js';
+import { extendVertexData } from '../cutCloth.js';
 import { type Engine, type Physics, engineOf } from '../engine.js';
 import { getSurface } from '../queries.js';
 import type { MeshWriter } from './meshWriter.js';
+import type { Extender } from './tornMesh.js';
 
 const placement = new Float64Array(16);
 const now = new Matrix();
@@ -18,6 +20,7 @@ export class Follower {
   private readonly fromWritten = new Matrix();
   /** Any other child would be carried along only while the body was rigid. */
   private readonly canCarry: boolean;
+  private readonly extender: Extender;
 
   constructor(
     physics: Physics,
@@ -25,6 +28,8 @@ export class Follower {
     private readonly writers: MeshWriter[],
   ) {
     this.engine = engineOf('addSoftMesh', physics);
+    const givenCount = writers.reduce((sum, { mesh }) => sum + mesh.getTotalVertices(), 0);
+    this.extender = { givenCount, extend: (values) => extendVertexData(physics, entity, values) };
     this.canCarry = writers.every(({ mesh }) => !mesh.isWorldMatrixFrozen && mesh.getChildren().length === 0);
   }
 
@@ -49,7 +54,7 @@ export class Follower {
     }
     if (!isMoving && version === this.drawnVersion) return;
     const surface = getSurface(engine, this.entity);
-    for (const writer of writers) if (!writer.mesh.isDisposed()) writer.write(surface);
+    for (const writer of writers) if (!writer.mesh.isDisposed()) writer.write(surface, this.extender);
     this.drawnVersion = isMoving ? -1 : version;
     this.writtenShape = shape;
     if (shape !== 0) now.invertToRef(this.fromWritten);

@@ -6,9 +6,15 @@ import { finish } from '../../geometry/slices.js';
 import { vertexNormals } from '../../geometry/triangles.js';
 import { refuse } from '../checks.js';
 
+/** A mesh, and where it starts in the whole. */
+export interface Member {
+  mesh: Mesh;
+  firstVertex: number;
+  firstIndex: number;
+}
+
 export interface Gathered {
-  /** Each mesh, and the index of its first vertex in the whole. */
-  members: { mesh: Mesh; firstVertex: number }[];
+  members: Member[];
   /** In the root's frame, with all scaling applied, so that copies placed elsewhere come out equal and share their data. */
   positions: Float32Array;
   normals: Float32Array;
@@ -90,7 +96,7 @@ export function gatherMeshes(call: string, root: TransformNode): Gathered {
         3 * firstVertex + at,
       );
     }
-    const member = { mesh, firstVertex };
+    const member = { mesh, firstVertex, firstIndex };
     indices.set(
       corners.map((vertex) => vertex + member.firstVertex),
       firstIndex,

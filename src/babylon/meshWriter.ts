@@ -2,6 +2,8 @@ import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { Surface } from '../../systems/gameBody.js';
 import { refuse } from '../checks.js';
+import type { Member } from './gather.js';
+import { type Extender, TornMesh } from './tornMesh.js';
 
 const toLocal = new Matrix();
 const low = new Vector3();
@@ -12,16 +14,16 @@ const high = new Vector3();
  * its own frame, so mirrored and scaled parents draw as they did.
  */
 export class MeshWriter {
+  readonly mesh: Mesh;
   private isCarried = false;
   private readonly writtenWorld = new Matrix();
   private readonly carriedWorld = new Matrix();
-  private readonly positions: Float32Array;
-  private readonly normals: Float32Array | undefined;
+  private positions: Float32Array;
+  private normals: Float32Array | undefined;
+  private torn: TornMesh | undefined;
 
-  constructor(
-    readonly mesh: Mesh,
-    private readonly firstVertex: number,
-  ) {
+  constructor(private readonly member: Member) {
+    const mesh = (this.mesh = member.mesh);
     mesh.makeGeometryUnique();
     // Their present pose is in the solid's rest shape. Without tangents, Babylon derives them for each pixel.
     mesh.skeleton = null;
@@ -49,9 +51,9 @@ export class MeshWriter {
     this.isCarried = false;
   }
 
-  write(surface: Surface): void {
-    const { mesh, positions, normals } = this;
-    if (3 * mesh.getTotalVertices() !== positions.length) {
+  write(surface: Surface, extender: Extender): void {
+    const { mesh } = this;
+    if (3 * mesh.getTotalVertices() !== this.positions.length) {
       refuse(
         'addSoftMesh',
         'a soft mesh must keep its vertices',
@@ -59,12 +61,19 @@ export class MeshWriter {
         'Reshape it before making it soft, or remove its solid first.',
       );
     }
+    if (surface.sources && surface.sources.length !== this.torn?.seenCount) {
+      (this.torn ??= new TornMesh(this.member)).follow(surface.sources, surface.indices, extender);
+      this.positions = new Float32Array(3 * this.torn.vertices.length);
+      this.normals &&= new Float32Array(this.positions.length);
+    }
+    const { positions, normals, torn } = this;
     const world = mesh.computeWorldMatrix();
     const inverse = world.invertToRef(toLocal).m;
     const forward = world.m;
     low.setAll(Infinity);
     high.setAll(-Infinity);
-    for (let at = 0, from = 3 * this.firstVertex; at < positions.length; at += 3, from += 3) {
+    for (let at = 0, vertex = 0; at < positions.length; at += 3, vertex++) {
+      const from = 3 * (torn ? torn.vertices[vertex] : this.member.firstVertex + vertex);
       const x = surface.positions[from] - forward[12];
       const y = surface.positions[from + 1] - forward[13];
       const z = surface.positions[from + 2] - forward[14];

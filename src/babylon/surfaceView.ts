@@ -4,6 +4,7 @@ import type { Material } from '@babylonjs/core/Materials/material.js';
 import { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { Scene } from '@babylonjs/core/scene.js';
 import type { SoftBody } from '../../systems/contact/types.js';
+import type { GameBody } from '../../systems/gameBody.js';
 import { getRegions, getStrains } from '../adaptive.js';
 import type { Engine, Physics } from '../engine.js';
 import { getSurface } from '../queries.js';
@@ -46,8 +47,9 @@ export class SurfaceView implements View {
 
   draw(): void {
     const { layer, clock } = this.engine;
-    for (const [body, { mesh }] of this.copies) {
-      if (layer.bodyOf(body.entity) === body) continue;
+    for (const [body, { mesh, colours }] of this.copies) {
+      // A cloth that has torn has more vertices, and gets a new copy.
+      if (layer.bodyOf(body.entity) === body && colours.length === 4 * (body as GameBody).vertexCount) continue;
       mesh.dispose();
       this.copies.delete(body);
     }

@@ -80,7 +80,7 @@ export class ParticleDrawing {
 
   positions(): Float32Array {
     const { body, latest } = this;
-    const { nodes } = body.shape.vertices;
+    const { nodes } = body.shape.drawn?.isMesh ? this : body.shape.vertices;
     for (let vertex = 0; vertex < nodes.length; vertex++) setPoint(latest, vertex, body.nodeAt(nodes[vertex], here));
     return latest;
   }

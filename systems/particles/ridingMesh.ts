@@ -8,6 +8,8 @@ export interface DrawnMesh {
   positions: Float64Array;
   normals: Float32Array;
   indices: Uint32Array;
+  /** Whether it is the caller's `mesh`, of which the body has only some vertices. */
+  isMesh: boolean;
 }
 
 /** Returns the address of the kernels' Riding, and the nearest node to each vertex. */
