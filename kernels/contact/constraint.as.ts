@@ -132,6 +132,8 @@ export class Constraint {
   maxImpulse: f32;
   /** The further error that rigid bodies allow per change of impulse since `warmImpulse`. */
   cushion: f32;
+  /** The Collider, if this is a sheet's vertex against a kinematic capsule or ball that moves, or else 0. */
+  limb: usize;
   next: Constraint;
   sides: v128;
 
@@ -232,6 +234,7 @@ export function draftConstraint(key: v128, kind: Kind): Constraint {
   constraint.key = key;
   constraint.kind = kind;
   constraint.prepared = 0;
+  constraint.limb = 0;
   constraint.slightGap = 0;
   constraint.isSettled = false;
   constraint.preload = zero();

@@ -22,7 +22,7 @@ export const STRAIGHT_ENOUGH: f32 = 0.2;
 export const MAX_ADVANCES = 3;
 
 /** Overlap is pushed out by this share a step, and by no more than this many skins, so that it adds little speed. */
-const RECOVERY_RATE: f32 = 0.4;
+export const RECOVERY_RATE: f32 = 0.4;
 const RECOVERY_LIMIT: f32 = 5;
 
 /** A share of the skin. */

@@ -1,7 +1,7 @@
 // Contact between a soft body and a mirrored collider.
 import { Buffer } from '../host.as';
 import { Ints, exists, nothing } from '../math/arrays.as';
-import { boxesOverlap, dot, larger, length, splat, zero } from '../math/lanes.as';
+import { boxesOverlap, dot, getX, getZ, larger, length, splat, zero } from '../math/lanes.as';
 import { Body } from './body.as';
 import { Collider, Core, probeCollider } from './collider.as';
 import { Grip, commitConstraint, isKnown, lastStepsConstraint } from './constraint.as';
@@ -38,6 +38,11 @@ function restoreSide(body: Body, collider: Collider, vertex: i32): void {
   }
 }
 
+function isMovingLimb(collider: Collider): bool {
+  const rigid = collider.body, isRound = collider.core == Core.Box && collider.radius > 0 && getX(collider.size) + getZ(collider.size) == 0;
+  return isRound && !rigid.movable && dot(rigid.travel, rigid.travel) + dot(rigid.spin, rigid.spin) > 0;
+}
+
 /** Adds the contact that the latest probe describes, made at `time` along the vertex's path, if it may close. */
 function addVertexContact(body: Body, vertex: i32, collider: Collider, face: i32, time: f32, fromRigid: v128): void {
   const rigid = collider.body, normal = collider.rotation.times(probe.normal), move = body.moves[vertex];
@@ -50,6 +55,7 @@ function addVertexContact(body: Body, vertex: i32, collider: Collider, face: i32
   const contact = draftContact(key, normal, time == 0 ? easedGap(gap) : gap, closing);
   contact.offset = contact.offset - holdSurface(contact.a, body, vertex, vertex, vertex, 0, 0);
   contact.b.hold(rigid, Grip.Surface, lever);
+  if (body.surface.isSheet && isMovingLimb(collider)) contact.limb = changetype<usize>(collider);
   if (rigid.movable || canYield(contact.a)) commitConstraint(contact);
 }
 

@@ -4,6 +4,7 @@ import { Constraint, Kind } from '../contact/constraint.as';
 import { Buffer } from '../host.as';
 import { element, exists, nothing } from '../math/arrays.as';
 import { dot, larger, length, smaller, splat, xyz, zero } from '../math/lanes.as';
+import { addLimb, aimLimbs, clearLimbs } from './limbs.as';
 import { inverseMassOf } from './particles.as';
 import { Row } from './row.as';
 
@@ -91,6 +92,8 @@ export function makeRows(root: Body, substepCount: i32): void {
     }
   }
   findSupports();
+  clearLimbs();
+  for (let i = 0; i < contactCount; i++) if (rowAt(contacts, i).constraint.limb) addLimb(rowAt(contacts, i));
 }
 
 /** Returns the impulse that closes a contact and stops it sliding, as far as Coulomb's cone allows. @inline */
@@ -118,6 +121,7 @@ function contactImpulse(row: Row, error: v128, mobility: f32, leverage: f32): v1
 /** `substep` counts from 1. */
 export function solveContacts(substep: i32): void {
   const time = splat(<f32>substep / substeps);
+  aimLimbs(<f32>substep / substeps);
   for (let i = 0; i < contactCount; i++) {
     const row = rowAt(contacts, i), held = row.held;
     let error = row.error(time), mobility = row.mobility;
