@@ -4,7 +4,7 @@
 // which is ½·G·γ² for small shears. With c just over 1, it still pushes back when the threads are nearly parallel.
 import { Vectors, element } from '../math/arrays.as';
 import { higher, lower, rowX, rowY, rowZ, splat } from '../math/lanes.as';
-import { pointIn0, pointIn1, pointIn2, pointIn3, scatter } from '../math/wide.as';
+import { pointIn0, pointIn1, pointIn2, pointIn3, scatterBalanced } from '../math/wide.as';
 
 @unmanaged
 export class TriangleBatch {
@@ -43,10 +43,6 @@ export function addMembraneImpulses(batches: TriangleBatch, count: i32, points: 
     const vv = torque * gamma * perV * perV + lower(batch.weft * h2, batch.limit) * (perV - one);
     const fx = ux * uu + vx * uv, fy = uy * uu + vy * uv, fz = uz * uu + vz * uv;
     const gx = ux * uv + vx * vv, gy = uy * uv + vy * vv, gz = uz * uv + vz * vv;
-    const x1 = fx * u1 + gx * v1, y1 = fy * u1 + gy * v1, z1 = fz * u1 + gz * v1;
-    const x2 = fx * u2 + gx * v2, y2 = fy * u2 + gy * v2, z2 = fz * u2 + gz * v2;
-    scatter(impulses, at, -(x1 + x2), -(y1 + y2), -(z1 + z2));
-    scatter(impulses, at + 16, x1, y1, z1);
-    scatter(impulses, at + 32, x2, y2, z2);
+    scatterBalanced(impulses, at, fx * u1 + gx * v1, fy * u1 + gy * v1, fz * u1 + gz * v1, fx * u2 + gx * v2, fy * u2 + gy * v2, fz * u2 + gz * v2);
   }
 }
