@@ -11,9 +11,9 @@ const ADDERS = {
       material: { youngModulus, poissonRatio, density },
       ...settings,
     }),
-  // The default material has the scene's 0.2 kg/m².
-  cloth: (physics, { positions, triangles, selfCollision }, settings) =>
-    addCloth(physics, { mesh: { positions, indices: triangles }, selfCollision, ...settings }),
+  // The default fabric has the scene's 0.2 kg/m². One diagonal spring in each square gives half its stiffness in shear.
+  cloth: (physics, { positions, triangles, selfCollision, shearStiffness }, settings) =>
+    addCloth(physics, { mesh: { positions, indices: triangles }, material: { shear: shearStiffness / 2 }, selfCollision, ...settings }),
 };
 
 const QUALITIES = { solid: [{ adaptive: false }, {}], cloth: [{}] };

@@ -18,8 +18,9 @@ export class Cloth extends Particles {
   threads: Threads;
   fibreBatchCount: i32;
   fibreBatches: FibreBatch;
-  /** N·m. */
+  /** N·m, and the substeps a second that it needs. */
   bending: f32;
+  bendingRate: f32;
   flatHingeCount: i32;
   flatHinges: FlatHinge;
   flatHingeLimits: usize;
@@ -41,6 +42,7 @@ export class Cloth extends Particles {
 /** Forces are taken this share of a substep ahead, which damps the vibrations that substeps barely resolve. */
 const LEAD: f32 = 0.25;
 const WRINKLE_DAMPING: f32 = 0.3;
+const SOFT_BENDING: f32 = 0.35;
 
 export function addBendingImpulses(cloth: Cloth, points: Vectors, squaredSeconds: f32, damping: f32): void {
   addQuadraticBending(cloth.flatHinges, cloth.flatHingeLimits, cloth.flatHingeCount, points, cloth.impulses, cloth.bending * squaredSeconds, damping);
@@ -51,12 +53,19 @@ export function addStretchImpulses(cloth: Cloth, points: Vectors, squaredSeconds
   addMembraneImpulses(cloth.triangleBatches, cloth.triangleBatchCount, points, cloth.impulses, squaredSeconds);
 }
 
+/** Bending that is soft enough acts in every second substep, twice as hard. */
+function bend(cloth: Cloth, points: Vectors): void {
+  const h = cloth.substepSeconds, isPaired = cloth.bendingRate * h < SOFT_BENDING, isSecond = (cloth.substep & 1) == 1;
+  if (isPaired && !isSecond && cloth.substep < cloth.substeps - 1) return;
+  const isFirst = cloth.substep <= (isPaired ? 1 : 0);
+  addBendingImpulses(cloth, points, isPaired && isSecond ? 2 * h * h : h * h, isFirst && !cloth.isContinuing ? 0 : WRINKLE_DAMPING);
+}
+
 function advanceCloth(cloth: Cloth): void {
   const points = cloth.points, strides = cloth.strides, ahead = cloth.advanced, h = cloth.substepSeconds;
   for (let i = 0, count = cloth.nodeCount; i < count; i++) ahead[i] = points[i] + strides[i] * splat(LEAD);
   addStretchImpulses(cloth, ahead, h * h);
-  // The last substep that was run may not be the one before the first.
-  addBendingImpulses(cloth, ahead, h * h, cloth.substep > 0 ? WRINKLE_DAMPING : 0);
+  bend(cloth, ahead);
   const batches = cloth.triangleBatches, batchCount = cloth.triangleBatchCount;
   if (cloth.isInAir) {
     const flows = measureAirflow(cloth.winds, strides, cloth.nodeCount, h);

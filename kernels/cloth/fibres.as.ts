@@ -19,7 +19,10 @@ export class FibreBatch {
   strain: v128;
 }
 
-/** Returns the sum of the strains that it removed. None pulls harder than it would at `yieldStrain`. */
+/** Stretch of the solver's own passes unnoticed up to this share of the material's. */
+const UNNOTICED: f32 = 0.1;
+
+/** Returns the sum of the strains that it removed, beyond that. None pulls harder than it would at `yieldStrain`. */
 export function solveFibres(batches: FibreBatch, count: i32, points: Vectors, substepSeconds: f32, yieldStrain: f32): f32 {
   const rate = splat(1 / (substepSeconds * substepSeconds));
   let removed = zero();
@@ -38,7 +41,7 @@ export function solveFibres(batches: FibreBatch, count: i32, points: Vectors, su
     const alpha = choose(f32x4.gt(strain, zero()), batch.compliance, batch.slackCompliance) * rate;
     const factor = -lower(strain, splat(yieldStrain) * (mobility + alpha) / alpha) / ((mobility + alpha) * length);
     batch.strain = -factor * length * alpha;
-    removed = removed + higher(-factor * mobility, zero());
+    removed = removed + higher(lower(factor, zero()) * (alpha * splat(UNNOTICED) - mobility), zero());
     const mx = dx * factor, my = dy * factor, mz = dz * factor;
     scatter(points, at, mx * share0, my * share0, mz * share0);
     scatter(points, at + 16, mx * share1, my * share1, mz * share1);

@@ -24,7 +24,7 @@ const MIN_LENGTH: f32 = 0.7;
 
 /** Adds the forces × `squaredSeconds` to `impulses`. */
 export function addMembraneImpulses(batches: TriangleBatch, count: i32, points: Vectors, impulses: Vectors, squaredSeconds: f32): void {
-  const h2 = splat(squaredSeconds), one = splat(1), c = splat(C), least = splat(MIN_LENGTH * MIN_LENGTH);
+  const h2 = splat(squaredSeconds), one = splat(1), perC = splat(1 / C), least = splat(MIN_LENGTH * MIN_LENGTH);
   for (let i = 0; i < count; i++) {
     const batch = element(batches, i), at = changetype<usize>(batch), u1 = batch.u1, u2 = batch.u2, v1 = batch.v1, v2 = batch.v2;
     const p0 = pointIn0(points, at), p1 = pointIn1(points, at), p2 = pointIn2(points, at), p3 = pointIn3(points, at);
@@ -34,13 +34,16 @@ export function addMembraneImpulses(batches: TriangleBatch, count: i32, points: 
     const rx = rowX(r0, r1, r2, r3), ry = rowY(r0, r1, r2, r3), rz = rowZ(r0, r1, r2, r3);
     const ux = qx * u1 + rx * u2, uy = qy * u1 + ry * u2, uz = qz * u1 + rz * u2;
     const vx = qx * v1 + rx * v2, vy = qy * v1 + ry * v2, vz = qz * v1 + rz * v2;
-    const perU = one / f32x4.sqrt(higher(ux * ux + uy * uy + uz * uz, least)), perV = one / f32x4.sqrt(higher(vx * vx + vy * vy + vz * vz, least));
-    const gamma = (ux * vx + uy * vy + uz * vz) * perU * perV;
-    const torque = lower(batch.shear * h2, batch.limit) * gamma * f32x4.sqrt(c / (c - gamma * gamma));
+    const squareU = higher(ux * ux + uy * uy + uz * uz, least), squareV = higher(vx * vx + vy * vy + vz * vz, least);
+    const product = squareU * squareV, skew = ux * vx + uy * vy + uz * vz;
+    const common = (lower(batch.shear * h2, batch.limit) * skew) / (product * f32x4.sqrt(product * (product - skew * skew * perC)));
     // The force on U is uu·U + uv·V, and on V, uv·U + vv·V.
-    const uv = -torque * perU * perV;
-    const uu = torque * gamma * perU * perU + lower(batch.warp * h2, batch.limit) * (perU - one);
-    const vv = torque * gamma * perV * perV + lower(batch.weft * h2, batch.limit) * (perV - one);
+    const uv = -common * product;
+    let uu = common * skew * squareV, vv = common * skew * squareU;
+    if (v128.any_true(v128.or(batch.warp, batch.weft))) {
+      uu = uu + lower(batch.warp * h2, batch.limit) * (one / f32x4.sqrt(squareU) - one);
+      vv = vv + lower(batch.weft * h2, batch.limit) * (one / f32x4.sqrt(squareV) - one);
+    }
     const fx = ux * uu + vx * uv, fy = uy * uu + vy * uv, fz = uz * uu + vz * uv;
     const gx = ux * uv + vx * vv, gy = uy * uv + vy * vv, gz = uz * uv + vz * vv;
     scatterBalanced(impulses, at, fx * u1 + gx * v1, fy * u1 + gy * v1, fz * u1 + gz * v1, fx * u2 + gx * v2, fy * u2 + gy * v2, fz * u2 + gz * v2);

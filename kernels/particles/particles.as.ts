@@ -43,6 +43,8 @@ export class Particles extends Body {
   /** Of the substep in progress, from 0, and its length, s. */
   substep: i32;
   substepSeconds: f32;
+  /** Whether the last substep that was run is the one before this step's first. */
+  isContinuing: bool;
   timestep: f32;
   drag: f32;
   friction: f32;
@@ -99,13 +101,16 @@ export function holdParticles(body: Particles): void {
   body.startHigh = high;
   body.treeIsCurrent = 0;
   body.slack = -1;
+  body.isContinuing = false;
   body.clearStep();
 }
 
 /** Starts a step. The pins' goals are set after this, as it may move the origin. */
 export function startParticles(body: Particles): void {
+  const isContinuing = body.isContinuing;
   recentre(body);
   holdParticles(body);
+  body.isContinuing = isContinuing;
   body.awaitsSubsteps = true;
 }
 
@@ -140,7 +145,7 @@ export function endSubsteps(body: Particles): void {
   const points = body.points, nodes = body.nodes;
   for (let i = 0, count = body.nodeCount; i < count; i++) nodes[i] = xyz(points[i]);
   for (let p = 0; p < body.pinCount; p++) nodes[body.pins[p]] = body.pinGoals[p];
-  body.awaitsSubsteps = false;
+  body.awaitsSubsteps = body.isContinuing = false;
 }
 
 export function stopParticles(body: Particles): void {
@@ -161,9 +166,11 @@ export function finishParticles(body: Particles): void {
     fastest = higher(fastest, f32x4.abs(body.nodes[i] - body.startNodes[i]));
   }
   body.velocity = momentum / mass;
+  body.isContinuing = true;
   body.speed = highestLane(fastest) / body.timestep;
   // The last line of defence, for forces beyond f32: the step is dropped and the body stops.
   if (length(body.velocity) < 1e12 && body.speed < 1e12) return;
   body.nodes.copy(body.startNodes, body.nodeCount);
+  body.isContinuing = false;
   stopParticles(body);
 }

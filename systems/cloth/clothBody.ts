@@ -12,7 +12,9 @@ import { storeMembrane } from './storedMembrane.js';
 import { Tearing } from './tearing.js';
 
 /** Substeps a second. Past the most, shear and bending are softened to what that many can bear. */
-const [LEAST_RATE, GREATEST_RATE] = [480, 1920];
+const [LEAST_RATE, GREATEST_RATE] = [360, 1920];
+/** What contact with itself needs, and the most that fibres may ask for. */
+const [SELF_CONTACT_RATE, GREATEST_FIBRE_RATE] = [480, 2880];
 /** The mean strain that fibres may have beyond their material's. */
 const FIBRE_TOLERANCE = 0.003;
 
@@ -47,12 +49,13 @@ export class ClothBody extends ParticleBody {
       mesh: { positions: shape.rest, indices: shape.triangles },
     };
     const [membrane, bending] = [storeMembrane(pattern, weave), storeBending(pattern)];
-    this.rate = Math.min(Math.max(LEAST_RATE, membrane.rate, bending.rate), GREATEST_RATE);
+    this.rate = Math.max(LEAST_RATE, membrane.stretchRate, Math.min(Math.max(membrane.shearRate, bending.rate), GREATEST_RATE));
     arena.heap.setInts(address, Layout, { ...membrane.fields, ...bending.fields, impulses: this.allocateVectors() });
     arena.heap.f32.set(inverseInertiasOf(shape, this.rate), arena.heap.getInt(address + Layout.inverseInertias) >> 2);
     arena.heap.setFloat(address + Layout.tearStrain, fabric.tearStrain);
     this.nodeArrays.follow(16, address + Layout.impulses);
     arena.heap.setFloat(address + Layout.bending, fabric.bending);
+    arena.heap.setFloat(address + Layout.bendingRate, bending.rate);
     arena.heap.setFloat(address + Layout.areaDensity, fabric.areaDensity);
     arena.heap.setFloat(address + Layout.airDrag, (AIR_DENSITY * fabric.airDrag) / 2);
     arena.heap.setFloat(address + Layout.airLift, (AIR_DENSITY * fabric.airLift) / 2);
@@ -65,8 +68,10 @@ export class ClothBody extends ParticleBody {
   }
 
   leastSubsteps(): number {
+    const { components, timestep } = this.layer.context;
+    const forContact = components.SoftBody.selfCollision[this.row] ? SELF_CONTACT_RATE : 0;
     // Rapier rounds its timestep to f32.
-    return Math.ceil(Math.max(this.rate, this.inflation?.rate ?? 0) * this.layer.context.timestep - 1e-3);
+    return Math.ceil(Math.max(this.rate, forContact, this.inflation?.rate ?? 0) * timestep - 1e-3);
   }
 
   override finishStep(): void {
@@ -91,10 +96,8 @@ export class ClothBody extends ParticleBody {
   }
 
   override substepsForAccuracy(): number {
-    const { f32, i32 } = this.layer.context.heap;
-    return (
-      i32[(this.address + Layout.substeps) >> 2] *
-      Math.sqrt(f32[(this.address + Layout.fibreError) >> 2] / FIBRE_TOLERANCE)
-    );
+    const { heap, timestep } = this.layer.context;
+    const excess = heap.f32[(this.address + Layout.fibreError) >> 2] / FIBRE_TOLERANCE;
+    return Math.min(heap.getInt(this.address + Layout.substeps) * Math.sqrt(excess), GREATEST_FIBRE_RATE * timestep - 1e-3);
   }
 }

@@ -13,13 +13,14 @@ export interface StoredMembrane {
   /** Of the kernels' Cloth. */
   fields: Record<'triangleBatchCount' | 'triangleBatches' | 'threads' | 'fibreBatchCount' | 'fibreBatches', number>;
   /** The substeps a second that its explicit forces need to have their full stiffness. */
-  rate: number;
+  shearRate: number;
+  stretchRate: number;
 }
 
 /** The most that the bound on (ω·h)² may be. A substep is stable to 2.67, and the bound is over twice the truth. */
 const STABLE = 3.2;
 /** Stretch that needs more substeps a second than this is not left to explicit forces. */
-const MAX_EXPLICIT_RATE = 1500;
+const MAX_EXPLICIT_RATE = 2880;
 /** A fibre resists compression with this many times the shear stiffness at most, or a mesh with no straight lines could not fold. */
 const SLACK_STIFFNESS = 10;
 
@@ -125,7 +126,7 @@ export function storeMembrane(pattern: Pattern, weave: Weave): StoredMembrane {
   const triangleBatches = arena.allocate(triangleBatchCount * Triangle.byteLength);
   const { f32, i32 } = arena.heap;
   const fibres: number[] = [];
-  let stiffest = fabric.shear;
+  let stiffest = 0;
   for (let triangle = 0; triangle < 4 * triangleBatchCount; triangle++) {
     const at = triangleBatches + (triangle >> 2) * Triangle.byteLength + 4 * (triangle & 3);
     const isReal = triangle < areas.length;
@@ -153,6 +154,7 @@ export function storeMembrane(pattern: Pattern, weave: Weave): StoredMembrane {
       threads: storeThreads(pattern, weave),
       ...storeFibres(pattern, weave, fibres),
     },
-    rate: rateFor(stiffest),
+    shearRate: rateFor(fabric.shear),
+    stretchRate: rateFor(stiffest),
   };
 }
