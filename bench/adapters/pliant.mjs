@@ -13,7 +13,12 @@ const ADDERS = {
     }),
   // The default fabric has the scene's 0.2 kg/m². One diagonal spring in each square gives half its stiffness in shear.
   cloth: (physics, { positions, triangles, selfCollision, shearStiffness }, settings) =>
-    addCloth(physics, { mesh: { positions, indices: triangles }, material: { shear: shearStiffness / 2 }, selfCollision, ...settings }),
+    addCloth(physics, {
+      mesh: { positions, indices: triangles },
+      material: { shear: shearStiffness / 2 },
+      selfCollision,
+      ...settings,
+    }),
 };
 
 const QUALITIES = { solid: [{ adaptive: false }, {}], cloth: [{}] };

@@ -7,10 +7,13 @@ import { CurvedHingeBatch, FlatHinge, addHingeBending, addQuadraticBending } fro
 import { FibreBatch, solveFibres } from './fibres.as';
 import { Gas, addGasImpulses } from './gas.as';
 import { TriangleBatch, addMembraneImpulses } from './membrane.as';
+import { cancelMoment, momentOf } from './spin.as';
 import { Threads, solveThreads } from './threads.as';
 
 @unmanaged
 export class Cloth extends Particles {
+  /** Of an inflated shell's explicit forces on itself, in this substep. */
+  ownMoment: v128;
   /** Forces × the substep². Zero between substeps. Like `advanced`, it has an entry −1. */
   impulses: Vectors;
   triangleBatchCount: i32;
@@ -53,6 +56,11 @@ export function addStretchImpulses(cloth: Cloth, points: Vectors, squaredSeconds
   addMembraneImpulses(cloth.triangleBatches, cloth.triangleBatchCount, points, cloth.impulses, squaredSeconds);
 }
 
+/** @inline */
+function isInflated(cloth: Cloth): bool {
+  return exists(cloth.gas) && cloth.gas.energy > 0;
+}
+
 /** Bending that is soft enough acts in every second substep, twice as hard. */
 function bend(cloth: Cloth, points: Vectors): void {
   const h = cloth.substepSeconds, isPaired = cloth.bendingRate * h < SOFT_BENDING, isSecond = (cloth.substep & 1) == 1;
@@ -67,11 +75,14 @@ function advanceCloth(cloth: Cloth): void {
   addStretchImpulses(cloth, ahead, h * h);
   bend(cloth, ahead);
   const batches = cloth.triangleBatches, batchCount = cloth.triangleBatchCount;
+  if (isInflated(cloth)) {
+    addGasImpulses(cloth.gas, batches, batchCount, ahead, cloth.nodeCount, cloth.impulses, h * h);
+    cloth.ownMoment = momentOf(cloth, cloth.impulses);
+  }
   if (cloth.isInAir) {
     const flows = measureAirflow(cloth.winds, strides, cloth.nodeCount, h);
     addAirImpulses(batches, batchCount, ahead, flows, cloth.impulses, cloth.airDrag, cloth.airLift, cloth.areaDensity);
   }
-  if (exists(cloth.gas) && cloth.gas.energy > 0) addGasImpulses(cloth.gas, batches, batchCount, ahead, cloth.nodeCount, cloth.impulses, h * h);
   advanceUnder(cloth, cloth.impulses);
 }
 
@@ -79,6 +90,7 @@ function projectCloth(cloth: Cloth): void {
   const removed = solveFibres(cloth.fibreBatches, cloth.fibreBatchCount, cloth.points, cloth.substepSeconds, cloth.tearStrain);
   cloth.fibreError = removed / <f32>cloth.triangleBatchCount / 8;
   solveThreads(cloth.threads, cloth.points, cloth.substepSeconds, cloth.tearStrain);
+  if (isInflated(cloth) && cloth.pinCount == 0 && !cloth.gas.isLeaking) cancelMoment(cloth, cloth.ownMoment);
 }
 
 export function setClothHooks(cloth: Cloth): void {

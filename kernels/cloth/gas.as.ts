@@ -15,6 +15,7 @@ export class Gas {
   leastVolume: f32;
   /** In the last substep, Pa. */
   pressure: f32;
+  isLeaking: i32;
 }
 
 const scratch = changetype<Buffer>(memory.data(16, 16));

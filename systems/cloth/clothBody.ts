@@ -49,7 +49,11 @@ export class ClothBody extends ParticleBody {
       mesh: { positions: shape.rest, indices: shape.triangles },
     };
     const [membrane, bending] = [storeMembrane(pattern, weave), storeBending(pattern)];
-    this.rate = Math.max(LEAST_RATE, membrane.stretchRate, Math.min(Math.max(membrane.shearRate, bending.rate), GREATEST_RATE));
+    this.rate = Math.max(
+      LEAST_RATE,
+      membrane.stretchRate,
+      Math.min(Math.max(membrane.shearRate, bending.rate), GREATEST_RATE),
+    );
     arena.heap.setInts(address, Layout, { ...membrane.fields, ...bending.fields, impulses: this.allocateVectors() });
     arena.heap.f32.set(inverseInertiasOf(shape, this.rate), arena.heap.getInt(address + Layout.inverseInertias) >> 2);
     arena.heap.setFloat(address + Layout.tearStrain, fabric.tearStrain);
@@ -98,6 +102,9 @@ export class ClothBody extends ParticleBody {
   override substepsForAccuracy(): number {
     const { heap, timestep } = this.layer.context;
     const excess = heap.f32[(this.address + Layout.fibreError) >> 2] / FIBRE_TOLERANCE;
-    return Math.min(heap.getInt(this.address + Layout.substeps) * Math.sqrt(excess), GREATEST_FIBRE_RATE * timestep - 1e-3);
+    return Math.min(
+      heap.getInt(this.address + Layout.substeps) * Math.sqrt(excess),
+      GREATEST_FIBRE_RATE * timestep - 1e-3,
+    );
   }
 }

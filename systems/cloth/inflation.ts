@@ -103,5 +103,6 @@ export class Inflation {
       );
     }, 0);
     this.holeArea = GAPE * rim * rim;
+    this.body.arena.heap.setInt(this.address + GasLayout.isLeaking, Number(rim > 0));
   }
 }
