@@ -1,6 +1,7 @@
 import { getAllEntities, removeEntity } from 'bitecs';
 import * as pliant from 'pliant';
 import { expect, test } from 'vitest';
+import { expectRefusal } from './refusal.js';
 import { CUBE, RAPIER, RigidBodyDesc, addCube, boxMesh, makeWorld, run, v } from './support.js';
 
 const { addSolid, attach, createPhysics, getPositions, getStats, step } = pliant;
@@ -9,21 +10,6 @@ const material = { youngModulus: 1e5 };
 const withMesh = (changes) => ({ mesh: { ...BOX, ...changes }, material });
 const withMaterial = (changes) => ({ mesh: BOX, material: { ...material, ...changes } });
 const replaced = (array, index, value) => array.map((old, i) => (i === index ? value : old));
-
-async function expectRefusal(misuse, message) {
-  const [tried, untouched] = [await makeWorld(), await makeWorld()];
-  const [cube, twin] = [tried, untouched].map(({ physics }) => addCube(physics, 1e5, { position: v(0, 0.3, 0) }));
-  const footprint = () => [
-    getAllEntities(tried.physics.world),
-    getStats(tried.physics).heapBytes,
-    getStats(tried.physics).steps,
-  ];
-  const before = footprint();
-  expect(() => misuse(tried.physics, cube)).toThrow(message);
-  expect(footprint()).toEqual(before);
-  for (const { physics } of [tried, untouched]) run(physics, 0.3);
-  expect(getPositions(tried.physics, cube)).toEqual(getPositions(untouched.physics, twin));
-}
 
 test.each([
   [withMesh({ positions: [] }), /mesh\.positions must .* not empty, got an array of 0/],
