@@ -134,6 +134,9 @@ export class Constraint {
   cushion: f32;
   /** The Collider, if this is a sheet's vertex against a kinematic capsule or ball that moves, or else 0. */
   limb: usize;
+  /** The corners of a sheet's triangle, if this is its contact with a round corner of a dynamic body, or else 0. */
+  triangle: usize;
+  ballRadius: f32;
   next: Constraint;
   sides: v128;
 
@@ -234,7 +237,7 @@ export function draftConstraint(key: v128, kind: Kind): Constraint {
   constraint.key = key;
   constraint.kind = kind;
   constraint.prepared = 0;
-  constraint.limb = 0;
+  constraint.limb = constraint.triangle = 0;
   constraint.slightGap = 0;
   constraint.isSettled = false;
   constraint.preload = zero();

@@ -20,32 +20,40 @@ const MAX_ROLLING_CLEARANCE: f32 = 1.5;
 
 const nearby = changetype<Buffer>(memory.data(16, 16));
 
-/** The nearest point is a + u·(b − a) + v·(c − a). It is on side 0, 1 or 2, or `INSIDE`, or at a `CORNER`. */
-let u: f32 = 0, v: f32 = 0, place = 0;
-const INSIDE = 3, CORNER = 4;
+/** The nearest point of a triangle is a + u·(b − a) + v·(c − a). Its place is side 0, 1 or 2, `INSIDE` or a `CORNER`. */
+@unmanaged
+class Foot {
+  u: f32;
+  v: f32;
+  place: i32;
+}
+
+export const foot = changetype<Foot>(memory.data(16, 16));
+export const INSIDE = 3;
+const CORNER = 4;
 
 /** Returns the vector to p from the nearest point of the triangle with a corner at the origin and sides e and f. */
-function fromTriangle(p: v128, e: v128, f: v128): v128 {
+export function fromTriangle(p: v128, e: v128, f: v128): v128 {
   const ee = dot(e, e), ef = dot(e, f), ff = dot(f, f), pe = dot(p, e), pf = dot(p, f), area = ee * ff - ef * ef;
-  u = (ff * pe - ef * pf) / area;
-  v = (ee * pf - ef * pe) / area;
-  place = INSIDE;
-  if (area > 1e-6 * ee * ff && u >= 0 && v >= 0 && u + v <= 1) return p - e * splat(u) - f * splat(v);
+  foot.u = (ff * pe - ef * pf) / area;
+  foot.v = (ee * pf - ef * pe) / area;
+  foot.place = INSIDE;
+  if (area > 1e-6 * ee * ff && foot.u >= 0 && foot.v >= 0 && foot.u + foot.v <= 1) return p - e * splat(foot.u) - f * splat(foot.v);
   let least: f32 = Infinity;
   for (let side = 0; side < 3; side++) {
     const from = side == 1 ? p - e : p, along = side == 0 ? e : side == 1 ? f - e : f;
     const t = smaller(larger(dot(from, along) / (dot(along, along) + 1e-30), 0), 1), away = from - along * splat(t);
     if (dot(away, away) >= least) continue;
     least = dot(away, away);
-    u = side == 0 ? t : side == 1 ? 1 - t : 0;
-    v = side == 0 ? 0 : t;
-    place = t > 0 && t < 1 ? side : CORNER;
+    foot.u = side == 0 ? t : side == 1 ? 1 - t : 0;
+    foot.v = side == 0 ? 0 : t;
+    foot.place = t > 0 && t < 1 ? side : CORNER;
   }
-  return p - e * splat(u) - f * splat(v);
+  return p - e * splat(foot.u) - f * splat(foot.v);
 }
 
 function isOnBorder(body: Body, triangle: i32): bool {
-  const edge = place < INSIDE ? body.surface.ownEdges[3 * triangle + place] : -1;
+  const edge = foot.place < INSIDE ? body.surface.ownEdges[3 * triangle + foot.place] : -1;
   return edge >= 0 && body.surface.edges[4 * edge + 2] == body.surface.edges[4 * edge + 3];
 }
 
@@ -59,19 +67,21 @@ function collideWithTriangle(body: Body, collider: Collider, vertex: i32, p: v12
   let normal = distance > 1e-6 ? away / splat(distance) : normalized(cross(e, f));
 
   const last = lastStepsConstraint(key);
-  const isThrough = exists(last) && dot(last.axis, normal) < -0.5 && place != CORNER && !isOnBorder(body, corners[3]);
+  const isThrough = exists(last) && dot(last.axis, normal) < -0.5 && foot.place != CORNER && !isOnBorder(body, corners[3]);
   if (isThrough) normal = -normal;
   // Follow both along their paths, or a corner that only passes close by would hit the plane that it starts behind.
   for (let advances = 0; advances < MAX_ADVANCES && !isThrough && distance > thickness + pair.skin; advances++) {
-    const closing = -dot(normal, move - moveE * splat(u) - moveF * splat(v)), wait = (distance - thickness) / closing;
+    const closing = -dot(normal, move - moveE * splat(foot.u) - moveF * splat(foot.v)), wait = (distance - thickness) / closing;
     if (closing <= 0 || time + wait >= 1) break;
     time += wait;
     away = fromTriangle(p - a + move * splat(time), e + moveE * splat(time), f + moveF * splat(time));
     distance = length(away);
     if (dot(away, normal) > 1e-6) normal = away / splat(distance);
   }
-  const gap = dot(normal, p - a - e * splat(u) - f * splat(v)) - thickness, closing = -dot(normal, move - moveE * splat(u) - moveF * splat(v));
-  if (place == CORNER || gap - closing > pair.slack || isKnown(key)) return;
+  const gap = dot(normal, p - a - e * splat(foot.u) - f * splat(foot.v)) - thickness, closing = -dot(normal, move - moveE * splat(foot.u) - moveF * splat(foot.v));
+  // A ball's contacts follow it in the substeps, so it keeps all that it may come to.
+  const isBall = collider.radius > 0 && collider.body.movable != 0;
+  if ((foot.place == CORNER && !isBall) || gap - closing > pair.slack || isKnown(key)) return;
   // A sharp corner that has come through must not be held there.
   if (collider.radius == 0 && time == 0 && !isThrough && collider.core != Core.TwoSidedMesh) {
     const touched = collider.localOrigin(body) + collider.rotation.transposeTimes(p - away);
@@ -79,7 +89,9 @@ function collideWithTriangle(body: Body, collider: Collider, vertex: i32, p: v12
   }
 
   const contact = draftContact(key, normal, time == 0 ? easedGap(gap) : gap, closing);
-  contact.offset = contact.offset + holdSurface(contact.b, body, corners[0], corners[1], corners[2], u, v);
+  contact.offset = contact.offset + holdSurface(contact.b, body, corners[0], corners[1], corners[2], foot.u, foot.v);
+  contact.triangle = isBall ? changetype<usize>(corners) : 0;
+  contact.ballRadius = collider.radius;
   contact.a.hold(collider.body, Grip.Surface, lever - normal * splat(collider.radius));
   if (collider.body.movable || canYield(contact.b)) commitConstraint(contact);
 }

@@ -4,6 +4,7 @@ import { Constraint, Kind } from '../contact/constraint.as';
 import { Buffer } from '../host.as';
 import { element, exists, nothing } from '../math/arrays.as';
 import { dot, larger, length, smaller, splat, xyz, zero } from '../math/lanes.as';
+import { addBall, aimBalls, clearBalls } from './balls.as';
 import { addLimb, aimLimbs, clearLimbs } from './limbs.as';
 import { inverseMassOf } from './particles.as';
 import { Row } from './row.as';
@@ -93,7 +94,12 @@ export function makeRows(root: Body, substepCount: i32): void {
   }
   findSupports();
   clearLimbs();
-  for (let i = 0; i < contactCount; i++) if (rowAt(contacts, i).constraint.limb) addLimb(rowAt(contacts, i));
+  clearBalls();
+  for (let i = 0; i < contactCount; i++) {
+    const row = rowAt(contacts, i);
+    if (row.constraint.limb) addLimb(row);
+    if (row.constraint.triangle) addBall(row);
+  }
 }
 
 /** Returns the impulse that closes a contact and stops it sliding, as far as Coulomb's cone allows. @inline */
@@ -149,6 +155,7 @@ export function solveContacts(substep: i32): void {
     row.pushFar(impulse - row.expected);
     row.total = row.total + impulse;
   }
+  aimBalls(<f32>substep / substeps);
 }
 
 /**
