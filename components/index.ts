@@ -81,6 +81,9 @@ export interface Components {
     /** What it pulled with in the last step, N. */
     force: Float32Array;
   };
+  /** Tags on spring networks and on props. */
+  Springs: object;
+  Prop: object;
   /** A tag on resting bodies. Remove it to wake one. */
   Asleep: object;
   /** A tag for a game to add. The body stays as it is, and nothing touches it, until the tag is removed. */
@@ -120,6 +123,8 @@ export function createComponents(): Components {
     BoneCollider: { body: new Float64Array(0) },
     Rigidity: { mode: new Uint8Array(0), state: new Uint8Array(0), fraction: floats() },
     Attachment: { stiffness: floats(), maxForce: floats(), breakForce: floats(), force: floats() },
+    Springs: {},
+    Prop: {},
     Asleep: {},
     Disabled: {},
     Pending: {},

@@ -6,6 +6,8 @@ export interface MeshHit {
   triangle: number;
   /** The corner of the triangle nearest the hit. */
   vertex: number;
+  /** Given where the triangle has none of its own. */
+  normal?: Vector;
 }
 
 /** The first triangle that a ray meets, from either side. `direction` is a unit vector. */

@@ -37,3 +37,9 @@ export { awaitsSubsteps, hasParticles, runSubsteps } from './particles/substeps.
 export { breezeAddress, sampleBreeze } from './cloth/air.as';
 export { addBendingImpulses, addStretchImpulses, setClothHooks } from './cloth/cloth.as';
 export { findOverloads, overloadsAddress } from './cloth/overloads.as';
+
+export { setIntegrator } from './springs/integrators.as';
+export { measureTautness } from './springs/network.as';
+
+export { prepareProp, setPropHooks } from './props/prop.as';
+export { drawProp } from './props/skin.as';

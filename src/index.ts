@@ -1,7 +1,9 @@
 export { type Adaptive, getRegions, getStrains, setAdaptive, setRigidity } from './adaptive.js';
 export { type ClothOptions, addCloth } from './addCloth.js';
+export { type PropOptions, addProp } from './addProp.js';
 export { type SolidOptions, addSolid } from './addSolid.js';
 export { type GustyWind, type Wind, type WindField, setPressure, setWind } from './air.js';
+export { type SpringsOptions, addSprings } from './addSprings.js';
 export { type AttachOptions, attach, grab, moveAttachment } from './attach.js';
 export { type BudgetedSystem, addBudgetedSystem, setBudget, setViewer } from './budget.js';
 export { type ClothMaterial, fabrics } from './clothMaterials.js';

@@ -130,10 +130,11 @@ export function castRay(
       continue;
     if (!mayMeetRay(body, origin, unit)) continue;
     const surface = getSurface(physics, body.entity);
-    const hit = castRayAtMesh(surface, origin, unit, first?.distance ?? maxDistance);
+    const reach = first?.distance ?? maxDistance;
+    const hit = body.castRay ? body.castRay(origin, unit, reach) : castRayAtMesh(surface, origin, unit, reach);
     if (!hit) continue;
     const [a, b, c] = surface.indices.subarray(3 * hit.triangle);
-    const normal = normalize(areaNormal(surface.positions, a, b, c));
+    const normal = hit.normal ?? normalize(areaNormal(surface.positions, a, b, c));
     first = {
       entity: body.entity,
       ...hit,

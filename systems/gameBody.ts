@@ -1,4 +1,5 @@
 // What the public calls ask of a soft body, whatever its material.
+import type { MeshHit } from '../geometry/raycast.js';
 import type { Quaternion, Vector } from '../geometry/vectors.js';
 import type { ContactLayer } from './contact/layer.js';
 import type { MaterialPoint, Part, SoftBody } from './contact/types.js';
@@ -54,6 +55,8 @@ export interface GameBody extends SoftBody {
   /** For each drawn vertex. */
   strains(): Float32Array;
   state(): BodyState;
+  /** For a body that is more than the triangles of its surface. `direction` is a unit vector. */
+  castRay?(origin: Vector, direction: Vector, maxDistance: number): MeshHit | undefined;
 
   /** Replaces all motion with a rigid one about the centre of mass. */
   launch(velocity: Vector, angularVelocity: Vector): void;

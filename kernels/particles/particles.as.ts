@@ -40,6 +40,8 @@ export class Particles extends Body {
   wantedSubsteps: i32;
   loadSubsteps: f32;
   substeps: i32;
+  /** The least that it asks for while anything that can move is within reach. A blow would be over before loads showed the need. */
+  companySubsteps: i32;
   /** Of the substep in progress, from 0, and its length, s. */
   substep: i32;
   substepSeconds: f32;

@@ -30,7 +30,7 @@ export function awaitsSubsteps(root: Body): bool {
 export function runSubsteps(root: Body): void {
   const first = particlesFrom(root);
   let substeps = 1;
-  for (let body = first; exists(body); body = particlesAfter(body)) substeps = max(substeps, body.wantedSubsteps);
+  for (let body = first; exists(body); body = particlesAfter(body)) substeps = max(substeps, max(body.wantedSubsteps, exists(root.nextInIsland) ? body.companySubsteps : 0));
   for (let body = first; exists(body); body = particlesAfter(body)) beginSubsteps(body, substeps);
   for (let body = root; exists(body); body = body.nextInIsland) {
     if (body.isSubstepped) continue;

@@ -5,8 +5,8 @@ import { Constraint, Grip, Side, commitConstraint, isKnown } from '../contact/co
 import { draftContact } from '../contact/contacts.as';
 import { splat, zero } from '../math/lanes.as';
 
-/** The third word of a link's key. */
-const LINK = -1;
+/** The third word of a link's key. A corner's contact with a sheet has ~triangle there. */
+const LINK = i32.MIN_VALUE;
 /** The gap that keeps it open, m. */
 const WIDE_OPEN: f32 = 1e9;
 
