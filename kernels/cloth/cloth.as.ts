@@ -44,8 +44,8 @@ export class Cloth extends Particles {
 
 /** Forces are taken this share of a substep ahead, which damps the vibrations that substeps barely resolve. */
 const LEAD: f32 = 0.25;
-const WRINKLE_DAMPING: f32 = 0.3;
-const SOFT_BENDING: f32 = 0.35;
+const WRINKLE_DAMPING: f32 = 0.5;
+const SOFT_BENDING: f32 = 0.45;
 
 export function addBendingImpulses(cloth: Cloth, points: Vectors, squaredSeconds: f32, damping: f32): void {
   addQuadraticBending(cloth.flatHinges, cloth.flatHingeLimits, cloth.flatHingeCount, points, cloth.impulses, cloth.bending * squaredSeconds, damping);

@@ -11,7 +11,7 @@ export interface StoredBending {
 }
 
 /** The most that the bound on (ω·h)² may be. */
-const STABLE = 2;
+const STABLE = 1.2;
 /** A hinge bent by less than this many radians is flat. */
 const FLAT = 1e-3;
 

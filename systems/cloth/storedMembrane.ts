@@ -17,10 +17,10 @@ export interface StoredMembrane {
   stretchRate: number;
 }
 
-/** The most that the bound on (ω·h)² may be. A substep is stable to 2.67, and the bound is over twice the truth. */
-const STABLE = 3.2;
+/** The most that the bound on (ω·h)² may be, for shear alone and with stretch. All forces together are stable to 2.67. */
+const [STABLE_SHEAR, STABLE_STRETCH] = [2.6, 1.6];
 /** Stretch that needs more substeps a second than this is not left to explicit forces. */
-const MAX_EXPLICIT_RATE = 2880;
+const MAX_EXPLICIT_RATE = 3840;
 /** A fibre resists compression with this many times the shear stiffness at most, or a mesh with no straight lines could not fold. */
 const SLACK_STIFFNESS = 10;
 
@@ -120,7 +120,7 @@ export function storeMembrane(pattern: Pattern, weave: Weave): StoredMembrane {
   const { areas, axes, sides } = weave;
   const mobilities = measureMobilities(pattern, weave);
   const typical = mostOf(mobilities.map((mobility, triangle) => mobility * areas[triangle]));
-  const rateFor = (stiffness: number): number => Math.sqrt((stiffness * typical) / STABLE);
+  const rateFor = (stiffness: number, stable = STABLE_STRETCH): number => Math.sqrt((stiffness * typical) / stable);
 
   const triangleBatchCount = Math.ceil(areas.length / 4);
   const triangleBatches = arena.allocate(triangleBatchCount * Triangle.byteLength);
@@ -135,7 +135,7 @@ export function storeMembrane(pattern: Pattern, weave: Weave): StoredMembrane {
     if (!isReal) continue;
     for (let k = 0; k < 4; k++) f32[((at + Triangle.u1) >> 2) + 4 * k] = axes[4 * triangle + k];
     f32[(at + Triangle.shear) >> 2] = fabric.shear * areas[triangle];
-    f32[(at + Triangle.limit) >> 2] = STABLE / mobilities[triangle];
+    f32[(at + Triangle.limit) >> 2] = STABLE_SHEAR / mobilities[triangle];
     for (let fibre = 2 * triangle; fibre < 2 * triangle + 2; fibre++) {
       const stiffness = fibre & 1 ? fabric.weft : fabric.warp;
       if (sides[fibre] >= 0) continue;
@@ -144,6 +144,7 @@ export function storeMembrane(pattern: Pattern, weave: Weave): StoredMembrane {
         continue;
       }
       f32[(at + (fibre & 1 ? Triangle.weft : Triangle.warp)) >> 2] = stiffness * areas[triangle];
+      f32[(at + Triangle.limit) >> 2] = STABLE_STRETCH / mobilities[triangle];
       stiffest = Math.max(stiffest, stiffness);
     }
   }
@@ -154,7 +155,7 @@ export function storeMembrane(pattern: Pattern, weave: Weave): StoredMembrane {
       threads: storeThreads(pattern, weave),
       ...storeFibres(pattern, weave, fibres),
     },
-    shearRate: rateFor(fabric.shear),
+    shearRate: rateFor(fabric.shear, stiffest > 0 ? STABLE_STRETCH : STABLE_SHEAR),
     stretchRate: rateFor(stiffest),
   };
 }
