@@ -1,10 +1,10 @@
-import { getAllEntities, removeEntity } from 'bitecs';
+import { removeEntity } from 'bitecs';
 import * as pliant from 'pliant';
 import { expect, test } from 'vitest';
 import { expectRefusal } from './refusal.js';
-import { CUBE, RAPIER, RigidBodyDesc, addCube, boxMesh, makeWorld, run, v } from './support.js';
+import { CUBE, RAPIER, RigidBodyDesc, addCube, boxMesh, makeWorld, v } from './support.js';
 
-const { addSolid, attach, createPhysics, getPositions, getStats, step } = pliant;
+const { addSolid, attach, createPhysics, step } = pliant;
 const BOX = boxMesh();
 const material = { youngModulus: 1e5 };
 const withMesh = (changes) => ({ mesh: { ...BOX, ...changes }, material });

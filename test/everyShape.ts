@@ -1,6 +1,6 @@
 import { ColliderDesc, RAPIER, boxMesh, turn, v } from './support.js';
 
-const meshOf = ({ positions, indices }) => [new Float32Array(positions), new Uint32Array(indices)];
+export const meshOf = ({ positions, indices }) => [new Float32Array(positions), new Uint32Array(indices)];
 const SLAB = meshOf(boxMesh(v(2, 1, 2)));
 const lying = turn(v(0, 0, 1), Math.PI / 2);
 const upsideDown = turn(v(0, 0, 1), Math.PI);
@@ -44,4 +44,3 @@ export const SHAPES = {
       ),
     ),
 };
-

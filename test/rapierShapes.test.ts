@@ -1,6 +1,6 @@
 import { addSolid, getPositions, getSurface } from 'pliant';
 import { describe, expect, test } from 'vitest';
-import { SHAPES } from './everyShape.js';
+import { SHAPES, meshOf } from './everyShape.js';
 import {
   ColliderDesc,
   RAPIER,
@@ -15,7 +15,6 @@ import {
   makeWorld,
   pointsOf,
   run,
-  turn,
   v,
 } from './support.js';
 

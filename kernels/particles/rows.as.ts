@@ -187,12 +187,23 @@ export function releaseLocks(): void {
     if (row.count == 1) {
       pull = pull - xyz(v128.load(address) - row.held) / splat(row.bracing + 1e-20);
       store<f32>(address, row.ownInverseMass, 12);
+      row.held = v128.load(address);
     }
     row.total = row.total + pull;
     row.pushFar(pull);
     if (row.maxImpulse == Infinity) continue;
     const excess = length(pull) / (row.maxImpulse + 1e-30);
     row.compliance = larger(row.leastCompliance, smaller((excess > 1 ? row.bracing : row.compliance) * excess, 1e20));
+  }
+}
+
+/** Puts back the points that are locked rigidly to something immovable, which contacts cannot shift. */
+export function keepLocks(): void {
+  for (let i = 0; i < lockCount; i++) {
+    const row = rowAt(locks, i), address = row.addressList[0];
+    if (row.count > 1 || exists(row.far) || row.compliance > 0) continue;
+    row.total = row.total + xyz(row.held - v128.load(address)) / splat(larger(inverseMassOf(v128.load(address)), 1e-20));
+    v128.store(address, f32x4.replace_lane(row.held, 3, inverseMassOf(v128.load(address))));
   }
 }
 

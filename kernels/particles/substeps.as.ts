@@ -4,7 +4,7 @@ import { lineariseRigidConstraints, sweepRigidConstraints } from '../contact/sol
 import { exists } from '../math/arrays.as';
 import { beginSheets, finishSheets, solveSheets } from '../sheets/sheets.as';
 import { Particles, beginSubsteps, endSubstep, endSubsteps, runHook } from './particles.as';
-import { braceLocks, finishRows, makeRows, releaseLocks, solveContacts } from './rows.as';
+import { braceLocks, finishRows, keepLocks, makeRows, releaseLocks, solveContacts } from './rows.as';
 
 /** @inline */
 function particlesFrom(body: Body): Particles {
@@ -55,6 +55,7 @@ export function runSubsteps(root: Body): void {
     if (hasRigidConstraints) sweepRigidConstraints();
     // Last, as a sheet comes back from a dip into a collider's skin, but not from passing through another.
     solveSheets(substep, substeps);
+    keepLocks();
     for (let body = first; exists(body); body = particlesAfter(body)) {
       runHook(body.confine, body);
       endSubstep(body);

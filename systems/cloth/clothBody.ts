@@ -3,7 +3,7 @@ import type { Weave } from '../../geometry/weave.js';
 import { ClothLayout as Layout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { ParticleBody, type ParticleShape } from '../particles/particleBody.js';
-import { AIR_DENSITY, type Fabric } from './fabric.js';
+import { AIR_DENSITY, type Fabric, GREATEST_RATE, LEAST_RATE } from './fabric.js';
 import { type Chamber, Inflation } from './inflation.js';
 import { inverseInertiasOf } from './pinInertia.js';
 import { rip } from './ripping.js';
@@ -11,9 +11,7 @@ import { storeBending } from './storedBending.js';
 import { storeMembrane } from './storedMembrane.js';
 import { Tearing } from './tearing.js';
 
-/** Substeps a second. Past the most, shear and bending are softened to what that many can bear. */
-const [LEAST_RATE, GREATEST_RATE] = [360, 1920];
-/** What contact with itself needs, and the most that fibres may ask for. */
+/** The substeps a second that contact with itself needs, and the most that fibres may ask for. */
 const [SELF_CONTACT_RATE, GREATEST_FIBRE_RATE] = [480, 2880];
 /** The mean strain that fibres may have beyond their material's. */
 const FIBRE_TOLERANCE = 0.003;
@@ -48,7 +46,8 @@ export class ClothBody extends ParticleBody {
       masses: shape.masses,
       mesh: { positions: shape.rest, indices: shape.triangles },
     };
-    const [membrane, bending] = [storeMembrane(pattern, weave), storeBending(pattern)];
+    const bending = storeBending(pattern);
+    const membrane = storeMembrane(pattern, weave, bending.rate);
     this.rate = Math.max(
       LEAST_RATE,
       membrane.stretchRate,

@@ -15,6 +15,9 @@ export interface Fabric {
   airLift: number;
 }
 
+/** Substeps a second. Past the most, shear and bending are softened to what that many can bear. */
+export const [LEAST_RATE, GREATEST_RATE] = [360, 1920];
+
 /** kg/m³. */
 export const AIR_DENSITY = 1.2;
 

@@ -55,6 +55,8 @@ export function storeBending(pattern: Pattern): StoredBending {
   const shares = sharedInverseMasses(nodes, masses);
   const mobilities = new Float64Array(hinges.count);
   nodes.forEach((node, at) => (mobilities[at >> 2] += shares[node] * weights[at] ** 2));
+  // The bound is tight for long, thin wings, which would leave no room for the membrane.
+  hinges.aspects.forEach((aspect, hinge) => (mobilities[hinge] *= Math.min(Math.max(aspect / 3, 1), 2.5)));
   const [flat, curved]: number[][] = [[], []];
   for (let hinge = 0; hinge < hinges.count; hinge++)
     (bends[2 * hinge] > 0 && Math.abs(bends[2 * hinge + 1]) < FLAT ? flat : curved).push(hinge);

@@ -6,7 +6,7 @@ import { type Thread, traceThreads } from '../../geometry/threads.js';
 import { dot, pointAt, subtract, vector } from '../../geometry/vectors.js';
 import type { Weave } from '../../geometry/weave.js';
 import { FibreBatchLayout as Fibre, ThreadsLayout, TriangleBatchLayout as Triangle } from '../../kernels/generated.js';
-import { type Pattern, SPARE, mostOf, sharedInverseMasses } from './fabric.js';
+import { GREATEST_RATE, LEAST_RATE, type Pattern, SPARE, mostOf, sharedInverseMasses } from './fabric.js';
 import { type Strand, layThreads } from './knots.js';
 
 export interface StoredMembrane {
@@ -19,6 +19,8 @@ export interface StoredMembrane {
 
 /** The most that the bound on (ω·h)² may be, for shear alone and with stretch. All forces together are stable to 2.67. */
 const [STABLE_SHEAR, STABLE_STRETCH] = [2.6, 1.6];
+/** The bound is loose for a well-shaped triangle, which leaves room for the hinges, and tight for a sliver. */
+const SLIVER_MARGIN = 0.8;
 /** Stretch that needs more substeps a second than this is not left to explicit forces. */
 const MAX_EXPLICIT_RATE = 3840;
 /** A fibre resists compression with this many times the shear stiffness at most, or a mesh with no straight lines could not fold. */
@@ -109,18 +111,36 @@ function measureMobilities({ mesh, masses }: Pattern, { areas, axes }: Weave): F
       axes[4 * triangle + 3],
     ];
     const share = (corner: number): number => shares[mesh.indices[3 * triangle + corner]];
+    const trace = (u1 + u2) ** 2 + (v1 + v2) ** 2 + u1 * u1 + v1 * v1 + u2 * u2 + v2 * v2;
+    // 1 for an equilateral triangle, 0.75 for half a square, and 0 for a sliver.
+    const roundness = (12 * (u1 * v2 - u2 * v1) ** 2) / (trace * trace);
     return (
-      share(0) * ((u1 + u2) ** 2 + (v1 + v2) ** 2) + share(1) * (u1 * u1 + v1 * v1) + share(2) * (u2 * u2 + v2 * v2)
+      (1 + SLIVER_MARGIN * Math.max(1 - roundness / 0.7, 0)) *
+      (share(0) * ((u1 + u2) ** 2 + (v1 + v2) ** 2) + share(1) * (u1 * u1 + v1 * v1) + share(2) * (u2 * u2 + v2 * v2))
     );
   });
 }
 
-export function storeMembrane(pattern: Pattern, weave: Weave): StoredMembrane {
+/** Quadratic bending also acts in the cloth's plane, so the stiffer it is, the less of what is stable is left for the membrane. */
+function shareBeside(bendingRate: number, shearRate: number): number {
+  const ratio = bendingRate / Math.min(Math.max(shearRate, LEAST_RATE), GREATEST_RATE);
+  return 1 - Math.min(Math.max(ratio - 0.45, 0), 0.4);
+}
+
+export function storeMembrane(pattern: Pattern, weave: Weave, bendingRate: number): StoredMembrane {
   const { arena, fabric, mesh } = pattern;
   const { areas, axes, sides } = weave;
   const mobilities = measureMobilities(pattern, weave);
   const typical = mostOf(mobilities.map((mobility, triangle) => mobility * areas[triangle]));
-  const rateFor = (stiffness: number, stable = STABLE_STRETCH): number => Math.sqrt((stiffness * typical) / stable);
+  const rateFor = (stiffness: number, stable: number): number => Math.sqrt((stiffness * typical) / stable);
+  const share = shareBeside(bendingRate, rateFor(fabric.shear, STABLE_SHEAR));
+  // The bound is loose for shear only while much stiffer threads hold the triangles.
+  const usableShear = Math.min(fabric.shear, (GREATEST_RATE ** 2 * STABLE_SHEAR) / typical);
+  const shearLimit =
+    (share * STABLE_SHEAR) / (1 + Math.min((2 * usableShear) / Math.min(fabric.warp, fabric.weft), 0.6));
+  // Shear beyond that of a film adds to stretch.
+  const stretchLimit =
+    (share * STABLE_STRETCH) / Math.min(Math.max(0.5 + fabric.shear / Math.max(fabric.warp, fabric.weft), 1), 1.5);
 
   const triangleBatchCount = Math.ceil(areas.length / 4);
   const triangleBatches = arena.allocate(triangleBatchCount * Triangle.byteLength);
@@ -135,16 +155,16 @@ export function storeMembrane(pattern: Pattern, weave: Weave): StoredMembrane {
     if (!isReal) continue;
     for (let k = 0; k < 4; k++) f32[((at + Triangle.u1) >> 2) + 4 * k] = axes[4 * triangle + k];
     f32[(at + Triangle.shear) >> 2] = fabric.shear * areas[triangle];
-    f32[(at + Triangle.limit) >> 2] = STABLE_SHEAR / mobilities[triangle];
+    f32[(at + Triangle.limit) >> 2] = shearLimit / mobilities[triangle];
     for (let fibre = 2 * triangle; fibre < 2 * triangle + 2; fibre++) {
       const stiffness = fibre & 1 ? fabric.weft : fabric.warp;
       if (sides[fibre] >= 0) continue;
-      if (rateFor(stiffness) > MAX_EXPLICIT_RATE) {
+      if (rateFor(stiffness, stretchLimit) > MAX_EXPLICIT_RATE) {
         fibres.push(fibre);
         continue;
       }
       f32[(at + (fibre & 1 ? Triangle.weft : Triangle.warp)) >> 2] = stiffness * areas[triangle];
-      f32[(at + Triangle.limit) >> 2] = STABLE_STRETCH / mobilities[triangle];
+      f32[(at + Triangle.limit) >> 2] = stretchLimit / mobilities[triangle];
       stiffest = Math.max(stiffest, stiffness);
     }
   }
@@ -155,7 +175,7 @@ export function storeMembrane(pattern: Pattern, weave: Weave): StoredMembrane {
       threads: storeThreads(pattern, weave),
       ...storeFibres(pattern, weave, fibres),
     },
-    shearRate: rateFor(fabric.shear, stiffest > 0 ? STABLE_STRETCH : STABLE_SHEAR),
-    stretchRate: rateFor(stiffest),
+    shearRate: rateFor(fabric.shear, stiffest > 0 ? stretchLimit : shearLimit),
+    stretchRate: rateFor(stiffest, stretchLimit),
   };
 }
