@@ -2,16 +2,32 @@ import { addCloth, fabrics, getBodyState, getPositions, getStats, setPressure, s
 import { describe, expect, test } from 'vitest';
 import { UPRIGHT, firstRow, sheetMesh, stretchOf } from './clothSupport.js';
 import { expectRefusal } from './refusal.js';
-import { G, centreOf, distance, inSpace, largestDifference, makeWorld, peakSpeed, pointsOf, run, sphereMesh, turn, v } from './support.js';
+import {
+  G,
+  centreOf,
+  distance,
+  inSpace,
+  largestDifference,
+  makeWorld,
+  peakSpeed,
+  pointsOf,
+  run,
+  sphereMesh,
+  turn,
+  v,
+} from './support.js';
 
 describe('wind', () => {
-  test.each([4, 16])('a level sheet of %d vertices a side falls at the speed at which its drag is its weight', async (n) => {
-    const { physics } = await makeWorld({ floor: false });
-    setWind(physics, v());
-    const sheet = addCloth(physics, { mesh: sheetMesh(n), drag: 0 });
-    run(physics, 0.8);
-    expect(-getBodyState(physics, sheet).velocity.y / Math.sqrt((0.2 * G) / (0.6 * 1.2 * 1.04))).toBeCloseTo(1, 2);
-  });
+  test.each([4, 16])(
+    'a level sheet of %d vertices a side falls at the speed at which its drag is its weight',
+    async (n) => {
+      const { physics } = await makeWorld({ floor: false });
+      setWind(physics, v());
+      const sheet = addCloth(physics, { mesh: sheetMesh(n), drag: 0 });
+      run(physics, 0.8);
+      expect(-getBodyState(physics, sheet).velocity.y / Math.sqrt((0.2 * G) / (0.6 * 1.2 * 1.04))).toBeCloseTo(1, 2);
+    },
+  );
 
   test('a tilted plate is lifted and dragged by its coefficients', async () => {
     const { physics } = await inSpace();
@@ -128,5 +144,6 @@ describe('pressure', () => {
     expect(centreOf(physics, ball).y).toBeLessThan(0.13);
   });
 
-  test('setPressure refuses a solid', () => expectRefusal((physics, cube) => setPressure(physics, cube, 10), /must be a cloth, got a solid/));
+  test('setPressure refuses a solid', () =>
+    expectRefusal((physics, cube) => setPressure(physics, cube, 10), /must be a cloth, got a solid/));
 });

@@ -4,16 +4,44 @@ import { addCloth, attach, getBodyState, getPositions, getStats, movePins, step 
 import { describe, expect, test } from 'vitest';
 import { UPRIGHT, borderOf, firstRow, sheetMesh, stretchOf } from './clothSupport.js';
 import { SHAPES } from './everyShape.js';
-import { ColliderDesc, G, RigidBodyDesc, addCube, addRigid, centreOf, distance, eventsOf, inSpace, largestDifference, lowest, makeWorld, peakSpeed, pointAt, pointsOf, run, turn, v } from './support.js';
+import {
+  ColliderDesc,
+  G,
+  RigidBodyDesc,
+  addCube,
+  addRigid,
+  centreOf,
+  distance,
+  eventsOf,
+  inSpace,
+  largestDifference,
+  lowest,
+  makeWorld,
+  peakSpeed,
+  pointAt,
+  pointsOf,
+  run,
+  turn,
+  v,
+} from './support.js';
 
 const depthIn = (collider, positions) =>
-  Math.max(0, ...pointsOf(positions).map((point) => [point, collider.projectPoint(point, false)]).map(([point, on]) => (on.isInside ? distance(point, on.point) : 0)));
+  Math.max(
+    0,
+    ...pointsOf(positions)
+      .map((point) => [point, collider.projectPoint(point, false)])
+      .map(([point, on]) => (on.isInside ? distance(point, on.point) : 0)),
+  );
 
 test.each(Object.keys(SHAPES))('a sheet rests for 10 s on a %s', async (name) => {
   const { physics, rigid } = await makeWorld({ floor: false, sleep: false });
   const collider = rigid.createCollider(SHAPES[name]().setFriction(1));
   // A short one would slip down between the rails.
-  const sheet = addCloth(physics, { mesh: name === 'pair of rails' ? sheetMesh(16, 0.7) : sheetMesh(8, 0.28), position: v(0.003, 0.06, 0.002), friction: 1 });
+  const sheet = addCloth(physics, {
+    mesh: name === 'pair of rails' ? sheetMesh(16, 0.7) : sheetMesh(8, 0.28),
+    position: v(0.003, 0.06, 0.002),
+    friction: 1,
+  });
   run(physics, 5);
   const settled = centreOf(physics, sheet);
   run(physics, 5);
@@ -28,7 +56,11 @@ test('a sheet drapes over a ball, stays on it and keeps out of it', async () => 
   const mesh = sheetMesh(40, 2);
   const sheet = addCloth(physics, { mesh, position: v(0, 0.6, 0), drag: 1, selfCollision: false });
   let nearest = Infinity;
-  run(physics, 3, () => (nearest = Math.min(nearest, ...pointsOf(getPositions(physics, sheet)).map((point) => distance(point)))));
+  run(
+    physics,
+    3,
+    () => (nearest = Math.min(nearest, ...pointsOf(getPositions(physics, sheet)).map((point) => distance(point)))),
+  );
   expect(nearest).toBeGreaterThan(0.498);
   expect(getPositions(physics, sheet)[3 * (20 * 40 + 20) + 1]).toBeCloseTo(0.505, 2);
   expect(stretchOf(physics, sheet, mesh).mean).toBeLessThan(0.003);
@@ -61,12 +93,23 @@ test('a coarse net catches small, fast balls wherever they hit', async () => {
   const catches = async (x, z, speed, mass, stretch) => {
     const { physics, rigid } = await inSpace();
     addCloth(physics, { mesh: sheetMesh(7, 2), pinned: borderOf(7), material: { stretch } });
-    const ball = addRigid(rigid, ColliderDesc.ball(0.02).setMass(mass), v(x, 1, z), RigidBodyDesc.dynamic().setLinvel(1, -speed, 0));
+    const ball = addRigid(
+      rigid,
+      ColliderDesc.ball(0.02).setMass(mass),
+      v(x, 1, z),
+      RigidBodyDesc.dynamic().setLinvel(1, -speed, 0),
+    );
     run(physics, 0.5);
     expect(ball.linvel().y).toBeGreaterThan(0);
     expect(Math.hypot(ball.linvel().x, ball.linvel().y, ball.linvel().z)).toBeLessThan(speed);
   };
-  const cases = [across, across, fc.integer({ min: 10, max: 40 }), fc.constantFrom(0.01, 0.05, 0.2), fc.constantFrom(1e3, 2e4)];
+  const cases = [
+    across,
+    across,
+    fc.integer({ min: 10, max: 40 }),
+    fc.constantFrom(0.01, 0.05, 0.2),
+    fc.constantFrom(1e3, 2e4),
+  ];
   await fc.assert(fc.asyncProperty(...cases, catches), { seed: 11, numRuns: 60 });
 });
 
@@ -92,12 +135,19 @@ describe('a trampoline of 0.8 kg', () => {
     const mat = addCloth(physics, { mesh });
     // Springs, so that each one's stretch tells the direction of its pull.
     const holds = borderOf(13).map((vertex) => ({ vertex, entity: attach(physics, mat, { vertex, stiffness: 1e5 }) }));
-    addRigid(rigid, ColliderDesc.cuboid(0.25, 0.25, 0.25).setMass(80), v(0, 0.26, 0), RigidBodyDesc.dynamic().setLinearDamping(3).setAngularDamping(3));
+    addRigid(
+      rigid,
+      ColliderDesc.cuboid(0.25, 0.25, 0.25).setMass(80),
+      v(0, 0.26, 0),
+      RigidBodyDesc.dynamic().setLinearDamping(3).setAngularDamping(3),
+    );
     run(physics, 8);
     const positions = getPositions(physics, mat);
     const upward = holds.map(({ vertex, entity }) => {
       const now = pointAt(positions, vertex);
-      return (physics.components.Attachment.force[entity] * -now.y) / (distance(now, pointAt(mesh.positions, vertex)) || 1);
+      return (
+        (physics.components.Attachment.force[entity] * -now.y) / (distance(now, pointAt(mesh.positions, vertex)) || 1)
+      );
     });
     expect(upward.reduce((sum, force) => sum + force) / (80.8 * G)).toBeCloseTo(1, 1);
     expect(getStats(physics).awakeBodies).toBe(0);
@@ -118,10 +168,21 @@ describe('a trampoline of 0.8 kg', () => {
 test.each(['Rapier ball', 'solid'])('a %s that flies into a loose sheet shares its momentum with it', async (kind) => {
   const { physics, rigid } = await inSpace();
   const sheet = addCloth(physics, { mesh: sheetMesh(14), drag: 0 });
-  const ball = kind !== 'solid' && addRigid(rigid, ColliderDesc.ball(0.15).setMass(0.27), v(0, 0.4, 0), RigidBodyDesc.dynamic().setLinvel(0, -3, 0));
-  const cube = !ball && addCube(physics, 0, { material: { youngModulus: 1e4, density: 10 }, position: v(0, 0.4, 0), velocity: v(0, -3, 0) });
+  const ball =
+    kind !== 'solid' &&
+    addRigid(rigid, ColliderDesc.ball(0.15).setMass(0.27), v(0, 0.4, 0), RigidBodyDesc.dynamic().setLinvel(0, -3, 0));
+  const cube =
+    !ball &&
+    addCube(physics, 0, {
+      material: { youngModulus: 1e4, density: 10 },
+      position: v(0, 0.4, 0),
+      velocity: v(0, -3, 0),
+    });
   run(physics, 0.6);
-  const [ours, theirs] = [getBodyState(physics, sheet).velocity.y, (ball ? ball.linvel() : getBodyState(physics, cube).velocity).y];
+  const [ours, theirs] = [
+    getBodyState(physics, sheet).velocity.y,
+    (ball ? ball.linvel() : getBodyState(physics, cube).velocity).y,
+  ];
   expect(ours).toBeLessThan(-1);
   expect((0.2 * ours + 0.27 * theirs) / (0.27 * -3)).toBeCloseTo(1, 2);
 });
@@ -150,31 +211,45 @@ test('a crumpled sheet over a box falls asleep, and wakes when the box goes', as
 test('a sensor changes nothing, and is entered once', async () => {
   const [plain, sensed] = [await makeWorld(), await makeWorld()];
   const sensor = sensed.rigid.createCollider(ColliderDesc.cuboid(2, 0.3, 2).setSensor(true));
-  const [a, b] = [plain, sensed].map(({ physics }) => addCloth(physics, { mesh: sheetMesh(8), position: v(0, 1, 0), rotation: turn(v(1, 0, 0), 0.4) }));
+  const [a, b] = [plain, sensed].map(({ physics }) =>
+    addCloth(physics, { mesh: sheetMesh(8), position: v(0, 1, 0), rotation: turn(v(1, 0, 0), 0.4) }),
+  );
   const events = [];
   run(plain.physics, 1.5);
   run(sensed.physics, 1.5, () => events.push(...eventsOf(sensed.physics)));
   expect(largestDifference(getPositions(plain.physics, a), getPositions(sensed.physics, b))).toBe(0);
-  expect(events.map(({ type, collider }) => [type, collider])).toEqual([['begin', sensor.handle], ['begin', sensed.ground.handle]]);
+  expect(events.map(({ type, collider }) => [type, collider])).toEqual([
+    ['begin', sensor.handle],
+    ['begin', sensed.ground.handle],
+  ]);
 });
 
 describe('attachments', () => {
-  const addCurtain = (physics) => addCloth(physics, { mesh: sheetMesh(9), pinned: firstRow(9), rotation: UPRIGHT, drag: 2 });
+  const addCurtain = (physics) =>
+    addCloth(physics, { mesh: sheetMesh(9), pinned: firstRow(9), rotation: UPRIGHT, drag: 2 });
 
-  test.each([0.1, 1, 10])('a weight of %d kg hangs still from cloth, pulls with its weight, and lets go when removed', async (mass) => {
-    const { physics, rigid } = await makeWorld({ floor: false, sleep: false });
-    const curtain = addCurtain(physics);
-    const weight = addRigid(rigid, ColliderDesc.ball(0.05).setMass(mass), v(0, -0.6, 0), RigidBodyDesc.dynamic().setLinvel(0.2, 0, 0.2).setLinearDamping(2).setAngularDamping(2));
-    const link = attach(physics, curtain, { vertex: 76, body: weight });
-    run(physics, 7);
-    // Rapier's damping takes its share of each step's fall.
-    expect(physics.components.Attachment.force[link] / ((mass * G) / (1 + 2 / 60))).toBeCloseTo(1, 1);
-    expect(peakSpeed(physics, curtain, 0.5)).toBeLessThan(0.01);
-    expect(weight.translation().y).toBeCloseTo(-0.6 - (mass * G) / 2500, 1);
-    rigid.removeRigidBody(weight);
-    step(physics);
-    expect(eventsOf(physics)).toContainEqual({ type: 'break', attachment: link, entity: curtain });
-  });
+  test.each([0.1, 1, 10])(
+    'a weight of %d kg hangs still from cloth, pulls with its weight, and lets go when removed',
+    async (mass) => {
+      const { physics, rigid } = await makeWorld({ floor: false, sleep: false });
+      const curtain = addCurtain(physics);
+      const weight = addRigid(
+        rigid,
+        ColliderDesc.ball(0.05).setMass(mass),
+        v(0, -0.6, 0),
+        RigidBodyDesc.dynamic().setLinvel(0.2, 0, 0.2).setLinearDamping(2).setAngularDamping(2),
+      );
+      const link = attach(physics, curtain, { vertex: 76, body: weight });
+      run(physics, 7);
+      // Rapier's damping takes its share of each step's fall.
+      expect(physics.components.Attachment.force[link] / ((mass * G) / (1 + 2 / 60))).toBeCloseTo(1, 1);
+      expect(peakSpeed(physics, curtain, 0.5)).toBeLessThan(0.01);
+      expect(weight.translation().y).toBeCloseTo(-0.6 - (mass * G) / 2500, 1);
+      rigid.removeRigidBody(weight);
+      step(physics);
+      expect(eventsOf(physics)).toContainEqual({ type: 'break', attachment: link, entity: curtain });
+    },
+  );
 
   test('a sheet held by a fast kinematic body keeps up with it', async () => {
     const { physics, rigid } = await makeWorld({ floor: false });
@@ -182,7 +257,9 @@ describe('attachments', () => {
     const bar = rigid.createRigidBody(RigidBodyDesc.kinematicVelocityBased().setLinvel(0, 0, 10));
     for (const vertex of [0, 8]) attach(physics, sheet, { vertex, body: bar });
     run(physics, 0.5);
-    run(physics, 1, () => expect(distance(pointAt(getPositions(physics, sheet), 0), v(-0.5, 0.5, bar.translation().z))).toBeLessThan(1e-4));
+    run(physics, 1, () =>
+      expect(distance(pointAt(getPositions(physics, sheet), 0), v(-0.5, 0.5, bar.translation().z))).toBeLessThan(1e-4),
+    );
   });
 
   test.each([
@@ -201,7 +278,11 @@ describe('attachments', () => {
     const top = addCurtain(physics);
     const bottom = addCloth(physics, { mesh: sheetMesh(9), rotation: UPRIGHT, position: v(0, -1.05, 0), drag: 2 });
     for (const vertex of firstRow(9)) attach(physics, bottom, { vertex, other: { entity: top, vertex: 72 + vertex } });
-    const cube = addCube(physics, 0, { material: { youngModulus: 1e5, density: 20 }, position: v(0, -1.75, 0), drag: 2 });
+    const cube = addCube(physics, 0, {
+      material: { youngModulus: 1e5, density: 20 },
+      position: v(0, -1.75, 0),
+      drag: 2,
+    });
     attach(physics, cube, { vertex: 72, other: { entity: bottom, vertex: 76 } });
     run(physics, 4);
     expect(distance(centreOf(physics, cube), v(0, -1.75, 0))).toBeLessThan(0.03);

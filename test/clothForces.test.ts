@@ -10,7 +10,8 @@ const sub = (a, b) => a.map((value, k) => value - b[k]);
 const dot = (a, b) => a.reduce((sum, value, k) => sum + value * b[k], 0);
 const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
 const point = (packed, i) => packed.slice(3 * i, 3 * i + 3);
-const mapPoints = (packed, change) => Array.from({ length: packed.length / 3 }, (_, i) => change(point(packed, i))).flat();
+const mapPoints = (packed, change) =>
+  Array.from({ length: packed.length / 3 }, (_, i) => change(point(packed, i))).flat();
 const largest = (values) => Math.max(...values.map(Math.abs));
 
 /** Returns a function from the mesh's positions to the forces on them. The substep is so short that nothing is softened. */
@@ -25,7 +26,9 @@ async function forcesOf(kernel, mesh, material, options = {}) {
     nodes.forEach((node, vertex) => heap.f32.set(point(positions, vertex), (points >> 2) + 4 * node));
     heap.f32.fill(0, impulses >> 2, (impulses >> 2) + 4 * nodes.length);
     kernels[kernel](body.address, points, squaredSeconds, 0);
-    return [...nodes].flatMap((node) => [0, 1, 2].map((k) => heap.f32[(impulses >> 2) + 4 * node + k] / squaredSeconds));
+    return [...nodes].flatMap((node) =>
+      [0, 1, 2].map((k) => heap.f32[(impulses >> 2) + 4 * node + k] / squaredSeconds),
+    );
   };
 }
 
@@ -41,7 +44,11 @@ function expectBalanced(positions, forces, tolerance) {
   expect(largest(totals)).toBeLessThan(tolerance * largest(forces));
 }
 
-const offsets = (count, size) => fc.array(fc.integer({ min: -100, max: 100 }).map((n) => (size * n) / 100), { minLength: count, maxLength: count });
+const offsets = (count, size) =>
+  fc.array(
+    fc.integer({ min: -100, max: 100 }).map((n) => (size * n) / 100),
+    { minLength: count, maxLength: count },
+  );
 const SEEDED = { seed: 4, numRuns: 30 };
 
 /** The second wing turned about the edge by `angle`. */
@@ -54,7 +61,9 @@ const quadraticEnergy = (forces, positions) => -dot(forces(positions), positions
 describe('quadratic bending', () => {
   test('one hinge stores 0 when flat, 4 at a right angle and 8 when shut, and agrees with discrete shells when barely bent', async () => {
     const forces = await forcesOf('addBendingImpulses', { positions: hingeAt(0), indices: HINGE }, UNIT);
-    [0, 4, 8].forEach((energy, i) => expect(quadraticEnergy(forces, hingeAt((i * Math.PI) / 2))).toBeCloseTo(energy, 5));
+    [0, 4, 8].forEach((energy, i) =>
+      expect(quadraticEnergy(forces, hingeAt((i * Math.PI) / 2))).toBeCloseTo(energy, 5),
+    );
     // The force on the tip is 3·c·|Σc·x| / A, with c = −2 and A = 0.75.
     const energy = (0.75 * Math.hypot(...point(forces(hingeAt(0.01)), 3)) ** 2) / (6 * 4);
     expect(energy / ((3 * 0.01 ** 2) / (2 * 0.75))).toBeCloseTo(1, 4);
@@ -72,7 +81,12 @@ describe('quadratic bending', () => {
     const turned = mapPoints(bent, ([x, y, z]) => [0.6 * x + 0.8 * y, 0.6 * y - 0.8 * x, -z]);
     expect(quadraticEnergy(forces, turned) / energy).toBeCloseTo(1, 4);
     const larger = await forcesOf('addBendingImpulses', mesh, UNIT, { scale: 3 });
-    expect(quadraticEnergy(larger, bent.map((value) => 3 * value)) / energy).toBeCloseTo(1, 4);
+    expect(
+      quadraticEnergy(
+        larger,
+        bent.map((value) => 3 * value),
+      ) / energy,
+    ).toBeCloseTo(1, 4);
   });
 
   test('a triangular plate sinks q·a⁴ / 972·D, with an error that falls fourfold as the mesh halves', async () => {
@@ -89,7 +103,13 @@ describe('quadratic bending', () => {
       }
       const { physics } = await makeWorld({ gravity: v(0, -0.01, 0), floor: false, sleep: false });
       const material = { areaDensity: 100, stretch: 0.1, shear: 0.01, bending: 1 };
-      const plate = addCloth(physics, { mesh: { positions, indices }, material, pinned, drag: 6, selfCollision: false });
+      const plate = addCloth(physics, {
+        mesh: { positions, indices },
+        material,
+        pinned,
+        drag: 6,
+        selfCollision: false,
+      });
       run(physics, 6);
       return -972 * getPositions(physics, plate)[3 * at((2 * n) / 3, n / 3) + 1] - 1;
     };

@@ -18,4 +18,3 @@ export async function expectRefusal(misuse, message) {
   for (const { physics } of [tried, untouched]) run(physics, 0.3);
   expect(getPositions(tried.physics, cube)).toEqual(getPositions(untouched.physics, twin));
 }
-
