@@ -39,6 +39,29 @@ test('the broad phase finds exactly the pairs that brute force does', () => {
   fc.assert(property, SEED);
 });
 
+test('the broad phase gives the same pairs in the same order, whatever it searched before', () => {
+  const used = new SpatialHash();
+  const corner = fc.tuple(fc.nat(12), fc.nat(12), fc.nat(12));
+  const corners = fc.array(corner, { minLength: 70, maxLength: 70 });
+  const edits = fc.array(fc.tuple(fc.nat(69), corner, fc.integer({ min: 60, max: 70 })), { minLength: 5 });
+  const search = (hash, list) => {
+    hash.clear();
+    for (const low of list) {
+      const at = hash.addBox();
+      hash.boxes.set([...low, ...low.map((value) => value + 2)], at);
+    }
+    hash.findPairs(60);
+    return [...hash.pairs.subarray(0, 2 * hash.pairCount)];
+  };
+  const property = fc.property(corners, edits, (list, changes) => {
+    for (const [index, moved, count] of changes) {
+      list = list.with(index, moved);
+      expect(search(used, list.slice(0, count))).toEqual(search(new SpatialHash(), list.slice(0, count)));
+    }
+  });
+  fc.assert(property, { ...SEED, numRuns: 30 });
+});
+
 test('the elimination order lists exactly the fill of dense elimination', () => {
   const edges = fc.array(fc.tuple(fc.nat(69), fc.nat(69)), { maxLength: 200, size: 'max' });
   const property = fc.property(edges, (list) => {
