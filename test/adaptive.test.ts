@@ -18,7 +18,7 @@ import {
 } from 'pliant';
 import { expect, test } from 'vitest';
 import { RegionsLayout as Regions, SolidLayout } from '../kernels/generated.js';
-import { addWheel } from '../samples/worlds/wheel.js';
+import { RIM_RADIUS, addWheel } from '../samples/worlds/wheel.js';
 import {
   ColliderDesc,
   G,
@@ -418,14 +418,29 @@ function solvesPerStep(physics, entity, seconds, afterStep = () => {}) {
   return solves / steps;
 }
 
-test('a rolling wheel keeps a rigid hub, and takes about one solve a step with it or without', async () => {
+test("a wheel's hub, spokes and rim stay one region over every bump, while its tyre flexes as an elastic one does", async () => {
+  const squashes = [];
   for (const adaptive of [true, false]) {
     const { physics } = await makeWorld({ floor: false, sleep: false, adaptive });
-    const [{ entity }] = addWheel(RAPIER, physics).solids;
-    let mixedSteps = 0;
-    expect(solvesPerStep(physics, entity, 4, () => (mixedSteps += fractionOf(physics, entity) > 0))).toBeLessThan(1.4);
-    if (adaptive) expect(mixedSteps).toBeGreaterThan(0.8 * 240);
+    const [{ entity, mesh }] = addWheel(RAPIER, physics).solids;
+    const radii = pointsOf(mesh.positions).map(({ x, y }) => Math.hypot(x, y));
+    let squash = 0;
+    const solves = solvesPerStep(physics, entity, 5, (count) => {
+      if (count < 20 || count % 3) return;
+      const [centre, points] = [centreOf(physics, entity), pointsOf(getPositions(physics, entity))];
+      const inward = points.map(({ x, y }, i) => radii[i] - Math.hypot(x - centre.x, y - centre.y));
+      squash = Math.max(squash, ...inward);
+      if (!adaptive) return;
+      const regions = getRegions(physics, entity);
+      const ofHub = new Set(regions.filter((_, i) => radii[i] < RIM_RADIUS - 0.04));
+      expect([ofHub.size, ofHub.has(0)], `step ${count}`).toEqual([1, false]);
+      expect(regions[inward.indexOf(Math.max(...inward))]).toBe(0);
+    });
+    expect(solves).toBeLessThan(1.4);
+    squashes.push(squash);
   }
+  expect(squashes[0]).toBeGreaterThan(0.04);
+  expect(squashes[0] / squashes[1]).toBeCloseTo(1, 1);
 });
 
 test('a soft flap on a stiff arm takes few solves', async () => {

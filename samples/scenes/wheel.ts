@@ -6,7 +6,7 @@ import { LANE, RAIL, RIM_RADIUS, addWheel } from '../worlds/wheel.js';
 
 export const wheel: Sample = {
   title: 'Wheel',
-  blurb: 'One solid, a thousand times stiffer inside the rim. The hub moves as a rigid region while the tyre flexes.',
+  blurb: 'One solid: hard plastic inside a foam tyre. The hub moves as a rigid region while the tyre flexes.',
   view: { distance: 4, height: 0.55, tilt: 1.42 },
 
   build(kit) {

@@ -12,7 +12,9 @@ export const LANE = 0.5;
 export const RAIL = { height: RADIUS + 0.2, halfLength: TRACK_LENGTH / 2 + 2 };
 /** m/s. */
 const SPEED = 2;
-const rubber = { youngModulus: 6e4, poissonRatio: 0.4, density: 400, damping: 0.01 };
+const material = { youngModulus: 6e6, poissonRatio: 0.4, density: 400, damping: 0.01 };
+/** Of that stiffness: hard plastic, and foam rubber. */
+const [HUB, TYRE] = [1000, 0.01];
 
 /** About z. */
 function wheelMesh(): Shape {
@@ -82,8 +84,8 @@ export function addWheel(RAPIER: Rapier, physics: Physics): World {
   const mesh = wheelMesh();
   const entity = addSolid(physics, {
     mesh,
-    material: rubber,
-    stiffnessScale: ({ x, y }) => (Math.hypot(x, y) < RIM_RADIUS ? 1000 : 1),
+    material,
+    stiffnessScale: ({ x, y }) => (Math.hypot(x, y) < RIM_RADIUS ? HUB : TYRE),
     targetTets: 4000,
     position: { x: -TRACK_LENGTH / 2 + 1, y: RADIUS + 0.002, z: 0 },
     velocity: { x: SPEED, y: 0, z: 0 },
