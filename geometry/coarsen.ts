@@ -47,6 +47,7 @@ function flipEdges({ positions, indices }: TriangleMesh): void {
  */
 export function coarsen(mesh: TriangleMesh, triangleCount: number, wanted: number[]): Uint32Array {
   const { positions, indices, weldedOf } = finish(weld(mesh));
+  if (indices.length === 0) return indices;
   const point = vector();
   let area = 0;
   for (let at = 0; at < indices.length; at += 3)

@@ -53,7 +53,7 @@ export function addBendingImpulses(cloth: Cloth, points: Vectors, squaredSeconds
 }
 
 export function addStretchImpulses(cloth: Cloth, points: Vectors, squaredSeconds: f32): void {
-  addMembraneImpulses(cloth.triangleBatches, cloth.triangleBatchCount, points, cloth.impulses, squaredSeconds);
+  addMembraneImpulses(cloth.triangleBatches, cloth.triangleBatchCount, points, cloth.impulses, squaredSeconds, cloth.tearStrain);
 }
 
 /** @inline */

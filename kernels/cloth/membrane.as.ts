@@ -22,9 +22,15 @@ const C: f32 = 1.05;
 /** A direction squeezed below this length is taken to have it. */
 const MIN_LENGTH: f32 = 0.7;
 
-/** Adds the forces × `squaredSeconds` to `impulses`. */
-export function addMembraneImpulses(batches: TriangleBatch, count: i32, points: Vectors, impulses: Vectors, squaredSeconds: f32): void {
-  const h2 = splat(squaredSeconds), one = splat(1), perC = splat(1 / C), least = splat(MIN_LENGTH * MIN_LENGTH);
+/** The force on a direction, per unit of it. A stiffness of 0 with no yield makes a NaN, which `higher` passes over. @inline */
+function pullOf(stiffness: v128, limit: v128, square: v128, yieldStrain: f32): v128 {
+  const perLength = splat(1) / f32x4.sqrt(square);
+  return higher(lower(stiffness, limit) * (perLength - splat(1)), -stiffness * splat(yieldStrain) * perLength);
+}
+
+/** Adds the forces × `squaredSeconds` to `impulses`. Warp and weft pull no harder than they would at `yieldStrain`. */
+export function addMembraneImpulses(batches: TriangleBatch, count: i32, points: Vectors, impulses: Vectors, squaredSeconds: f32, yieldStrain: f32): void {
+  const h2 = splat(squaredSeconds), perC = splat(1 / C), least = splat(MIN_LENGTH * MIN_LENGTH);
   for (let i = 0; i < count; i++) {
     const batch = element(batches, i), at = changetype<usize>(batch), u1 = batch.u1, u2 = batch.u2, v1 = batch.v1, v2 = batch.v2;
     const p0 = pointIn0(points, at), p1 = pointIn1(points, at), p2 = pointIn2(points, at), p3 = pointIn3(points, at);
@@ -41,8 +47,8 @@ export function addMembraneImpulses(batches: TriangleBatch, count: i32, points: 
     const uv = -common * product;
     let uu = common * skew * squareV, vv = common * skew * squareU;
     if (v128.any_true(v128.or(batch.warp, batch.weft))) {
-      uu = uu + lower(batch.warp * h2, batch.limit) * (one / f32x4.sqrt(squareU) - one);
-      vv = vv + lower(batch.weft * h2, batch.limit) * (one / f32x4.sqrt(squareV) - one);
+      uu = uu + pullOf(batch.warp * h2, batch.limit, squareU, yieldStrain);
+      vv = vv + pullOf(batch.weft * h2, batch.limit, squareV, yieldStrain);
     }
     const fx = ux * uu + vx * uv, fy = uy * uu + vy * uv, fz = uz * uu + vz * uv;
     const gx = ux * uv + vx * vv, gy = uy * uv + vy * vv, gz = uz * uv + vz * vv;

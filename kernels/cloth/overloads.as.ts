@@ -21,8 +21,8 @@ export class Overload {
   stretch: f32;
 }
 
-/** The stretch past `tearStrain` at which it breaks. */
-const DUCTILITY: f32 = 0.3;
+/** The stretch past `tearStrain` that breaks one edge or triangle, and the mean that breaks a long thread. */
+const DUCTILITY: f32 = 0.3, EVEN_DUCTILITY: f32 = 0.02;
 /** Shares of its strength. */
 const YIELDING: f32 = 0.98, TAUT: f32 = 0.5;
 
@@ -48,18 +48,28 @@ function isStrained(knot: Knot, strain: f32): v128 {
   return f32x4.gt(knot.tension * knot.compliance, knot.restLength * splat(strain));
 }
 
-/** A thread yields as a whole, and may be drawn out some way from where its tension is highest. */
+/** A thread yields as a whole: it may be drawn out evenly, or some way from where its tension is highest. */
+function scanThread(cloth: Cloth, knots: Knot, knotCount: i32, lane: i32): void {
+  const first = count, taut = TAUT * cloth.tearStrain;
+  for (let i = 1; i < knotCount; i++) {
+    if (!(i32x4.bitmask(isStrained(element(knots, i), taut)) & (1 << lane))) continue;
+    const at = changetype<usize>(element(knots, i)) + (lane << 2), before = changetype<usize>(element(knots, i - 1)) + (lane << 2);
+    consider(cloth, before, at, at, 1 / load<f32>(at, offsetof<Knot>('restLength')), 0, -1);
+  }
+  const edges = changetype<Overload>(list.address), end = count;
+  let excess: f32 = 0;
+  for (let i = first; i < end; i++) excess += element(edges, i).stretch - cloth.tearStrain;
+  const isDrawnOut = excess > larger(EVEN_DUCTILITY * <f32>(end - first), DUCTILITY);
+  count = first;
+  for (let i = first; i < end; i++) {
+    if (element(edges, i).stretch > cloth.tearStrain + (isDrawnOut ? EVEN_DUCTILITY : DUCTILITY)) memory.copy(changetype<usize>(element(edges, count++)), changetype<usize>(element(edges, i)), offsetof<Overload>());
+  }
+}
+
 function scanThreads(cloth: Cloth, knots: Knot, knotCount: i32): void {
   let isYielding = zero();
   for (let i = 1; i < knotCount; i++) isYielding = v128.or(isYielding, isStrained(element(knots, i), YIELDING * cloth.tearStrain));
-  if (!v128.any_true(isYielding)) return;
-  for (let i = 1; i < knotCount; i++) {
-    const knot = element(knots, i), at = changetype<usize>(knot), before = changetype<usize>(element(knots, i - 1));
-    for (let hits = i32x4.bitmask(v128.and(isYielding, isStrained(knot, TAUT * cloth.tearStrain))); hits; hits &= hits - 1) {
-      const lane = ctz(hits) << 2, restLength = load<f32>(at + lane, offsetof<Knot>('restLength'));
-      consider(cloth, before + lane, at + lane, at + lane, 1 / restLength, 0, cloth.tearStrain + DUCTILITY);
-    }
-  }
+  for (let hits = i32x4.bitmask(isYielding); hits; hits &= hits - 1) scanThread(cloth, knots, knotCount, ctz(hits));
 }
 
 function scanFibres(cloth: Cloth): void {
@@ -77,7 +87,7 @@ function scanExplicit(cloth: Cloth, batch: TriangleBatch, stiffness: usize, axis
   for (let hits = i32x4.bitmask(f32x4.gt(v128.load(changetype<usize>(batch) + stiffness), zero())); hits; hits &= hits - 1) {
     const at = changetype<usize>(batch) + (ctz(hits) << 2), h = cloth.substepSeconds;
     const softening = larger(load<f32>(at + stiffness) * h * h / load<f32>(at + offsetof<TriangleBatch>('limit')), 1);
-    consider(cloth, at, at + 16, at + 32, load<f32>(at + axis), load<f32>(at + axis, 16), cloth.tearStrain * softening);
+    consider(cloth, at, at + 16, at + 32, load<f32>(at + axis), load<f32>(at + axis, 16), cloth.tearStrain * softening + DUCTILITY);
   }
 }
 

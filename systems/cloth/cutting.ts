@@ -2,8 +2,10 @@
 import { type Crossing, type Path, Stroke } from '../../geometry/stroke.js';
 import {
   type Vector,
+  ZERO,
   add,
   addScaled,
+  cross,
   dot,
   isEqual,
   length,
@@ -18,7 +20,17 @@ import type { ClothBody } from './clothBody.js';
 /** A vertex is not slid by less than this many node spacings. */
 const LEAST_SLIDE = 0.01;
 
-const strokes = new WeakMap<ClothBody, { stroke: Stroke; blade: Vector[] }>();
+/** A cloth that has moved by more than this many node spacings since the last sweep was most likely teleported. */
+const MAX_DRIFT = 8;
+
+interface Sweep {
+  stroke: Stroke;
+  blade: Vector[];
+  /** The nodes that it passed, and where they were. */
+  marks: { node: number; place: Vector }[];
+}
+
+const lastSweeps = new WeakMap<ClothBody, Sweep>();
 
 /** Each node of a new cut is drawn where the blade passed nearest. One on a border stays on it. */
 function slideOntoBlade(body: ClothBody, { edges, crossings }: Path): void {
@@ -31,6 +43,8 @@ function slideOntoBlade(body: ClothBody, { edges, crossings }: Path): void {
     const { edge, node, towards, share } = crossing;
     if (!cracks.isOpen(edge) && cracks.spokesAt(node).some((spoke) => cracks.isOpen(spoke.edge))) continue;
     if (!onCut.delete(node) || distanceOf(crossing) < LEAST_SLIDE * spacing) continue;
+    // Where three sheets meet, to slide along one would leave the others.
+    if (cracks.spokesAt(node).some(({ corners }) => corners.length > 2)) continue;
     const place = addScaled(pointAt(rest, node), subtract(pointAt(rest, towards), pointAt(rest, node)), share);
     if (cracks.isOpen(edge)) {
       // An earlier cut may have slid the border.
@@ -51,16 +65,29 @@ function isNear({ arena, address, surfaceOrigin }: ClothBody, blade: Vector[]): 
   );
 }
 
+/** How far the cloth has moved where the last sweep ended. The next must start from there, or the cut would be saw-toothed. */
+function driftAt(body: ClothBody, { marks }: Sweep, [from, to]: Vector[]): Vector {
+  if (marks.length === 0) return ZERO;
+  const distanceOf = (place: Vector): number => length(cross(subtract(place, from), subtract(to, from)));
+  const { node, place } = marks.reduce((best, mark) => (distanceOf(mark.place) < distanceOf(best.place) ? mark : best));
+  const drift = subtract(body.nodeAt(node, vector()), place);
+  return length(drift) < MAX_DRIFT * body.shape.spacing ? drift : ZERO;
+}
+
 /** `blade` is a triangle or a quad in the world. Returns the length that it opened, m. */
 export function cut(body: ClothBody, blade: Vector[]): number {
   if (!isNear(body, blade)) return 0;
   const { tearing } = body;
-  const last = strokes.get(body);
-  const isSameStroke = last && blade.filter((corner) => last.blade.some((old) => isEqual(old, corner))).length >= 2;
-  const stroke = isSameStroke ? last.stroke : new Stroke(tearing.cracks, body.shape.spacing);
-  strokes.set(body, { stroke, blade });
-  for (let k = 2; k < blade.length; k++) {
-    const path = stroke.trace(body.nodePositions(), [blade[0], blade[k - 1], blade[k]]);
+  const last = lastSweeps.get(body);
+  const heel = blade.filter((corner) => last?.blade.some((old) => isEqual(old, corner)));
+  const stroke = heel.length >= 2 ? last!.stroke : new Stroke(tearing.cracks, body.shape.spacing);
+  const drift = heel.length === 2 ? driftAt(body, last!, heel) : ZERO;
+  const swept = blade.map((corner) => (heel.includes(corner) ? add(corner, drift) : corner));
+  const marks: Sweep['marks'] = [];
+  lastSweeps.set(body, { stroke, blade, marks });
+  for (let k = 2; k < swept.length; k++) {
+    const path = stroke.trace(body.nodePositions(), [swept[0], swept[k - 1], swept[k]]);
+    for (const { node } of path.crossings) marks.push({ node, place: body.nodeAt(node, vector()) });
     slideOntoBlade(body, path);
     stroke.advance(path);
     tearing.open(path.edges);

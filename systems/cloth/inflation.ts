@@ -13,6 +13,8 @@ const LEAST_VOLUME = 0.25;
 const TAUTNESS = 0.2;
 /** A tear gapes by this share of the square of its rim. A round hole would have 0.08. */
 const GAPE = 0.02;
+/** With holes of this share of its area a shell has burst. What is left of it encloses no volume that means anything. */
+const BURST = 0.1;
 const DISCHARGE_COEFFICIENT = 0.6;
 /** Pa. */
 const EMPTY = 0.01;
@@ -72,6 +74,7 @@ export class Inflation {
   /** `pressure` is what the gas would have at the mesh's own volume. */
   fill(pressure: number): void {
     const { heap } = this.body.arena;
+    if (this.hasBurst) pressure = 0;
     heap.setFloat(this.address + GasLayout.energy, pressure * Math.abs(this.chamber.volume));
     heap.setFloat(this.address + GasLayout.pressure, pressure);
     this.rate = rateForPressure(this.body.shape, this.chamber, pressure);
@@ -90,6 +93,10 @@ export class Inflation {
     if (pressure < EMPTY) this.fill(0);
   }
 
+  private get hasBurst(): boolean {
+    return this.holeArea > BURST * this.chamber.area;
+  }
+
   private measureHoles(): void {
     const { edges, shape } = this.body;
     const [from, to] = [vector(), vector()];
@@ -104,5 +111,6 @@ export class Inflation {
     }, 0);
     this.holeArea = GAPE * rim * rim;
     this.body.arena.heap.setInt(this.address + GasLayout.isLeaking, Number(rim > 0));
+    if (this.hasBurst) this.fill(0);
   }
 }

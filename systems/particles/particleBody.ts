@@ -37,6 +37,9 @@ import { particleMaterial } from './particleMaterial.js';
 import { storeSheet } from './particleSurface.js';
 import type { DrawnMesh } from './ridingMesh.js';
 
+/** Along each axis, m/s. The lips of a cut that stayed exactly in one plane could not slide past each other, and would fight. */
+const PARTING_SPEED = 2e-5;
+
 export interface ParticleShape {
   /** The nodes in the mesh's frame. */
   rest: Float64Array;
@@ -344,12 +347,13 @@ export abstract class ParticleBody implements GameBody, Part {
     this.nodeArrays.append(parent);
     shape.rest = lengthen(shape.rest, 3 * node + 3).copyWithin(3 * node, 3 * parent, 3 * parent + 3);
     shape.masses = lengthen(shape.masses, node + 1).copyWithin(node, parent, parent + 1);
-    for (const [each, part] of [
-      [node, share],
-      [parent, 1 - share],
+    for (const [each, part, push] of [
+      [node, share, 1 - share],
+      [parent, 1 - share, -share],
     ]) {
       heap.f32[entry(Layout.masses, each)] = shape.masses[each] *= part;
       heap.f32[entry(Layout.inverseInertias, each)] /= part;
+      for (let k = 0; k < 3; k++) heap.f32[entry(Layout.velocities, 4 * each + k)] += push * PARTING_SPEED;
     }
     const surface = heap.getInt(address + Layout.surface);
     heap.setInt(heap.getInt(surface + SurfaceLayout.points) + 4 * node, node);
