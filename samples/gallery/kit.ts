@@ -31,6 +31,8 @@ export class Kit {
   readonly scene: Scene;
   /** The keys that are down. */
   readonly keys = new Set<string>();
+  /** A drag holds the vertices within `reach` of where it starts, m. If `sweep` is set, that is given what a drag sweeps instead. */
+  readonly mouse: { reach: number; sweep?: (triangle: Vector[]) => void } = { reach: 0 };
   private readonly drawn: { body: RAPIER.RigidBody; node: TransformNode }[] = [];
   private readonly stageParts: Set<object>;
   private readonly ground: ReturnType<typeof addGround>;

@@ -9,6 +9,7 @@ import { jellyModels } from '../scenes/jellyModels.js';
 import { pachinko } from '../scenes/pachinko.js';
 import { rubberToSteel } from '../scenes/rubberToSteel.js';
 import { stress } from '../scenes/stress.js';
+import { tearing } from '../scenes/tearing.js';
 import { wheel } from '../scenes/wheel.js';
 import { yourModel } from '../scenes/yourModel.js';
 import { Inspector } from './inspector.js';
@@ -18,7 +19,17 @@ import type { Sample } from './sample.js';
 import { createStage } from './stage.js';
 
 /** By the name of their source file. The first one opens first. */
-const samples: Record<string, Sample> = { jellyModels, heap, rubberToSteel, car, forest, wheel, pachinko, stress };
+const samples: Record<string, Sample> = {
+  jellyModels,
+  heap,
+  rubberToSteel,
+  car,
+  forest,
+  wheel,
+  pachinko,
+  stress,
+  tearing,
+};
 const sources = import.meta.glob<string>('../{scenes,worlds}/*.ts', { query: '?raw', import: 'default' });
 
 const find = <Found extends HTMLElement>(selector: string): Found => document.querySelector<Found>(selector)!;

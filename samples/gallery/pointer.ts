@@ -6,9 +6,13 @@ import type { Kit } from './kit.js';
 import type { Stage } from './stage.js';
 
 const THROW_SPEED = 11;
+/** m. */
+const SWEEP_LENGTH = 30;
 
 export class Pointer {
-  private held: { kit: Kit; attachment: number; plane: Plane; offset: Vector3 } | undefined;
+  private held: { kit: Kit; plane: Plane; grips: { attachment: number; offset: Vector3 }[] } | undefined;
+  /** The far end of the last ray of a sweep. */
+  private swept: Vector3 | undefined;
 
   constructor(
     private readonly stage: Stage,
@@ -41,28 +45,46 @@ export class Pointer {
   private press(event: PointerEvent): void {
     const kit = this.currentKit();
     const ray = this.rayAt(event.clientX, event.clientY);
+    if (kit?.mouse.sweep && event.button === 0) {
+      event.stopPropagation();
+      this.swept = ray.origin.add(ray.direction.scale(SWEEP_LENGTH));
+      return;
+    }
     const hit = kit && event.button === 0 && !this.held && castRay(kit.physics, ray.origin, ray.direction);
     if (!hit) return;
     event.stopPropagation();
     const point = new Vector3(hit.point.x, hit.point.y, hit.point.z);
-    const offset = Vector3.FromArray(getSurface(kit.physics, hit.entity).positions, 3 * hit.vertex).subtract(point);
+    const { positions } = getSurface(kit.physics, hit.entity);
+    const grips = [];
+    for (let vertex = 0; vertex < positions.length / 3; vertex++) {
+      const offset = Vector3.FromArray(positions, 3 * vertex).subtractInPlace(point);
+      if (vertex === hit.vertex || offset.length() < kit.mouse.reach)
+        grips.push({ attachment: grab(kit.physics, hit.entity, vertex), offset });
+    }
     const plane = Plane.FromPositionAndNormal(point, this.stage.camera.getForwardRay().direction);
-    this.held = { kit, attachment: grab(kit.physics, hit.entity, hit.vertex), plane, offset };
+    this.held = { kit, plane, grips };
   }
 
   private drag(event: PointerEvent): void {
-    if (!this.held || this.held.kit !== this.currentKit()) return;
-    const { kit, attachment, plane, offset } = this.held;
     const ray = this.rayAt(event.clientX, event.clientY);
+    if (this.swept) {
+      const from = this.swept;
+      this.swept = ray.origin.add(ray.direction.scale(SWEEP_LENGTH));
+      this.currentKit()?.mouse.sweep?.([this.stage.camera.position, from, this.swept]);
+    }
+    if (!this.held || this.held.kit !== this.currentKit()) return;
+    const { kit, plane, grips } = this.held;
     const distance = ray.intersectsPlane(plane);
     if (distance === null) return;
-    const goal = ray.origin.add(ray.direction.scale(distance)).add(offset);
-    moveAttachment(kit.physics, attachment, { x: goal.x, y: Math.max(goal.y, 0), z: goal.z });
+    for (const { attachment, offset } of grips) {
+      const goal = ray.origin.add(ray.direction.scale(distance)).add(offset);
+      moveAttachment(kit.physics, attachment, { x: goal.x, y: Math.max(goal.y, 0), z: goal.z });
+    }
   }
 
   private release(): void {
     if (this.held && this.held.kit === this.currentKit())
-      removeEntity(this.held.kit.physics.world, this.held.attachment);
-    this.held = undefined;
+      for (const { attachment } of this.held.grips) removeEntity(this.held.kit.physics.world, attachment);
+    this.held = this.swept = undefined;
   }
 }
