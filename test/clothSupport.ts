@@ -39,3 +39,12 @@ export function stretchOf(physics, entity, { positions: rest }) {
   );
   return { mean: stretches.reduce((sum, stretch) => sum + stretch) / stretches.length, worst: Math.max(...stretches) };
 }
+
+/** A level net of n × n knots. */
+export function netOf(n, size) {
+  const pairs = [...Array(n * n).keys()].flatMap((a) => [
+    ...(a % n < n - 1 ? [a, a + 1] : []),
+    ...(a + n < n * n ? [a, a + n] : []),
+  ]);
+  return { points: sheetMesh(n, size).positions, pairs, stiffness: 3000, mass: 1 };
+}

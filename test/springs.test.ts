@@ -17,7 +17,7 @@ import {
 import { drawSprings } from 'pliant/babylon';
 import { describe, expect, test } from 'vitest';
 import { makeScene } from './babylonScene.js';
-import { borderOf, sheetMesh } from './clothSupport.js';
+import { borderOf, netOf, sheetMesh } from './clothSupport.js';
 import {
   ColliderDesc,
   G,
@@ -39,15 +39,6 @@ import {
 
 const INTEGRATORS = ['implicitEuler', 'explicitEuler', 'symplecticEuler', 'verlet', 'rk2', 'rk4'];
 const inAir = (options = {}) => makeWorld({ floor: false, ...options });
-
-/** A level net of n × n knots. */
-function netOf(n, size) {
-  const pairs = [...Array(n * n).keys()].flatMap((a) => [
-    ...(a % n < n - 1 ? [a, a + 1] : []),
-    ...(a + n < n * n ? [a, a + n] : []),
-  ]);
-  return { points: sheetMesh(n, size).positions, pairs, stiffness: 3000, mass: 1 };
-}
 
 /** Its holes are 0.125 m across. */
 const FRAMED = { ...netOf(17, 2), pinned: borderOf(17) };

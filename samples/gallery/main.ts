@@ -4,9 +4,11 @@ import { getStats, step } from 'pliant';
 import { Pane } from 'tweakpane';
 import { car } from '../scenes/car.js';
 import { forest } from '../scenes/forest.js';
+import { goal } from '../scenes/goal.js';
 import { heap } from '../scenes/heap.js';
 import { jellyModels } from '../scenes/jellyModels.js';
 import { pachinko } from '../scenes/pachinko.js';
+import { props } from '../scenes/props.js';
 import { rubberToSteel } from '../scenes/rubberToSteel.js';
 import { stress } from '../scenes/stress.js';
 import { tearing } from '../scenes/tearing.js';
@@ -29,6 +31,8 @@ const samples: Record<string, Sample> = {
   pachinko,
   stress,
   tearing,
+  goal,
+  props,
 };
 const sources = import.meta.glob<string>('../{scenes,worlds}/*.ts', { query: '?raw', import: 'default' });
 

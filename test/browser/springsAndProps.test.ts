@@ -1,0 +1,51 @@
+import { createServer } from 'vite';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { launchChromium, openPage } from './chromium.js';
+
+let server, browser;
+
+beforeAll(async () => {
+  server = await createServer({ configFile: 'vite.config.ts', logLevel: 'error', server: { port: 0 } });
+  await server.listen();
+  browser = await launchChromium();
+});
+
+afterAll(async () => {
+  await browser?.close();
+  await server?.close();
+});
+
+/** Opens a scene, and takes its picture after some steps. Returns the bodies' origins, and the least z of any Rapier body on the way. */
+async function play(scene, steps) {
+  const { page, problems } = await openPage(browser, `${server.resolvedUrls.local[0]}?paused#${scene}`);
+  await page.waitForFunction(() => window.gallery);
+  const result = await page.evaluate(async (count) => {
+    gallery.stage.scene.getEngine().stopRenderLoop();
+    const { physics } = await gallery.opened();
+    let deepest = Infinity;
+    for (let i = 0; i < count; i++) {
+      gallery.advance();
+      physics.rigid.forEachRigidBody((body) => body.isDynamic() && (deepest = Math.min(deepest, body.translation().z)));
+    }
+    for (let i = 0; i < 200 && !gallery.stage.scene.isReady(); i++) await new Promise((done) => setTimeout(done, 50));
+    gallery.draw();
+    return { deepest, heights: physics.layer.bodies.map((body) => body.state().centerOfMass.y) };
+  }, steps);
+  await page.screenshot({ path: `test/output/${scene}.png` });
+  expect(await page.locator('#message').textContent()).toBe('');
+  expect(problems).toEqual([]);
+  await page.close();
+  return result;
+}
+
+test('the goal net bulges, and stops the first three shots', async () => {
+  const { deepest } = await play('goal', 180);
+  expect(deepest).toBeLessThan(-1.4);
+  expect(deepest).toBeGreaterThan(-2.2);
+});
+
+test('the props land on the floor', async () => {
+  const { heights } = await play('props', 23);
+  expect(heights.length).toBe(9);
+  for (const y of heights) expect(y > 0 && y < 0.5).toBe(true);
+});
