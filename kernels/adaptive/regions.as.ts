@@ -91,6 +91,7 @@ export function cornersOf(model: Model, tet: i32): Ints {
 export function dissolveRegions(solid: Solid): void {
   const regions = solid.regions, model = solid.model;
   if (regions.count > 0) regions.version++;
+  solid.hasRigidVertices = false;
   regions.count = 0;
   regions.rigidTetCount = 0;
   regions.ofTet.fill(0, model.tetCount);
@@ -154,6 +155,20 @@ function measureRegions(solid: Solid): void {
   }
 }
 
+/** Tells the contact layer which vertices the heaviest region carries. */
+function markRigidVertices(solid: Solid): void {
+  const regions = solid.regions, surface = solid.surface, ofNode = regions.ofNode;
+  let id = 1;
+  for (let r = 2; r <= regions.count; r++) if (element(regions.list, r).mass > element(regions.list, id).mass) id = r;
+  // A coarse surface numbers its vertices otherwise, and is never tested against itself.
+  solid.hasRigidVertices = surface.clearance < Infinity;
+  for (let v = 0; v < surface.vertexCount; v++) {
+    const point = surface.points[v], e = element(solid.embeddings, point - solid.nodeCount);
+    const isInside = point < solid.nodeCount ? ofNode[point] == id : ofNode[e.node0] == id && ofNode[e.node1] == id && ofNode[e.node2] == id && ofNode[e.node3] == id;
+    solid.rigidVertices[v] = i32(isInside);
+  }
+}
+
 /** Forms regions afresh from the calm tetrahedra, in the shape that they now have. */
 export function buildRegions(solid: Solid): void {
   const regions = solid.regions, model = solid.model, queue = changetype<Ints>(queueBuffer.reserve(4 * model.tetCount));
@@ -177,6 +192,7 @@ export function buildRegions(solid: Solid): void {
   }
   regions.turn = Infinity;
   measureRegions(solid);
+  markRigidVertices(solid);
   regions.gradients.clear(model.nodeCount);
   addGradientOfBatches(model, solid.nodes, regions.gradients, nothing<Symmetric4>(), regions.ofBatch, 1);
 }

@@ -1,7 +1,7 @@
 // What the contact layer knows of a body: where its surface is going, and how its points answer an impulse.
 //
 // An "impulse" in these kernels is force × h², in kg·m, so that impulse / mass is a displacement over the step.
-import { Floats, Ints, Vectors, element, exists } from '../math/arrays.as';
+import { Bytes, Floats, Ints, Vectors, element, exists } from '../math/arrays.as';
 import { allW, allX, allY, allZ, cross, dot, higher, highestLane, length, lower, splat, xyz, zero } from '../math/lanes.as';
 import { Matrix, compose, fromRotationVector, matrixIn } from '../math/matrix.as';
 import { Constraint } from './constraint.as';
@@ -154,6 +154,9 @@ export class Body {
   moves: Vectors;
   assumedMoves: Vectors;
   treeIsCurrent: i32;
+  /** Whether part of it moves as one rigid region, and if so, 1 for each vertex in that part. */
+  hasRigidVertices: bool;
+  rigidVertices: Bytes;
 
   islandParent: Body;
   nextInIsland: Body;

@@ -1,11 +1,12 @@
 // Points against the faces of a soft body: another body's vertices, its own, and the corners of rigid shapes.
-import { Ints, nothing } from '../math/arrays.as';
+import { Ints, exists, nothing } from '../math/arrays.as';
 import { boxesOverlap, cross, dot, higher, larger, length, lower, smaller, splat, zero } from '../math/lanes.as';
 import { Body } from './body.as';
-import { Constraint, commitConstraint, isKnown } from './constraint.as';
+import { Constraint, commitConstraint, isKnown, lastStepsConstraint } from './constraint.as';
 import { Feature, MAX_ADVANCES, RECOVERY_DEPTH, STRAIGHT_ENOUGH, canYield, draftContact, easedGap, holdSurface, pair } from './contacts.as';
 import { atNearest, faceNormal, probe, probeMesh } from './probe.as';
-import { TriangleFilter, nearest, refitTree } from './tree.as';
+import { treeWithoutRigidFaces } from './rigidFaces.as';
+import { Tree, TriangleFilter, nearest, refitTree } from './tree.as';
 
 /** What the filters below are asked about. */
 let target = nothing<Body>();
@@ -96,17 +97,31 @@ function spreadOfChanges(body: Body): f32 {
   return length(high - low);
 }
 
+/** A fold that rests on itself goes on doing so when both its sides are in one region. */
+function wasPressed(key: v128): bool {
+  const last = lastStepsConstraint(key);
+  return exists(last) && dot(last.impulse, last.axis) > 0;
+}
+
 /** The vertices of `visitor` against the faces of `host`, which may be the same body. */
 export function collideVerticesWithFaces(visitor: Body, host: Body): void {
   const offset = host.offsetTo(visitor), filter = visitor == host ? isForeignFace : null;
   if (filter) ownSpread = spreadOfChanges(host);
+  const whole = host.tree;
+  let pruned = nothing<Tree>();
   const margin = splat(host.moveSpread + pair.slack + pair.skin), low = host.startLow - margin, high = host.startHigh + margin;
   for (let v = 0, count = visitor.surface.vertexCount; v < count; v++) {
     if (filter && host.distortion < host.surface.clearances[v]) continue;
     const p = visitor.starts[v] + offset, end = p + visitor.moves[v] - host.meanMove;
     if (!boxesOverlap(lower(p, end), higher(p, end), low, high)) continue;
     visitorVertex = v;
-    const contact = draftFaceContact(i32x4(visitor.id, host.id, Feature.SoftVertex, v), host, p, visitor.moves[v], 0, visitor.normals[v], filter);
+    const key = i32x4(visitor.id, host.id, Feature.SoftVertex, v);
+    if (filter && host.hasRigidVertices && host.rigidVertices[v] && !wasPressed(key)) {
+      requireTree(host);
+      host.tree = pruned = exists(pruned) ? pruned : treeWithoutRigidFaces(host);
+    }
+    const contact = draftFaceContact(key, host, p, visitor.moves[v], 0, visitor.normals[v], filter);
+    host.tree = whole;
     if (contact == nothing<Constraint>()) continue;
     contact.offset = contact.offset - holdSurface(contact.a, visitor, v, v, v, 0, 0);
     if (canYield(contact.a) || canYield(contact.b)) commitConstraint(contact);

@@ -111,6 +111,7 @@ export class ContactLayer {
   private aim(part: Part): void {
     part.isSurprised = this.context.kernels.aimSurface(part.address) !== 0;
     this.context.heap.getPosition(part.address + Body.originX, part.surfaceOrigin);
+    part.boxOffset = -1;
   }
 
   private predict(): void {
@@ -177,13 +178,15 @@ export class ContactLayer {
       for (let k = 0; k < bodies[i].parts.length; k++) {
         const part = bodies[i].parts[k];
         const at = hash.addBox();
+        parts.add(part);
+        if (part.boxOffset === at && (part.isIdle || bodies[i].isAsleep)) continue;
+        part.boxOffset = at;
         for (let corner = 0; corner < 2; corner++) {
           const from = (part.address + (corner === 0 ? Body.low : Body.high)) >> 2;
           hash.boxes[at + 3 * corner] = part.surfaceOrigin.x + f32[from];
           hash.boxes[at + 3 * corner + 1] = part.surfaceOrigin.y + f32[from + 1];
           hash.boxes[at + 3 * corner + 2] = part.surfaceOrigin.z + f32[from + 2];
         }
-        parts.add(part);
       }
     }
     if (parts.count > 0) this.rigidSide.addMovingBoxes();

@@ -45,6 +45,8 @@ export interface Part extends Mover {
   needsDetail: boolean;
   /** Whether it is heading somewhere that contacts have not been looked for. */
   isSurprised: boolean;
+  /** Where the broad phase has its present bounds, or −1. */
+  boxOffset: number;
   /** What its surface's positions and bounds are measured from. */
   readonly surfaceOrigin: Vector;
 }

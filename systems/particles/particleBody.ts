@@ -116,6 +116,7 @@ export abstract class ParticleBody implements GameBody, Part {
   isQuiet = false;
   isSurprised = false;
   isIdle = false;
+  boxOffset = -1;
   needsDetail = false;
   quietSeconds = 0;
   sleepsWith: SoftBody[] = [];

@@ -20,6 +20,7 @@ export class SolidPart implements Part {
   isQuiet = false;
   isSurprised = false;
   isIdle = false;
+  boxOffset = -1;
   needsDetail = false;
   startedStep = -1;
   readonly surfaceOrigin = vector();
@@ -204,6 +205,7 @@ export class SolidBody implements GameBody {
       moves: vectors(vertexCount),
       assumedMoves: vectors(vertexCount),
       nodeRotations: next,
+      rigidVertices: arena.allocate(vertexCount),
       regions: allocateRegions(arena, piece),
       surface,
       embeddings,
