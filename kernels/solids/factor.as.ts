@@ -35,6 +35,49 @@ export function solveFactor(model: Model, values: Vectors): void {
   }
 }
 
+/** @inline */
+function subtractAt(target: usize, p: v128, q: v128, r: v128, value: v128): void {
+  v128.store(target, v128.load(target) - (p * allX(value) + q * allY(value) + r * allZ(value)));
+}
+
+/** The same for three right-hand sides, one after another in `a`. Fetching the factor is much of a solve's cost. */
+function solveFactorThrice(model: Model, a: Vectors): void {
+  const starts = model.columnStarts, rows = changetype<usize>(model.rows), count = model.nodeCount, stride: usize = count << 4;
+  const base = changetype<usize>(a), b = a.from(count), c = b.from(count);
+  let block = model.blocks, row = rows;
+  for (let j = 0; j < count; j++) {
+    const first = a[j], second = b[j], third = c[j], end = rows + (starts[j + 1] << 2);
+    if (!v128.any_true(v128.or(first, v128.or(second, third)))) {
+      block += 9 * (end - row);
+      row = end;
+    }
+    for (; row < end; row += 4, block += 36) {
+      const target = base + load<u32>(row), p = v128.load(block), q = v128.load(block, 12), r = v128.load(block, 24);
+      subtractAt(target, p, q, r, first);
+      subtractAt(target + stride, p, q, r, second);
+      subtractAt(target + 2 * stride, p, q, r, third);
+    }
+  }
+  for (let j = count - 1; j >= 0; j--) {
+    let ax = zero(), ay = zero(), az = zero(), bx = zero(), by = zero(), bz = zero(), cx = zero(), cy = zero(), cz = zero();
+    for (const end = rows + (starts[j] << 2); row > end; ) {
+      row -= 4;
+      block -= 36;
+      const source = base + load<u32>(row), p = v128.load(block), q = v128.load(block, 12), r = v128.load(block, 24);
+      let solved = v128.load(source);
+      ax = ax + p * solved; ay = ay + q * solved; az = az + r * solved;
+      solved = v128.load(source + stride);
+      bx = bx + p * solved; by = by + q * solved; bz = bz + r * solved;
+      solved = v128.load(source + 2 * stride);
+      cx = cx + p * solved; cy = cy + q * solved; cz = cz + r * solved;
+    }
+    const inverse = element(model.inverseDiagonal, j);
+    a[j] = xyz(inverse.times(a[j]) - sumEach(ax, ay, az));
+    b[j] = xyz(inverse.times(b[j]) - sumEach(bx, by, bz));
+    c[j] = xyz(inverse.times(c[j]) - sumEach(cx, cy, cz));
+  }
+}
+
 /** The inverse inertia of the nodes about the origin. */
 export function measureInverseInertia(inverse: Matrix, masses: Floats, nodes: Vectors, count: i32): void {
   let x = zero(), y = zero(), z = zero();
@@ -97,14 +140,18 @@ const restInverseInertia = changetype<Matrix>(memory.data(48, 16));
 
 /** Computes the response column of a point into zeroed memory. */
 export function fillColumn(solid: Solid, point: i32, column: usize): void {
-  const model = solid.model, count = model.nodeCount, values = changetype<Vectors>(columnScratch.reserve(count << 4));
+  const model = solid.model, count = model.nodeCount, all = changetype<Vectors>(columnScratch.reserve((3 * count) << 4));
   measureInverseInertia(restInverseInertia, model.masses, model.restNodes, count);
   const spacing = solid.surface.spacing, isStiff = model.stiffness > MAX_SPARSE_STIFFNESS * <f32>count * model.mass * spacing * spacing;
+  all.clear(3 * count);
   for (let axis = 0; axis < 3; axis++) {
-    values.clear(count);
+    const values = all.from(axis * count);
     solid.addAtPoint(values, point, f32x4(<f32>(axis == 0), <f32>(axis == 1), <f32>(axis == 2), 0));
     if (isStiff) removeNetImpulse(model, model.restNodes, restInverseInertia, values);
-    solveFactor(model, values);
+  }
+  solveFactorThrice(model, all);
+  for (let axis = 0; axis < 3; axis++) {
+    const values = all.from(axis * count);
     removeRigidMotion(model, model.restNodes, restInverseInertia, values);
     for (let i = 0; i < count; i++) v128.store(column + 16 + axis * solid.responseBytes + 12 * i, values[i]);
   }
