@@ -16,14 +16,15 @@ let visitorVertex = 0;
 let ownSpread: f32 = 0;
 
 function facesVisitor(corners: Ints): bool {
-  return dot(faceNormal(target.starts, corners), visitorNormal) < 0;
+  const starts = target.starts, a = starts[corners[0]];
+  return dot(cross(starts[corners[1]] - a, starts[corners[2]] - a), visitorNormal) < 0;
 }
 
 /** A face that shares the vertex's node moves with it, and one close behind it at rest is the far side of a thin part. */
 function isForeignFace(corners: Ints): bool {
+  if (!facesVisitor(corners)) return false;
   const surface = target.surface, node = target.mainNode(surface.points[visitorVertex]);
   for (let k = 0; k < 3; k++) if (target.mainNode(surface.points[corners[k]]) == node) return false;
-  if (!facesVisitor(corners)) return false;
   const away = surface.restPositions[visitorVertex] - surface.restPositions[corners[0]];
   return dot(away, faceNormal(surface.restPositions, corners)) > 3 * surface.skin || length(away) > 4 * surface.spacing;
 }
