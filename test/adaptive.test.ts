@@ -27,11 +27,13 @@ import {
   addCube,
   addRigid,
   blockTets,
+  boxMesh,
   centreOf,
   distance,
   inSpace,
   largestDifference,
   makeWorld,
+  merged,
   pointAt,
   pointsOf,
   run,
@@ -441,6 +443,26 @@ test("a wheel's hub, spokes and rim stay one region over every bump, while its t
   }
   expect(squashes[0]).toBeGreaterThan(0.04);
   expect(squashes[0] / squashes[1]).toBeCloseTo(1, 1);
+});
+
+test('a fold that rests on itself goes on doing so inside one region', async () => {
+  const { physics } = await makeWorld({ floor: false, sleep: false, adaptive: false });
+  const jaw = (y) => boxMesh(v(0.8, 0.08, 0.2), v(0.4, y, 0));
+  const clamp = addSolid(physics, {
+    mesh: merged(jaw(0), jaw(0.2), boxMesh(v(0.08, 0.28, 0.2), v(0.04, 0.1, 0))),
+    material: { youngModulus: 2e5 },
+    pinned: ({ y }) => y < 0,
+    drag: 3,
+  });
+  run(physics, 4);
+  const settled = getPositions(physics, clamp).slice();
+  setAdaptive(physics, true);
+  open(physics, clamp).formRegions((tet) => tet > 0);
+  for (let i = 0; i < 3; i++) {
+    step(physics);
+    expect(fractionOf(physics, clamp)).toBeGreaterThan(0.95);
+  }
+  expect(largestDifference(getPositions(physics, clamp), settled)).toBeLessThan(2e-4);
 });
 
 test('a soft flap on a stiff arm takes few solves', async () => {
