@@ -45,9 +45,12 @@ class Elimination {
   right: v128;
 }
 
-/** No more than this strain of compression is removed in a substep, and with no more than this share of m·l / h². */
-const MAX_COMPRESSION: f32 = 0.01;
-const MAX_THRUST: f32 = 0.1;
+/**
+ * No more than this strain of compression is removed in a substep, and with no more than this share of m·l / h². A crumpled
+ * cloth must stay within both, as a thread that is held back by either keeps on shaking.
+ */
+const MAX_COMPRESSION: f32 = 0.05;
+const MAX_THRUST: f32 = 0.25;
 /** α is at least this share of the inverse masses, which keeps a thread between two pins solvable in f32. */
 const MIN_COMPLIANCE: f32 = 1e-5;
 
