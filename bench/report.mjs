@@ -18,6 +18,11 @@ export function table(rows) {
   return lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
+const describeQuality = (quality) =>
+  Object.entries(quality)
+    .map(([key, value]) => (value === true ? key : `${key} ${value}`))
+    .join(', ');
+
 function resultRow({ engine, quality, status, frames, stepMs = {}, readMs, errors }) {
   const timings = Object.entries(stepMs).map(([phase, ms]) => [
     phase === 'all' ? 'ms' : `${phase} ms`,
@@ -25,9 +30,7 @@ function resultRow({ engine, quality, status, frames, stepMs = {}, readMs, error
   ]);
   return {
     engine,
-    quality: Object.entries(quality)
-      .map(([key, value]) => (value === true ? key : `${key} ${value}`))
-      .join(', '),
+    quality: describeQuality(quality),
     ...Object.fromEntries(timings),
     ...errors,
     'read ms': readMs,
@@ -42,30 +45,41 @@ export function resultTables(results) {
     .join('\n');
 }
 
-/** Pliant against Rapier: its fastest FEM that is right to 1 % where a scene has an exact answer, or else its default. */
+const RAPIER = { engine: 'rapier', quality: { substeps: 4 } };
+/** Jolt is the faster at cloth, but its cloth does not collide with itself. */
+const RIVALS = {
+  'cloth-hang': { engine: 'jolt', quality: { substeps: 5, tethers: true } },
+  'cloth-drape': { engine: 'jolt', quality: { substeps: 20 } },
+};
+
+/** Rapier's FEM where it is right to 1 % in a scene with an exact answer; or else one of `RIVALS`, or Rapier's default. */
+function isRival({ scene, errors = {} }, other) {
+  if (other.scene !== scene) return false;
+  if ('error %' in errors) return other.engine === 'rapier-fem' && Math.abs(other.errors?.['error %']) < 1;
+  const { engine, quality } = RIVALS[scene] ?? RAPIER;
+  return other.engine === engine && describeQuality(other.quality) === describeQuality(quality);
+}
+
+/** Pliant against its fastest rival, in each phase of each scene. */
 export function speedUps(results) {
-  const isExact = ({ engine, errors }) => engine === 'rapier-fem' && Math.abs(errors?.['error %']) < 1;
-  const isDefault = ({ engine, quality }) => engine === 'rapier' && JSON.stringify(quality) === '{"substeps":4}';
   return results
     .filter(({ engine, stepMs }) => engine === 'pliant' && stepMs)
-    .flatMap(({ scene, quality, stepMs, errors }) => {
-      const rivals = results
-        .filter((result) => result.scene === scene)
-        .filter('error %' in errors ? isExact : isDefault);
-      return Object.entries(stepMs).flatMap(([phase, ours]) => {
-        const theirs = Math.min(...rivals.map((rival) => rival.stepMs?.[phase]?.median ?? Infinity));
-        return ours && theirs < Infinity
-          ? [
-              {
-                scene,
-                phase,
-                'rigid regions': quality.adaptive !== false,
-                'Pliant ms': ours.median,
-                'Rapier ms': theirs,
-                'times faster': theirs / ours.median,
-              },
-            ]
-          : [];
-      });
-    });
+    .flatMap((result) =>
+      Object.entries(result.stepMs).flatMap(([phase, ours]) => {
+        const [rival] = results
+          .filter((other) => isRival(result, other) && other.stepMs?.[phase])
+          .sort((a, b) => a.stepMs[phase].median - b.stepMs[phase].median);
+        if (!ours || !rival) return [];
+        const theirs = rival.stepMs[phase].median;
+        return {
+          scene: result.scene,
+          phase,
+          'rigid regions': result.scene.startsWith('cloth') ? undefined : result.quality.adaptive !== false,
+          'Pliant ms': ours.median,
+          rival: `${rival.engine}, ${describeQuality(rival.quality)}`,
+          'rival ms': theirs,
+          'times faster': theirs / ours.median,
+        };
+      }),
+    );
 }

@@ -158,6 +158,7 @@ const clothDrape = (selfCollision) =>
   scene({
     measure: 'cloth',
     frames: 180,
+    wallSeconds: 60,
     drag: 1,
     softBodies: [sheet(0.6, selfCollision)],
     rigidBodies: [{ shape: 'sphere', radius: 0.5, position: [0, 0, 0], mass: 0, velocity: [0, 0, 0] }],
@@ -168,7 +169,7 @@ const clothHeap = (selfCollision) =>
   scene({
     measure: 'cloth',
     frames: 240,
-    wallSeconds: 120,
+    wallSeconds: 180,
     drag: 1,
     softBodies: [placed(sheet(0, selfCollision), [0, 1.1, 0], 0.3, Math.PI / 2 - 0.02)],
     rigidBodies: [FLOOR],
