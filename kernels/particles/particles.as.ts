@@ -52,6 +52,11 @@ export class Particles extends Body {
   friction: f32;
   /** The largest speed of any node over the last step, m/s. */
   speed: f32;
+  /** How long it has been stepped for, s. */
+  age: f32;
+  /** The fewest crossings since it last had none, and how long it has been stuck at that, s. */
+  fewestCrossings: i32;
+  stuckSeconds: f32;
 }
 
 export type Hook = (body: Particles) => void;
@@ -168,6 +173,7 @@ export function finishParticles(body: Particles): void {
     fastest = higher(fastest, f32x4.abs(body.nodes[i] - body.startNodes[i]));
   }
   body.velocity = momentum / mass;
+  body.age += body.timestep;
   body.isContinuing = true;
   body.speed = highestLane(fastest) / body.timestep;
   // The last line of defence, for forces beyond f32: the step is dropped and the body stops.

@@ -57,7 +57,9 @@ export function admitContacts(list: ContactList, pair: SheetPair, drafts: Vector
   gatherPairs(starts, nodes.starts, a, b, c, d);
   gatherPairs(ends, nodes.ends, a, b, c, d);
   measureGaps(starts, isEdges);
-  const full = splat(pair.thickness), least = lower(gaps.distance, clearanceOf(ends, isEdges)) - splat(pair.a.reach + pair.b.reach - pair.thickness);
+  const full = splat(pair.thickness), margin = splat(pair.a.reach + pair.b.reach - pair.thickness);
+  // Edges that are closest at an end need no margin, as that vertex has contacts of its own.
+  const least = lower(gaps.distance, clearanceOf(ends, isEdges)) - (isEdges ? v128.and(margin, gaps.isInside) : margin);
   let kept = i32x4.bitmask(f32x4.lt(least, full)) & ((1 << count) - 1), thickness = full;
   if (kept != 0 && pair.a == pair.b) {
     gatherPairs(between, nodes.rests, a, b, c, d);

@@ -18,6 +18,10 @@ export class Sheet {
   /** The root of its tree of moving boxes, and the number of edges in the sheets before it. */
   root: usize;
   firstEdge: i32;
+  /** Of its edges, in this step. */
+  crossingCount: i32;
+  /** Whether its rest shape lies in one plane. */
+  isFlat: bool;
 }
 
 /** Two sheets that may touch, or one twice. */
@@ -55,6 +59,8 @@ class Nodes {
   ends: Vectors;
   paces: Vectors;
   rests: Vectors;
+  /** Where they were at the start of the step. */
+  origins: Vectors;
   marks: Marks;
   count: i32;
   sheets: Sheet;
@@ -70,7 +76,7 @@ const SKIN_SLACK: f32 = 0.5;
 const SKIN_ALLOWANCE: f32 = 0.6;
 const LEAST_MARGIN: f32 = 0.25;
 /** Once one node has strayed, those that have used this share of their slack go with it. */
-const NEARLY: f32 = 0.6;
+const NEARLY: f32 = 0.8;
 
 const storage = changetype<Buffer>(memory.data(16, 16));
 
@@ -95,6 +101,7 @@ export function layOutNodes(sheets: Sheet, sheetCount: i32): void {
     const sheet = element(sheets, s), body = sheet.body, skin = body.surface.skin;
     sheet.shift = sheets.body.offsetTo(body);
     sheet.firstNode = count << 4;
+    sheet.crossingCount = 0;
     sheet.slack = larger(SLACK * body.surface.spacing, SKIN_SLACK * skin);
     sheet.reach = skin + larger(sheet.slack - SKIN_ALLOWANCE * skin, LEAST_MARGIN * skin);
     count += body.nodeCount;
@@ -102,11 +109,12 @@ export function layOutNodes(sheets: Sheet, sheetCount: i32): void {
   nodes.sheets = sheets;
   nodes.sheetCount = sheetCount;
   nodes.count = count;
-  nodes.points = changetype<Vectors>(storage.reserve(6 * 16 * count));
+  nodes.points = changetype<Vectors>(storage.reserve(7 * 16 * count));
   nodes.starts = nodes.points.from(count);
   nodes.ends = nodes.points.from(2 * count);
   nodes.paces = nodes.points.from(3 * count);
   nodes.rests = nodes.points.from(4 * count);
+  nodes.origins = nodes.points.from(6 * count);
   nodes.marks = changetype<Marks>(nodes.points.from(5 * count));
   changetype<Vectors>(nodes.marks).clear(count);
   for (let s = 0; s < sheetCount; s++) {
@@ -133,13 +141,26 @@ export function readNodes(left: i32, laxity: f32): bool {
   return v128.any_true(xyz(strays));
 }
 
-/** Gives new paths to all nodes, or to those that have strayed. */
-export function aimNodes(left: i32, aimsAll: bool): void {
+/** Gives every node a path, in the step's first substep. Its velocity is a better guide than its stride, which no constraint has checked yet. */
+export function aimAllNodes(left: i32): void {
+  const remaining = splat(<f32>left), points = nodes.points, ends = nodes.ends, paces = nodes.paces;
+  nodes.origins.copy(nodes.starts, nodes.count);
+  for (let s = 0; s < nodes.sheetCount; s++) {
+    const sheet = element(nodes.sheets, s), first = sheet.firstNode >> 4, velocities = sheet.body.velocities, h = splat(sheet.body.substepSeconds);
+    for (let i = first, end = first + sheet.body.nodeCount; i < end; i++) {
+      paces[i] = velocities[i - first] * h;
+      ends[i] = points[i] + paces[i] * remaining;
+    }
+  }
+}
+
+/** Gives new paths to the nodes that have strayed. */
+export function aimStrayNodes(left: i32): void {
   const remaining = splat(<f32>left), points = nodes.points, ends = nodes.ends, paces = nodes.paces;
   for (let s = 0; s < nodes.sheetCount; s++) {
     const sheet = element(nodes.sheets, s), first = sheet.firstNode >> 4, strides = sheet.body.strides, slack = NEARLY * sheet.slack;
     for (let i = first, end = first + sheet.body.nodeCount; i < end; i++) {
-      const stray = xyz(points[i] + paces[i] * remaining - ends[i]), isAimed = aimsAll || dot(stray, stray) > slack * slack;
+      const stray = xyz(points[i] + paces[i] * remaining - ends[i]), isAimed = dot(stray, stray) > slack * slack;
       marksOf(i << 4).isAimed = <i32>isAimed;
       if (!isAimed) continue;
       paces[i] = strides[i - first];

@@ -2,7 +2,7 @@
 // that move together stay apart, however fast they go.
 import { Buffer } from '../host.as';
 import { Floats, Ints, Vectors, element } from '../math/arrays.as';
-import { higher, highestLane, lower, lowestLane, rowX, rowY, rowZ, splat } from '../math/lanes.as';
+import { cross, dot, higher, highestLane, length, lower, lowestLane, rowX, rowY, rowZ, splat, xyz } from '../math/lanes.as';
 import { Sheet, marksOf, nodes, valueAt } from './nodes.as';
 import { reserveFor } from './storage.as';
 import { Triple, tripleIn } from './triples.as';
@@ -13,6 +13,8 @@ export class Patch {
   centreX: v128; centreY: v128; centreZ: v128;
   moveX: v128; moveY: v128; moveZ: v128;
   restX: v128; restY: v128; restZ: v128;
+  /** Unit normals at rest. Not set if the sheet is flat. */
+  facingX: v128; facingY: v128; facingZ: v128;
   /** With the sheet's reach. */
   radius: v128;
   /** Four bits: the lanes that are not padding. */
@@ -31,6 +33,7 @@ export class Patch {
   @inline get centre(): Triple { return tripleIn(this, offsetof<Patch>('centreX')); }
   @inline get move(): Triple { return tripleIn(this, offsetof<Patch>('moveX')); }
   @inline get rest(): Triple { return tripleIn(this, offsetof<Patch>('restX')); }
+  @inline get facing(): Triple { return tripleIn(this, offsetof<Patch>('facingX')); }
   @inline get corners(): Ints { return changetype<Ints>(changetype<usize>(this) + offsetof<Patch>('corners0')); }
   @inline radiusOf(lane: i32): v128 { return changetype<Floats>(changetype<usize>(this) + offsetof<Patch>('radius')).splat(lane); }
 }
@@ -56,7 +59,18 @@ const OUTLINE_TRIPLES = 8;
 const branchStorage = changetype<Buffer>(memory.data(16, 16));
 const patchStorage = changetype<Buffer>(memory.data(16, 16));
 const outlineStorage = changetype<Buffer>(memory.data(16, 16));
+const restOutline = changetype<Triple>(memory.data(192, 16));
 let outlineCount = 0;
+
+/** A flat sheet is within this many node spacings of its first triangle's plane. */
+const FLAT: f32 = 0.01;
+
+function isFlatAtRest(sheet: Sheet): bool {
+  const rests = nodes.rests.from(sheet.firstNode >> 4), corners = sheet.body.tree.triangles, origin = rests[corners[0]];
+  const area = cross(rests[corners[1]] - origin, rests[corners[2]] - origin), limit = FLAT * sheet.body.surface.spacing * length(area);
+  for (let i = 0, count = sheet.body.nodeCount; i < count; i++) if (!(abs(dot(xyz(rests[i] - origin), area)) < limit)) return false;
+  return true;
+}
 
 function layOutPatch(patch: Patch, sheet: Sheet, triangles: Ints): void {
   const ownEdges = sheet.body.surface.ownEdges, corners = patch.corners, rests = nodes.rests, third = splat(1.0 / 3);
@@ -73,6 +87,11 @@ function layOutPatch(patch: Patch, sheet: Sheet, triangles: Ints): void {
     }
   }
   patch.rest.putEach(sumOfCorners(rests, corners) * third, sumOfCorners(rests, corners.from(1)) * third, sumOfCorners(rests, corners.from(2)) * third, sumOfCorners(rests, corners.from(3)) * third);
+  if (!sheet.isFlat) {
+    const normal = element(restOutline, 3);
+    drawOutline(corners, rests, restOutline);
+    patch.facing.put(normal.x, normal.y, normal.z);
+  }
   patch.lanes = lanes;
   patch.ownCorners = cornerMask;
   patch.ownEdges = edgeMask;
@@ -99,6 +118,7 @@ export function layOutPatches(): void {
   for (let s = 0; s < nodes.sheetCount; s++) {
     const sheet = element(nodes.sheets, s), tree = sheet.body.tree;
     sheet.root = changetype<usize>(branches);
+    sheet.isFlat = isFlatAtRest(sheet);
     for (let i = 0; i < 4 * tree.nodeCount; i++) {
       const child = tree.children[i];
       element(branches, i >> 2).childList[i & 3] = child < 0 ? changetype<i32>(patch) + 1 : child > 0 ? changetype<i32>(element(branches, child)) : 0;

@@ -6,11 +6,12 @@ import { ContactList, SheetContact, edgeContacts, faceContacts, refreshContacts 
 import { nodes, pushNode, valueAt } from './nodes.as';
 
 /** A contact is measured again once it has tilted or slid by these shares of its thickness. */
-const STALE_TILT: f32 = 0.1;
-const STALE_SLIDE: f32 = 0.3;
+const STALE_TILT: f32 = 0.05;
+const STALE_SLIDE: f32 = 0.15;
 /** An overlap that a substep starts with is pushed out by this share, and by no more than this share of the thickness. */
 const RECOVERY_RATE: f32 = 0.25;
 const RECOVERY_LIMIT: f32 = 0.05;
+/** Within this share of the thickness, it is pushed out by up to the second share in a substep. */
 const CORE: f32 = 0.6;
 const CORE_LIMIT: f32 = 0.5;
 /** Forcing a point that is mostly pinned would lever its free nodes far away. A share of the largest inverse mass. */
@@ -71,12 +72,13 @@ function push(contact: SheetContact): f32 {
   const a = valueAt(points, own[0]), b = valueAt(points, own[1]), c = valueAt(points, own[2]), d = valueAt(points, own[3]);
   const span = weighted(weights, a, b, c, d), distance = dot(span, normal);
   if (distance >= thickness) return 0;
-  const start = spanIn(nodes.starts, contact), before = dot(start, normal);
+  const before = dot(spanIn(nodes.starts, contact), normal);
   const eased = smaller(thickness, before + smaller(RECOVERY_RATE * larger(thickness - before, 0), RECOVERY_LIMIT * thickness));
   const depth = larger(eased, smaller(CORE * thickness, before + CORE_LIMIT * thickness)) - distance;
   if (!(depth > 0)) return 0;
   const inverseMasses = rowW(a, b, c, d), mobility = larger(dot(weights * weights, inverseMasses), LEAST_MOBILITY * highestLane(inverseMasses) + 1e-20);
-  const slide = span - start - normal * splat(distance - before), pair = contact.pair;
+  // Friction holds to where the step began. Otherwise each substep would keep what other pushes had made it slip.
+  const moved = span - spanIn(nodes.origins, contact), slide = moved - normal * splat(dot(moved, normal)), pair = contact.pair;
   const grip = smaller(1, pair.friction * depth / sqrt(dot(slide, slide) + 1e-30));
   const impulse = (normal * splat(depth) - slide * splat(grip)) / splat(mobility);
   pushNode(own[0], a, impulse * allX(weights));

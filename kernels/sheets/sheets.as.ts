@@ -9,12 +9,12 @@ import { length, smaller, splat, xyz, zero } from '../math/lanes.as';
 import { Particles } from '../particles/particles.as';
 import { dropAimed, dropTangled, edgeContacts, faceContacts } from './contacts.as';
 import { isLink, reportOnLink } from './links.as';
-import { Sheet, SheetPair, aimNodes, layOutNodes, readNodes, writeNodes } from './nodes.as';
+import { Sheet, SheetPair, aimAllNodes, aimStrayNodes, layOutNodes, readNodes, writeNodes } from './nodes.as';
 import { fitPatches, layOutPatches } from './patches.as';
 import { markClosePairs, sweepContacts } from './pushes.as';
 import { searchPair } from './search.as';
 import { reserveFor } from './storage.as';
-import { forgetCrossings, hasCrossings, planUntangling, untangle } from './tangles.as';
+import { forgetCrossings, hasCrossings, planUntangling, trackProgress, untangle } from './tangles.as';
 
 /** Contacts are swept again, this often at most, while one is pushed by more than this share of its thickness. */
 const MAX_SWEEPS = 4;
@@ -68,11 +68,16 @@ export function beginSheets(root: Body): void {
 }
 
 function search(left: i32, isFirst: bool): void {
-  aimNodes(left, isFirst);
-  dropAimed(faceContacts);
-  dropAimed(edgeContacts);
+  if (isFirst) {
+    aimAllNodes(left);
+  } else {
+    aimStrayNodes(left);
+    dropAimed(faceContacts);
+    dropAimed(edgeContacts);
+  }
   fitPatches(isFirst);
   for (let p = 0; p < pairCount; p++) searchPair(pairAt(p), isFirst);
+  if (isFirst) trackProgress();
   if (!hasCrossings()) return;
   if (isFirst) planUntangling();
   dropTangled(faceContacts);

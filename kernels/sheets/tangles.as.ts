@@ -48,11 +48,19 @@ class Member {
   size: i32;
 }
 
-/** In node spacings: the most that a crossing is drawn in a step, and how near at rest its points are if it was made so. */
+/** In node spacings: the most that a crossing is drawn in a step, and the reach and the height of a seam. */
 const MAX_TRAVEL: f32 = 0.3;
-const BY_DESIGN: f32 = 0.25;
+const SEAM_REACH: f32 = 0.25;
+const SEAM_HEIGHT: f32 = 0.01;
+/** Nor is it drawn faster than this, m/s, or a coarse sheet would leap. */
+const MAX_SPEED: f32 = 0.6;
+/** A crossing in the rest shape that has not come out after this long, s, is taken to be meant. */
+const PATIENCE: f32 = 2;
+/** A knot cannot come out, and pulling at it would walk the sheet away. After `EFFORT` s with no progress, it is left for `RESPITE` s. */
+const EFFORT: f32 = 1;
+const RESPITE: f32 = 3;
 /** A gradient much below this moves nothing. */
-const FLAT_GRADIENT: f32 = 0.3;
+const FLAT_GRADIENT: f32 = 0.02;
 /** A pin counts as this many nodes, so that the other side gives way. */
 const PIN_SIZE = 1000;
 const UNCUT = i32.MAX_VALUE;
@@ -87,6 +95,17 @@ function gradientOf(edge: v128, wing: v128, normal: v128): v128 {
   return along - normal * splat(dot(edge, along) / rise);
 }
 
+/** Whether to leave a sheet's crossing with itself, because its rest shape has one there. */
+function isAsMade(crossing: Crossing, sheet: Sheet): bool {
+  const rests = nodes.rests, corner = valueAt(rests, crossing.node2), spacing = sheet.body.surface.spacing;
+  if (!(length(crossing.spanIn(rests)) < SEAM_REACH * spacing)) return false;
+  if (sheet.body.age > PATIENCE) return true;
+  // An edge that ends on the face, as across a tear or an unwelded seam, has no right side.
+  const normal = normalized(cross(valueAt(rests, crossing.node3) - corner, valueAt(rests, crossing.node4) - corner));
+  const height = smaller(abs(dot(valueAt(rests, crossing.node0) - corner, normal)), abs(dot(valueAt(rests, crossing.node1) - corner, normal)));
+  return height < SEAM_HEIGHT * spacing;
+}
+
 /** Records the crossing, if there is one, of edge `k` of a triangle with another triangle. */
 export function testCrossing(patch: Patch, lane: i32, k: i32, facePatch: Patch, faceLane: i32): void {
   const first = patch.corners[4 * k + lane], second = patch.corners[4 * ((k + 1) % 3) + lane], face = facePatch.corners.from(faceLane), starts = nodes.starts;
@@ -100,7 +119,7 @@ export function testCrossing(patch: Patch, lane: i32, k: i32, facePatch: Patch, 
   const crossing = crossingAt(crossingCount), sheet = patch.sheet, surface = sheet.body.surface;
   crossing.node0 = first; crossing.node1 = second; crossing.node2 = face[0]; crossing.node3 = face[4]; crossing.node4 = face[8];
   crossing.weight0 = 1 - along; crossing.weight1 = along; crossing.weight2 = s + t - 1; crossing.weight3 = -s; crossing.weight4 = -t;
-  if (sheet == facePatch.sheet && length(crossing.spanIn(nodes.rests)) < BY_DESIGN * surface.spacing) return;
+  if (sheet == facePatch.sheet && isAsMade(crossing, sheet)) return;
   const index = surface.ownEdges[3 * patch.triangles[4 * lane + 3] + k], normal = normalized(rise < 0 ? area : -area);
   const left = sheet.firstNode + (surface.edges[4 * index + 2] << 4), right = sheet.firstNode + (surface.edges[4 * index + 3] << 4);
   crossing.normal = normal;
@@ -108,9 +127,10 @@ export function testCrossing(patch: Patch, lane: i32, k: i32, facePatch: Patch, 
   if (right != left) crossing.direction = crossing.direction + gradientOf(edge, xyz(valueAt(starts, right) - p), normal);
   crossing.sheet = sheet;
   crossing.edge = index;
-  crossing.travel = MAX_TRAVEL * smaller(surface.spacing, facePatch.sheet.body.surface.spacing);
+  crossing.travel = smaller(MAX_SPEED * sheet.body.timestep, MAX_TRAVEL * smaller(surface.spacing, facePatch.sheet.body.surface.spacing));
   for (let n = 0; n < 5; n++) marksOf(crossing.nodeList[n]).isTangled = 1;
   crossingCount++;
+  sheet.crossingCount++;
 }
 
 function stripOf(node: i32): Member {
@@ -173,6 +193,17 @@ function retract(crossing: Crossing): void {
   crossing.travel = smaller(crossing.travel, crossing.sheet.body.surface.skin - dot(crossing.spanIn(nodes.starts), crossing.direction));
 }
 
+/** Notes, for each sheet, whether its crossings have grown fewer. */
+export function trackProgress(): void {
+  for (let s = 0; s < nodes.sheetCount; s++) {
+    const count = element(nodes.sheets, s).crossingCount, body = element(nodes.sheets, s).body;
+    body.stuckSeconds += body.timestep;
+    if (count >= body.fewestCrossings && body.fewestCrossings > 0 && body.stuckSeconds < EFFORT + RESPITE) continue;
+    body.fewestCrossings = count;
+    body.stuckSeconds = 0;
+  }
+}
+
 /** Chooses the way in which each crossing is drawn out. */
 export function planUntangling(): void {
   reserveFor<Member>(memberStorage, nodes.count);
@@ -187,8 +218,10 @@ export function planUntangling(): void {
   findStrips();
   for (let i = 0; i < crossingCount; i++) {
     const crossing = crossingAt(i), edgeSide = stripOf(crossing.node0), faceSide = stripOf(crossing.node2);
-    // If both sides are cut in two, they might pull against each other. Only one is asked.
-    if (faceSide.smallestCut < edgeSide.smallestCut || (faceSide.smallestCut == edgeSide.smallestCut && faceSide.smallestCut != UNCUT && faceSide.strip < edgeSide.strip)) {
+    if (crossing.sheet.body.stuckSeconds > EFFORT) {
+      crossing.travel = 0;
+    } else if (faceSide.smallestCut < edgeSide.smallestCut || (faceSide.smallestCut == edgeSide.smallestCut && faceSide.smallestCut != UNCUT && faceSide.strip < edgeSide.strip)) {
+      // If both sides are cut in two, they might pull against each other. Only one is asked.
       crossing.travel = 0;
     } else if (cutOf(crossing) != UNCUT) {
       retract(crossing);
@@ -206,7 +239,8 @@ export function untangle(substeps: i32): void {
   for (let i = 0; i < crossingCount; i++) {
     const crossing = crossingAt(i), own = crossing.nodeList, weights = crossing.weightList;
     if (!(crossing.travel > 0)) continue;
-    const lag = crossing.travel / <f32>substeps - dot(crossing.spanIn(points) - crossing.spanIn(nodes.starts), crossing.direction);
+    // A push that grew with the resistance would wind up a stiff sheet until it burst.
+    const stride = crossing.travel / <f32>substeps, lag = smaller(stride - dot(crossing.spanIn(points) - crossing.spanIn(nodes.starts), crossing.direction), stride);
     if (!(lag > 0)) continue;
     let mobility: f32 = 0, lightest: f32 = 1e-20;
     for (let k = 0; k < 5; k++) {
