@@ -63,3 +63,31 @@ export function* orderByMinimumDegree(neighbours: number[][]): Sliced<Eliminatio
   });
   return { order, starts, rows };
 }
+
+/** Where the factor has blocks if the nodes are eliminated as they are numbered. */
+export function eliminateInOrder(tets: Uint32Array, count: number): Elimination {
+  // Each column hands its rows on to the first of them, so a tetrahedron need only be listed in its first column.
+  const handed = Array.from({ length: count }, (): number[] => []);
+  for (let at = 0; at < tets.length; at += 4) {
+    const [a, b, c, d] = [tets[at], tets[at + 1], tets[at + 2], tets[at + 3]];
+    handed[Math.min(a, b, c, d)].push(a, b, c, d);
+  }
+  const starts = new Int32Array(count + 1);
+  const seenIn = new Int32Array(count).fill(-1);
+  const found: number[] = [];
+  for (let j = 0; j < count; j++) {
+    let first = count;
+    seenIn[j] = j;
+    for (const row of handed[j]) {
+      if (seenIn[row] === j) continue;
+      seenIn[row] = j;
+      found.push(row);
+      first = Math.min(first, row);
+    }
+    starts[j + 1] = found.length;
+    for (let k = starts[j]; k < found.length; k++) handed[first].push(found[k]);
+  }
+  const rows = new Int32Array(found);
+  for (let j = 0; j < count; j++) rows.subarray(starts[j], starts[j + 1]).sort();
+  return { order: seenIn.map((_, node) => node), starts, rows };
+}

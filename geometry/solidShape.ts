@@ -46,7 +46,7 @@ const MIN_MASS_FILL = 0.03;
 const MIN_STIFFNESS_FILL = 0.12;
 const MIN_SURFACE_TRIANGLES = 300;
 
-function* volumesOf({ positions, tets }: TetMesh): Sliced<Float64Array> {
+export function* volumesOf({ positions, tets }: TetMesh): Sliced<Float64Array> {
   const volumes = new Float64Array(tets.length / 4);
   yield* inSlices(volumes.length, 400, (tet) => {
     volumes[tet] = signedVolume(positions, tets, tet);
@@ -127,7 +127,7 @@ function* splitIntoPieces(whole: Whole): Sliced<Piece[]> {
   return pieces;
 }
 
-function* shapeOf(whole: Whole, spacing: number, drawsNodes: boolean): Sliced<SolidShape> {
+export function* shapeOf(whole: Whole, spacing: number, drawsNodes: boolean): Sliced<SolidShape> {
   const pieces = yield* splitIntoPieces(whole);
   let nodeCount = 0;
   for (const piece of drawsNodes ? [] : pieces) piece.sourceNodes = piece.sourceNodes.map(() => nodeCount++);
@@ -139,6 +139,9 @@ function* shapeOf(whole: Whole, spacing: number, drawsNodes: boolean): Sliced<So
     drawsNodes,
   };
 }
+
+export const surfaceBudgetOf = (targetTets: number): number =>
+  Math.max(MIN_SURFACE_TRIANGLES, Math.round(0.6 * targetTets));
 
 /** `welded` is the mesh after `weld`, and `drawnPositions` are its original vertices. */
 export function* shapeFromMesh(
@@ -158,7 +161,7 @@ export function* shapeFromMesh(
   const surface = yield* buildCollisionSurface(
     { positions: mesh.positions, indices: mesh.indices.subarray(0, mesh.surfaceLength) },
     lattice.spacing,
-    Math.max(MIN_SURFACE_TRIANGLES, Math.round(0.6 * targetTets)),
+    surfaceBudgetOf(targetTets),
   );
   const whole = {
     ...lattice,

@@ -28,6 +28,8 @@ export interface SolidOptions extends BodyOptions {
   mesh?: MeshData;
   /** Ready-made tetrahedra, in place of `mesh`. */
   tets?: TetData;
+  /** The bytes of a file made by `pliant bake`, in place of `mesh`. */
+  asset?: ArrayBuffer | Uint8Array;
   material: SolidMaterial;
   /** About how many tetrahedra to fill `mesh` with, from 5 to 20,000. Default 1000. More bend more finely, and cost more. */
   targetTets?: number;
@@ -36,7 +38,7 @@ export interface SolidOptions extends BodyOptions {
 }
 
 const CALL = 'addSolid';
-const OPTIONS = ['mesh', 'tets', 'material', 'targetTets', 'stiffnessScale', ...BODY_OPTIONS];
+const OPTIONS = ['mesh', 'tets', 'asset', 'material', 'targetTets', 'stiffnessScale', ...BODY_OPTIONS];
 
 const checkStiffness = (factor: number): number =>
   checkRange(CALL, 'each stiffnessScale', factor, 1e-3, 1e3, 'It multiplies youngModulus: 1 leaves it as it is.');
@@ -44,9 +46,13 @@ const checkStiffness = (factor: number): number =>
 type StiffnessScale = Float32Array | ((point: Vector) => number) | undefined;
 
 /** Returns a copy of an array. A function can only be checked once there are tetrahedra. */
-function checkStiffnessScale(given: SolidOptions['stiffnessScale'], { kind, indices }: SolidGeometry): StiffnessScale {
+function checkStiffnessScale(
+  given: SolidOptions['stiffnessScale'],
+  { kind, indices, baked }: SolidGeometry,
+): StiffnessScale {
   if (given === undefined || typeof given === 'function') return given;
-  if (kind === 'mesh' || given?.length !== indices.length / 4) {
+  const hasOwnTets = baked?.shape.drawsNodes ?? kind === 'tets';
+  if (!hasOwnTets || given?.length !== (baked?.shape.tetCount ?? indices.length / 4)) {
     refuse(
       CALL,
       'stiffnessScale must be a function, or have a number for each of tets',
@@ -134,7 +140,7 @@ function drawAtRest(geometry: SolidGeometry, { position, rotation }: Pose): Surf
 export function addSolid(physics: Physics, options: SolidOptions): number {
   const engine = engineOf(CALL, physics);
   checkOptions(CALL, 'options', options, OPTIONS);
-  const geometry = checkGeometry(options);
+  const geometry = checkGeometry(CALL, options);
   const elasticity = checkMaterial(CALL, options.material);
   const { settings, position, rotation, velocity, angularVelocity, pinned } = checkBodyOptions(
     CALL,
@@ -143,8 +149,15 @@ export function addSolid(physics: Physics, options: SolidOptions): number {
   );
   const stiffnessScale = checkStiffnessScale(options.stiffnessScale, geometry);
 
-  const { kind, targetTets, scale, indices, positions, normals } = geometry;
-  const shapeKey = [kind, targetTets, scale.x, scale.y, scale.z, positions, indices, normals];
+  const { kind, targetTets, scale, indices, positions, normals, baked } = geometry;
+  const shapeKey = [
+    kind,
+    targetTets,
+    scale.x,
+    scale.y,
+    scale.z,
+    ...(baked ? [baked.file] : [positions, indices, normals]),
+  ];
   const order = { geometry, shapeKey, elasticity, stiffnessScale, pinned, position, rotation };
   const standIn = new PendingSolid(shapeKey, () => drawAtRest(geometry, order));
   return engine.subject(Solids).add(prepareRecipe(engine, order), settings, standIn, (body) => {

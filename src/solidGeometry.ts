@@ -1,10 +1,13 @@
-// Checks the mesh or tetrahedra of a solid, and builds its shape.
+// Checks the mesh, tetrahedra or asset of a solid, and builds its shape.
+import { scaleShape, turnedOver } from '../geometry/scaleShape.js';
 import { type Sliced, finish, inSlices } from '../geometry/slices.js';
 import { type SolidShape, shapeFromMesh, shapeFromTets } from '../geometry/solidShape.js';
 import { boundaryOf, signedVolume } from '../geometry/tets.js';
 import { boundsOf, spreadOf, vertexNormals } from '../geometry/triangles.js';
-import { type Vector, normalize, pointAt, set, setPoint, vector } from '../geometry/vectors.js';
+import { type Vector, isEqual, normalize, pointAt, set, setPoint, vector } from '../geometry/vectors.js';
 import { cornersWithArea, weld } from '../geometry/weld.js';
+import { checkAssetBytes } from './asset/container.js';
+import { readSolid } from './asset/solidAsset.js';
 import { checkInteger, refuse } from './checks.js';
 import {
   type MeshData,
@@ -26,32 +29,52 @@ export interface TetData {
 
 /** Our own copy of what the caller gave. */
 export interface SolidGeometry {
-  kind: 'mesh' | 'tets';
+  /** What errors name. */
+  call: string;
+  kind: 'mesh' | 'tets' | 'asset';
   positions: Float64Array;
   indices: Uint32Array;
   normals: Float32Array | undefined;
   scale: Vector;
   targetTets: number;
+  /** Of an asset. Its drawn mesh is above. */
+  baked?: { file: Uint8Array; shape: SolidShape };
 }
 
-const CALL = 'addSolid';
-const MAX_TRIANGLES = 500_000;
-const MAX_TETS = 20_000;
+interface GeometryOptions {
+  mesh?: MeshData;
+  tets?: TetData;
+  asset?: unknown;
+  scale?: number | Vector;
+  targetTets?: number;
+}
+
+export const MAX_TRIANGLES = 500_000;
+export const MAX_TETS = 20_000;
 const MAX_PIECES = 500;
 const DEFAULT_TETS = 1000;
 /** The least thickness, as a share of the length. */
 const FLAT = 1e-3;
+const UNSCALED = vector(1, 1, 1);
 
-export function checkGeometry(options: {
-  mesh?: MeshData;
-  tets?: TetData;
-  scale?: number | Vector;
-  targetTets?: number;
-}): SolidGeometry {
+export const checkTargetTets = (call: string, count: number): number =>
+  checkInteger(call, 'targetTets', count, 5, MAX_TETS, 'From 300 to 3000 suits most models.');
+
+function checkAsset(call: string, options: GeometryOptions): SolidGeometry {
+  const clash = (['mesh', 'tets', 'targetTets'] as const).find((name) => options[name] !== undefined);
+  if (clash) refuse(call, 'an asset has its mesh and tetrahedra already', `${clash} too`, 'Leave it out.', TypeError);
+  const file = checkAssetBytes(call, options.asset);
+  const { shape, ...drawn } = readSolid(call, file);
+  const scale = checkScale(call, options.scale ?? 1);
+  return { call, kind: 'asset', ...drawn, scale, targetTets: shape.tetCount, baked: { file, shape } };
+}
+
+export function checkGeometry(call: string, options: GeometryOptions): SolidGeometry {
+  if (options.asset !== undefined) return checkAsset(call, options);
   const { mesh, tets, scale = 1, targetTets = DEFAULT_TETS } = options;
   if (!mesh === !tets)
     refuse(
-      CALL,
+      call,
       'exactly one of mesh and tets is needed',
       mesh ? 'both' : 'neither',
       'Pass mesh: { positions, indices }.',
@@ -63,7 +86,7 @@ export function checkGeometry(options: {
     ? [3, MAX_TRIANGLES, 'Simplify the mesh first.']
     : [4, MAX_TETS, 'Use coarser tetrahedra, or pass the surface as mesh.'];
   checkLength(
-    CALL,
+    call,
     `${kind}.positions`,
     positions,
     given || tets ? 3 : 9,
@@ -72,24 +95,25 @@ export function checkGeometry(options: {
   );
   const vertexCount = positions.length / 3;
   const indices = given ?? (mesh && new Uint32Array(vertexCount).map((_, vertex) => vertex));
-  checkLength(CALL, `${kind}.indices`, indices, corners, most, wayOut);
+  checkLength(call, `${kind}.indices`, indices, corners, most, wayOut);
   const copied = { positions: new Float64Array(positions), indices: new Uint32Array(indices) };
-  checkFinite(CALL, `${kind}.positions`, copied.positions);
-  checkIndices(CALL, `${kind}.indices`, indices, vertexCount);
-  const normals = mesh && checkNormals(CALL, 'mesh', mesh);
+  checkFinite(call, `${kind}.positions`, copied.positions);
+  checkIndices(call, `${kind}.indices`, indices, vertexCount);
+  const normals = mesh && checkNormals(call, 'mesh', mesh);
   if (tets && options.targetTets !== undefined)
-    refuse(CALL, 'targetTets applies only to a mesh', 'it with tets', 'Leave it out.', TypeError);
+    refuse(call, 'targetTets applies only to a mesh', 'it with tets', 'Leave it out.', TypeError);
   return {
+    call,
     kind,
     ...copied,
     normals,
-    scale: checkScale(CALL, scale),
-    targetTets: checkInteger(CALL, 'targetTets', targetTets, 5, MAX_TETS, 'From 300 to 3000 suits most models.'),
+    scale: checkScale(call, scale),
+    targetTets: checkTargetTets(call, targetTets),
   };
 }
 
-function checkExtent(kind: string, positions: ArrayLike<number>, indices: ArrayLike<number>): void {
-  checkSize(CALL, kind, positions, indices);
+function checkExtent({ call, kind }: SolidGeometry, positions: ArrayLike<number>, indices: ArrayLike<number>): void {
+  checkSize(call, kind, positions, indices);
   const isUsed = new Uint8Array(positions.length / 3);
   const used: number[] = [];
   for (let i = 0; i < indices.length; i++) {
@@ -99,7 +123,7 @@ function checkExtent(kind: string, positions: ArrayLike<number>, indices: ArrayL
   const [length, , thickness] = spreadOf(positions, used);
   if (thickness < FLAT * length) {
     refuse(
-      CALL,
+      call,
       `${kind} must not be flat: a solid is at least ${FLAT} of its length thick`,
       `${thickness.toPrecision(2)} m in ${length.toPrecision(2)} m`,
       'Give it thickness.',
@@ -108,7 +132,7 @@ function checkExtent(kind: string, positions: ArrayLike<number>, indices: ArrayL
 }
 
 /** Turns every tetrahedron the same way round. */
-function* orientTets(positions: Float64Array, indices: Uint32Array): Sliced<Uint32Array> {
+function* orientTets(positions: Float64Array, { call, indices }: SolidGeometry): Sliced<Uint32Array> {
   const tets = indices.slice();
   const corners = new Uint32Array(4);
   yield* inSlices(tets.length / 4, 200, (tet) => {
@@ -116,7 +140,7 @@ function* orientTets(positions: Float64Array, indices: Uint32Array): Sliced<Uint
     const volume = signedVolume(positions, tets, tet);
     if (!(Math.abs(volume) > 1e-7 * boundsOf(positions, corners).size ** 3)) {
       refuse(
-        CALL,
+        call,
         'every tetrahedron must have some volume',
         `a flat one at index ${tet}`,
         'Remove it, or pass the surface as mesh.',
@@ -133,8 +157,8 @@ const scaledPositions = ({ positions, scale }: SolidGeometry): Float64Array => s
 export function checkShape(geometry: SolidGeometry): void {
   const { kind, indices } = geometry;
   const positions = scaledPositions(geometry);
-  checkExtent(kind, positions, kind === 'tets' ? indices : finish(cornersWithArea({ positions, indices })));
-  if (kind === 'tets') finish(orientTets(positions, indices));
+  checkExtent(geometry, positions, kind === 'mesh' ? finish(cornersWithArea({ positions, indices })) : indices);
+  if (kind === 'tets') finish(orientTets(positions, geometry));
 }
 
 /** The mesh as it is drawn, after `scale`. */
@@ -148,40 +172,46 @@ export function* drawnMeshOf(geometry: SolidGeometry): Sliced<DrawnMesh> {
   const { kind, scale } = geometry;
   const positions = scaledPositions(geometry);
   if (kind === 'tets') {
-    const indices = yield* boundaryOf(yield* orientTets(positions, geometry.indices));
+    const indices = yield* boundaryOf(yield* orientTets(positions, geometry));
     return { positions, indices, normals: yield* vertexNormals({ positions, indices }) };
   }
   const normals = geometry.normals?.slice() ?? (yield* vertexNormals(geometry));
+  const isMirroredTets = geometry.baked?.shape.drawsNodes && scale.x * scale.y * scale.z < 0;
+  const indices = isMirroredTets ? turnedOver(geometry.indices, 3) : geometry.indices.slice();
   const normal = vector();
   yield* inSlices(normals.length / 3, 600, (v) => {
     pointAt(normals, v, normal);
     setPoint(normals, v, normalize(set(normal, normal.x / scale.x, normal.y / scale.y, normal.z / scale.z), normal));
   });
-  return { positions, indices: geometry.indices.slice(), normals };
+  return { positions, indices, normals };
 }
 
 /** The costly part. It throws before anything is stored. */
-export function* buildShape(geometry: SolidGeometry): Sliced<DrawnMesh & { shape: SolidShape }> {
-  const { kind, targetTets } = geometry;
-  if (kind === 'tets') checkExtent(kind, scaledPositions(geometry), geometry.indices);
+export function* buildShape(geometry: SolidGeometry, fill = shapeFromMesh): Sliced<DrawnMesh & { shape: SolidShape }> {
+  const { call, kind, targetTets, baked, scale } = geometry;
+  // Baking has checked it at this size.
+  if (baked && isEqual(scale, UNSCALED)) return { ...geometry, normals: geometry.normals!, shape: baked.shape };
+  if (kind !== 'mesh') checkExtent(geometry, scaledPositions(geometry), geometry.indices);
   const drawn = yield* drawnMeshOf(geometry);
   const { positions } = drawn;
   let shape;
-  if (kind === 'tets') {
+  if (baked) {
+    shape = scaleShape(baked.shape, scale);
+  } else if (kind === 'tets') {
     if (drawn.indices.length === 0)
-      refuse(CALL, 'tets must have an outside', 'every face twice', 'Remove the repeated tetrahedra.');
-    shape = yield* shapeFromTets({ positions, tets: yield* orientTets(positions, geometry.indices) });
+      refuse(call, 'tets must have an outside', 'every face twice', 'Remove the repeated tetrahedra.');
+    shape = yield* shapeFromTets({ positions, tets: yield* orientTets(positions, geometry) });
   } else {
     const welded = yield* weld(drawn);
     yield;
-    checkExtent(kind, welded.positions, welded.indices);
+    checkExtent(geometry, welded.positions, welded.indices);
     yield;
-    shape = yield* shapeFromMesh(welded, positions, targetTets);
+    shape = yield* fill(welded, positions, targetTets);
   }
   const { length } = shape.pieces;
   if (length > MAX_PIECES)
     refuse(
-      CALL,
+      call,
       `${kind} may have at most ${MAX_PIECES} unconnected pieces`,
       String(length),
       'Join them, or make several solids.',

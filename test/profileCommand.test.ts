@@ -61,7 +61,7 @@ test('writes the profile as JSON, and a trace of the steps after the warm-up', a
 test.each([
   ['scene.js --budget 2 --p99 9', 0, /^$/],
   ['scene.js --budget 1.9', 1, /the median step took 2.000 ms, over its limit of 1.9 ms/],
-  ['scene.js --budget 3 --p99 8', 1, /^pliant-profile: the p99 step took 9.000 ms, over its limit of 8 ms.\n$/],
+  ['scene.js --budget 3 --p99 8', 1, /^pliant profile: the p99 step took 9.000 ms, over its limit of 8 ms.\n$/],
   ['budgeted.js', 1, /over its limit of 1.5 ms/],
   ['budgeted.js --budget 3', 0, /^$/],
 ])('%s exits with %i', async (line, status, errors) => {

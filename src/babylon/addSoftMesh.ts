@@ -1,10 +1,23 @@
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
+import { type Vector, vector } from '../../geometry/vectors.js';
 import { type SolidOptions, addSolid } from '../addSolid.js';
 import type { Physics } from '../engine.js';
 import { type FromTheNode, bindNode, inWorld } from './bindNode.js';
+import { fitAsset } from './fitAsset.js';
 
 /** As `addSolid`'s, less what the node gives. Functions given as `pinned` or `stiffnessScale` get points in world space. */
 export type SoftMeshOptions = Omit<SolidOptions, FromTheNode>;
+
+const CALL = 'addSoftMesh';
+
+/** If an option is a function of points after `scale`, makes it one of points before. */
+const beforeScale = <Given, Result>(
+  scale: Vector | undefined,
+  given: Given | ((point: Vector) => Result),
+): Given | ((point: Vector) => Result) =>
+  scale && typeof given === 'function'
+    ? ({ x, y, z }: Vector) => (given as (point: Vector) => Result)(vector(x * scale.x, y * scale.y, z * scale.z))
+    : given;
 
 /**
  * Makes one solid of a mesh, or of all the meshes under a node, where they stand. From then on their vertices, normals
@@ -12,12 +25,14 @@ export type SoftMeshOptions = Omit<SolidOptions, FromTheNode>;
  * Vertices are numbered mesh after mesh: the node's own, then those of `node.getChildMeshes()`.
  */
 export function addSoftMesh(physics: Physics, node: TransformNode, options: SoftMeshOptions): number {
-  return bindNode('addSoftMesh', physics, node, options, (placed) =>
-    addSolid(physics, {
+  return bindNode(CALL, physics, node, options, (placed) => {
+    const scale = options?.asset === undefined ? undefined : fitAsset(CALL, options.asset, placed.mesh);
+    return addSolid(physics, {
       ...options,
       ...placed,
-      pinned: inWorld(placed, options?.pinned),
-      stiffnessScale: inWorld(placed, options?.stiffnessScale),
-    }),
-  );
+      ...(scale && { mesh: undefined, scale }),
+      pinned: beforeScale(scale, inWorld(placed, options?.pinned)),
+      stiffnessScale: beforeScale(scale, inWorld(placed, options?.stiffnessScale)),
+    });
+  });
 }

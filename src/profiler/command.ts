@@ -1,8 +1,9 @@
-// pliant-profile: steps a game's scene with no renderer, and says whether it fits a budget.
+// pliant profile: steps a game's scene with no renderer, and says whether it fits a budget.
 import { existsSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import type { Profile } from '../../systems/profiler/summary.js';
 import { refuse, show } from '../checks.js';
+import type { Outcome } from '../command/arguments.js';
 import { Engine } from '../engine.js';
 import { step } from '../step.js';
 import { COMMAND, type Request, USAGE, readCommandLine } from './commandLine.js';
@@ -84,7 +85,7 @@ function overruns({ stepMs, budget }: Profile, request: Request): string[] {
     );
 }
 
-export async function runCommand(args: string[]): Promise<{ status: number; output: string; errors: string }> {
+export async function runCommand(args: string[]): Promise<Outcome> {
   try {
     const request = readCommandLine(args);
     if (!request) return { status: 0, output: USAGE, errors: '' };

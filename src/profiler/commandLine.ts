@@ -1,10 +1,9 @@
-/// <reference types="node" />
-// The arguments of pliant-profile.
-import { parseArgs } from 'node:util';
+// The arguments of pliant profile.
 import { refuse, show } from '../checks.js';
+import { FLAG, TEXT, readArguments } from '../command/arguments.js';
 import { MAX_STEPS } from './profiling.js';
 
-export const COMMAND = 'pliant-profile';
+export const COMMAND = 'pliant profile';
 export const USAGE = `Usage: ${COMMAND} <scene.js> [options]
 
 Steps a scene with no renderer, and prints what it costs. The module's default export is a function that builds the
@@ -32,7 +31,6 @@ export interface Request {
 }
 
 const SEE_HELP = `See ${COMMAND} --help.`;
-const [TEXT, FLAG] = [{ type: 'string' }, { type: 'boolean' }] as const;
 const OPTIONS = { steps: TEXT, warmup: TEXT, budget: TEXT, p99: TEXT, trace: TEXT, json: FLAG, help: FLAG };
 
 function checkCount(name: string, text: string, least: number): number {
@@ -48,27 +46,16 @@ function checkLimit(name: string, text: string | undefined): number | undefined 
 
 /** Returns nothing if help is asked for. */
 export function readCommandLine(args: string[]): Request | undefined {
-  // Not strict, as Node's own errors would take a negative number for an option.
-  const { values, positionals } = parseArgs({ args, options: OPTIONS, strict: false });
-  if (values.help) return undefined;
-  for (const [name, value] of Object.entries(values)) {
-    if (!Object.hasOwn(OPTIONS, name))
-      refuse(COMMAND, `options must be among --${Object.keys(OPTIONS).join(', --')}`, show(name), SEE_HELP);
-    if (OPTIONS[name as keyof typeof OPTIONS] === FLAG) {
-      if (value !== true) refuse(COMMAND, `--${name} takes no value`, show(value), SEE_HELP);
-    } else if (typeof value !== 'string' || /^(--|$)/.test(value))
-      refuse(COMMAND, `--${name} needs a value`, 'none', SEE_HELP);
-  }
-  if (positionals.length !== 1)
-    refuse(COMMAND, 'exactly one scene module is needed', positionals.map(show).join(', ') || 'none', SEE_HELP);
-  const { steps = '600', warmup = '60', budget, p99, trace } = values as Record<string, string | undefined>;
+  const given = readArguments(COMMAND, args, OPTIONS, 'scene module');
+  if (!given) return undefined;
+  const { steps = '600', warmup = '60', budget, p99, trace } = given.texts;
   return {
-    scene: positionals[0],
+    scene: given.subject,
     steps: checkCount('steps', steps, 1),
     warmup: checkCount('warmup', warmup, 0),
     budget: checkLimit('budget', budget),
     p99: checkLimit('p99', p99),
     trace,
-    json: values.json === true,
+    json: given.flags.json === true,
   };
 }

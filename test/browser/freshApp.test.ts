@@ -74,7 +74,7 @@ test.each([
   ['1e-9', 1, /over its limit/],
 ])('its command profiles a scene against a budget of %s ms, and exits with %i', (budget, status, errors) => {
   const { bin } = JSON.parse(readFileSync(join(root, 'node_modules/pliant/package.json'), 'utf8'));
-  const command = [join('node_modules/pliant', bin['pliant-profile']), 'scene.js', '--budget', budget];
+  const command = [join('node_modules/pliant', bin.pliant), 'profile', 'scene.js', '--budget', budget];
   expect(spawnSync(process.execPath, command, { cwd: root, encoding: 'utf8', timeout: 60_000 })).toMatchObject({
     status,
     stdout: expect.stringContaining('shard'),
