@@ -1,4 +1,4 @@
-import { addCloth, fabrics, getBodyState, getPositions, getStats, setPressure, setWind, step } from 'pliant';
+import { addCloth, attach, fabrics, getBodyState, getPositions, getStats, setPressure, setWind, step } from 'pliant';
 import { describe, expect, test } from 'vitest';
 import { UPRIGHT, firstRow, sheetMesh, stretchOf } from './clothSupport.js';
 import { expectRefusal } from './refusal.js';
@@ -87,6 +87,16 @@ describe('wind', () => {
     expect(getStats(physics).awakeBodies).toBe(1);
   });
 
+  test('a flag that cracks in gusts does not chatter and stretch by its pole', async () => {
+    const { physics } = await makeWorld({ floor: false });
+    const mesh = sheetMesh(28, 1.4);
+    setWind(physics, { velocity: v(8), gusts: 0.4 });
+    const flag = addCloth(physics, { mesh, rotation: UPRIGHT, pinned: ({ x }) => x < -0.69, selfCollision: false });
+    const worsts = [];
+    run(physics, 4, () => worsts.push(stretchOf(physics, flag, mesh).worst));
+    expect(worsts.filter((worst) => worst > 0.03).length).toBeLessThan(0.25 * worsts.length);
+  });
+
   test.each([
     [v(NaN, 0, 0), /setWind: the wind must have a finite/],
     [null, /setWind: the wind must have a finite/],
@@ -131,6 +141,25 @@ describe('pressure', () => {
     const ball = addCloth(physics, { mesh: BALL, material: fabrics.leather, pressure: 3e4, drag: 0 });
     run(physics, 1);
     expect(distance(getBodyState(physics, ball).angularVelocity)).toBeLessThan(0.05);
+  });
+
+  test('a tied balloon swings upright, and gains no energy', async () => {
+    const { physics } = await makeWorld({ floor: false });
+    const heights = pointsOf(BALL.positions).map(({ y }) => y);
+    const options = {
+      material: fabrics.latex,
+      pressure: 200,
+      gravityScale: -1,
+      drag: 6,
+      rotation: turn(v(0, 0, 1), 1),
+    };
+    const balloon = addCloth(physics, { mesh: BALL, ...options });
+    const vertex = heights.indexOf(Math.min(...heights));
+    const point = pointsOf(getPositions(physics, balloon))[vertex];
+    attach(physics, balloon, { vertex, point });
+    run(physics, 2);
+    expect(Math.abs(centreOf(physics, balloon).x - point.x)).toBeLessThan(0.005);
+    expect(peakSpeed(physics, balloon, 0.1)).toBeLessThan(0.05);
   });
 
   test('a shell bounces while it is full, and slumps when it is let down', async () => {

@@ -5,7 +5,7 @@ import { Particles, advanceUnder } from '../particles/particles.as';
 import { addAirImpulses, measureAirflow } from './air.as';
 import { CurvedHingeBatch, FlatHinge, addHingeBending, addQuadraticBending } from './bending.as';
 import { FibreBatch, solveFibres } from './fibres.as';
-import { Gas, addGasImpulses } from './gas.as';
+import { Gas, addGasImpulses, momentOfAttachments } from './gas.as';
 import { TriangleBatch, addMembraneImpulses } from './membrane.as';
 import { cancelMoment, momentOf } from './spin.as';
 import { Threads, solveThreads } from './threads.as';
@@ -87,6 +87,7 @@ function advanceCloth(cloth: Cloth): void {
 }
 
 function projectCloth(cloth: Cloth): void {
+  if (isInflated(cloth)) cloth.ownMoment = cloth.ownMoment - momentOfAttachments(cloth);
   const removed = solveFibres(cloth.fibreBatches, cloth.fibreBatchCount, cloth.points, cloth.substepSeconds, cloth.tearStrain);
   cloth.fibreError = removed / <f32>cloth.triangleBatchCount / 8;
   solveThreads(cloth.threads, cloth.points, cloth.substepSeconds, cloth.tearStrain);

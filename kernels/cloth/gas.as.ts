@@ -1,8 +1,9 @@
 // The gas in a closed shell. Its pressure above the air's, times the shell's volume, is constant.
 import { Buffer } from '../host.as';
 import { Vectors, element } from '../math/arrays.as';
-import { larger, rowX, rowY, rowZ, splat, sumLanes, xyz, zero } from '../math/lanes.as';
+import { allW, cross, larger, rowX, rowY, rowZ, splat, sumLanes, xyz, zero } from '../math/lanes.as';
 import { pointIn0, pointIn1, pointIn2, pointIn3, scatter } from '../math/wide.as';
+import { Particles } from '../particles/particles.as';
 import { TriangleBatch } from './membrane.as';
 
 @unmanaged
@@ -48,4 +49,15 @@ export function addGasImpulses(gas: Gas, batches: TriangleBatch, batchCount: i32
   gas.pressure = gas.energy / larger(volume, gas.leastVolume);
   const push = splat((gas.facing * gas.pressure * squaredSeconds) / 6);
   for (let i = 0; i < count; i++) impulses[i] = impulses[i] + normals[i] * push;
+}
+
+/** The moment of what attachments have done since `advanced`. It comes from outside, so it is free to turn the shell. */
+export function momentOfAttachments(shell: Particles): v128 {
+  const points = shell.points, advanced = shell.advanced;
+  let moment = zero();
+  for (let i = 0, count = shell.nodeCount; i < count; i++) {
+    const move = xyz(points[i] - advanced[i]);
+    if (v128.any_true(move)) moment = moment + cross(xyz(advanced[i]) - shell.strides[i], move / allW(points[i]));
+  }
+  return moment;
 }

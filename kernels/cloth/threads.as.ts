@@ -53,6 +53,14 @@ const MAX_COMPRESSION: f32 = 0.05;
 const MAX_THRUST: f32 = 0.25;
 /** α is at least this share of the inverse masses, which keeps a thread between two pins solvable in f32. */
 const MIN_COMPLIANCE: f32 = 1e-5;
+/**
+ * The share for a slack edge, per strain of compression beyond the least. If it were rigid in the solve, its taut
+ * neighbours would be given a thrust too, and on being denied most of that they would stretch freely.
+ */
+const SLACK_COMPLIANCE: f32 = 20;
+const LEAST_SLACK: f32 = 0.003;
+/** With more, a knit that snaps would recoil into a concertina, and shred itself. */
+const MAX_SLACK_COMPLIANCE: f32 = 0.25;
 
 const scratch = changetype<Buffer>(memory.data(16, 16));
 
@@ -99,9 +107,10 @@ function eliminateCorrections(knots: Knot, count: i32, rows: Elimination, h2: v1
     const dx = row.dx + (x - otherX), dy = row.dy + (y - otherY), dz = row.dz + (z - otherZ), squared = dx * dx + dy * dy + dz * dz + splat(1e-20);
     const length = f32x4.sqrt(squared), inverseLength = one / length, tension = row.spring * length;
     const ux = dx * inverseLength, uy = dy * inverseLength, uz = dz * inverseLength;
-    const lengthBefore = row.dx * ux + row.dy * uy + row.dz * uz;
-    const target = lower(knot.restLength, higher(lengthBefore, length) + knot.restLength * splat(MAX_COMPRESSION));
-    const alpha = higher(knot.compliance * rate, (w + otherW) * splat(MIN_COMPLIANCE));
+    const longer = higher(row.dx * ux + row.dy * uy + row.dz * uz, length);
+    const target = lower(knot.restLength, longer + knot.restLength * splat(MAX_COMPRESSION));
+    const slack = v128.and((splat(1 - LEAST_SLACK) - longer / knot.restLength) * splat(SLACK_COMPLIANCE), f32x4.eq(tension, zero()));
+    const alpha = higher(knot.compliance * rate, (w + otherW) * higher(lower(slack, splat(MAX_SLACK_COMPLIANCE)), splat(MIN_COMPLIANCE)));
     const coupling = w * (nx * ux + ny * uy + nz * uz), upper = coupling * inversePivot;
     inversePivot = one / (w + otherW + alpha - coupling * upper);
     right = (length - target - alpha * tension + coupling * right) * inversePivot;
