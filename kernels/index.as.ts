@@ -27,6 +27,7 @@ export { estimateGive, holdSolid, kickSolid, launchSolid, stopSolid } from './so
 export { relaxSolid } from './solids/relax.as';
 export { skinSolid } from './solids/skinning.as';
 
+export { findNearestOnMesh } from './characters/nearest.as';
 export { aimSkin, carryVelocities, placeOnSkin, setSkin } from './characters/skin.as';
 
 export { drawParticles } from './particles/drawing.as';

@@ -89,7 +89,7 @@ function checkSettings(call: string, options: BodyOptions): Settings {
   };
 }
 
-function checkPinned(call: string, pinned: BodyOptions['pinned'] = [], positions: ArrayLike<number>): number[] {
+export function checkPinned(call: string, pinned: BodyOptions['pinned'] = [], positions: ArrayLike<number>): number[] {
   const count = positions.length / 3;
   if (typeof pinned === 'function') {
     const chosen = Array.from({ length: count }, (_, v) => v).filter((v) => pinned(pointAt(positions, v)));

@@ -40,7 +40,7 @@ export interface ClothSkin {
 
 export const FEEL_OPTIONS = ['linearInertia', 'angularInertia', 'maxAcceleration'] as const;
 const OPTIONS = ['skeleton', 'bones', 'weights', 'maxDistance', 'backstop', ...FEEL_OPTIONS, 'positions', 'normals'];
-const MAX_INFLUENCES = 8;
+export const MAX_INFLUENCES = 8;
 
 /** Returns a value for each of the points. */
 export function checkWeightMap(call: string, name: string, map: WeightMap, points: ArrayLike<number>): Float64Array {
@@ -67,9 +67,9 @@ function checkPerVertex(call: string, name: string, values: ArrayLike<number>, m
 }
 
 /** Returns copies in which each vertex's weights add up to 1, the heaviest first. */
-function checkInfluences(
+export function checkInfluences(
   call: string,
-  { bones, weights }: ClothSkin,
+  { bones, weights }: Pick<ClothSkin, 'bones' | 'weights'>,
   vertexCount: number,
   boneCount: number,
 ): Pick<Ties, 'bones' | 'weights'> {
@@ -188,7 +188,7 @@ export class CheckedSkin {
     const chosen = new Int32Array(rest.length / 3).fill(-1);
     vertices.nodes.forEach((node, vertex) => {
       // A vertex that no triangle uses is drawn at node 0, wherever it was.
-      if (node === 0 && length(subtract(pointAt(scaled, vertex), pointAt(rest, 0))) > 0.1 * spacing) return;
+      if (node === 0 && length(subtract(pointAt(scaled, vertex), pointAt(rest, 0))) > 0.01 * spacing) return;
       if (chosen[node] < 0 || ties.maxDistances[vertex] < ties.maxDistances[chosen[node]]) chosen[node] = vertex;
     });
     const pick = (values: ArrayLike<number>): Float64Array => {

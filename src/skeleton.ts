@@ -30,6 +30,7 @@ export interface BoneColliderOptions {
   clothOnly?: boolean;
 }
 
+export const COLLIDER_OPTIONS = ['bone', 'from', 'to', 'radius', 'friction', 'collisionGroups', 'clothOnly'];
 const MAX_BONES = 4096;
 const MATRIX_ADVICE = "Pass each bone's world matrix × its inverse bind matrix, with the translation at 12, 13 and 14.";
 
@@ -89,23 +90,13 @@ export function setBones(
   checkMatrices('setBones', matrices, posed.root);
 
   const skeletons = engine.subject(Skeletons);
-  const { version } = posed;
   posed.mustJump ||= teleport;
   if (engine.state === 'idle') posed.poseNextFrame(matrices);
   else posed.poseStep(matrices, engine.clock.step + Number(skeletons.advancedStep === engine.clock.step));
-  if (posed.version !== version) skeletons.redraw(posed);
 }
 
 export function checkBoneShape(call: string, options: BoneColliderOptions, matrices: ArrayLike<number>): BoneShape {
-  checkOptions(call, 'a collider', options, [
-    'bone',
-    'from',
-    'to',
-    'radius',
-    'friction',
-    'collisionGroups',
-    'clothOnly',
-  ]);
+  checkOptions(call, 'a collider', options, COLLIDER_OPTIONS);
   const { from, to = from, radius, friction = 0.2, collisionGroups = 0xffffffff, clothOnly = true } = options;
   const bone = checkBone(call, 'bone', options.bone, matrices.length / 16);
   checkInvertible(call, "a collider's bone", matrices, bone);

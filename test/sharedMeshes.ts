@@ -48,24 +48,21 @@ function readOther(path) {
   }));
 }
 
-/** The model as one mesh, 0.5 m across and centred on the origin. */
-export async function loadSharedMesh(name) {
+/** The model as one mesh. */
+export async function loadSharedMeshAsModelled(name) {
   const parts = await (name.startsWith('gltf') ? readGltf : readOther)(FOLDER + name);
-  const points = parts.flatMap((part) => part.points);
-  const box = new Box3().setFromPoints(points);
-  const [centre, size] = [box.getCenter(new Vector3()), Math.max(...box.getSize(new Vector3()))];
   let first = 0;
   const indices = parts.flatMap((part) => {
     const offset = (first += part.points.length) - part.points.length;
     return Array.from(part.indices ?? part.points.keys(), (index) => index + offset);
   });
-  return {
-    positions: points.flatMap((point) =>
-      point
-        .sub(centre)
-        .multiplyScalar(0.5 / size)
-        .toArray(),
-    ),
-    indices,
-  };
+  return { positions: parts.flatMap((part) => part.points.flatMap((point) => point.toArray())), indices };
+}
+
+/** The same, 0.5 m across and centred on the origin. */
+export async function loadSharedMesh(name) {
+  const { positions, indices } = await loadSharedMeshAsModelled(name);
+  const box = new Box3().setFromArray(positions);
+  const [centre, size] = [box.getCenter(new Vector3()).toArray(), Math.max(...box.getSize(new Vector3()))];
+  return { positions: positions.map((value, i) => (value - centre[i % 3]) * (0.5 / size)), indices };
 }

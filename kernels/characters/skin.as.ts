@@ -4,6 +4,7 @@ import { Cloth } from '../cloth/cloth.as';
 import { Floats, Ints, Vectors, element } from '../math/arrays.as';
 import { allX, allY, allZ, dot, larger, normalized, smaller, splat, xyz, zero } from '../math/lanes.as';
 import { rotate } from '../math/matrix.as';
+import { keepOutOfLimbs } from '../particles/limbs.as';
 import { Particles, inverseMassOf } from '../particles/particles.as';
 
 /** From the bind pose to the body's frame. */
@@ -62,6 +63,9 @@ export class Garment {
   lastCarry: Carry;
   isCarried: i32;
 }
+
+/** Contacts may take a node this many node spacings past its maximum distance. */
+const LEEWAY: f32 = 2;
 
 const blend = changetype<Bone>(memory.data(64, 16));
 
@@ -153,9 +157,24 @@ function limitToSkin(body: Particles): void {
   }
 }
 
+/** A limit that drags cloth through itself, and the contacts that push it back, would throw it further each substep. */
+function confineToSkin(body: Particles): void {
+  const skin = skinOf(body), points = body.points, time = <f32>(body.substep + 1) / <f32>body.substeps, leeway = LEEWAY * body.surface.spacing;
+  let hasMoved = false;
+  for (let i = 0, count = body.nodeCount; i < count; i++) {
+    const tie = element(skin.ties, i), point = points[i], reach = tie.maxDistance + leeway;
+    const away = xyz(point) - (tie.place + tie.placeChange * splat(time)), squared = dot(away, away);
+    if (squared <= reach * reach || inverseMassOf(point) == 0) continue;
+    points[i] = point + away * splat(reach / sqrt(squared) - 1);
+    hasMoved = true;
+  }
+  if (hasMoved) keepOutOfLimbs(time);
+}
+
 export function setSkin(body: Particles, skin: Garment): void {
   body.skin = changetype<usize>(skin);
   body.limit = limitToSkin.index;
+  body.confine = confineToSkin.index;
 }
 
 /** Takes nodes that were drawn between steps to the pose that the game is showing, each with its offset from the skin. */

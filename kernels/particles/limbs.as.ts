@@ -60,3 +60,13 @@ export function aimLimbs(time: f32): void {
     row.start = row.start + row.axis * splat(distance - limb.reach - limb.reachChange * time - dot(row.error(share), row.axis));
   }
 }
+
+/** Other cloth may have pressed a vertex into the gap that it keeps from a limb. It goes no further than half way. */
+export function keepOutOfLimbs(time: f32): void {
+  const share = splat(time);
+  for (let i = 0; i < limbCount; i++) {
+    const limb = element(changetype<Limb>(limbs.address), i), away = limb.away(share), distance = length(away);
+    const depth = limb.reach + limb.reachChange * time - 0.5 * limb.row.owner.surface.skin - distance, address = limb.row.addressList[0];
+    if (depth > 0 && distance > 1e-6) v128.store(address, v128.load(address) + away * splat(depth / distance));
+  }
+}

@@ -3,6 +3,7 @@ import { Body } from '../contact/body.as';
 import { lineariseRigidConstraints, sweepRigidConstraints } from '../contact/solver.as';
 import { exists } from '../math/arrays.as';
 import { beginSheets, finishSheets, solveSheets } from '../sheets/sheets.as';
+import { keepOutOfLimbs } from './limbs.as';
 import { Particles, beginSubsteps, endSubstep, endSubsteps, runHook } from './particles.as';
 import { braceLocks, finishRows, keepLocks, makeRows, releaseLocks, solveContacts } from './rows.as';
 
@@ -56,6 +57,7 @@ export function runSubsteps(root: Body): void {
     // Last, as a sheet comes back from a dip into a collider's skin, but not from passing through another.
     solveSheets(substep, substeps);
     keepLocks();
+    keepOutOfLimbs(<f32>substep / <f32>substeps);
     for (let body = first; exists(body); body = particlesAfter(body)) {
       runHook(body.confine, body);
       endSubstep(body);

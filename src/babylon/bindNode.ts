@@ -1,3 +1,4 @@
+import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { observe, onRemove, removeEntity } from 'bitecs';
 import { rowOf } from '../../components/rows.js';
@@ -42,7 +43,7 @@ export function bindNode(
   physics: Physics,
   node: TransformNode,
   options: object | undefined,
-  addBody: (placed: Placed) => number,
+  addBody: (placed: Placed, meshes: Mesh[]) => number,
 ): number {
   const { budget, components } = engineOf(call, physics);
   if (typeof node?.getChildMeshes !== 'function') {
@@ -73,7 +74,10 @@ export function bindNode(
       'Remove the first body, or use a clone made beforehand.',
     );
 
-  const entity = addBody({ mesh: { positions, normals, indices }, position, rotation });
+  const entity = addBody(
+    { mesh: { positions, normals, indices }, position, rotation },
+    members.map(({ mesh }) => mesh),
+  );
 
   const writers = members.map((member) => new MeshWriter(member));
   const follower = new Follower(physics, entity, writers);
@@ -93,7 +97,7 @@ export function bindNode(
     if (removed !== entity) return;
     stopWatching();
     drawing.remove();
-    disposal.remove();
+    disposal.remove(true);
     for (const { mesh } of members) softMeshes.delete(mesh);
   });
   return entity;

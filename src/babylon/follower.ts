@@ -50,7 +50,8 @@ export class Follower {
     let version = body?.poseVersion ?? 0;
     for (const writer of writers) {
       writer.putDown();
-      version += writer.mesh.computeWorldMatrix().updateFlag;
+      // Unforced, Babylon would give the last frame's matrix, and a mesh whose parent had moved far would be culled.
+      version += writer.mesh.computeWorldMatrix(!writer.mesh.isSynchronized()).updateFlag;
     }
     if (!isMoving && version === this.drawnVersion) return;
     const surface = getSurface(engine, this.entity);

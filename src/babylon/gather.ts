@@ -57,12 +57,19 @@ function stretchOf(root: TransformNode, position: Vector3, rotation: Quaternion)
   return Matrix.FromArray(Array.from(stretch.m, (value, i) => (i < 12 ? Math.round(value / unit) * unit : value)));
 }
 
+const indexCountOf = (mesh: Mesh): number => mesh.getTotalIndices() || mesh.getTotalVertices();
+
+/** Three vertices a triangle, whether the mesh has indices or not. */
+export function cornersOf(mesh: Mesh): Uint32Array {
+  const given = mesh.getIndices();
+  return Uint32Array.from({ length: indexCountOf(mesh) }, (_, i) => (given?.length ? given[i] : i));
+}
+
 export function gatherMeshes(call: string, root: TransformNode): Gathered {
   const meshes = meshesOf(call, root);
   const [position, rotation] = [new Vector3(), new Quaternion()];
   const stretch = stretchOf(root, position, rotation);
   const total = (count: (mesh: Mesh) => number): number => meshes.reduce((sum, mesh) => sum + count(mesh), 0);
-  const indexCountOf = (mesh: Mesh): number => mesh.getTotalIndices() || mesh.getTotalVertices();
   const positions = new Float32Array(3 * total((mesh) => mesh.getTotalVertices()));
   const normals = new Float32Array(positions.length);
   const indices = new Uint32Array(total(indexCountOf));
@@ -81,8 +88,7 @@ export function gatherMeshes(call: string, root: TransformNode): Gathered {
 
     mesh.skeleton?.prepare(true);
     const local = new Float32Array(mesh.getPositionData(true, true)!);
-    const given = mesh.getIndices();
-    const corners = Uint32Array.from({ length: indexCountOf(mesh) }, (_, i) => (given?.length ? given[i] : i));
+    const corners = cornersOf(mesh);
     const localNormals = mesh.isVerticesDataPresent('normal')
       ? mesh.getNormalsData(true, true)!
       : finish(vertexNormals({ positions: local, indices: corners }));

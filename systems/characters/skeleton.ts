@@ -20,10 +20,9 @@ export class Skeleton {
   hasJumped = false;
   /** Has the next step start where the root now is. */
   mustJump = false;
-  /** The last pose given, whether it is one that the game draws, and a count of the changes to it. */
+  /** The last pose given, and whether it is one that the game draws. */
   readonly latest: Float64Array;
   isShown = true;
-  version = 0;
   /** Whether the next step is to guess past `latest`, as the pose for its frame comes only after it. */
   isLate = false;
   /** NaN for a pose that belongs to the frame which the next `step` call brings. */
@@ -43,6 +42,7 @@ export class Skeleton {
     private readonly clock: Clock,
     matrices: ArrayLike<number>,
     readonly root: number,
+    private readonly redraw: () => void,
   ) {
     const pose = (): Float64Array => Float64Array.from(matrices);
     [this.start, this.end, this.latest] = [pose(), pose(), pose()];
@@ -134,7 +134,7 @@ export class Skeleton {
   }
 
   private take(matrices: ArrayLike<number>, time: number, isShown: boolean): void {
-    if (isShown !== this.isShown || !areEqual(this.latest, matrices)) this.version++;
+    if (isShown !== this.isShown || !areEqual(this.latest, matrices)) this.redraw();
     this.latest.set(matrices);
     this.latestTime = time;
     this.isShown = isShown;

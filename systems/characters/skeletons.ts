@@ -34,7 +34,7 @@ export class Skeletons implements Participant {
 
   addSkeleton(matrices: ArrayLike<number>, root: number): number {
     const { world, components, clock } = this.layer.context;
-    const skeleton = new Skeleton(clock, matrices, root);
+    const skeleton: Skeleton = new Skeleton(clock, matrices, root, () => this.redraw(skeleton));
     const entity = addEntity(world);
     this.byEntity.set(entity, skeleton);
     this.skeletons.push(skeleton);
@@ -55,12 +55,6 @@ export class Skeletons implements Participant {
 
   addGarment(garment: Garment): void {
     this.garments.push(garment);
-  }
-
-  /** Has what a skeleton wears drawn afresh. */
-  redraw(skeleton: Skeleton): void {
-    const { garments } = this;
-    for (let i = 0; i < garments.length; i++) if (garments[i].skeleton === skeleton) garments[i].body.poseVersion++;
   }
 
   wakeDisturbed(): void {
@@ -93,6 +87,12 @@ export class Skeletons implements Participant {
     this.advancedStep = this.layer.context.clock.step;
     for (let i = 0; i < skeletons.length; i++) skeletons[i].advance();
     for (let i = 0; i < colliders.length; i++) colliders[i].drive();
+  }
+
+  /** Has what a skeleton wears drawn afresh. */
+  private redraw(skeleton: Skeleton): void {
+    const { garments } = this;
+    for (let i = 0; i < garments.length; i++) if (garments[i].skeleton === skeleton) garments[i].body.poseVersion++;
   }
 
   private isCloth({ entity }: SoftBody): boolean {

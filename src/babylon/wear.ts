@@ -1,0 +1,147 @@
+// The `skin` option of `addClothMesh`.
+import type { Bone } from '@babylonjs/core/Bones/bone.js';
+import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
+import { observe, onRemove, removeEntity } from 'bitecs';
+import { type Vector, ZERO, add, pointAt, rotate, setPoint } from '../../geometry/vectors.js';
+import { Skeletons } from '../../systems/characters/skeletons.js';
+import { type ClothOptions, addCloth } from '../addCloth.js';
+import { checkPinned } from '../bodyOptions.js';
+import { checkOptions, checkRange, refuse, show } from '../checks.js';
+import {
+  type ClothSkin,
+  FEEL_OPTIONS,
+  MAX_INFLUENCES,
+  type WeightMap,
+  checkInfluences,
+  checkWeightMap,
+} from '../clothSkin.js';
+import { type Physics, engineOf } from '../engine.js';
+import { transferSkin } from '../skinTransfer.js';
+import type { Placed } from './bindNode.js';
+import { BoneReader, followSkeleton } from './followSkeleton.js';
+import { isSkinned, readBindPose, sharesBones, skinnedMeshesOf } from './skinnedMeshes.js';
+
+/** A channel of the mesh's vertex colours, which runs from 0 m to `max`. */
+export interface PaintedMap {
+  channel: 'r' | 'g' | 'b' | 'a';
+  max: number;
+}
+
+export interface MeshSkin extends Pick<ClothSkin, (typeof FEEL_OPTIONS)[number]> {
+  /** A skinned mesh, or a node that holds one. Each vertex takes the bones of its nearest point. Default: the cloth's own bones. */
+  body?: TransformNode;
+  /** Only the parts of `body` that these bones move most are searched, so that a skirt is not tied to a hand. Default: all. */
+  bones?: (Bone | string)[];
+  /** As `addCloth`'s. A function gets points in world space, as the mesh now stands. */
+  maxDistance?: WeightMap | PaintedMap;
+  backstop?: WeightMap | PaintedMap;
+}
+
+const CALL = 'addClothMesh';
+const CHANNELS = ['r', 'g', 'b', 'a'];
+
+function readPaint(name: string, map: PaintedMap, meshes: Mesh[]): number[] {
+  checkOptions(CALL, name, map, ['channel', 'max']);
+  const channel = CHANNELS.indexOf(map.channel);
+  if (channel < 0) refuse(CALL, `${name}.channel must be "r", "g", "b" or "a"`, show(map.channel), 'Use one letter.');
+  const max = checkRange(CALL, `${name}.max`, map.max, 0, Number.MAX_VALUE, 'It is what full colour means, in metres.');
+  return meshes.flatMap((mesh) => {
+    const [colours, count] = [mesh.getVerticesData('color') ?? [], mesh.getTotalVertices()];
+    const stride = colours.length / count;
+    if (channel >= stride) {
+      const rule = `${name} needs vertex colours with the channel ${map.channel}`;
+      refuse(CALL, rule, `none in "${mesh.name}"`, 'Export the model with its vertex colours.');
+    }
+    return Array.from({ length: count }, (_, vertex) => max * colours[stride * vertex + channel]);
+  });
+}
+
+function checkOwnBones(meshes: Mesh[]): Mesh {
+  const [first] = meshes;
+  const stray = meshes.find((mesh) => !isSkinned(first) || !sharesBones(mesh, first));
+  const wayOut = "Give skin.body, the character's mesh, to take bones from that.";
+  if (stray)
+    refuse(CALL, 'the meshes must all be skinned to one skeleton, in one frame', `"${stray.name}"`, wayOut, TypeError);
+  // Babylon keeps such a skeleton's matrices in each mesh that it moves, which a cloth is not.
+  if (first.skeleton!.needInitialSkinMatrix)
+    refuse(CALL, "a cloth's own skeleton must not need an initial skin matrix", `"${first.name}"`, wayOut, TypeError);
+  return first;
+}
+
+/** Those whose corners all have one of the wanted bones as their heaviest. */
+function keepTriangles(indices: number[], bones: Int32Array, wanted: (Bone | string)[], reader: BoneReader): number[] {
+  const allowed = new Set(wanted.map((bone) => reader.find(bone).getIndex()));
+  const isAllowed = (at: number): boolean => allowed.has(bones[MAX_INFLUENCES * indices[at]]);
+  const kept = indices.filter((_, at) => [0, 1, 2].every((k) => isAllowed(at - (at % 3) + k)));
+  if (kept.length === 0)
+    refuse(CALL, 'skin.bones must move some triangle of the body', 'none that does', 'List more bones.');
+  return kept;
+}
+
+/** Adds the cloth, and a skeleton that lasts as long as it does. */
+export function wear(
+  physics: Physics,
+  meshes: Mesh[],
+  { mesh, position, rotation }: Placed,
+  options: Omit<ClothOptions, 'mesh' | 'skin'>,
+  skin: MeshSkin,
+): number {
+  const engine = engineOf(CALL, physics);
+  checkOptions(CALL, 'skin', skin, ['body', 'bones', 'maxDistance', 'backstop', ...FEEL_OPTIONS]);
+  const { body, bones: wanted, maxDistance = Infinity, backstop = Infinity, ...feel } = skin;
+  if (wanted !== undefined && (body === undefined || !Array.isArray(wanted)))
+    refuse(CALL, 'skin.bones must be an array, given with skin.body', show(wanted), 'Or leave it out.', TypeError);
+  const placeAll = (values: Float32Array, shift: Vector): Float64Array => {
+    const placed = new Float64Array(values.length);
+    for (let i = 0; i < values.length / 3; i++) setPoint(placed, i, add(shift, rotate(rotation, pointAt(values, i))));
+    return placed;
+  };
+  const positions = placeAll(mesh.positions, position);
+  const readMap = (name: string, map: WeightMap | PaintedMap): Float64Array => {
+    const isPainted = typeof map === 'object' && map !== null && !('length' in map);
+    return checkWeightMap(CALL, name, isPainted ? readPaint(name, map, meshes) : map, positions);
+  };
+  const maps = { maxDistance: readMap('maxDistance', maxDistance), backstop: readMap('backstop', backstop) };
+  const pinned = checkPinned(CALL, options.pinned, positions);
+
+  const sources = body === undefined ? meshes : skinnedMeshesOf(CALL, body);
+  const reader = new BoneReader(CALL, body === undefined ? checkOwnBones(meshes) : sources[0]);
+  const source = readBindPose(sources);
+  const { bones, weights } = checkInfluences(CALL, source, source.positions.length / 3, reader.matrices.length / 16);
+  const bound =
+    body === undefined
+      ? { bones, weights }
+      : transferSkin(
+          engine,
+          { positions, normals: placeAll(mesh.normals, ZERO) },
+          {
+            ...source,
+            bones,
+            weights,
+            indices: wanted ? keepTriangles(source.indices, bones, wanted, reader) : source.indices,
+          },
+          reader.matrices,
+        );
+
+  const skeleton = followSkeleton(physics, reader);
+  let cloth: number;
+  try {
+    cloth = addCloth(physics, {
+      ...options,
+      pinned,
+      mesh: body === undefined ? source : mesh,
+      skin: { ...feel, ...maps, ...bound, skeleton },
+    });
+  } catch (error) {
+    removeEntity(physics.world, skeleton);
+    throw error;
+  }
+  const stopWatching = observe(physics.world, onRemove(physics.components.SoftBody), (removed) => {
+    if (removed !== cloth) return;
+    stopWatching();
+    // It may be the skeleton's removal that is removing the cloth.
+    if (engine.subject(Skeletons).skeletonOf(skeleton)) removeEntity(physics.world, skeleton);
+  });
+  return cloth;
+}
