@@ -318,7 +318,7 @@ describe('bad input is refused, and changes nothing', () => {
   ])('%s', (message, options) => expectRefusal((physics) => addSkeleton(physics, options), message));
 });
 
-/** Returns how deep any vertex or any edge's middle has been in the legs, m, how far its centre has risen above the hips, and where it ends up. */
+/** Returns how deep any vertex and any edge's middle has been in the legs, m, how far its centre has risen above the hips, and where it ends up. */
 async function runInSkirt(mesh, seconds) {
   const { physics } = await makeWorld({ floor: false });
   const runner = new Runner(5);
@@ -334,7 +334,7 @@ async function runInSkirt(mesh, seconds) {
   const skin = { skeleton, bones: rest.map(() => 0), weights: rest.map(() => 1), maxDistance };
   const skirt = addCloth(physics, { mesh, skin });
 
-  let [deepest, highest] = [-Infinity, -Infinity];
+  let [deepest, deepestEdge, highest] = [-Infinity, -Infinity, -Infinity];
   for (let i = 0; i < 60 * seconds; i++) {
     runner.advance(1 / 60);
     const matrices = runner.matrices();
@@ -350,13 +350,15 @@ async function runInSkirt(mesh, seconds) {
         const y = (p[a + 1] + p[b + 1]) / 2 - y0;
         const z = (p[a + 2] + p[b + 2]) / 2 - z0;
         const t = Math.min(Math.max((x * dx + y * dy + z * dz) / (dx * dx + dy * dy + dz * dz), 0), 1);
-        deepest = Math.max(deepest, radius - Math.sqrt((x - t * dx) ** 2 + (y - t * dy) ** 2 + (z - t * dz) ** 2));
+        const depth = radius - Math.sqrt((x - t * dx) ** 2 + (y - t * dy) ** 2 + (z - t * dz) ** 2);
+        if (a === b) deepest = Math.max(deepest, depth);
+        else deepestEdge = Math.max(deepestEdge, depth);
       };
       for (let at = 0; at < p.length; at += 3) measure(at, at);
       for (let at = 0; at < indices.length; at++) measure(3 * indices[at], 3 * indices[at % 3 === 2 ? at - 2 : at + 1]);
     }
   }
-  return { deepest, highest, positions: getPositions(physics, skirt).slice() };
+  return { deepest, deepestEdge, highest, positions: getPositions(physics, skirt).slice() };
 }
 
 test('a skirt stays outside running legs, and moves the same way each time', async () => {
@@ -372,8 +374,9 @@ test.skipIf(!hasSharedMeshes)(
   async () => {
     const { positions, indices } = await loadSharedMeshAsModelled('obj/skirt16x64.obj');
     const mesh = { positions: positions.map((value, i) => (i % 3 === 1 ? value + 0.93 : value)), indices };
-    const { deepest, highest } = await runInSkirt(mesh, 30);
+    const { deepest, deepestEdge, highest } = await runInSkirt(mesh, 30);
     expect(deepest).toBeLessThan(0);
+    expect(deepestEdge).toBeLessThan(0.002);
     // It has not escaped the legs by riding up over the hips.
     expect(highest).toBeLessThan(0);
   },

@@ -33,6 +33,10 @@ export class Kit {
   readonly keys = new Set<string>();
   /** A drag holds the vertices within `reach` of where it starts, m. If `sweep` is set, that is given what a drag sweeps instead. */
   readonly mouse: { reach: number; sweep?: (triangle: Vector[]) => void } = { reach: 0 };
+  /** For a scene that animates something: called before each frame is stepped. */
+  beforeFrame?: (seconds: number) => void;
+  /** Called when a soft body is pressed and let go without being dragged. */
+  onClick?: (entity: number) => void;
   private readonly drawn: { body: RAPIER.RigidBody; node: TransformNode }[] = [];
   private readonly stageParts: Set<object>;
   private readonly ground: ReturnType<typeof addGround>;

@@ -2,7 +2,9 @@
 import { Vector3 } from '@babylonjs/core';
 import { getStats, step } from 'pliant';
 import { Pane } from 'tweakpane';
+import { balloons } from '../scenes/balloons.js';
 import { car } from '../scenes/car.js';
+import { flags } from '../scenes/flags.js';
 import { forest } from '../scenes/forest.js';
 import { goal } from '../scenes/goal.js';
 import { heap } from '../scenes/heap.js';
@@ -10,6 +12,7 @@ import { jellyModels } from '../scenes/jellyModels.js';
 import { pachinko } from '../scenes/pachinko.js';
 import { props } from '../scenes/props.js';
 import { rubberToSteel } from '../scenes/rubberToSteel.js';
+import { runner } from '../scenes/runner.js';
 import { stress } from '../scenes/stress.js';
 import { tearing } from '../scenes/tearing.js';
 import { wheel } from '../scenes/wheel.js';
@@ -33,6 +36,9 @@ const samples: Record<string, Sample> = {
   tearing,
   goal,
   props,
+  runner,
+  flags,
+  balloons,
 };
 const sources = import.meta.glob<string>('../{scenes,worlds}/*.ts', { query: '?raw', import: 'default' });
 
@@ -96,6 +102,8 @@ const open = (keepView = false): Promise<void> => (opening = opening.then(() => 
 function advance(seconds?: number): void {
   if (!kit) return;
   kit.rigid.gravity.y = -state.gravity;
+  // A step call drops the time that is beyond four steps.
+  kit.beforeFrame?.(Math.min(seconds ?? kit.rigid.timestep, 4 * kit.rigid.timestep));
   if (step(kit.physics, seconds) === 0) return;
   const { stepMs, awakeBodies, bodies, rigidFraction } = getStats(kit.physics);
   state.rigid = `${Math.round(100 * rigidFraction)} %`;

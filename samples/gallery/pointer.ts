@@ -8,11 +8,14 @@ import type { Stage } from './stage.js';
 const THROW_SPEED = 11;
 /** m. */
 const SWEEP_LENGTH = 30;
+const CLICK_PIXELS = 4;
 
 export class Pointer {
   private held: { kit: Kit; plane: Plane; grips: { attachment: number; offset: Vector3 }[] } | undefined;
   /** The far end of the last ray of a sweep. */
   private swept: Vector3 | undefined;
+  /** A press on a soft body that has not become a drag. */
+  private click: { entity: number; x: number; y: number } | undefined;
 
   constructor(
     private readonly stage: Stage,
@@ -63,10 +66,13 @@ export class Pointer {
     }
     const plane = Plane.FromPositionAndNormal(point, this.stage.camera.getForwardRay().direction);
     this.held = { kit, plane, grips };
+    this.click = { entity: hit.entity, x: event.clientX, y: event.clientY };
   }
 
   private drag(event: PointerEvent): void {
     const ray = this.rayAt(event.clientX, event.clientY);
+    if (this.click && Math.hypot(event.clientX - this.click.x, event.clientY - this.click.y) > CLICK_PIXELS)
+      this.click = undefined;
     if (this.swept) {
       const from = this.swept;
       this.swept = ray.origin.add(ray.direction.scale(SWEEP_LENGTH));
@@ -85,6 +91,7 @@ export class Pointer {
   private release(): void {
     if (this.held && this.held.kit === this.currentKit())
       for (const { attachment } of this.held.grips) removeEntity(this.held.kit.physics.world, attachment);
-    this.held = this.swept = undefined;
+    if (this.click && this.held?.kit === this.currentKit()) this.held?.kit.onClick?.(this.click.entity);
+    this.held = this.swept = this.click = undefined;
   }
 }

@@ -36,6 +36,8 @@ export class Runner {
   /** Each joint's pose within its parent. */
   readonly positions = JOINTS.map(({ at, parent }) => at.subtract(JOINTS[parent]?.at ?? Vector3.Zero()));
   readonly rotations = JOINTS.map(() => new Quaternion());
+  /** Its turn about y, rad. */
+  heading = 0;
   private speed = 0;
   private distance = 0;
   private phase = 0;
@@ -55,7 +57,7 @@ export class Runner {
     const turn = (name: string, yaw: number, pitch: number, roll = 0): Quaternion =>
       Quaternion.RotationYawPitchRollToRef(yaw, pitch, roll, this.rotations[boneOf(name)]);
 
-    const heading = this.distance / trackRadius;
+    const heading = (this.heading = this.distance / trackRadius);
     const swing = stride * Math.sin(this.phase);
     const height = JOINTS[0].at.y - stride * (0.03 + 0.03 * (2 * Math.min(run, 1) - 1) * Math.cos(2 * this.phase));
     if (heading === 0) this.positions[0].set(0, height, this.distance);
