@@ -60,7 +60,7 @@ const MIN_COMPLIANCE: f32 = 1e-5;
 const SLACK_COMPLIANCE: f32 = 20;
 const LEAST_SLACK: f32 = 0.003;
 /** With more, a knit that snaps would recoil into a concertina, and shred itself. */
-const MAX_SLACK_COMPLIANCE: f32 = 0.25;
+const MAX_SLACK_COMPLIANCE: f32 = 0.26;
 
 const scratch = changetype<Buffer>(memory.data(16, 16));
 
