@@ -35,7 +35,7 @@ export interface Components {
     /** How many unconnected pieces its mesh made. */
     pieceCount: Uint32Array;
   };
-  /** Facts about a cloth, a spring network or a shape-matched body, for reading only. */
+  /** Facts about a cloth, a rod, a spring network or a shape-matched body, for reading only. */
   Particles: {
     /** kg. */
     mass: Float64Array;
@@ -81,9 +81,10 @@ export interface Components {
     /** What it pulled with in the last step, N. */
     force: Float32Array;
   };
-  /** Tags on spring networks and on props. */
+  /** Tags on spring networks, props and rods. */
   Springs: object;
   Prop: object;
+  Rod: object;
   /** A tag on resting bodies. Remove it to wake one. */
   Asleep: object;
   /** A tag for a game to add. The body stays as it is, and nothing touches it, until the tag is removed. */
@@ -125,6 +126,7 @@ export function createComponents(): Components {
     Attachment: { stiffness: floats(), maxForce: floats(), breakForce: floats(), force: floats() },
     Springs: {},
     Prop: {},
+    Rod: {},
     Asleep: {},
     Disabled: {},
     Pending: {},

@@ -8,7 +8,7 @@ export { constraintAt, constraintCount, resetConstraints, stopWarmStarting } fro
 export { pairAddress } from './contact/contacts.as';
 export { measureClearance } from './contact/faceContacts.as';
 export { setColumnStamp } from './contact/response.as';
-export { addJointAnchors, addJointOrientation, addRigidContact, beginRigid, displaceRigid, endRigid, placeCollider } from './contact/rigidBodies.as';
+export { addJointAnchors, addJointOrientation, addRigidContact, beginRigid, displaceRigid, endRigid, placeCollider, steadyRigid } from './contact/rigidBodies.as';
 export { collideWithRigid } from './contact/rigidPairs.as';
 export { collideSoftPair, collideWithSelf } from './contact/softPairs.as';
 export { enrolInIsland, gatherLoads, hasNewViolation, joinIslands, solveIsland, startIsland, tallyMoments } from './contact/solver.as';
@@ -44,3 +44,6 @@ export { measureTautness } from './springs/network.as';
 
 export { prepareProp, setPropHooks } from './props/prop.as';
 export { drawProp } from './props/skin.as';
+
+export { aimClamps, clampAttachment, setRodHooks, turnClamps } from './rods/clamps.as';
+export { finishRod } from './rods/newton.as';

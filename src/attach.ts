@@ -1,8 +1,9 @@
-import type { Vector } from '../geometry/vectors.js';
+import { IDENTITY, type Vector } from '../geometry/vectors.js';
 import type { Target } from '../systems/contact/attachments.js';
 import type { MaterialPoint } from '../systems/contact/types.js';
+import type { GameBody } from '../systems/gameBody.js';
 import { findBody } from '../systems/rapier/handles.js';
-import { checkInteger, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
+import { checkFlag, checkInteger, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
 import { type Physics, engineOf, softBodyOf } from './engine.js';
 
 /** Give at most one of `body`, `other` and `point`. With none, the vertex is held to the world where it is. */
@@ -17,6 +18,8 @@ export interface AttachOptions {
   other?: { entity: number; vertex: number };
   /** A point of the world, which `moveAttachment` can move. */
   point?: Vector;
+  /** Also holds a rod from bending or twisting there, so that it passes torque both ways. Not with `other`. Default false. */
+  clamp?: boolean;
   /** N/m. Default Infinity, which is rigid. */
   stiffness?: number;
   /** It gives way above this force, but stays attached, N. Default Infinity. */
@@ -25,7 +28,7 @@ export interface AttachOptions {
   breakForce?: number;
 }
 
-const OPTIONS = ['vertex', 'body', 'anchor', 'other', 'point', 'stiffness', 'maxForce', 'breakForce'];
+const OPTIONS = ['vertex', 'body', 'anchor', 'other', 'point', 'clamp', 'stiffness', 'maxForce', 'breakForce'];
 /** A grab is a spring that would swing the whole body at this rate, rad/s, and that can give it this acceleration, m/s². */
 const GRAB_RATE = 25;
 const GRAB_ACCELERATION = 60;
@@ -84,7 +87,17 @@ export function attach(physics: Physics, entity: number, options: AttachOptions)
     maxForce: checkRange('attach', 'maxForce', maxForce, 0, Infinity, 'It is in newtons.'),
     breakForce: checkRange('attach', 'breakForce', breakForce, 1e-6, Infinity, 'It is in newtons.'),
   };
-  return engineOf('attach', physics).attachments.add(point, checkTarget(physics, point, options), strength).entity!;
+  const target = checkTarget(physics, point, options);
+  const body = point.part.body as GameBody;
+  const clamps = checkFlag('attach', 'clamp', options.clamp ?? false);
+  if (clamps && !body.clamp)
+    refuse('attach', 'clamp is for rods', body.kind, 'Attach three vertices instead.', TypeError);
+  if (clamps && target.kind === 'soft')
+    refuse('attach', 'clamp needs a body or a point', 'other', 'Attach two vertices instead.', TypeError);
+  const { attachments, rigid } = engineOf('attach', physics);
+  const link = attachments.add(point, target, strength);
+  if (clamps) body.clamp!(link.address, target.kind === 'rigid' ? rigid.getRigidBody(target.handle).rotation() : IDENTITY);
+  return link.entity!;
 }
 
 /** Takes hold of a vertex with a spring that suits the body's mass, as a mouse or a hand would. Returns the attachment's entity. */

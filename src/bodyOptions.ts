@@ -18,7 +18,7 @@ export interface BodyOptions {
   pinned?: ArrayLike<number> | ((vertex: Vector) => boolean);
   /** Default 0.5. Averaged with the other surface's, unless a Rapier collider has another combine rule. */
   friction?: number;
-  /** Slows all motion, as air would, 1/s. Default 0, or 0.5 for cloth and springs. */
+  /** Slows all motion, as air would, 1/s. Default 0, or 0.5 for cloth, springs and rods. */
   drag?: number;
   /** Default 1. */
   gravityScale?: number;

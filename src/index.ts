@@ -1,6 +1,7 @@
 export { type Adaptive, getRegions, getStrains, setAdaptive, setRigidity } from './adaptive.js';
 export { type ClothOptions, addCloth } from './addCloth.js';
 export { type PropOptions, addProp } from './addProp.js';
+export { type RodOptions, addRod } from './addRod.js';
 export { type SolidOptions, addSolid } from './addSolid.js';
 export { type GustyWind, type Wind, type WindField, setPressure, setWind } from './air.js';
 export { type SpringsOptions, addSprings } from './addSprings.js';
@@ -36,6 +37,7 @@ export {
   teleport,
 } from './commands.js';
 export type { MeshData } from './meshChecks.js';
+export { type RodMaterial, rodMaterials } from './rodMaterials.js';
 export { type BoneColliderOptions, type SkeletonOptions, addBoneCollider, addSkeleton, setBones } from './skeleton.js';
 export type { TetData } from './solidGeometry.js';
 export { addSystem, afterRigidStep, beforeRigidStep, step } from './step.js';

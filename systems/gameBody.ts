@@ -58,6 +58,9 @@ export interface GameBody extends SoftBody {
   /** For a body that is more than the triangles of its surface. `direction` is a unit vector. */
   castRay?(origin: Vector, direction: Vector, maxDistance: number): MeshHit | undefined;
 
+  /** Makes one of its attachments, by its kernel record, hold it from turning against a far side that now has this rotation. */
+  clamp?(attachment: number, rotation: Quaternion): void;
+
   /** Replaces all motion with a rigid one about the centre of mass. */
   launch(velocity: Vector, angularVelocity: Vector): void;
   /** Spreads an impulse over the body's mass. */

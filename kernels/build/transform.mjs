@@ -1,7 +1,10 @@
 // An AssemblyScript compiler transform: operators for v128, `/** @inline */` tags, and a record of struct layouts.
 import { ElementKind, Node, NodeKind } from 'assemblyscript';
+import { useDoubleLanes } from './doubleLanes.mjs';
 
 const isOurs = (source) => source.normalizedPath.endsWith('.as.ts');
+
+const decorator = (name, { range }) => Node.createDecorator(Node.createIdentifierExpression(name, range), null, range);
 
 function findClass(sources, name) {
   return sources
@@ -14,8 +17,7 @@ function inlineTaggedFunctions(source) {
   for (const statement of source.statements) {
     if (statement.kind !== NodeKind.FunctionDeclaration) continue;
     if (!/@inline\s*\*\/\s*$/.test(source.text.slice(0, statement.range.start))) continue;
-    const { range } = statement;
-    statement.decorators = [Node.createDecorator(Node.createIdentifierExpression('inline', range), null, range)];
+    statement.decorators = [decorator('inline', statement)];
   }
 }
 
@@ -27,9 +29,12 @@ export class KernelTransform {
 
   afterParse({ sources }) {
     const operators = findClass(sources, 'LaneOperators');
+    const doubles = findClass(sources, 'DoubleOperators');
+    doubles.decorators = [decorator('global', doubles)];
     findClass(sources, 'V128').members.push(...operators.members.splice(0));
     for (const source of sources.filter(isOurs)) {
       inlineTaggedFunctions(source);
+      if (/^\/\/ @doubles$/m.test(source.text)) useDoubleLanes(source);
       for (const { kind, name, signature } of source.statements) {
         if (kind !== NodeKind.FunctionDeclaration) continue;
         this.signatures.set(name.text, {
@@ -49,6 +54,7 @@ export class KernelTransform {
       if (element.kind !== ElementKind.Class || !isOurs(element.declaration.range.source)) continue;
       const fields = [...(element.members?.values() ?? [])].filter((member) => member.instance?.isField);
       if (fields.length === 0) continue;
+      if (element.name in this.layouts) throw new Error(`Two structs are called ${element.name}. Rename one.`);
       this.layouts[element.name] = {
         ...Object.fromEntries(fields.map(({ name, instance }) => [name, instance.memoryOffset])),
         byteLength: Math.ceil(element.nextMemoryOffset / 16) * 16,

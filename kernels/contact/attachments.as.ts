@@ -16,6 +16,10 @@ export class AttachmentEnd {
 export class Attachment {
   /** Added to the first end. Two soft bodies that are apart when joined stay that far apart, in the second's rest axes. */
   separation: v128;
+  /** If it `clamps` a rod: the edge's orientation in the far body's axes, and the moment that it last put on the edge. */
+  frame: v128;
+  moment: v128;
+  clamps: i32;
   id: i32;
   compliance: f32;
   maxImpulse: f32;
@@ -62,6 +66,9 @@ export function addAttachment(attachment: Attachment): void {
   lock.compliance = attachment.compliance;
   lock.maxImpulse = attachment.maxImpulse;
   commitConstraint(lock);
+  if (!attachment.clamps) return;
+  lock.clamp = changetype<usize>(attachment);
+  if (b.body.movable) b.body.pushRigidly(zero(), -attachment.moment);
 }
 
 /** Takes `separation` in world axes and leaves it in the rest axes of the second end, which must be soft. Particles have none. */
@@ -75,4 +82,5 @@ export function fixSeparation(attachment: Attachment): void {
 export function measurePull(attachment: Attachment): void {
   const lock = findConstraint(i32x4(attachment.id, 0, 0, 0));
   attachment.pull = exists(lock) ? length(lock.impulse) : 0;
+  if (exists(lock) && lock.isSubstepped && lock.b.grip == Grip.Anchor && lock.b.body.movable) lock.b.body.tautness += attachment.pull * length(lock.b.lever);
 }

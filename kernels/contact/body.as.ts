@@ -120,9 +120,16 @@ export class Body {
   /** Whether it is a body of particles, which solves its own constraints in substeps, and has yet to in this step. */
   isSubstepped: i32;
   awaitsSubsteps: bool;
+  /** Whether it is a `Rod`, which takes its constraints into its own solve. */
+  isRod: i32;
   /** How many constraints with particles bear on it, and how many are locks. */
   particleLoads: i32;
   particleLocks: i32;
+  /** How many of rods' holds bear on it in this substep. */
+  rodHolds: i32;
+  /** Of a Rapier body: Σ impulse × lever of its locks with particles in the last step, and the inertia that this adds in the present one. */
+  tautness: f32;
+  addedInertia: f32;
   /** Whether they have put anything in its `response`. */
   isDented: bool;
 

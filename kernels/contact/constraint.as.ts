@@ -132,11 +132,13 @@ export class Constraint {
   maxImpulse: f32;
   /** The further error that rigid bodies allow per change of impulse since `warmImpulse`. */
   cushion: f32;
-  /** The Collider, if this is a sheet's vertex against a kinematic capsule or ball that moves, or else 0. */
+  /** The Collider, if each substep aims this afresh: a sheet's vertex against a kinematic capsule or ball, or a rod's contact. Or else 0. */
   limb: usize;
   /** The corners of a sheet's triangle, if this is its contact with a round corner of a dynamic body, or else 0. */
   triangle: usize;
   ballRadius: f32;
+  /** The Attachment, if this is a lock that also holds a rod's edge from turning, or else 0. */
+  clamp: usize;
   next: Constraint;
   sides: v128;
 
@@ -237,7 +239,7 @@ export function draftConstraint(key: v128, kind: Kind): Constraint {
   constraint.key = key;
   constraint.kind = kind;
   constraint.prepared = 0;
-  constraint.limb = constraint.triangle = 0;
+  constraint.limb = constraint.triangle = constraint.clamp = 0;
   constraint.slightGap = 0;
   constraint.isSettled = false;
   constraint.preload = zero();

@@ -3,7 +3,7 @@
 // Rapier steps first, as if no soft body were there. Its result is the mirror's prediction, and what our solve adds to
 // it is handed back.
 import { dot, getX, getY, getZ, larger, length, normalized, smaller, splat, zero } from '../math/lanes.as';
-import { compose, conjugate, rotate, toRotationVector } from '../math/matrix.as';
+import { Matrix, compose, conjugate, rotate, toRotationVector } from '../math/matrix.as';
 import { Message, messageAddress } from '../message.as';
 import { Body } from './body.as';
 import { Collider } from './collider.as';
@@ -39,9 +39,26 @@ export function displaceRigid(body: Body): void {
   body.turnBy(body.inverseInertia.times(message.v));
 }
 
+const resistance = changetype<Matrix>(memory.data(48, 16));
+
+/**
+ * A light body between taut ropes is turned back into line faster than a step can follow, and would flutter ever more
+ * wildly. Backward Euler on that stiffness adds to its inertia. It fades out where it is not needed.
+ */
+export function steadyRigid(body: Body): void {
+  const inverse = body.inverseInertia, need = body.tautness * inverse.trace(), added: f32 = (2 * body.tautness * need) / (1 + need), scale = splat(added);
+  body.tautness = 0;
+  body.addedInertia = need > 0.1 ? added : 0;
+  if (body.addedInertia == 0) return;
+  resistance.set(inverse.x * scale + f32x4(1, 0, 0, 0), inverse.y * scale + f32x4(0, 1, 0, 0), inverse.z * scale + f32x4(0, 0, 1, 0));
+  resistance.invertSymmetric();
+  inverse.setProduct(resistance, inverse);
+}
+
 /** Leaves the corrected translation in the message's x, y and z. Takes the local centre of mass (v). */
 export function endRigid(body: Body): void {
   const message = messageAddress(), move = body.travel - body.rotation.times(message.v);
+  body.angularImpulse = body.angularImpulse - body.inverseInertia.times(body.angularImpulse) * splat(body.addedInertia);
   message.x = body.originX + getX(move);
   message.y = body.originY + getY(move);
   message.z = body.originZ + getZ(move);

@@ -2,6 +2,7 @@
 import { Buffer } from '../host.as';
 import { Ints, exists, nothing } from '../math/arrays.as';
 import { boxesOverlap, dot, getX, getZ, larger, length, splat, zero } from '../math/lanes.as';
+import { collideRodEdges } from '../rods/colliders.as';
 import { Body } from './body.as';
 import { Collider, Core, probeCollider } from './collider.as';
 import { Grip, commitConstraint, isKnown, lastStepsConstraint } from './constraint.as';
@@ -55,7 +56,7 @@ function addVertexContact(body: Body, vertex: i32, collider: Collider, face: i32
   const contact = draftContact(key, normal, time == 0 ? easedGap(gap) : gap, closing);
   contact.offset = contact.offset - holdSurface(contact.a, body, vertex, vertex, vertex, 0, 0);
   contact.b.hold(rigid, Grip.Surface, lever);
-  if (body.surface.isSheet && isMovingLimb(collider)) contact.limb = changetype<usize>(collider);
+  if (body.isRod ? collider.core < Core.SolidMesh : body.surface.isSheet && isMovingLimb(collider)) contact.limb = changetype<usize>(collider);
   if (rigid.movable || canYield(contact.a)) commitConstraint(contact);
 }
 
@@ -142,9 +143,10 @@ function collideFeatures(body: Body, collider: Collider): void {
 }
 
 export function collideWithRigid(body: Body, collider: Collider): void {
-  const clearance = bluntClearance(body, collider);
+  const clearance: f32 = body.isRod ? 0 : bluntClearance(body, collider);
   pair.skin = body.surface.skin + larger(clearance, 0);
   pair.slack = body.slack + 0.3 * length(collider.body.travel);
   collideVertices(body, collider);
-  if (clearance < 0) collideFeatures(body, collider);
+  if (body.isRod) collideRodEdges(body, collider);
+  else if (clearance < 0) collideFeatures(body, collider);
 }

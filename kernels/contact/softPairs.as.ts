@@ -1,5 +1,6 @@
 // Contact between soft bodies, and of a soft body with itself.
 import { splat } from '../math/lanes.as';
+import { collideRods } from '../rods/pairs.as';
 import { linkSheets } from '../sheets/links.as';
 import { Body } from './body.as';
 import { pair } from './contacts.as';
@@ -7,6 +8,7 @@ import { collideEdges, listSoftEdges, visitorSegments } from './edgeContacts.as'
 import { collideVerticesWithFaces } from './faceContacts.as';
 
 export function collideSoftPair(a: Body, b: Body): void {
+  if (a.isRod && b.isRod && collideRods(a, b)) return;
   if (a.surface.isSheet && b.surface.isSheet) return linkSheets(a, b);
   pair.skin = a.surface.skin + b.surface.skin;
   pair.slack = a.slack + b.slack;
@@ -19,6 +21,7 @@ export function collideSoftPair(a: Body, b: Body): void {
 }
 
 export function collideWithSelf(body: Body): void {
+  if (body.isRod && collideRods(body, body)) return;
   if (body.surface.isSheet) return linkSheets(body, body);
   if (body.isRigid || body.distortion < body.surface.clearance) return;
   pair.skin = 2 * body.surface.skin;

@@ -183,8 +183,27 @@ export function lineariseRigidConstraints(root: Body): bool {
   return rigidConstraintCount > 0;
 }
 
+/** @inline */
+function rigidConstraintAt(index: i32): Constraint {
+  return changetype<Constraint>(changetype<Ints>(rigidConstraints.address)[index]);
+}
+
 export function sweepRigidConstraints(): void {
-  for (let i = 0; i < rigidConstraintCount; i++) correct(changetype<Constraint>(changetype<Ints>(rigidConstraints.address)[i]), 0);
+  for (let i = 0; i < rigidConstraintCount; i++) correct(rigidConstraintAt(i), 0);
+}
+
+export function markRigidImpulses(): void {
+  for (let i = 0; i < rigidConstraintCount; i++) rigidConstraintAt(i).direction = rigidConstraintAt(i).impulse;
+}
+
+/** Adds a multiple of what their impulses have gained since they were marked. The next sweep brings them back within bounds. */
+export function extendRigidImpulses(factor: f32): void {
+  for (let i = 0; i < rigidConstraintCount; i++) {
+    const constraint = rigidConstraintAt(i), extra = (constraint.impulse - constraint.direction) * splat(factor);
+    constraint.impulse = constraint.impulse + extra;
+    push(constraint.a, extra);
+    push(constraint.b, -extra);
+  }
 }
 
 /**

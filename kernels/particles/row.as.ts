@@ -98,9 +98,9 @@ export class Row {
     this.dents = this.far.body.isDented = true;
   }
 
-  /** The bodies must be at the start of their substeps. */
-  begin(constraint: Constraint, substeps: f32): void {
-    const isReversed = !constraint.a.body.isSubstepped, sign = splat(isReversed ? -1 : 1);
+  /** The bodies must be at the start of their substeps. The near side is a, unless it `isReversed`. */
+  begin(constraint: Constraint, substeps: f32, isReversed: bool): void {
+    const sign = splat(isReversed ? -1 : 1);
     const near = isReversed ? constraint.b : constraint.a, far = isReversed ? constraint.a : constraint.b;
     this.constraint = constraint;
     this.owner = changetype<Particles>(near.body);

@@ -4,6 +4,7 @@ import { Constraint, Kind } from '../contact/constraint.as';
 import { Buffer } from '../host.as';
 import { element, exists, nothing } from '../math/arrays.as';
 import { dot, larger, length, smaller, splat, xyz, zero } from '../math/lanes.as';
+import { isOnRod } from '../rods/hold.as';
 import { addBall, aimBalls, clearBalls } from './balls.as';
 import { addLimb, aimLimbs, clearLimbs } from './limbs.as';
 import { inverseMassOf } from './particles.as';
@@ -39,7 +40,7 @@ function addRow(constraint: Constraint): void {
   const isContact = constraint.kind == Kind.Contact, list = isContact ? contacts : locks, index = isContact ? contactCount++ : lockCount++;
   list.reserve((index + 1) * ROW_BYTES);
   const row = rowAt(list, index);
-  row.begin(constraint, substeps);
+  row.begin(constraint, substeps, !constraint.a.body.isSubstepped);
 
   // Whatever is wrong at the start is put right over the whole step, or it would become speed.
   const error = row.error(zero()), isRigidLock = constraint.compliance == 0 && constraint.maxImpulse == Infinity;
@@ -89,7 +90,7 @@ export function makeRows(root: Body, substepCount: i32): void {
   for (let pass = 0; pass < 2; pass++) {
     for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
       const far = farBodyOf(constraint), isStill = !far.movable && !v128.any_true(f32x4.ne(far.travel, zero()));
-      if (constraint.isSubstepped && isStill == (pass == 1)) addRow(constraint);
+      if (constraint.isSubstepped && isStill == (pass == 1) && !isOnRod(constraint)) addRow(constraint);
     }
   }
   findSupports();

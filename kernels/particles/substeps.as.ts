@@ -2,10 +2,14 @@
 import { Body } from '../contact/body.as';
 import { lineariseRigidConstraints, sweepRigidConstraints } from '../contact/solver.as';
 import { exists } from '../math/arrays.as';
+import { beginRods, finishRods, hasFailed, preloadRods, solveRods } from '../rods/island.as';
 import { beginSheets, finishSheets, solveSheets } from '../sheets/sheets.as';
 import { keepOutOfLimbs } from './limbs.as';
 import { Particles, beginSubsteps, endSubstep, endSubsteps, runHook } from './particles.as';
 import { braceLocks, finishRows, keepLocks, makeRows, releaseLocks, solveContacts } from './rows.as';
+
+/** A step that a rod could not solve is taken again in three times as many substeps, unless it had more than this. */
+const MOST_TO_RETRY = 32;
 
 /** @inline */
 function particlesFrom(body: Body): Particles {
@@ -29,9 +33,13 @@ export function awaitsSubsteps(root: Body): bool {
 
 /** Steps the island's particles from the start of the step. Its other bodies are left with a response pending. */
 export function runSubsteps(root: Body): void {
-  const first = particlesFrom(root);
   let substeps = 1;
-  for (let body = first; exists(body); body = particlesAfter(body)) substeps = max(substeps, max(body.wantedSubsteps, exists(root.nextInIsland) ? body.companySubsteps : 0));
+  for (let body = particlesFrom(root); exists(body); body = particlesAfter(body)) substeps = max(substeps, max(body.wantedSubsteps, exists(root.nextInIsland) ? body.companySubsteps : 0));
+  for (runEvenSubsteps(root, substeps); hasFailed && substeps <= MOST_TO_RETRY; runEvenSubsteps(root, substeps)) substeps *= 3;
+}
+
+function runEvenSubsteps(root: Body, substeps: i32): void {
+  const first = particlesFrom(root);
   for (let body = first; exists(body); body = particlesAfter(body)) beginSubsteps(body, substeps);
   for (let body = root; exists(body); body = body.nextInIsland) {
     if (body.isSubstepped) continue;
@@ -39,6 +47,7 @@ export function runSubsteps(root: Body): void {
     body.hasChanged = true;
   }
   makeRows(root, substeps);
+  beginRods(root, substeps);
   beginSheets(root);
   const hasRigidConstraints = lineariseRigidConstraints(root);
 
@@ -47,10 +56,12 @@ export function runSubsteps(root: Body): void {
       body.substep = substep - 1;
       runHook(body.advance, body);
     }
+    preloadRods();
     braceLocks(substep);
     for (let body = first; exists(body); body = particlesAfter(body)) runHook(body.project, body);
     releaseLocks();
     for (let body = first; exists(body); body = particlesAfter(body)) runHook(body.limit, body);
+    solveRods(substep);
     solveContacts(substep);
     // So that a body that the ground or a joint holds does not seem free.
     if (hasRigidConstraints) sweepRigidConstraints();
@@ -66,6 +77,7 @@ export function runSubsteps(root: Body): void {
 
   for (let body = first; exists(body); body = particlesAfter(body)) endSubsteps(body);
   finishRows();
+  finishRods();
   finishSheets(substeps);
   for (let body = root; exists(body); body = body.nextInIsland) {
     if (body.isDented) body.unresolved = body.absorbResponse();

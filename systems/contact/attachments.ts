@@ -54,6 +54,8 @@ const RECORD_BYTES = SECOND_END + End.byteLength;
 
 /** m/s. */
 const REEL_SPEED = 4;
+/** rad/s. */
+const QUIET_TWIST = 0.02;
 
 const scratch = vector();
 const scratchRotation = quaternion();
@@ -169,8 +171,10 @@ export class Attachments implements Participant {
       }
       // Here `goal` is where the anchor was when the soft body last moved with it.
       add(rotate(body.rotation(scratchRotation), link.anchor, position), body.translation(scratch), position);
-      if (link.body.isAsleep && dot(subtract(position, link.goal, scratch), scratch) > 1e-10)
-        layer.sleep.wake(link.body);
+      const hasMoved = link.body.isAsleep && dot(subtract(position, link.goal, scratch), scratch) > 1e-10;
+      // A rod that is being twisted may not move at all.
+      const isClamp = layer.context.heap.getInt(link.address + Layout.clamps) !== 0;
+      if (hasMoved || (isClamp && dot(body.angvel(scratch), scratch) > QUIET_TWIST * QUIET_TWIST)) layer.sleep.wake(link.body);
     }
   }
 

@@ -1,0 +1,52 @@
+import { addComponent } from 'bitecs';
+import { twistRods } from '../geometry/rodShape.js';
+import { RodBody, SINGLE_ROD } from '../systems/rods/rodBody.js';
+import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
+import { checkFlag, checkOptions, checkRange } from './checks.js';
+import { type Physics, engineOf } from './engine.js';
+import { checkFinite, checkLength, checkScale, scalePositions } from './meshChecks.js';
+import { type RodMaterial, checkRodMaterial } from './rodMaterials.js';
+import { checkRadii, strandShapeOf } from './strandShape.js';
+
+export interface RodOptions extends BodyOptions {
+  /** Its centre line, as packed x, y, z. They are the body's vertices. Pinning two in a row clamps the edge between them. */
+  points: ArrayLike<number>;
+  /** m, whatever the `scale`: one number, or one for each point. */
+  radius: number | ArrayLike<number>;
+  material: RodMaterial;
+  /** Joins the last point to the first. Default false. */
+  closed?: boolean;
+  /** Whether it would be straight if let go, as a rope that is laid in a coil would. Default false: it is at rest as it is given. */
+  straight?: boolean;
+  /** The twist that it starts with, from end to end or once round, rad. Default 0. */
+  twist?: number;
+}
+
+const CALL = 'addRod';
+const OPTIONS = ['points', 'radius', 'material', 'closed', 'straight', 'twist', ...BODY_OPTIONS];
+const MAX_POINTS = 20_000;
+/** It stands in for still air. */
+const DRAG = 0.5;
+
+/** Makes a rope, a cable or any other elastic rod, and returns its entity. */
+export function addRod(physics: Physics, options: RodOptions): number {
+  const { layer, world, components } = engineOf(CALL, physics);
+  checkOptions(CALL, 'options', options, OPTIONS);
+  const { points, closed = false, straight = false, twist = 0 } = options;
+  checkLength(CALL, 'points', points, 3, MAX_POINTS, 'Use fewer, or join several rods with attach.');
+  checkFinite(CALL, 'points', points);
+  const count = points.length / 3;
+  const stuff = checkRodMaterial(CALL, options.material);
+  const launch = checkBodyOptions(CALL, { ...options, drag: options.drag ?? DRAG }, points);
+  const { shape, rods } = strandShapeOf(CALL, {
+    points: scalePositions(points, checkScale(CALL, options.scale ?? 1)),
+    radii: checkRadii(CALL, options.radius, count),
+    strands: [{ first: 0, count, isClosed: checkFlag(CALL, 'closed', closed) }],
+    pinned: launch.pinned,
+    stuff,
+  });
+  if (checkFlag(CALL, 'straight', straight)) rods.restCurvatures.fill(0);
+  twistRods(rods, checkRange(CALL, 'twist', twist, -2 * count, 2 * count, 'It is in radians. For more, use more points.'));
+  const body = new RodBody(layer, shape, rods, stuff, SINGLE_ROD);
+  return body.enter(launch, (entity) => addComponent(world, entity, components.Rod));
+}
