@@ -50,6 +50,8 @@ const RAPIER = { engine: 'rapier', quality: { substeps: 4 } };
 const RIVALS = {
   'cloth-hang': { engine: 'jolt', quality: { substeps: 5, tethers: true } },
   'cloth-drape': { engine: 'jolt', quality: { substeps: 20 } },
+  rope: { engine: 'rapier', quality: { substeps: 256 } },
+  hair: { engine: 'jolt', quality: { substeps: 20, rods: true } },
 };
 
 /** Rapier's FEM where it is right to 1 % in a scene with an exact answer; or else one of `RIVALS`, or Rapier's default. */
@@ -74,7 +76,7 @@ export function speedUps(results) {
         return {
           scene: result.scene,
           phase,
-          'rigid regions': result.scene.startsWith('cloth') ? undefined : result.quality.adaptive !== false,
+          'rigid regions': /^(cloth|rope|hair)/.test(result.scene) ? undefined : result.quality.adaptive !== false,
           'Pliant ms': ours.median,
           rival: `${rival.engine}, ${describeQuality(rival.quality)}`,
           'rival ms': theirs,

@@ -78,7 +78,9 @@ function measureStrand(shape: RodShape, { first, count, isClosed }: Strand): voi
     if (shape.hinges[node]) continue;
     const [da, db] = [pointAt(shape.directors, before), pointAt(shape.directors, node)];
     const binormal = scale(cross(a, b), 2 / (1 + dot(a, b)));
-    [da, cross(a, da), db, cross(b, db)].forEach((axis, k) => (shape.restCurvatures[4 * node + k] = dot(binormal, axis)));
+    [da, cross(a, da), db, cross(b, db)].forEach(
+      (axis, k) => (shape.restCurvatures[4 * node + k] = dot(binormal, axis)),
+    );
     if (node !== first) continue;
     // Carried once round a ring, a director comes back turned.
     const carried = transport(da, a, b);

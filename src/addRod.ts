@@ -46,7 +46,10 @@ export function addRod(physics: Physics, options: RodOptions): number {
     stuff,
   });
   if (checkFlag(CALL, 'straight', straight)) rods.restCurvatures.fill(0);
-  twistRods(rods, checkRange(CALL, 'twist', twist, -2 * count, 2 * count, 'It is in radians. For more, use more points.'));
+  twistRods(
+    rods,
+    checkRange(CALL, 'twist', twist, -2 * count, 2 * count, 'It is in radians. For more, use more points.'),
+  );
   const body = new RodBody(layer, shape, rods, stuff, SINGLE_ROD);
   return body.enter(launch, (entity) => addComponent(world, entity, components.Rod));
 }

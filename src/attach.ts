@@ -96,7 +96,8 @@ export function attach(physics: Physics, entity: number, options: AttachOptions)
     refuse('attach', 'clamp needs a body or a point', 'other', 'Attach two vertices instead.', TypeError);
   const { attachments, rigid } = engineOf('attach', physics);
   const link = attachments.add(point, target, strength);
-  if (clamps) body.clamp!(link.address, target.kind === 'rigid' ? rigid.getRigidBody(target.handle).rotation() : IDENTITY);
+  if (clamps)
+    body.clamp!(link.address, target.kind === 'rigid' ? rigid.getRigidBody(target.handle).rotation() : IDENTITY);
   return link.entity!;
 }
 

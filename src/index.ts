@@ -1,5 +1,6 @@
 export { type Adaptive, getRegions, getStrains, setAdaptive, setRigidity } from './adaptive.js';
 export { type ClothOptions, addCloth } from './addCloth.js';
+export { type HairOptions, addHair } from './addHair.js';
 export { type PropOptions, addProp } from './addProp.js';
 export { type RodOptions, addRod } from './addRod.js';
 export { type SolidOptions, addSolid } from './addSolid.js';

@@ -52,10 +52,15 @@ test.each([
   [{ material: { ...ROPE, bendModulus: -1 } }, /bendModulus must be from/],
   [{ pinned: [11] }, /each pinned vertex/],
   [{ twist: Infinity }, /twist must be from/],
-])('%o is refused', (changes, message) => expectRefusal((physics) => addRod(physics, { ...good, ...changes }), message));
+])('%o is refused', (changes, message) =>
+  expectRefusal((physics) => addRod(physics, { ...good, ...changes }), message),
+);
 
 test('only a rod can be clamped', () =>
-  expectRefusal((physics, cube) => attach(physics, cube, { vertex: 0, clamp: true }), /clamp is for rods, got a solid/));
+  expectRefusal(
+    (physics, cube) => attach(physics, cube, { vertex: 0, clamp: true }),
+    /clamp is for rods, got a solid/,
+  ));
 
 test('repeated points move as the clean rod does', async () => {
   const ends = [];
@@ -96,9 +101,11 @@ test('no rod gains energy or passes the floor, whatever its shape, material and 
   const behaves = async ({ waves: [a, b, c], segments, radius, load, speed, ...options }) => {
     const { physics, rigid } = await makeWorld();
     addRigid(rigid, ColliderDesc.cuboid(0.1, 0.1, 0.1), v(0.5, 0.1), RigidBodyDesc.fixed());
-    const points = curve(segments, (t) => v(t + 0.1 * Math.sin(a * t), 0.6 + 0.2 * Math.sin(b * t), 0.2 * Math.cos(c * t)));
+    const points = curve(segments, (t) =>
+      v(t + 0.1 * Math.sin(a * t), 0.6 + 0.2 * Math.sin(b * t), 0.2 * Math.cos(c * t)),
+    );
     const rod = addRod(physics, { points, radius, velocity: v(0, -speed), ...options });
-    const weight = load > 0 && hang(physics, rod, segments, (load * 1e6 * radius) * radius).body;
+    const weight = load > 0 && hang(physics, rod, segments, load * 1e6 * radius * radius).body;
     run(physics, 1, () => {
       const now = getPositions(physics, rod);
       expect(lowest(now)).toBeGreaterThan(0);

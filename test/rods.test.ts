@@ -47,7 +47,13 @@ describe('stiffness', () => {
     const [turns, coil, wire, shear, mass] = [6, 0.05, 0.003, 8e9, 0.05];
     const at = (t) => v(coil * Math.cos(2 * Math.PI * turns * t), -0.06 * t, coil * Math.sin(2 * Math.PI * turns * t));
     const material = { youngModulus: 2e10, twistModulus: shear };
-    const rod = addRod(physics, { points: curve(32 * turns, at), radius: wire, material, pinned: [0, 1], gravityScale: 0 });
+    const rod = addRod(physics, {
+      points: curve(32 * turns, at),
+      radius: wire,
+      material,
+      pinned: [0, 1],
+      gravityScale: 0,
+    });
     const slider = RigidBodyDesc.dynamic().enabledTranslations(false, true, false).lockRotations();
     const body = addRigid(physics.rigid, ColliderDesc.ball(0.005).setMass(mass), v(0, -0.06), slider);
     attach(physics, rod, { vertex: 32 * turns, body, clamp: true });
@@ -131,7 +137,13 @@ describe('rest', () => {
   test('clamped at both ends, a rod sags symmetrically', async () => {
     const { physics } = await inAir();
     const material = { youngModulus: 1e6 };
-    const rod = addRod(physics, { points: line(v(-1), v(1), 40), radius: 0.01, material, pinned: [0, 1, 39, 40], drag: 5 });
+    const rod = addRod(physics, {
+      points: line(v(-1), v(1), 40),
+      radius: 0.01,
+      material,
+      pinned: [0, 1, 39, 40],
+      drag: 5,
+    });
     run(physics, 3);
     const points = pointsOf(getPositions(physics, rod));
     expect(points[20].y).toBeLessThan(-0.1);
@@ -158,7 +170,12 @@ describe('rest', () => {
   test('thrown spinning, it keeps its momentum and most of its spin', async () => {
     const { physics } = await inSpace();
     const motion = { velocity: v(3, 1, -2), angularVelocity: v(0, 0, 3), drag: 0 };
-    const rod = addRod(physics, { points: line(v(), v(1), 20), radius: 0.01, material: { youngModulus: 2e11 }, ...motion });
+    const rod = addRod(physics, {
+      points: line(v(), v(1), 20),
+      radius: 0.01,
+      material: { youngModulus: 2e11 },
+      ...motion,
+    });
     run(physics, 2);
     const { velocity, angularVelocity } = getBodyState(physics, rod);
     expect(distance(velocity, motion.velocity)).toBeLessThan(2e-3);
@@ -172,7 +189,13 @@ describe('a clamp', () => {
     const { physics, rigid } = await inAir();
     const [modulus, mass, arm] = [2e10, 1, 0.2];
     const material = { youngModulus: modulus, twistModulus: modulus / 2 };
-    const rod = addRod(physics, { points: line(v(), v(1), 100), radius: 0.01, material, pinned: [0, 1], gravityScale: 0 });
+    const rod = addRod(physics, {
+      points: line(v(), v(1), 100),
+      radius: 0.01,
+      material,
+      pinned: [0, 1],
+      gravityScale: 0,
+    });
     const body = addRigid(rigid, ColliderDesc.cuboid(0.1, 0.1, 0.1).setMass(mass), v(1, 0, arm));
     attach(physics, rod, { vertex: 100, body, clamp: true });
     run(physics, 3);
@@ -185,7 +208,9 @@ describe('a clamp', () => {
     const { physics, rigid } = await inAir();
     const material = { youngModulus: 1e10, twistModulus: 1e9 };
     const rod = addRod(physics, { points: line(v(), v(0, -1), 50), radius: 0.004, material, pinned: [0, 1] });
-    const spinning = RigidBodyDesc.dynamic().setAngvel(v(0, 8, 0)).setCanSleep(false);
+    const spinning = RigidBodyDesc.dynamic()
+      .setAngvel(v(0, 8, 0))
+      .setCanSleep(false);
     const body = addRigid(rigid, ColliderDesc.cylinder(0.02, 0.2).setMass(5), v(0, -1.02), spinning);
     attach(physics, rod, { vertex: 50, body, clamp: true });
     const spins = [];

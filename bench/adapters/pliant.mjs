@@ -1,6 +1,9 @@
 // Pliant, through its public calls and at its default settings, and again with rigid regions off to race its solver.
-import { addCloth, addSolid, createPhysics, getPositions, getStats, step } from 'pliant';
+import { addCloth, addHair, addRod, addSolid, attach, createPhysics, getPositions, getStats, step } from 'pliant';
 import { addRigidBody, vector } from './rapier.mjs';
+
+/** At the default density it has the scene's 0.1 kg. Hair has the default radius and material. */
+const ROPE = { stretchModulus: 1e10, bendModulus: 1e7, twistModulus: 1e7 };
 
 const ADDERS = {
   solid: (physics, { source, tets, youngModulus, poissonRatio, density }, settings) =>
@@ -19,9 +22,13 @@ const ADDERS = {
       selfCollision,
       ...settings,
     }),
+  strands: (physics, { positions }, { pinned, ...settings }) =>
+    pinned.length === 1
+      ? addRod(physics, { points: positions, radius: 0.004, material: ROPE, pinned, ...settings })
+      : addHair(physics, { points: positions, strandSizes: positions.length / 3 / pinned.length, ...settings }),
 };
 
-const QUALITIES = { solid: [{ adaptive: false }, {}], cloth: [{}] };
+const QUALITIES = { solid: [{ adaptive: false }, {}], cloth: [{}], strands: [{}] };
 
 async function create(scene, options) {
   const { default: RAPIER } = await import('@dimforge/rapier3d-simd-compat');
@@ -38,6 +45,8 @@ async function create(scene, options) {
       ...(!body.collides && { collisionGroups: 0 }),
     }),
   );
+  for (const { softBody, vertex, rigidBody } of scene.attachments)
+    attach(physics, soft[softBody], { vertex, body: rigid[rigidBody] });
   return {
     physics,
     step: () => step(physics),

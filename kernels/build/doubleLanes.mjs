@@ -29,7 +29,12 @@ function rewrite(node) {
   if (kind !== NodeKind.Binary) return node;
   if (OPERATORS.has(operator)) return callOf(OPERATORS.get(operator), [left, right], range);
   if (!ASSIGNMENTS.has(operator)) return node;
-  return Node.createBinaryExpression(Token.Equals, left, callOf(ASSIGNMENTS.get(operator), [left, right], range), range);
+  return Node.createBinaryExpression(
+    Token.Equals,
+    left,
+    callOf(ASSIGNMENTS.get(operator), [left, right], range),
+    range,
+  );
 }
 
 export function useDoubleLanes(source) {

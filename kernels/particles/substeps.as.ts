@@ -2,7 +2,7 @@
 import { Body } from '../contact/body.as';
 import { lineariseRigidConstraints, sweepRigidConstraints } from '../contact/solver.as';
 import { exists } from '../math/arrays.as';
-import { beginRods, finishRods, hasFailed, preloadRods, solveRods } from '../rods/island.as';
+import { beginRods, braceForRods, finishRods, hasFailed, solveRods } from '../rods/island.as';
 import { beginSheets, finishSheets, solveSheets } from '../sheets/sheets.as';
 import { keepOutOfLimbs } from './limbs.as';
 import { Particles, beginSubsteps, endSubstep, endSubsteps, runHook } from './particles.as';
@@ -56,8 +56,8 @@ function runEvenSubsteps(root: Body, substeps: i32): void {
       body.substep = substep - 1;
       runHook(body.advance, body);
     }
-    preloadRods();
     braceLocks(substep);
+    braceForRods(substep);
     for (let body = first; exists(body); body = particlesAfter(body)) runHook(body.project, body);
     releaseLocks();
     for (let body = first; exists(body); body = particlesAfter(body)) runHook(body.limit, body);

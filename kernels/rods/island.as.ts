@@ -13,6 +13,7 @@ import { muteFastenedContacts } from './fastenings.as';
 import { Hold, isOnRod } from './hold.as';
 import { LOCK_BYTES, Lock, addLock, beginLock, finishLock, prepareLock, reviewLock, settleLock } from './locks.as';
 import { beginBatch, endBatch, keepAnswer, swingOf, takeStep, trustedShare } from './newton.as';
+import { lendMass, takeMassBack } from './particleLocks.as';
 import { closeRing, repeatFirstEdge } from './rings.as';
 import { Batch, Rod, Work } from './rod.as';
 import { measureStrains } from './strains.as';
@@ -111,12 +112,9 @@ export function beginRods(root: Body, substeps: i32): void {
   for (let i = 0; i < lockCount; i++) if (!lockAt(i).isTie) muteFastenedContacts(lockAt(i));
 }
 
-/** Cloth feels the last pull of each rod that it is fastened to before its own solve, which then carries that away. */
-export function preloadRods(): void {
-  for (let i = 0; i < lockCount; i++) {
-    const lock = lockAt(i);
-    if (lock.hasFarParticles) lock.pushParticles(lock.given = lock.impulse);
-  }
+/** Call it before the solves of the other particles. `substep` counts from 1. */
+export function braceForRods(substep: i32): void {
+  for (let i = 0; i < lockCount; i++) if (lockAt(i).hasFarParticles) lendMass(lockAt(i), substep);
 }
 
 function prepareHolds(substep: i32): void {
@@ -214,6 +212,7 @@ export function solveRods(substep: i32): void {
   for (let b = 0; b < firstTied; b++) solveGroup(list.from(b), 1, substep);
   if (firstTied < batchCount) solveGroup(list.from(firstTied), batchCount - firstTied, substep);
   for (let i = 0; i < lockCount; i++) settleLock(lockAt(i));
+  for (let i = lockCount - 1; i >= 0; i--) if (lockAt(i).hasFarParticles) takeMassBack(lockAt(i));
   for (let i = 0; i < contactCount; i++) settleContact(contactAt(i), substep);
 }
 

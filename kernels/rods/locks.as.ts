@@ -8,6 +8,7 @@ import { cross, dot, larger, length, normalized, smaller, splat, zero } from '..
 import { Matrix, compose, conjugate, fromRotationVector, matrixIn, toRotationVector } from '../math/matrix.as';
 import { orientationOf } from './clamps.as';
 import { Hold, RIGHT, ROW } from './hold.as';
+import { farParticleMobility } from './particleLocks.as';
 import { Work } from './rod.as';
 import { addTie, tieImpulse } from './ties.as';
 
@@ -100,7 +101,7 @@ function setStiffness(lock: Lock, substep: i32): void {
   if (lock.isTie) return;
   const size = lock.size, matrix = lock.stiffness, spacing = lock.owner.surface.spacing;
   lock.normalGive = exists(lock.far) ? <f32>(substep * lock.far.body.rodHolds) : 0;
-  lock.tangentGive = lock.hasFarParticles ? larger(lock.mobility - lock.spot.mobility, 0) : 0;
+  lock.tangentGive = lock.hasFarParticles ? farParticleMobility(lock) : 0;
   for (let j = 0; j < size; j++) {
     farMove(lock, axisOf(j), axisOf(j - 3));
     for (let i = 0; i < size; i++) matrix[6 * i + j] = lanes[i];

@@ -12,6 +12,7 @@ import { isLink, reportOnLink } from './links.as';
 import { Sheet, SheetPair, aimAllNodes, aimStrayNodes, layOutNodes, readNodes, writeNodes } from './nodes.as';
 import { fitPatches, layOutPatches } from './patches.as';
 import { markClosePairs, sweepContacts } from './pushes.as';
+import { markSeams } from './seams.as';
 import { searchPair } from './search.as';
 import { reserveFor } from './storage.as';
 import { forgetCrossings, hasCrossings, planUntangling, trackProgress, untangle } from './tangles.as';
@@ -24,6 +25,7 @@ const sheetStorage = changetype<Buffer>(memory.data(16, 16));
 const pairStorage = changetype<Buffer>(memory.data(16, 16));
 let sheetCount = 0;
 let pairCount = 0;
+let hasSeams = false;
 /** The least `toleranceScale` of the sheets. */
 let laxity: f32 = 1;
 
@@ -65,6 +67,7 @@ export function beginSheets(root: Body): void {
   layOutPatches();
   faceContacts.count = edgeContacts.count = 0;
   forgetCrossings();
+  hasSeams = markSeams(root);
 }
 
 function search(left: i32, isFirst: bool): void {
@@ -78,8 +81,8 @@ function search(left: i32, isFirst: bool): void {
   fitPatches(isFirst);
   for (let p = 0; p < pairCount; p++) searchPair(pairAt(p), isFirst);
   if (isFirst) trackProgress();
-  if (!hasCrossings()) return;
-  if (isFirst) planUntangling();
+  if (isFirst && hasCrossings()) planUntangling();
+  if (!hasCrossings() && !hasSeams) return;
   dropTangled(faceContacts);
   dropTangled(edgeContacts);
 }

@@ -174,7 +174,8 @@ export class Attachments implements Participant {
       const hasMoved = link.body.isAsleep && dot(subtract(position, link.goal, scratch), scratch) > 1e-10;
       // A rod that is being twisted may not move at all.
       const isClamp = layer.context.heap.getInt(link.address + Layout.clamps) !== 0;
-      if (hasMoved || (isClamp && dot(body.angvel(scratch), scratch) > QUIET_TWIST * QUIET_TWIST)) layer.sleep.wake(link.body);
+      if (hasMoved || (isClamp && dot(body.angvel(scratch), scratch) > QUIET_TWIST * QUIET_TWIST))
+        layer.sleep.wake(link.body);
     }
   }
 

@@ -143,7 +143,8 @@ export class BodyMirrors {
     heap.setVector(address + Body.inverseInertiaZ, set(scratch, elements[2], elements[4], elements[5]));
     if (mirror.isDynamic) this.layer.movers.add(mirror);
     if (mirror.isDynamic && mirror.jointLoad?.step === clock.step) this.takeBackLoad(mirror, mirror.jointLoad);
-    if (heap.f32[(address + Body.tautness) >> 2] + heap.f32[(address + Body.addedInertia) >> 2] > 0) kernels.steadyRigid(address);
+    if (heap.f32[(address + Body.tautness) >> 2] + heap.f32[(address + Body.addedInertia) >> 2] > 0)
+      kernels.steadyRigid(address);
   }
 
   /** The solve will apply the whole load again, so its prediction must be without it. */

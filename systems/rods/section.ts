@@ -27,4 +27,6 @@ export const stretchOf = (shape: RodShape, { stretchModulus }: RodStuff, node: n
 
 /** The second moment of area over the joint's length, m³. Times the modulus it is EI / l for eq. 12, and half of GJ / l for eq. 16. */
 export const jointFactor = (shape: RodShape, node: number): number =>
-  hasJoint(shape, node) && !shape.hinges[node] ? (Math.PI * shape.radii[node] ** 4) / (4 * lengthAround(shape, node)) : 0;
+  hasJoint(shape, node) && !shape.hinges[node]
+    ? (Math.PI * shape.radii[node] ** 4) / (4 * lengthAround(shape, node))
+    : 0;

@@ -32,7 +32,8 @@ function storeSlot(body: RodBody, isPinned: Uint8Array, strand: Strand, index: n
   const inertia = inertiaOf(rods, shape.masses, node);
   if (!isPinned[node] || !isPinned[rods.next[node]])
     f64[at + Slot.inertia / 8] = isRepeated && node === strand.first ? inertia / 2 : inertia;
-  if (index < strand.count) f64[at + Slot.stretch / 8] = Math.min(stretchOf(rods, stuff, node), MAX_RATE_SQUARED * mass);
+  if (index < strand.count)
+    f64[at + Slot.stretch / 8] = Math.min(stretchOf(rods, stuff, node), MAX_RATE_SQUARED * mass);
   if (index === 0) return;
   const factor = jointFactor(rods, node);
   f64[at + Slot.bend / 8] = Math.min(stuff.bendModulus * factor, MAX_RATE_SQUARED * mass * restLength ** 2);
