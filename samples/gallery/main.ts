@@ -13,6 +13,7 @@ import { pachinko } from '../scenes/pachinko.js';
 import { props } from '../scenes/props.js';
 import { rubberToSteel } from '../scenes/rubberToSteel.js';
 import { runner } from '../scenes/runner.js';
+import { sheets } from '../scenes/sheets.js';
 import { stress } from '../scenes/stress.js';
 import { tearing } from '../scenes/tearing.js';
 import { wheel } from '../scenes/wheel.js';
@@ -33,6 +34,7 @@ const samples: Record<string, Sample> = {
   wheel,
   pachinko,
   stress,
+  sheets,
   tearing,
   goal,
   props,
