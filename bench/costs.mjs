@@ -84,7 +84,7 @@ async function standingCubes(count) {
 }
 
 /** Bytes that Pliant's own functions allocate in a step, by V8's sampling profiler. It includes Rapier's wrappers where V8 inlines them. */
-async function garbagePerStep(physics) {
+export async function garbagePerStep(physics) {
   const steps = 500;
   const session = new Session();
   session.connect();

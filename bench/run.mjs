@@ -10,6 +10,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { ADAPTIVE_SCENES, measureAdaptivity } from './adaptive.mjs';
 import { measureBudget } from './budget.mjs';
+import { measureClothCosts } from './cloth-costs.mjs';
 import { measureCosts } from './costs.mjs';
 import { engines } from './engines.mjs';
 import { measureProfiling } from './profiling.mjs';
@@ -72,7 +73,7 @@ const engineNames = select(
 
 const pliant = engines.find(({ name }) => name === 'pliant');
 const ours = Object.keys(scenes).filter((name) => pliant.qualities(scenes[name]()).length > 0);
-const extras = ['costs', 'adaptive', 'profiling', 'budget'];
+const extras = ['costs', 'cloth-costs', 'adaptive', 'profiling', 'budget'];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [
   ...Object.keys(scenes),
   ...extras,
@@ -97,6 +98,7 @@ for (const sceneName of chosen.filter((name) => name in scenes)) {
 const machine = { cpu: cpus()[0].model, cores: cpus().length, node: process.version };
 const yardstickMs = await measureYardstick();
 const costs = chosen.includes('costs') ? await measureCosts(yardstickMs) : {};
+if (chosen.includes('cloth-costs')) Object.assign(costs, await measureClothCosts());
 const adaptive = [];
 for (const name of ADAPTIVE_SCENES)
   if (chosen.includes('adaptive') || chosen.includes(`adaptive-${name}`)) adaptive.push(await measureAdaptivity(name));
