@@ -25,6 +25,7 @@ export { finishSolid } from './solids/finish.as';
 export { predictSolid } from './solids/predict.as';
 export { estimateGive, holdSolid, kickSolid, launchSolid, stopSolid } from './solids/state.as';
 export { relaxSolid } from './solids/relax.as';
+export { applyRestShapes, clearDents } from './solids/restShapes.as';
 export { skinSolid } from './solids/skinning.as';
 
 export { findNearestOnMesh } from './characters/nearest.as';

@@ -14,7 +14,7 @@ export { type PhysicsOptions, createPhysics } from './createPhysics.js';
 export { cutCloth, extendVertexData } from './cutCloth.js';
 export type { Physics } from './engine.js';
 export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
-export { type SolidMaterial, materials } from './materials.js';
+export { type Plasticity, type SolidMaterial, materials } from './materials.js';
 export {
   type RayHit,
   type RayOptions,

@@ -1,6 +1,16 @@
 import type { Elasticity } from '../systems/solids/storedMaterial.js';
 import { checkOptions, checkRange, refuse, show } from './checks.js';
 
+/** Strains are those along a bar that is pulled or squeezed. */
+export interface Plasticity {
+  /** The strain beyond which it keeps a dent, from 0.001 to 1. Times `youngModulus`, it is the yield stress. */
+  yieldStrain: number;
+  /** How fast the strain beyond that becomes lasting, 1/s. Default Infinity: at once. At 2, a quick blow leaves little mark, and a weight does. */
+  creep?: number;
+  /** The largest lasting strain, from 0.001 to 1. Default 0.5. Beyond it the material is elastic again. */
+  limit?: number;
+}
+
 export interface SolidMaterial {
   /** Stiffness, Pa, from 100 to 1e12. Jelly is about 2e4, rubber 2e6, wood 1e10. Below about density × 10 × height, a body slumps. */
   youngModulus: number;
@@ -12,6 +22,8 @@ export interface SolidMaterial {
   damping?: number;
   /** Default 'corotated'. 'neo-hookean' keeps its volume better under large stretches, given a Poisson's ratio of 0.3 or more. */
   model?: 'corotated' | 'neo-hookean';
+  /** Makes it keep its dents, and its volume. Default: none. It needs the corotated model. */
+  plasticity?: Plasticity;
 }
 
 const preset = (material: SolidMaterial): Readonly<SolidMaterial> => Object.freeze(material);
@@ -27,7 +39,16 @@ export const materials = Object.freeze({
   steel: preset({ youngModulus: 2e11, poissonRatio: 0.29, density: 7850 }),
 });
 
-const FIELDS = ['youngModulus', 'poissonRatio', 'density', 'damping', 'model'];
+const FIELDS = ['youngModulus', 'poissonRatio', 'density', 'damping', 'model', 'plasticity'];
+
+function checkPlasticity(call: string, plasticity: Plasticity): Required<Plasticity> {
+  checkOptions(call, 'plasticity', plasticity, ['yieldStrain', 'creep', 'limit']);
+  const { yieldStrain, creep = Infinity, limit = 0.5 } = plasticity;
+  checkRange(call, 'yieldStrain', yieldStrain, 0.001, 1, 'It is the yield stress over youngModulus: try 0.02.');
+  if (creep !== Infinity) checkRange(call, 'creep', creep, 0.001, 1e6, 'It is in 1/s. Leave it out to dent at once.');
+  checkRange(call, 'limit', limit, 0.001, 1, 'It is the largest lasting strain: try 0.5.');
+  return { yieldStrain, creep, limit };
+}
 
 export function checkMaterial(call: string, material: SolidMaterial): Elasticity {
   checkOptions(call, 'material', material, FIELDS);
@@ -48,5 +69,9 @@ export function checkMaterial(call: string, material: SolidMaterial): Elasticity
   if (model !== 'corotated' && model !== 'neo-hookean') {
     refuse(call, 'model must be "corotated" or "neo-hookean"', show(model), 'Leave it out for corotated.');
   }
-  return { youngModulus, poissonRatio, density, damping, model };
+  const plasticity = material.plasticity === undefined ? undefined : checkPlasticity(call, material.plasticity);
+  if (plasticity && model !== 'corotated') {
+    refuse(call, 'a material with plasticity must be corotated', show(model), 'Leave model out.');
+  }
+  return { youngModulus, poissonRatio, density, damping, model, plasticity };
 }

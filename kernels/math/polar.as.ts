@@ -14,6 +14,35 @@ export class Matrix4 {
       + (this.xz * this.xz + this.yz * this.yz + this.zz * this.zz);
   }
 
+  /** this ← a·f + b·this. */
+  @inline blend(a: v128, f: Matrix4, b: v128): void {
+    this.xx = a * f.xx + b * this.xx; this.yx = a * f.yx + b * this.yx; this.zx = a * f.zx + b * this.zx;
+    this.xy = a * f.xy + b * this.xy; this.yy = a * f.yy + b * this.yy; this.zy = a * f.zy + b * this.zy;
+    this.xz = a * f.xz + b * this.xz; this.yz = a * f.yz + b * this.yz; this.zz = a * f.zz + b * this.zz;
+  }
+
+  setIdentity(): void {
+    this.yx = this.zx = this.xy = this.zy = this.xz = this.yz = zero();
+    this.xx = this.yy = this.zz = splat(1);
+  }
+
+  transpose(): void {
+    const xy = this.xy, xz = this.xz, yz = this.yz;
+    this.xy = this.yx; this.xz = this.zx; this.yz = this.zy;
+    this.yx = xy; this.zx = xz; this.zy = yz;
+  }
+
+  /** `a` must be another matrix than this. */
+  setProduct(a: Matrix4, b: Matrix4): void {
+    for (let column: usize = 0; column < 144; column += 48) {
+      const from = changetype<usize>(b) + column, to = changetype<usize>(this) + column;
+      const x = v128.load(from), y = v128.load(from, 16), z = v128.load(from, 32);
+      v128.store(to, a.xx * x + a.xy * y + a.xz * z);
+      v128.store(to, a.yx * x + a.yy * y + a.yz * z, 16);
+      v128.store(to, a.zx * x + a.zy * y + a.zz * z, 32);
+    }
+  }
+
   /** Stores the cofactors of f, which are ∂(det f)/∂f, and returns det f. */
   @inline setCofactors(f: Matrix4): v128 {
     const xx = f.xx, yx = f.yx, zx = f.zx, xy = f.xy, yy = f.yy, zy = f.zy, xz = f.xz, yz = f.yz, zz = f.zz;

@@ -11,9 +11,10 @@
 //   Ψ = κ/2·(J − ½)²
 // Damping: the linear material's energy of the change in Green strain over the step, times damping / h.
 import { Bytes, Ints, Vectors, element, exists, nothing } from '../math/arrays.as';
-import { lower, rowX, rowY, rowZ, rowW, splat, sumLanes, zero } from '../math/lanes.as';
+import { higher, lower, rowX, rowY, rowZ, rowW, splat, sumLanes, zero } from '../math/lanes.as';
 import { Matrix4, Symmetric4, polarRotation } from '../math/polar.as';
 import { Model, TetBatch } from './model.as';
+import { RestShapes } from './restShapes.as';
 
 const CRUSHED: f32 = 0.5;
 
@@ -35,7 +36,7 @@ function corner(base: Vectors, batch: TetBatch, slot: i32): usize {
 }
 
 /** @inline */
-function gatherDeformation(f: Matrix4, batch: TetBatch, nodes: Vectors): void {
+export function gatherDeformation(f: Matrix4, batch: TetBatch, nodes: Vectors): void {
   const a = v128.load(corner(nodes, batch, 0)), b = v128.load(corner(nodes, batch, 4));
   const c = v128.load(corner(nodes, batch, 8)), d = v128.load(corner(nodes, batch, 12));
   let ea = v128.load(corner(nodes, batch, 1)) - a, eb = v128.load(corner(nodes, batch, 5)) - b;
@@ -83,33 +84,44 @@ function scatterStress(p: Matrix4, batch: TetBatch, gradient: Vectors): void {
   scatterCorner(gradient, batch, 0, -(x1 + x2 + x3), -(y1 + y2 + y3), -(z1 + z2 + z3));
 }
 
-/** p ← a·f + b·p. @inline */
-function blend(p: Matrix4, a: v128, f: Matrix4, b: v128): void {
-  p.xx = a * f.xx + b * p.xx; p.yx = a * f.yx + b * p.yx; p.zx = a * f.zx + b * p.zx;
-  p.xy = a * f.xy + b * p.xy; p.yy = a * f.yy + b * p.yy; p.zy = a * f.zy + b * p.zy;
-  p.xz = a * f.xz + b * p.xz; p.yz = a * f.yz + b * p.yz; p.zz = a * f.zz + b * p.zz;
-}
-
 /** @inline */
 function corotatedStress(p: Matrix4, f: Matrix4, c: Symmetric4, j: v128, batch: TetBatch): v128 {
   const three = f32x4(3, 3, 3, 3), twoMu = batch.mu + batch.mu;
   const swelling = polarRotation(p, f, c, j) - three, pressure = batch.lambda * swelling;
-  blend(p, twoMu, f, pressure - twoMu);
+  p.blend(twoMu, f, pressure - twoMu);
   // |F − R|² = tr C − 2·tr S + 3
   return batch.mu * (c.xx + c.yy + c.zz - three - swelling - swelling) + pressure * swelling * f32x4(0.5, 0.5, 0.5, 0.5);
+}
+
+/** |S − (tr S / 3)·I|, from the entries, as a small strain would be lost in tr C. */
+export function deviatorNorm(f: Matrix4, r: Matrix4, trace: v128): v128 {
+  const deviator = changetype<Matrix4>(memory.data(144, 16));
+  memory.copy(changetype<usize>(deviator), changetype<usize>(f), offsetof<Matrix4>());
+  deviator.blend(trace * splat(-1.0 / 3), r, splat(1));
+  return f32x4.sqrt(deviator.normSquared());
+}
+
+/** Corotated, less the deviatoric strain that will flow in this step. The energy includes the work of that flow. */
+function yieldingStress(p: Matrix4, f: Matrix4, c: Symmetric4, j: v128, batch: TetBatch, rest: RestShapes, room: v128): v128 {
+  const mu = batch.mu, twoMu = mu + mu, creep = splat(rest.creep), third = splat(1.0 / 3);
+  const trace = polarRotation(p, f, c, j), swelling = trace - splat(3), pressure = (batch.lambda + twoMu * third) * swelling;
+  const strain = deviatorNorm(f, p, trace), excess = higher(strain - splat(rest.yieldStrain), zero());
+  const flow = lower(creep * excess, room), shear = twoMu * (splat(1) - flow / higher(strain, splat(1e-12)));
+  p.blend(shear, f, pressure - shear * trace * third);
+  return mu * (strain * strain - flow * (excess + excess - flow / creep)) + pressure * swelling * splat(0.5);
 }
 
 /** @inline */
 function neoHookeanStress(p: Matrix4, f: Matrix4, j: v128, batch: TetBatch): v128 {
   const mu = batch.mu, swelling = j - f32x4(1, 1, 1, 1), pressure = (batch.lambda + mu) * swelling;
-  blend(p, mu, f, pressure - mu);
+  p.blend(mu, f, pressure - mu);
   return (mu * (f.normSquared() - f32x4(3, 3, 3, 3)) + pressure * swelling) * f32x4(0.5, 0.5, 0.5, 0.5) - mu * swelling;
 }
 
 function addCrushStress(p: Matrix4, f: Matrix4, batch: TetBatch): v128 {
   const cofactors = changetype<Matrix4>(memory.data(144, 16));
   const shortfall = lower(cofactors.setCofactors(f) - splat(CRUSHED), zero()), pressure = batch.crush * shortfall;
-  blend(p, pressure, cofactors, splat(1));
+  p.blend(pressure, cofactors, splat(1));
   return pressure * shortfall * splat(0.5);
 }
 
@@ -159,10 +171,11 @@ export function measureStrainChanges(model: Model, before: Vectors, after: Vecto
 
 /**
  * Adds h² times the elastic gradient of the batches whose flag is `wanted`, or of all if there are no flags, and
- * returns h² times their energy. Without `startStrains` there is no damping.
+ * returns h² times their energy. Without `startStrains` there is no damping and no plastic flow.
  */
 export function addGradientOfBatches(model: Model, nodes: Vectors, gradient: Vectors, startStrains: Symmetric4, flags: Bytes, wanted: i32): f32 {
   const neoHookean = model.neoHookean != 0, damped = model.damping > 0 && exists(startStrains);
+  const yields = exists(model.rest) && model.rest.creep > 0 && exists(startStrains);
   let energy = zero();
   for (let n = 0, count = model.batchCount; n < count; n++) {
     if (exists(flags) && flags[n] != wanted) continue;
@@ -171,6 +184,7 @@ export function addGradientOfBatches(model: Model, nodes: Vectors, gradient: Vec
     if (damped || !neoHookean) gram().setGram(deformation());
     const j = stress().setCofactors(deformation());
     if (neoHookean) energy = energy + neoHookeanStress(stress(), deformation(), j, batch);
+    else if (yields) energy = energy + yieldingStress(stress(), deformation(), gram(), j, batch, model.rest, model.rest.room[n]);
     else energy = energy + corotatedStress(stress(), deformation(), gram(), j, batch);
     if (v128.any_true(f32x4.lt(j, splat(CRUSHED)))) energy = energy + addCrushStress(stress(), deformation(), batch);
     if (damped) energy = energy + addDampingStress(stress(), deformation(), gram(), element(startStrains, n), batch, model.damping);

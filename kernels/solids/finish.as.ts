@@ -1,9 +1,11 @@
 // The end of a solid's step: its moves become velocities, and what the solve left unresolved is kept from becoming speed.
 import { enforceRegions, lookForCalm, wakeAll } from '../adaptive/switching.as';
+import { exists } from '../math/arrays.as';
 import { cross, dot, getX, getY, getZ, higher, highestLane, larger, length, splat, sumLanes, zero } from '../math/lanes.as';
 import { Matrix, compose, fromRotationVector } from '../math/matrix.as';
 import { measureInverseInertia, removeRigidMotion } from './factor.as';
 import { Solid } from './model.as';
+import { flow } from './plasticity.as';
 import { noteTangle, untanglingShare } from './untangle.as';
 import { angularVelocityAt, holdSolid, stopSolid, stopWobble } from './state.as';
 
@@ -160,6 +162,7 @@ export function finishSolid(solid: Solid): void {
   calmIfUnresolved(solid);
   moveOrigin(solid, travel);
   if (untanglingShare(solid) > 0) stopWobble(solid);
+  else if (exists(model.rest) && model.rest.creep > 0 && !solid.hasFailed) flow(solid);
   noteTangle(solid);
   solid.isCalm = solid.tangle == 0 && lookForCalm(solid, highestLane(largestChange));
 }

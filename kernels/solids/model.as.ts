@@ -3,6 +3,7 @@ import { Regions } from '../adaptive/regions.as';
 import { Body } from '../contact/body.as';
 import { Floats, Ints, Vectors } from '../math/arrays.as';
 import { Matrix, matrixIn } from '../math/matrix.as';
+import { RestShapes } from './restShapes.as';
 
 /** Four tetrahedra. A padding lane has no stiffness. */
 @unmanaged
@@ -33,6 +34,8 @@ export class Model {
   tetCount: i32;
   batchCount: i32;
   batches: TetBatch;
+  /** Only in the copy that a body with rest shapes of its own has. */
+  rest: RestShapes;
   neoHookean: i32;
   /** Stiffness-proportional damping time over h. */
   damping: f32;

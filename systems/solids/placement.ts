@@ -69,11 +69,12 @@ export function stateOf(body: SolidBody): BodyState {
   return { ...poseOf(body), centerOfMass, velocity, angularVelocity, mass: body.mass };
 }
 
-/** Gives the body its rest shape at a pose. */
+/** Gives the body the shape of its mesh at a pose, with no dents. */
 export function placeAtRest(body: SolidBody, { position, rotation }: Pose): void {
   const { heap, kernels } = body.layer.context;
-  for (const { address, stored } of body.parts) {
+  for (const { address, stored, ownModel } of body.parts) {
     kernels.wakeAll(address);
+    if (ownModel) kernels.clearDents(ownModel);
     heap.i32.copyWithin(
       heap.getInt(address + Layout.nodes) >> 2,
       stored.restNodes >> 2,

@@ -10,12 +10,15 @@ import type { BodyState, GameBody, Pose, Surface } from '../gameBody.js';
 import { type Skinner, positionsOf } from './drawing.js';
 import type { Pins } from './pins.js';
 import { launch, moveRigidly, partNearest, placeAtRest, pushEvenly, stateOf } from './placement.js';
+import { followSharedModel } from './restShapes.js';
 import { allocateRegions, strainsOfVertices } from './rigidity.js';
 import { type Elasticity, type PieceModel, type StoredMaterial, acquireMaterial } from './storedMaterial.js';
 import type { StoredPiece, StoredShape } from './storedShape.js';
 
 export class SolidPart implements Part {
   model!: PieceModel;
+  /** The address of its copy of that, if it has rest shapes of its own, or else 0. */
+  ownModel = 0;
   mass = 0;
   isQuiet = false;
   isSurprised = false;
@@ -166,6 +169,7 @@ export class SolidBody implements GameBody {
       const response = heap.getInt(part.address + Layout.response) || this.arena.allocate(responseBytes);
       heap.setInts(part.address, Layout, { model: address, freedom, columns, response, responseBytes });
       heap.setInt(address + ModelLayout.tetCount, part.stored.piece.sourceTets.length);
+      followSharedModel(part);
       this.layer.context.kernels.wakeAll(part.address);
       for (let k = 0; k < 3; k++) heap.f32[((part.address + Layout.angularMomentum) >> 2) + k] *= densityRatio;
     });

@@ -14,6 +14,7 @@ export interface Elasticity {
   density: number;
   damping: number;
   model: 'corotated' | 'neo-hookean';
+  plasticity: { yieldStrain: number; creep: number; limit: number } | undefined;
 }
 
 /** Columns that have gone unused are dropped beyond this many bytes a tetrahedron. */
