@@ -8,14 +8,14 @@ import { time } from './timing.mjs';
 
 const material = { youngModulus: 1e5 };
 
-async function worldWithFloor() {
+export async function worldWithFloor() {
   const rigid = new RAPIER.World({ x: 0, y: -9.81, z: 0 });
   rigid.createCollider(RAPIER.ColliderDesc.cuboid(100, 0.5, 100).setTranslation(0, -0.5, 0));
   return createPhysics({ RAPIER, rigid, sleep: false, adaptive: false });
 }
 
 /** A lumpy ring of 10,000 triangles, about 0.5 m across. */
-function lumpyRing() {
+export function lumpyRing() {
   const [around, across] = [100, 50];
   const positions = [];
   const indices = [];

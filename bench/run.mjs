@@ -3,12 +3,14 @@
 // `--scene adaptive` measures rigid regions, and `--scene adaptive-forest` and the like do so in one scene.
 // `--scene profiling` measures what the profiler adds to a step.
 // `--scene budget` holds a scene to a third of the time that it needs.
+// `--scene baking` compares loading an asset with meshing it.
 // Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--repeat runs] [--json]
 import { spawnSync } from 'node:child_process';
 import { cpus, loadavg } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { ADAPTIVE_SCENES, measureAdaptivity } from './adaptive.mjs';
+import { measureBaking } from './baking.mjs';
 import { measureBudget } from './budget.mjs';
 import { measureClothCosts } from './cloth-costs.mjs';
 import { measureCosts } from './costs.mjs';
@@ -73,7 +75,7 @@ const engineNames = select(
 
 const pliant = engines.find(({ name }) => name === 'pliant');
 const ours = Object.keys(scenes).filter((name) => pliant.qualities(scenes[name]()).length > 0);
-const extras = ['costs', 'cloth-costs', 'adaptive', 'profiling', 'budget'];
+const extras = ['costs', 'cloth-costs', 'adaptive', 'profiling', 'budget', 'baking'];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [
   ...Object.keys(scenes),
   ...extras,
@@ -104,15 +106,23 @@ for (const name of ADAPTIVE_SCENES)
   if (chosen.includes('adaptive') || chosen.includes(`adaptive-${name}`)) adaptive.push(await measureAdaptivity(name));
 const profiling = chosen.includes('profiling') ? await measureProfiling() : [];
 const budget = chosen.includes('budget') ? await measureBudget() : [];
+const baking = chosen.includes('baking') ? await measureBaking() : [];
 const sections = [
   `${Object.values(machine).join(', ')}. Yardstick: ${format(yardstickMs)} ms.\n`,
   resultTables(results),
-  ...[speedUps(results), adaptive, profiling, budget, Object.entries(costs).map(([cost, value]) => ({ cost, value }))]
+  ...[
+    speedUps(results),
+    adaptive,
+    profiling,
+    budget,
+    baking,
+    Object.entries(costs).map(([cost, value]) => ({ cost, value })),
+  ]
     .filter((rows) => rows.length > 0)
     .map((rows) => `${table(rows)}\n`),
 ];
 console.log(
   options.json
-    ? JSON.stringify({ machine, yardstickMs, results, adaptive, profiling, budget, costs }, null, 1)
+    ? JSON.stringify({ machine, yardstickMs, results, adaptive, profiling, budget, baking, costs }, null, 1)
     : sections.join('\n'),
 );

@@ -10,7 +10,7 @@ import { OBJLoader } from 'three/addons/loaders/OBJLoader.js';
 import { PLYLoader } from 'three/addons/loaders/PLYLoader.js';
 import { STLLoader } from 'three/addons/loaders/STLLoader.js';
 
-const FOLDER = fileURLToPath(new URL('../../shared/meshes/', import.meta.url));
+export const FOLDER = fileURLToPath(new URL('../../shared/meshes/', import.meta.url));
 const NOT_SOLIDS = /skirt|SimpleSparseAccessor|NegativeScaleTest/;
 
 export const hasSharedMeshes = existsSync(FOLDER);

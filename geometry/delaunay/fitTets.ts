@@ -27,11 +27,13 @@ export interface FittedTets extends TetMesh {
 const EVEN_SHARE = 0.65;
 /** Sliver removal takes away about this share. */
 const LOSS = 0.12;
-const SIZING_ATTEMPTS = 4;
+const SIZING_ATTEMPTS = 7;
 const REFINING_ROUNDS = 10;
 const SAMPLES_PER_SPACING = 4;
 /** A fit within this share of the spacing is good enough. */
 const TOLERANCE = 0.02;
+/** A share of the mesh's mean thickness. With more, sliver removal would fatten a thin plate. */
+const SLACK = 0.25;
 
 /** The spacing at which a mesh would take about `count` tetrahedra, as a block and as a shell. */
 function guessSpacing(mesh: TriangleMesh, count: number): number {
@@ -104,26 +106,44 @@ class Attempt {
   }
 }
 
+/** Returns the refined attempt that comes nearest to `target` tetrahedra. */
+function searchSpacings(
+  guess: number,
+  target: number,
+  attemptAt: (tried: number, spacing: number) => Attempt,
+): Attempt {
+  const missOf = ({ count }: Attempt): number => Math.max(count / target, target / count);
+  // Between a shell's square root and a block's cube root.
+  const spacingFor = (wanted: number, { spacing, count }: Attempt): number =>
+    spacing * Math.max(count / wanted, 0.2) ** 0.4;
+  let attempt = attemptAt(0, guess);
+  if (attempt.count > (EVEN_SHARE + 0.15) * target) attempt = attemptAt(0, spacingFor(EVEN_SHARE * target, attempt));
+  let [best, tooFine, tooCoarse] = [attempt, 0, Infinity];
+  for (let tried = 1; ; tried++) {
+    attempt.refine(target);
+    if (missOf(attempt) < missOf(best)) best = attempt;
+    if (missOf(best) < 1.1 || tried === SIZING_ATTEMPTS) return best;
+    if (attempt.count > target) tooFine = attempt.spacing;
+    else tooCoarse = attempt.spacing;
+    attempt = attemptAt(
+      tried,
+      tooFine > 0 && tooCoarse < Infinity ? (tooFine + tooCoarse) / 2 : spacingFor(target, attempt),
+    );
+  }
+}
+
 /** `surface` must be welded and closed, and face out. There may be no tetrahedra, if it encloses next to nothing. */
 export function fitTets(surface: TriangleMesh, targetTets: number, onProgress: (share: number) => void): FittedTets {
   const search = new SurfaceSearch(surface);
   const target = targetTets / (1 - LOSS);
-  let spacing = guessSpacing(surface, EVEN_SHARE * target);
+  const spacing = guessSpacing(surface, EVEN_SHARE * target);
   const { samples, creases, volume } = sampleSurface(surface, search, spacing / SAMPLES_PER_SPACING);
 
-  const missOf = ({ count }: Attempt): number => Math.max(count / target, target / count);
-  let best: Attempt | undefined;
-  for (let tried = 0; tried < SIZING_ATTEMPTS && !(best && missOf(best) < 1.1); tried++) {
+  const attempt = (tried: number, size: number): Attempt => {
     onProgress(0.1 + (0.5 * tried) / SIZING_ATTEMPTS);
-    const attempt = new Attempt(surface, search, samples, spacing);
-    const isTooFine = attempt.count > (EVEN_SHARE + 0.15) * target && tried === 0;
-    if (!isTooFine) attempt.refine(target);
-    if (!isTooFine && (!best || missOf(attempt) < missOf(best))) best = attempt;
-    // Between a shell's square root and a block's cube root.
-    spacing *= Math.max(attempt.count / (isTooFine ? EVEN_SHARE * target : target), 0.2) ** 0.4;
-  }
-
-  const { mesh, isKept, samples: sampleOf } = best!;
+    return new Attempt(surface, search, samples, size);
+  };
+  const { mesh, isKept, samples: sampleOf } = searchSpacings(spacing, target, attempt);
   joinLumps(mesh, isKept, search, (node) => sampleOf[node]?.part);
   const solid = splitPinches(withoutThorns({ positions: mesh.positions, tets: selectTets(mesh.tets, isKept) }, search));
   const outer = new Set(finish(boundaryOf(solid.tets)));
@@ -134,7 +154,8 @@ export function fitTets(surface: TriangleMesh, targetTets: number, onProgress: (
     if (kind === 'corner') return pointAt(mesh.positions, source);
     return outer.has(node) ? (kind === 'crease' ? creaseSearch : search).nearest(point).point : point;
   };
-  const mould = { confine, distanceTo: (point: Vector) => search.nearest(point).distance };
+  const slack = (SLACK * 2 * volume) / measureMesh(surface).area;
+  const mould = { confine, slack, distanceTo: (point: Vector) => search.nearest(point).distance };
   const { positions, tets } = splitPinches(removeSlivers(solid, mould, (share) => onProgress(0.6 + 0.4 * share)));
   return { positions, tets, volume };
 }

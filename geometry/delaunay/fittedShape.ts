@@ -52,7 +52,7 @@ export class TetSearch {
           embedding.weights.set(weights, 4 * v);
           embedding.nodes.set(tets.subarray(4 * tet, 4 * tet + 4), 4 * v);
           if (best >= 0) break;
-        } else if (least < best - 1) continue;
+        }
         for (let k = 0; k < 4; k++)
           if (weights[k] < 0 && this.neighbours[4 * tet + k] >= 0) reached.add(this.neighbours[4 * tet + k]);
       }

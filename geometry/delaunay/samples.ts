@@ -172,8 +172,9 @@ export function innerPoints(mesh: TriangleMesh, search: SurfaceSearch, spacing: 
   const { low, high } = boundsOf(mesh.positions, mesh.indices);
   const extent = subtract(high, low);
   const side = Math.max(CELL * spacing, Math.cbrt((extent.x * extent.y * extent.z) / MAX_CELLS));
-  const [nx, ny, nz] = [extent.x, extent.y, extent.z].map((size) => Math.floor(size / side));
-  const middle = addScaled(low, extent, 0.5);
+  const [nx, ny, nz] = [extent.x, extent.y, extent.z].map((size) => Math.ceil(size / side));
+  // Off centre, so that as the spacing shrinks the layers come in one at a time.
+  const middle = addScaled(addScaled(low, extent, 0.5), vector(0.04, 0.12, 0.2), side);
   const random = seededRandom();
   const jitter = (): number => JITTER * spacing * (random() - 0.5);
   const points: Vector[] = [];

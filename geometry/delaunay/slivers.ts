@@ -44,6 +44,8 @@ export interface Mould {
   /** The nearest place to a point at which a node would still be on its face, crease or corner. */
   confine(node: number, point: Vector): Vector;
   distanceTo(point: Vector): number;
+  /** How far a node may leave it, as a last resort. */
+  slack: number;
 }
 
 class Improver {
@@ -89,15 +91,22 @@ class Improver {
     for (const tet of star)
       for (const other of tet) reach += (LEASH * length(subtract(pointAt(positions, other), home))) / (3 * star.size);
     let [best, quality] = [pointAt(positions, node), this.worstOf(star)];
-    for (let tried = 0, step = reach / 2; tried < MOVES_TRIED && quality < goal; tried++) {
+    for (let tried = 0, step = reach / (isConfined ? 2 : 6); tried < MOVES_TRIED && quality < goal; tried++) {
       const free = addScaled(best, normalize(vector(random() - 0.5, random() - 0.5, random() - 0.5)), step);
-      const point = isConfined ? this.mould.confine(node, free) : free;
+      const point = this.place(node, free, isConfined ? 0 : this.mould.slack);
       setPoint(positions, node, point);
       const result = length(subtract(point, home)) < reach ? this.worstOf(star, quality) : -Infinity;
       if (result > quality) [best, quality] = [point, result];
       else step *= 0.9;
     }
     setPoint(positions, node, best);
+  }
+
+  /** As near to `wanted` as the node may be, within `slack` of where it belongs. */
+  private place(node: number, wanted: Vector, slack: number): Vector {
+    const confined = this.mould.confine(node, wanted);
+    const offset = subtract(wanted, confined);
+    return addScaled(confined, offset, slack && Math.min(slack / length(offset), 1));
   }
 
   private replace(old: Tet[], fresh: Tet[]): true {

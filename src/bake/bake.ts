@@ -1,7 +1,6 @@
 import { simplifierReady } from '../../geometry/collisionSurface.js';
 import { fitTets } from '../../geometry/delaunay/fitTets.js';
 import { shapeFromFitted } from '../../geometry/delaunay/fittedShape.js';
-import { findEdges } from '../../geometry/edges.js';
 import { enclose } from '../../geometry/enclose.js';
 import { type Sliced, finish } from '../../geometry/slices.js';
 import { type SolidShape, shapeFromMesh } from '../../geometry/solidShape.js';
@@ -15,7 +14,7 @@ import { encodeSolid } from './encode.js';
 import { checkOutput, writeAtomically } from './files.js';
 import { readModel } from './read/readModel.js';
 import { CALL } from './read/scanner.js';
-import { type BakeReport, reportOn } from './report.js';
+import { type BakeReport, countBorderEdges, reportOn } from './report.js';
 
 export interface BakeProgress {
   stage: 'reading' | 'meshing' | 'checking' | 'writing' | 'done';
@@ -65,7 +64,7 @@ function* fillClosed(
   targetTets: number,
   onProgress: (share: number) => void,
 ): Sliced<SolidShape> {
-  const borders = (yield* findEdges(welded.indices)).uses.filter((uses) => uses === 1).length;
+  const borders = countBorderEdges(welded);
   if (borders > 0)
     refuse(CALL, 'the Delaunay mesher needs a closed surface', `one with ${borders} border edges`, USE_LATTICE);
   const closed = yield* enclose(welded);

@@ -38,7 +38,7 @@ function describe(report: BakeReport, output: string): string {
     ['Size', `${[x, y, z].map(rounded).join(' × ')} m, ${rounded(report.volume)} m³`],
     [
       'Tetrahedra',
-      `${counted(report.tets, `(${report.mesher})`, `(${report.mesher})`)}, ${counted(report.nodes, 'node')}, ${counted(report.pieces, 'piece')}`,
+      `${report.tets.toLocaleString('en-US')} (${report.mesher}), ${counted(report.nodes, 'node')}, ${counted(report.pieces, 'piece')}`,
     ],
     [
       'Quality',

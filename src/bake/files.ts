@@ -14,7 +14,7 @@ import {
 import { randomUUID } from 'node:crypto';
 import { dirname, join } from 'node:path';
 import { refuse, show } from '../checks.js';
-import { CALL } from './read/scanner.js';
+import { CALL, EXPORT_AGAIN } from './read/scanner.js';
 
 const MAX_BYTES = 500e6;
 
@@ -32,6 +32,7 @@ export function readBytes(path: string): Uint8Array {
   const wayOut = 'Check its path. The .bin of a .gltf, and the .ele of a .node, must be beside it.';
   const stats = attempt(`read ${path}`, wayOut, () => statSync(path));
   if (!stats.isFile()) refuse(CALL, 'a model must be a file', show(path), 'Name one model.');
+  if (stats.size === 0) refuse(CALL, `${path} must not be empty`, '0 bytes', EXPORT_AGAIN);
   if (stats.size > MAX_BYTES)
     refuse(CALL, `${path} may have at most ${MAX_BYTES / 1e6} MB`, `${stats.size} bytes`, 'Simplify the mesh first.');
   return attempt(`read ${path}`, wayOut, () => readFileSync(path));

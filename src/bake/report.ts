@@ -1,10 +1,13 @@
 // What a baked solid is like, and what it will cost.
 import { TetSearch } from '../../geometry/delaunay/fittedShape.js';
 import { dihedralAngles } from '../../geometry/delaunay/quality.js';
+import { findEdges } from '../../geometry/edges.js';
+import { finish } from '../../geometry/slices.js';
 import type { Piece } from '../../geometry/solidShape.js';
 import { signedVolume } from '../../geometry/tets.js';
-import { boundsOf } from '../../geometry/triangles.js';
+import { type TriangleMesh, boundsOf } from '../../geometry/triangles.js';
 import { type Vector, pointAt, subtract } from '../../geometry/vectors.js';
+import { weld } from '../../geometry/weld.js';
 import type { BakedSolid } from '../asset/solidAsset.js';
 
 export interface BakeReport {
@@ -14,6 +17,8 @@ export interface BakeReport {
   vertices: number;
   triangles: number;
   size: Vector;
+  /** Edges with a triangle on one side only, once seams are welded. A closed surface has none. */
+  borderEdges: number;
   tets: number;
   nodes: number;
   /** Lumps that move separately. */
@@ -43,7 +48,7 @@ const SLIVER_DEGREES = 10;
 const BLOCK_BYTES = 36;
 /** A tetrahedron's forces take about as long as this many blocks of the factor take in a solve. */
 const BLOCKS_PER_TET = 17;
-const CUBE_WORK = 1000 * BLOCKS_PER_TET + 8500;
+const CUBE_WORK = 1000 * BLOCKS_PER_TET + 5400;
 /** Sizes beyond which a model is more likely in the wrong units, m. */
 const [TINY, HUGE] = [0.01, 20];
 /** As a share of the size. */
@@ -63,11 +68,16 @@ function overhangOf(piece: Piece, positions: Float64Array, isDrawn: Set<number>)
   return outside.reduce((most, vertex) => Math.max(most, boundary.nearest(pointAt(positions, vertex)).distance), 0);
 }
 
-function warningsOf({ mesher, size, slivers, overhang }: Omit<BakeReport, 'warnings'>): string[] {
+export const countBorderEdges = ({ indices }: TriangleMesh): number =>
+  finish(findEdges(indices)).uses.filter((uses) => uses === 1).length;
+
+function warningsOf({ mesher, size, borderEdges, slivers, overhang }: Omit<BakeReport, 'warnings'>): string[] {
   const across = Math.max(size.x, size.y, size.z);
   const remedy = mesher === 'given' ? 'Improve the mesh, or bake its surface.' : 'Ask for more, or use the lattice.';
   return [
     (across < TINY || across > HUGE) && `It is ${rounded(across)} m across. If its units are not metres, set a scale.`,
+    borderEdges > 0 &&
+      `It has ${borderEdges} border edges, and its holes were capped. If it should be closed, its file may be cut off.`,
     slivers > 0 && `${slivers} of the tetrahedra are slivers, which bend too stiffly and turn over easily. ${remedy}`,
     overhang > LARGE_OVERHANG * across && `The tetrahedra miss part of the model, by ${rounded(overhang)} m. ${remedy}`,
   ].filter((warning) => warning !== false);
@@ -98,6 +108,7 @@ export function reportOn(
     vertices: positions.length / 3,
     triangles: indices.length / 3,
     size: subtract(high, low),
+    borderEdges: shape.drawsNodes ? 0 : countBorderEdges(finish(weld({ positions, indices }))),
     tets: tetCount,
     nodes: total(({ sourceNodes }) => sourceNodes.length),
     pieces: pieces.length,

@@ -1,8 +1,8 @@
 // The packed library in a new Vite app that has no configuration.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { build, createServer, preview } from 'vite';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { launchChromium, openPage } from './chromium.js';
@@ -98,4 +98,20 @@ test.each([
   } finally {
     await server.close();
   }
+});
+
+// Last, so that the tests above show that a game needs none of these libraries.
+test('its command bakes a model, given only the packages that it depends on', () => {
+  const { bin, dependencies } = JSON.parse(readFileSync(join(root, 'node_modules/pliant/package.json'), 'utf8'));
+  mkdirSync(join(root, 'node_modules/@gltf-transform'));
+  for (const name of Object.keys(dependencies).filter((each) => each !== 'meshoptimizer'))
+    symlinkSync(resolve('node_modules', name), join(root, 'node_modules', name));
+  writeFileSync(join(root, 'shard.obj'), 'v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 1 4 3\n');
+  const command = [join('node_modules/pliant', bin.pliant), 'bake', 'shard.obj', '--mesher', 'delaunay'];
+  expect(spawnSync(process.execPath, command, { cwd: root, encoding: 'utf8', timeout: 60_000 })).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('0.167 m³'),
+    stderr: expect.stringContaining('meshing'),
+  });
+  expect(readFileSync(join(root, 'shard.pliant'), 'latin1').slice(1, 7)).toBe('PLIANT');
 });

@@ -59,9 +59,14 @@ function readCount2(scanner: Scanner, things: string, { binary }: Format): numbe
   return count;
 }
 
-function readNodes2(scanner: Scanner, list: TetList, format: Format): void {
+function readNodes2(scanner: Scanner, list: TetList, format: Format, isParametric = false): void {
   for (let left = readCount2(scanner, 'nodes', format); left > 0; left--) {
     list.readNode(scanner, scanner.integer('a node number'));
+    if (isParametric) {
+      const dimension = scanner.integer('a dimension', 'Int32', 0, 3);
+      scanner.integer('an entity');
+      scanner.skip(dimension % 3, 'a parametric coordinate');
+    }
     scanner.endRecord();
   }
 }
@@ -153,6 +158,7 @@ export function readGmsh(scanner: Scanner): TetData {
       format = readFormat(scanner);
     } else if (!format && word !== '$comments') scanner.reject('$MeshFormat', word, SAVE_AS);
     else if (word === '$nodes') (format!.version < 4 ? readNodes2 : readNodes4)(scanner, list, format!);
+    else if (word === '$parametricnodes') readNodes2(scanner, list, format!, true);
     else if (word === '$elements') (format!.version < 4 ? readElements2 : readElements4)(scanner, list, format!);
     else if (word.startsWith('$')) skipSection(scanner, end);
     else scanner.reject('a section', word);

@@ -39,7 +39,7 @@ function readHeader(scanner: Scanner): Element[] {
     } else if (word === 'property' && elements.length > 0) {
       const lengthType = scanner.accept('list') ? readType(scanner) : undefined;
       elements.at(-1)!.properties.push({ lengthType, type: readType(scanner), name: scanner.keyword() });
-    } else if (word !== 'comment' && word !== 'obj_info') scanner.reject('a line of the header, or end_header', word);
+    } else if (!/^(comment|obj_info)/.test(word)) scanner.reject('a line of the header, or end_header', word);
     scanner.skipLine();
   }
   if (!FORMATS.includes(format)) scanner.fail(`the format must be one of ${FORMATS.join(', ')}`, format || 'none');

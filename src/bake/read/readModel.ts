@@ -1,3 +1,5 @@
+// oxlint-disable-next-line typescript/triple-slash-reference -- An import cannot bring in ambient modules.
+/// <reference path="./libraries.d.ts" />
 // Chooses a reader by a file's extension. Libraries are loaded only for the formats that need them.
 import { readdirSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
