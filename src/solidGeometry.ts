@@ -190,7 +190,8 @@ export function* drawnMeshOf(geometry: SolidGeometry): Sliced<DrawnMesh> {
 export function* buildShape(geometry: SolidGeometry, fill = shapeFromMesh): Sliced<DrawnMesh & { shape: SolidShape }> {
   const { call, kind, targetTets, baked, scale } = geometry;
   // Baking has checked it at this size.
-  if (baked && isEqual(scale, UNSCALED)) return { ...geometry, normals: geometry.normals!, shape: baked.shape };
+  if (baked && isEqual(scale, UNSCALED))
+    return { ...geometry, indices: geometry.indices.slice(), normals: geometry.normals!, shape: baked.shape };
   if (kind !== 'mesh') checkExtent(geometry, scaledPositions(geometry), geometry.indices);
   const drawn = yield* drawnMeshOf(geometry);
   const { positions } = drawn;

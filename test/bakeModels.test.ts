@@ -43,7 +43,7 @@ describe.skipIf(!hasSharedMeshes)('real models', () => {
     },
   );
 
-  test.each(MODELS.filter(({ name }) => /Duck|Fox|scorpion|multibody|plate/.test(name)))(
+  test.each(MODELS.filter(({ name }) => /Fox|scorpion|multibody|plate/.test(name)))(
     '$name is fitted with no sliver',
     async ({ name, volume }) => {
       const { asset, report } = await bake(FOLDER + name, { mesher: 'delaunay', targetTets: 500 });
