@@ -4,6 +4,7 @@
 // `--scene profiling` measures what the profiler adds to a step.
 // `--scene budget` holds a scene to a third of the time that it needs.
 // `--scene baking` compares loading an asset with meshing it.
+// `--scene sag-free` measures what that option costs, and the drift that it leaves.
 // Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--repeat runs] [--json]
 import { spawnSync } from 'node:child_process';
 import { cpus, loadavg } from 'node:os';
@@ -17,6 +18,7 @@ import { measureCosts } from './costs.mjs';
 import { engines } from './engines.mjs';
 import { measureProfiling } from './profiling.mjs';
 import { format, resultTables, speedUps, table } from './report.mjs';
+import { measureSagFree } from './sag-free.mjs';
 import { scenes } from './scenes.mjs';
 import { measureYardstick } from './yardstick.mjs';
 
@@ -75,7 +77,7 @@ const engineNames = select(
 
 const pliant = engines.find(({ name }) => name === 'pliant');
 const ours = Object.keys(scenes).filter((name) => pliant.qualities(scenes[name]()).length > 0);
-const extras = ['costs', 'cloth-costs', 'adaptive', 'profiling', 'budget', 'baking'];
+const extras = ['costs', 'cloth-costs', 'adaptive', 'profiling', 'budget', 'baking', 'sag-free'];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [
   ...Object.keys(scenes),
   ...extras,
@@ -107,6 +109,7 @@ for (const name of ADAPTIVE_SCENES)
 const profiling = chosen.includes('profiling') ? await measureProfiling() : [];
 const budget = chosen.includes('budget') ? await measureBudget() : [];
 const baking = chosen.includes('baking') ? await measureBaking() : [];
+const sagFree = chosen.includes('sag-free') ? await measureSagFree(yardstickMs) : [];
 const sections = [
   `${Object.values(machine).join(', ')}. Yardstick: ${format(yardstickMs)} ms.\n`,
   resultTables(results),
@@ -115,6 +118,7 @@ const sections = [
     adaptive,
     profiling,
     budget,
+    sagFree,
     baking,
     Object.entries(costs).map(([cost, value]) => ({ cost, value })),
   ]
@@ -123,6 +127,6 @@ const sections = [
 ];
 console.log(
   options.json
-    ? JSON.stringify({ machine, yardstickMs, results, adaptive, profiling, budget, baking, costs }, null, 1)
+    ? JSON.stringify({ machine, yardstickMs, results, adaptive, profiling, budget, sagFree, baking, costs }, null, 1)
     : sections.join('\n'),
 );

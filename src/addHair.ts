@@ -1,11 +1,13 @@
 import { addComponent } from 'bitecs';
 import type { Strand } from '../geometry/rodShape.js';
 import { RodBody, type RodKind } from '../systems/rods/rodBody.js';
+import { sagReports } from '../systems/sagReport.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkInteger, checkOptions, refuse, show } from './checks.js';
 import { type Physics, engineOf } from './engine.js';
 import { checkFinite, checkLength, checkScale, scalePositions } from './meshChecks.js';
 import { type RodMaterial, checkRodMaterial, rodMaterials } from './rodMaterials.js';
+import { type SagFreeStrands, freeStrandsOfSag } from './sagFreeStrands.js';
 import { checkRadii, strandShapeOf } from './strandShape.js';
 
 export interface HairOptions extends Omit<BodyOptions, 'pinned'> {
@@ -17,10 +19,19 @@ export interface HairOptions extends Omit<BodyOptions, 'pinned'> {
   radius?: number | ArrayLike<number>;
   /** Default: hair. */
   material?: RodMaterial;
+  /** Makes it hold the given shape under gravity, by its roots. See `getSagReport`. Default false. */
+  sagFree?: SagFreeStrands;
 }
 
 const CALL = 'addHair';
-const OPTIONS = ['points', 'strandSizes', 'radius', 'material', ...BODY_OPTIONS.filter((name) => name !== 'pinned')];
+const OPTIONS = [
+  'points',
+  'strandSizes',
+  'radius',
+  'material',
+  'sagFree',
+  ...BODY_OPTIONS.filter((name) => name !== 'pinned'),
+];
 const MAX_POINTS = 200_000;
 const RADIUS = 2.5e-4;
 /** It stands in for still air. */
@@ -57,6 +68,8 @@ export function addHair(physics: Physics, options: HairOptions): number {
     stuff,
   });
   shape.pinned = rods.strands.flatMap(({ first, count }) => (count > 1 ? [first, first + 1] : [first]));
+  const report = freeStrandsOfSag(CALL, physics, options.sagFree, { shape, rods, stuff }, launch);
   const body = new RodBody(layer, shape, rods, stuff, HAIR);
+  if (report) sagReports.set(body, report);
   return body.enter(launch, (entity) => addComponent(world, entity, components.Rod));
 }

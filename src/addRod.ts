@@ -1,11 +1,13 @@
 import { addComponent } from 'bitecs';
 import { twistRods } from '../geometry/rodShape.js';
 import { RodBody, SINGLE_ROD } from '../systems/rods/rodBody.js';
+import { sagReports } from '../systems/sagReport.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
-import { checkFlag, checkOptions, checkRange } from './checks.js';
+import { checkFlag, checkOptions, checkRange, refuse } from './checks.js';
 import { type Physics, engineOf } from './engine.js';
 import { checkFinite, checkLength, checkScale, scalePositions } from './meshChecks.js';
 import { type RodMaterial, checkRodMaterial } from './rodMaterials.js';
+import { type SagFreeStrands, freeStrandsOfSag } from './sagFreeStrands.js';
 import { checkRadii, strandShapeOf } from './strandShape.js';
 
 export interface RodOptions extends BodyOptions {
@@ -20,10 +22,12 @@ export interface RodOptions extends BodyOptions {
   straight?: boolean;
   /** The twist that it starts with, from end to end or once round, rad. Default 0. */
   twist?: number;
+  /** Makes it hold the given shape under gravity, by its pins. See `getSagReport`. Default false. */
+  sagFree?: SagFreeStrands;
 }
 
 const CALL = 'addRod';
-const OPTIONS = ['points', 'radius', 'material', 'closed', 'straight', 'twist', ...BODY_OPTIONS];
+const OPTIONS = ['points', 'radius', 'material', 'closed', 'straight', 'twist', 'sagFree', ...BODY_OPTIONS];
 const MAX_POINTS = 20_000;
 /** It stands in for still air. */
 const DRAG = 0.5;
@@ -50,6 +54,10 @@ export function addRod(physics: Physics, options: RodOptions): number {
     rods,
     checkRange(CALL, 'twist', twist, -2 * count, 2 * count, 'It is in radians. For more, use more points.'),
   );
+  if (options.sagFree && (straight || twist))
+    refuse(CALL, 'sagFree must not go with straight or twist', 'both', 'Each sets the rest shape, so choose one.');
+  const report = freeStrandsOfSag(CALL, physics, options.sagFree, { shape, rods, stuff }, launch);
   const body = new RodBody(layer, shape, rods, stuff, SINGLE_ROD);
+  if (report) sagReports.set(body, report);
   return body.enter(launch, (entity) => addComponent(world, entity, components.Rod));
 }

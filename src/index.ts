@@ -15,6 +15,7 @@ export { cutCloth, extendVertexData } from './cutCloth.js';
 export type { Physics } from './engine.js';
 export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
 export { type Plasticity, type SolidMaterial, materials } from './materials.js';
+export { getSagReport } from './getSagReport.js';
 export {
   type RayHit,
   type RayOptions,
@@ -48,4 +49,5 @@ export type { Quaternion, Vector } from '../kernels/values.js';
 export type { BudgetReport } from '../systems/budget/report.js';
 export type { BreakEvent, ContactEvent, PhysicsEvent, RigidityEvent, TearEvent } from '../systems/contact/touches.js';
 export type { BodyState, Pose, Surface } from '../systems/gameBody.js';
+export type { SagReport } from '../systems/sagReport.js';
 export type { Phase } from '../systems/schedule.js';

@@ -1,0 +1,50 @@
+// What `sagFree` takes to prepare, and how much of the plain sag it leaves.
+import RAPIER from '@dimforge/rapier3d-simd-compat';
+import { addHair, createPhysics, getPositions, getSagReport, step } from 'pliant';
+import { scenes } from './scenes.mjs';
+import { time } from './timing.mjs';
+
+const [RUNS, FRAMES] = [5, 180];
+const { positions: points } = scenes.hair().softBodies[0];
+
+const CASES = {
+  '500 strands of 16 segments': (physics, sagFree) => addHair(physics, { points, strandSizes: 17, sagFree }),
+};
+
+/** The time covers the whole call that adds the body, and its report. */
+async function open(add, sagFree) {
+  const physics = await createPhysics({ RAPIER, rigid: new RAPIER.World({ x: 0, y: -9.81, z: 0 }), sleep: false });
+  let entity;
+  const { busy } = time(() => {
+    entity = add(physics, sagFree);
+    if (sagFree) getSagReport(physics, entity);
+  });
+  return { physics, entity, busy };
+}
+
+function driftOf({ physics, entity }) {
+  const start = getPositions(physics, entity).slice();
+  let drift = 0;
+  for (let frame = 0; frame < FRAMES; frame++) {
+    step(physics);
+    drift = getPositions(physics, entity).reduce((most, value, i) => Math.max(most, Math.abs(value - start[i])), drift);
+  }
+  return drift;
+}
+
+/** The rows of a table. */
+export async function measureSagFree(yardstickMs) {
+  await RAPIER.init();
+  const rows = [];
+  for (const [name, add] of Object.entries(CASES)) {
+    const runs = [];
+    for (let run = 0; run < RUNS; run++) runs.push(await open(add, true));
+    rows.push({
+      'sag-free': name,
+      'yardsticks, first': runs[0].busy / yardstickMs,
+      'yardsticks, best': Math.min(...runs.map(({ busy }) => busy)) / yardstickMs,
+      'drift, % of plain sag': (100 * driftOf(runs[0])) / driftOf(await open(add, false)),
+    });
+  }
+  return rows;
+}

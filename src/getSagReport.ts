@@ -1,0 +1,12 @@
+import { type SagReport, sagReports } from '../systems/sagReport.js';
+import { refuse } from './checks.js';
+import { type Physics, softBodyOf } from './engine.js';
+
+/** Whether a body that was added with `sagFree` holds its pose, and what is wrong if it does not. */
+export function getSagReport(physics: Physics, entity: number): SagReport {
+  const body = softBodyOf('getSagReport', physics, entity);
+  return (
+    sagReports.get(body) ??
+    refuse('getSagReport', 'the body must be sag-free', `${body.kind} that is not`, 'Add it with sagFree: true.')
+  );
+}

@@ -1,0 +1,40 @@
+import type { SoftBody } from './contact/types.js';
+
+/** How `sagFree` went. The lists count the strands of hair, or the separate pieces of a solid. Any other body is piece 0. */
+export interface SagReport {
+  /** Whether nothing is unbalanced or unstable. */
+  holds: boolean;
+  /** The share of its load that the worst strand or piece is left with: 0 if it is balanced, 1 if it falls freely. */
+  residual: number;
+  /** Those whose residual is over 0.001. They sag, slide or topple. */
+  unbalanced: number[];
+  /** Those that are balanced, but that the least nudge would make buckle or flop. */
+  unstable: number[];
+  /** Those whose rest shape reached a limit. */
+  limited: number[];
+}
+
+/** Of one strand or piece. */
+export interface Verdict {
+  residual: number;
+  isUnstable: boolean;
+  isLimited: boolean;
+}
+
+export const BALANCED = 1e-3;
+
+export const sagReports = new WeakMap<SoftBody, SagReport>();
+
+export function reportOf(verdicts: Verdict[]): SagReport {
+  const those = (test: (verdict: Verdict) => boolean): number[] =>
+    [...verdicts.keys()].filter((index) => test(verdicts[index]));
+  const unbalanced = those(({ residual }) => !(residual <= BALANCED));
+  const unstable = those(({ isUnstable }) => isUnstable);
+  return {
+    holds: unbalanced.length + unstable.length === 0,
+    residual: verdicts.reduce((most, { residual }) => Math.max(most, residual), 0),
+    unbalanced,
+    unstable,
+    limited: those(({ isLimited }) => isLimited),
+  };
+}
