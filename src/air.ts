@@ -1,9 +1,10 @@
 // Calls about the air round cloth, and inside it.
+import { type Chamber, countLeakyEdges, measureChamber } from '../geometry/chamber.js';
 import { findEdges } from '../geometry/edges.js';
 import { finish } from '../geometry/slices.js';
 import { type Vector, dot, isEqual } from '../geometry/vectors.js';
 import { ClothBody } from '../systems/cloth/clothBody.js';
-import { type Chamber, countLeakyEdges, measureChamber, rateForPressure } from '../systems/cloth/inflation.js';
+import { rateForPressure } from '../systems/cloth/inflation.js';
 import { type Field, type Gusts, Wind as WindSystem } from '../systems/cloth/wind.js';
 import type { ParticleShape } from '../systems/particles/particleBody.js';
 import { checkOptions, checkRange, checkVector, refuse, show } from './checks.js';

@@ -21,6 +21,7 @@ import {
   pointAt,
   pointsOf,
   run,
+  sphereMesh,
   turn,
   v,
 } from './support.js';
@@ -303,3 +304,33 @@ test("Rapier's character controller stands on taut cloth", async () => {
   expect(body.translation().y).toBeGreaterThan(0.3);
   expect(body.translation().y).toBeLessThan(0.55);
 });
+
+test.each([false, true])(
+  'a coarse sheet stays outside a fine, lumpy triangle mesh (inside out: %s)',
+  async (isFlipped) => {
+    const { physics, rigid } = await makeWorld();
+    const { positions, indices } = sphereMesh(0.3, 32);
+    const lumpy = pointsOf(positions).flatMap(({ x, y, z }) => {
+      const swell = 1 + 0.2 * Math.sin(25 * x) * Math.sin(25 * z);
+      return [swell * x, swell * y + 0.3, swell * z];
+    });
+    const collider = ColliderDesc.trimesh(
+      Float32Array.from(lumpy),
+      Uint32Array.from(isFlipped ? indices.toReversed() : indices),
+    );
+    rigid.createCollider(collider);
+    const sheet = addCloth(physics, {
+      mesh: sheetMesh(16, 1),
+      position: v(0, 1.2, 0),
+      selfCollision: false,
+      friction: 1,
+    });
+    run(physics, 1.5);
+    for (const { x, y, z } of pointsOf(getPositions(physics, sheet))) {
+      const radius = Math.hypot(x, y - 0.3, z);
+      const [unitX, unitZ] = [x, z].map((value) => (0.3 * value) / radius);
+      expect(radius).toBeGreaterThan(0.3 * (1 + 0.2 * Math.sin(25 * unitX) * Math.sin(25 * unitZ)) - 0.005);
+    }
+    expect(physics.components.Particles.substeps[sheet]).toBeLessThan(30);
+  },
+);

@@ -39,6 +39,8 @@ export class Collider {
   /** Laid out as a Surface's edges. A lone point is an edge from itself to itself. */
   edges: Ints;
   edgeTree: Tree;
+  /** If not 0, it is a mesh with an outside, from which only this many of its edges are sharp. */
+  outerEdgeCount: i32;
 
   @inline get rotation(): Matrix { return matrixIn(this, offsetof<Collider>('rotationX')); }
 

@@ -124,6 +124,7 @@ function collideFeatures(body: Body, collider: Collider): void {
   let count = 0;
   for (let i = 0; i < edgeCount; i++) {
     const e = changetype<Ints>(nearbyEdges.address)[i], edge = collider.edges.from(4 * e);
+    if (collider.outerEdgeCount > 0 && collider.core == Core.SolidMesh && e >= collider.outerEdgeCount) continue;
     const a = rotation.times(vertices[edge[0]] - origin), b = rotation.times(vertices[edge[1]] - origin);
     const segment = segmentAt(visitorSegments, count);
     segment.sweep(a, b, rigid.rigidMove(a + offset), rigid.rigidMove(b + offset), body);
@@ -142,7 +143,26 @@ function collideFeatures(body: Body, collider: Collider): void {
   collideEdges(count, rigid, collider.id, collider.radius, body, body.surface.edgeCount);
 }
 
+const SAMPLES = 7;
+
+function isMostlyOutside(body: Body, collider: Collider): bool {
+  const origin = collider.localOrigin(body), count = body.surface.vertexCount;
+  let inside = 0;
+  for (let k = 0; k < SAMPLES; k++) {
+    const p = origin + collider.rotation.transposeTimes(body.starts[((2 * k + 1) * count) / (2 * SAMPLES)]);
+    if (!probeMesh(collider.tree, collider.vertices, p, 1e9, false, null) || probe.distance < 0) inside++;
+  }
+  return 2 * inside < SAMPLES;
+}
+
 export function collideWithRigid(body: Body, collider: Collider): void {
+  // Details of a fine mesh can slip through a coarse sheet. Taken as two-sided, it would hold them there.
+  if (collider.outerEdgeCount > 0 && collider.core == Core.TwoSidedMesh && body.surface.isSheet && !body.isRod && isMostlyOutside(body, collider)) {
+    collider.core = Core.SolidMesh;
+    collideWithRigid(body, collider);
+    collider.core = Core.TwoSidedMesh;
+    return;
+  }
   const clearance: f32 = body.isRod ? 0 : bluntClearance(body, collider);
   pair.skin = body.surface.skin + larger(clearance, 0);
   pair.slack = body.slack + 0.3 * length(collider.body.travel);

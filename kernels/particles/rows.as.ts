@@ -20,6 +20,9 @@ const OPPOSED: f32 = 0.8;
 /** A point rests on its support within this share of its skin. */
 const NEAR_SUPPORT: f32 = 0.3;
 
+/** A share of the skin. */
+const DEEPEST_DIP: f32 = 0.85;
+
 const contacts = changetype<Buffer>(memory.data(16, 16));
 const locks = changetype<Buffer>(memory.data(16, 16));
 let contactCount = 0;
@@ -195,6 +198,20 @@ export function releaseLocks(): void {
     if (row.maxImpulse == Infinity) continue;
     const excess = length(pull) / (row.maxImpulse + 1e-30);
     row.compliance = larger(row.leastCompliance, smaller((excess > 1 ? row.bracing : row.compliance) * excess, 1e20));
+  }
+}
+
+/** Sheets may press each other into the skin that they keep from what stands still, but not through it. */
+export function keepOffSurfaces(substep: i32): void {
+  const time = splat(<f32>substep / substeps);
+  for (let i = 0; i < contactCount; i++) {
+    const row = rowAt(contacts, i);
+    if (exists(row.far) || row.count > 1) continue;
+    const depth = -dot(row.error(time), row.axis) - DEEPEST_DIP * row.owner.surface.skin;
+    if (depth <= 0) continue;
+    const impulse = row.axis * splat(depth / (row.mobility + 1e-20));
+    row.pushPoints(impulse);
+    row.total = row.total + impulse;
   }
 }
 

@@ -6,7 +6,7 @@ import { beginRods, braceForRods, finishRods, hasFailed, solveRods } from '../ro
 import { beginSheets, finishSheets, solveSheets } from '../sheets/sheets.as';
 import { keepOutOfLimbs } from './limbs.as';
 import { Particles, beginSubsteps, endSubstep, endSubsteps, runHook } from './particles.as';
-import { braceLocks, finishRows, keepLocks, makeRows, releaseLocks, solveContacts } from './rows.as';
+import { braceLocks, finishRows, keepLocks, keepOffSurfaces, makeRows, releaseLocks, solveContacts } from './rows.as';
 
 /** A step that a rod could not solve is taken again in three times as many substeps, unless it had more than this. */
 const MOST_TO_RETRY = 32;
@@ -66,7 +66,7 @@ function runEvenSubsteps(root: Body, substeps: i32): void {
     // So that a body that the ground or a joint holds does not seem free.
     if (hasRigidConstraints) sweepRigidConstraints();
     // Last, as a sheet comes back from a dip into a collider's skin, but not from passing through another.
-    solveSheets(substep, substeps);
+    if (solveSheets(substep, substeps)) keepOffSurfaces(substep);
     keepLocks();
     keepOutOfLimbs(<f32>substep / <f32>substeps);
     for (let body = first; exists(body); body = particlesAfter(body)) {

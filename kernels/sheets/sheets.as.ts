@@ -87,15 +87,16 @@ function search(left: i32, isFirst: bool): void {
   dropTangled(edgeContacts);
 }
 
-/** Keeps the sheets apart at the end of substep `substep`, counted from 1. */
-export function solveSheets(substep: i32, substeps: i32): void {
-  if (pairCount == 0) return;
+/** Keeps the sheets apart at the end of substep `substep`, counted from 1. Returns whether any were near each other. */
+export function solveSheets(substep: i32, substeps: i32): bool {
+  if (pairCount == 0) return false;
   const left = substeps - substep;
   if (readNodes(left, laxity) || substep == 1) search(left, substep == 1);
-  if (faceContacts.count + edgeContacts.count == 0 && !hasCrossings()) return;
+  if (faceContacts.count + edgeContacts.count == 0 && !hasCrossings()) return false;
   untangle(substeps);
   for (let sweeps = 1; sweepContacts() > laxity * HARD_PUSH && sweeps < MAX_SWEEPS; sweeps++);
   writeNodes();
+  return true;
 }
 
 /** Leaves each link with what its sheets did to each other. */

@@ -1,10 +1,11 @@
 // One cloth.
+import type { Chamber } from '../../geometry/chamber.js';
 import type { Weave } from '../../geometry/weave.js';
 import { ClothLayout as Layout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { ParticleBody, type ParticleShape } from '../particles/particleBody.js';
 import { AIR_DENSITY, type Fabric, GREATEST_RATE, LEAST_RATE } from './fabric.js';
-import { type Chamber, Inflation } from './inflation.js';
+import { Inflation } from './inflation.js';
 import { inverseInertiasOf } from './pinInertia.js';
 import { rip } from './ripping.js';
 import { storeBending } from './storedBending.js';

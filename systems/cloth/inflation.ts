@@ -1,7 +1,7 @@
 // Keeps count of the gas in a closed shell, and lets it out through holes.
-import { type EdgeTable, nextCorner } from '../../geometry/edges.js';
-import { type TriangleMesh, areaNormal } from '../../geometry/triangles.js';
-import { dot, length, pointAt, subtract, vector } from '../../geometry/vectors.js';
+import type { Chamber } from '../../geometry/chamber.js';
+import { nextCorner } from '../../geometry/edges.js';
+import { length, pointAt, subtract, vector } from '../../geometry/vectors.js';
 import { ClothLayout, GasLayout } from '../../kernels/generated.js';
 import type { ParticleShape } from '../particles/particleBody.js';
 import type { ClothBody } from './clothBody.js';
@@ -18,30 +18,6 @@ const BURST = 0.1;
 const DISCHARGE_COEFFICIENT = 0.6;
 /** Pa. */
 const EMPTY = 0.01;
-
-export interface Chamber {
-  /** Negative if the triangles face inwards, m³. */
-  volume: number;
-  area: number;
-}
-
-export function measureChamber({ positions, indices }: TriangleMesh): Chamber {
-  const [first, corner, normal] = [pointAt(positions, 0), vector(), vector()];
-  const chamber = { volume: 0, area: 0 };
-  for (let at = 0; at < indices.length; at += 3) {
-    areaNormal(positions, indices[at], indices[at + 1], indices[at + 2], normal);
-    chamber.volume += dot(subtract(pointAt(positions, indices[at], corner), first, corner), normal) / 6;
-    chamber.area += length(normal) / 2;
-  }
-  return chamber;
-}
-
-/** How many edges are crossed more often one way than the other: those of holes, and of triangles that face the wrong way. */
-export function countLeakyEdges(indices: Uint32Array, edges: EdgeTable): number {
-  const balances = new Int32Array(edges.count);
-  indices.forEach((from, half) => (balances[edges.edgeOf[half]] += from < indices[nextCorner(half)] ? 1 : -1));
-  return balances.filter((balance) => balance !== 0).length;
-}
 
 /** The substeps a second that a pressure needs. The tension is that of a sphere with the same volume per area. */
 export function rateForPressure(

@@ -201,6 +201,7 @@ export class ColliderMirrors {
       vertexStamps: arena.allocate((4 * mesh.positions.length) / 3),
       tree: core >= CORES.solidMesh ? fittedTree(mesh.indices) : 0,
       edges: arena.ints(edges),
+      outerEdgeCount: shape.outerEdgeCount ?? 0,
       edgeTree: fittedTree(edgesAsTriangles),
     });
     heap.setVector(address + Layout.size, shape.size);

@@ -1,5 +1,6 @@
 // Describes every Rapier shape as rounded cores that the kernels can collide with.
 import type * as Rapier from '@dimforge/rapier3d-compat';
+import { asOneShell } from '../../geometry/chamber.js';
 import { wingedEdges } from '../../geometry/edges.js';
 import { finish } from '../../geometry/slices.js';
 import { boxMesh, frustumMesh, heightfieldMesh, voxelMesh } from '../../geometry/primitives.js';
@@ -31,6 +32,8 @@ export interface CoreShape {
   mesh: TriangleMesh;
   /** The sharp edges, as `wingedEdges` lists them. */
   edges: number[];
+  /** Of a two-sided mesh that has an outside, and faces it: how many of the edges, which come first, are sharp from there. */
+  outerEdgeCount?: number;
   /** Within the collider. */
   position: Vector;
   rotation: Quaternion;
@@ -44,6 +47,9 @@ export interface Dimensions {
 
 /** About three degrees. Even a finely rounded hull must have edges, or it would pass between a body's vertices. */
 const SHARP_COSINE = 0.9986;
+
+const sharpEdgesOf = (mesh: TriangleMesh, twoSided: boolean): number[] =>
+  finish(wingedEdges(mesh, SHARP_COSINE, twoSided)).sharp;
 
 /** Reads a primitive's present dimensions, or zeros for any other shape. */
 export function readDimensions({ ShapeType }: typeof Rapier, collider: Rapier.Collider, out: Dimensions): Dimensions {
@@ -92,10 +98,13 @@ export function coresOf(RAPIER: typeof Rapier, shape: Rapier.Shape, current?: Di
   const placed = { position: ZERO, rotation: IDENTITY };
   const surface = (core: number, mesh: TriangleMesh, rounding: number): CoreShape[] => {
     const welded = finish(weld(mesh, 1e-7));
-    const { sharp } = finish(wingedEdges(welded, SHARP_COSINE, core === CORES.twoSidedMesh));
-    return welded.indices.length === 0
-      ? []
-      : [{ core, size: copy(size), radius: rounding, mesh: welded, edges: sharp, ...placed }];
+    if (welded.indices.length === 0) return [];
+    const common = { core, size: copy(size), radius: rounding, ...placed };
+    const shell = core === CORES.twoSidedMesh && asOneShell(welded);
+    if (!shell) return [{ ...common, mesh: welded, edges: sharpEdgesOf(welded, core === CORES.twoSidedMesh) }];
+    const outer = sharpEdgesOf(shell, false);
+    const inner = sharpEdgesOf({ positions: shell.positions, indices: shell.indices.slice().reverse() }, false);
+    return [{ ...common, mesh: shell, edges: outer.concat(inner), outerEdgeCount: outer.length / 4 }];
   };
   const lines = (
     core: number,
