@@ -31,12 +31,12 @@ export { skinSolid } from './solids/skinning.as';
 export { findNearestOnMesh } from './characters/nearest.as';
 export { aimSkin, carryVelocities, placeOnSkin, setSkin } from './characters/skin.as';
 
+export { breezeAddress, sampleBreeze } from './particles/breeze.as';
 export { drawParticles } from './particles/drawing.as';
 export { finishParticles, guessParticles, holdParticles, startParticles, stopParticles } from './particles/particles.as';
 export { drawRiders, seatRiders } from './particles/riding.as';
 export { awaitsSubsteps, hasParticles, runSubsteps } from './particles/substeps.as';
 
-export { breezeAddress, sampleBreeze } from './cloth/air.as';
 export { addBendingImpulses, addStretchImpulses, setClothHooks } from './cloth/cloth.as';
 export { findOverloads, overloadsAddress } from './cloth/overloads.as';
 
@@ -48,3 +48,7 @@ export { drawProp } from './props/skin.as';
 
 export { aimClamps, clampAttachment, setRodHooks, turnClamps } from './rods/clamps.as';
 export { finishRod } from './rods/newton.as';
+
+export { drawFollowers } from './hair/followers.as';
+export { carryStrands, seatStrands, turnClampsWithSkin } from './hair/roots.as';
+export { measureRestVolume, pressStrands, setHairHooks } from './hair/volume.as';

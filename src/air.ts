@@ -1,12 +1,12 @@
-// Calls about the air round cloth, and inside it.
+// Calls about the air round cloth and rods, and inside cloth.
 import { type Chamber, countLeakyEdges, measureChamber } from '../geometry/chamber.js';
 import { findEdges } from '../geometry/edges.js';
 import { finish } from '../geometry/slices.js';
 import { type Vector, dot, isEqual } from '../geometry/vectors.js';
 import { ClothBody } from '../systems/cloth/clothBody.js';
 import { rateForPressure } from '../systems/cloth/inflation.js';
-import { type Field, type Gusts, Wind as WindSystem } from '../systems/cloth/wind.js';
 import type { ParticleShape } from '../systems/particles/particleBody.js';
+import { type Field, type Gusts, Wind as WindSystem } from '../systems/particles/wind.js';
 import { checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
 import { type Physics, engineOf, softBodyOf } from './engine.js';
 
@@ -19,7 +19,7 @@ export interface GustyWind {
   gustSize?: number;
 }
 
-/** Sets `out`, which starts at zero, to the wind at a point, m/s. It is called for every vertex of every cloth in each step. */
+/** Sets `out`, which starts at zero, to the wind at a point, m/s. It is called for every vertex of every cloth and rod in each step. */
 export type WindField = (point: Vector, out: Vector, seconds: number) => void;
 
 /** A vector is a steady wind, m/s. */
@@ -58,7 +58,7 @@ function checkWind(wind: Wind): Gusts | Field {
   };
 }
 
-/** Gives the world air, which lifts and drags all its cloth. A zero vector is still air. At first, and with `undefined`, there is none. */
+/** Gives the world air, which lifts and drags its cloth, rods and hair. A zero vector is still air. At first, and with `undefined`, there is none. */
 export function setWind(physics: Physics, wind: Wind | undefined): void {
   const engine = engineOf('setWind', physics);
   const source = wind === undefined ? undefined : checkWind(wind);

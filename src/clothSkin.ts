@@ -42,6 +42,25 @@ export const FEEL_OPTIONS = ['linearInertia', 'angularInertia', 'maxAcceleration
 const OPTIONS = ['skeleton', 'bones', 'weights', 'maxDistance', 'backstop', ...FEEL_OPTIONS, 'positions', 'normals'];
 export const MAX_INFLUENCES = 8;
 
+export type Feel = Record<(typeof FEEL_OPTIONS)[number], number>;
+
+export function checkFeel(
+  call: string,
+  { linearInertia = 1, angularInertia = 1, maxAcceleration = 100 }: Partial<Feel>,
+): Feel {
+  return {
+    linearInertia: checkRange(call, 'linearInertia', linearInertia, 0, 1, 'The default is 1.'),
+    angularInertia: checkRange(call, 'angularInertia', angularInertia, 0, 1, 'The default is 1.'),
+    maxAcceleration: checkRange(call, 'maxAcceleration', maxAcceleration, 0, Infinity, 'The default is 100 m/s².'),
+  };
+}
+
+/** The scale of a bone's axes. A mirror counts as a negative one along x. */
+export function scaleOfBone(matrices: Float64Array, bone: number): Vector {
+  const [x, y, z] = [0, 1, 2].map((axis) => length(columnOf(matrices, bone, axis)));
+  return vector(Math.sign(determinantOf(matrices, bone)) * x, y, z);
+}
+
 /** Returns a value for each of the points. */
 export function checkWeightMap(call: string, name: string, map: WeightMap, points: ArrayLike<number>): Float64Array {
   const count = points.length / 3;
@@ -72,10 +91,11 @@ export function checkInfluences(
   { bones, weights }: Pick<ClothSkin, 'bones' | 'weights'>,
   vertexCount: number,
   boneCount: number,
+  [one, many] = ['vertex', 'vertices'],
 ): Pick<Ties, 'bones' | 'weights'> {
   const each = bones?.length / vertexCount;
   if (!Number.isInteger(each) || each < 1 || each > MAX_INFLUENCES) {
-    const rule = `skin.bones must have from 1 to ${MAX_INFLUENCES} numbers for each of the ${vertexCount} vertices`;
+    const rule = `skin.bones must have from 1 to ${MAX_INFLUENCES} numbers for each of the ${vertexCount} ${many}`;
     refuse(call, rule, show(bones), 'Most renderers have four.');
   }
   if (weights?.length !== bones.length)
@@ -84,13 +104,13 @@ export function checkInfluences(
   for (let vertex = 0; vertex < vertexCount; vertex++) {
     const slots = Array.from({ length: each }, (_, k) => each * vertex + k);
     for (const at of slots) {
-      checkRange(call, `each weight of vertex ${vertex}`, weights[at], 0, Number.MAX_VALUE, 'Check skin.weights.');
+      checkRange(call, `each weight of ${one} ${vertex}`, weights[at], 0, Number.MAX_VALUE, 'Check skin.weights.');
       // Exporters leave any index in a slot that has no weight.
-      if (weights[at] > 0) checkBone(call, `each bone of vertex ${vertex}`, bones[at], boneCount);
+      if (weights[at] > 0) checkBone(call, `each bone of ${one} ${vertex}`, bones[at], boneCount);
     }
     const sum = slots.reduce((total, at) => total + weights[at], 0);
     if (!(sum > 0 && sum < Infinity))
-      refuse(call, 'each vertex must have some weight', `${sum} for vertex ${vertex}`, 'Give it a weight of 1.');
+      refuse(call, `each ${one} must have some weight`, `${sum} for ${one} ${vertex}`, 'Give it a weight of 1.');
     slots.sort((a, b) => weights[b] - weights[a]);
     slots.forEach((at, k) => {
       sorted.bones[each * vertex + k] = weights[at] > 0 ? bones[at] : 0;
@@ -101,7 +121,7 @@ export function checkInfluences(
 }
 
 /** The bone that holds the most of these vertices, and their centre. */
-function findAnchor(
+export function findAnchor(
   { points, bones, weights }: Pick<Ties, 'points' | 'bones' | 'weights'>,
   held: number[],
   boneCount: number,
@@ -123,7 +143,7 @@ export class CheckedSkin {
   readonly pinned: number[];
   private readonly skeleton: Skeleton;
   private readonly ties: Ties;
-  private readonly feel: Record<(typeof FEEL_OPTIONS)[number], number>;
+  private readonly feel: Feel;
 
   constructor(
     private readonly call: string,
@@ -140,12 +160,7 @@ export class CheckedSkin {
       refuse(call, "a skinned cloth's size and pose come from its bones", `the option ${misplaced}`, wayOut, TypeError);
     }
     const { latest, boneCount } = (this.skeleton = skeletonOf(call, physics, skin.skeleton));
-    const { linearInertia = 1, angularInertia = 1, maxAcceleration = 100 } = skin;
-    this.feel = {
-      linearInertia: checkRange(call, 'linearInertia', linearInertia, 0, 1, 'The default is 1.'),
-      angularInertia: checkRange(call, 'angularInertia', angularInertia, 0, 1, 'The default is 1.'),
-      maxAcceleration: checkRange(call, 'maxAcceleration', maxAcceleration, 0, Infinity, 'The default is 100 m/s².'),
-    };
+    this.feel = checkFeel(call, skin);
 
     const vertices = Array.from({ length: mesh.positions.length / 3 }, (_, vertex) => vertex);
     const points = checkPerVertex(call, 'skin.positions', skin.positions ?? mesh.positions, mesh);
@@ -166,9 +181,7 @@ export class CheckedSkin {
 
     const { anchor } = this.ties;
     checkInvertible(call, 'the bone that holds the cloth', latest, anchor);
-    if (skin.positions) return;
-    const [x, y, z] = [0, 1, 2].map((axis) => length(columnOf(latest, anchor, axis)));
-    this.scale = vector(Math.sign(determinantOf(latest, anchor)) * x, y, z);
+    if (!skin.positions) this.scale = scaleOfBone(latest, anchor);
   }
 
   /** Before the body enters the world. */

@@ -123,8 +123,9 @@ function moveBetween(from: Pose, to: Pose): (pose: Pose) => Pose {
 }
 
 function refuseIfWorn(call: string, body: GameBody, { position, rotation }: PoseOptions): void {
-  if (body.wearer && (position ?? rotation) !== undefined)
-    refuse(call, "a skinned cloth's pose comes from its bones", 'a position or rotation', 'Use setBones.', TypeError);
+  if (!body.wearer || (position ?? rotation) === undefined) return;
+  const rule = `the pose of ${body.kind} on a parent comes from its bones or its rigid body`;
+  refuse(call, rule, 'a position or rotation', 'Use setBones, or move that body.', TypeError);
 }
 
 /** Moves a body at once, with its pins and its attachments to the world. */

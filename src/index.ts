@@ -1,6 +1,6 @@
 export { type Adaptive, getRegions, getStrains, setAdaptive, setRigidity } from './adaptive.js';
 export { type ClothOptions, addCloth } from './addCloth.js';
-export { type HairOptions, addHair } from './addHair.js';
+export { type HairOptions, type HairStrands, addHair } from './addHair.js';
 export { type PropOptions, addProp } from './addProp.js';
 export { type RodOptions, addRod } from './addRod.js';
 export { type SolidOptions, addSolid } from './addSolid.js';
@@ -16,6 +16,7 @@ export type { Physics } from './engine.js';
 export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
 export { type Plasticity, type SolidMaterial, materials } from './materials.js';
 export { getSagReport } from './getSagReport.js';
+export type { HairSkin } from './hairParent.js';
 export {
   type RayHit,
   type RayOptions,

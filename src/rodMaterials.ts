@@ -13,6 +13,8 @@ export interface RodMaterial {
   bendModulus?: number;
   /** The shear modulus. Default: that of a solid with `bendModulus`. */
   twistModulus?: number;
+  /** The drag coefficient across it, once `setWind` has given the world air. Default 1.2, a cylinder's. 0 feels no air. */
+  airDrag?: number;
 }
 
 const preset = (material: RodMaterial): Readonly<RodMaterial> => Object.freeze(material);
@@ -26,11 +28,11 @@ export const rodMaterials = Object.freeze({
   grass: preset({ youngModulus: 4e8, density: 500 }),
 });
 
-const FIELDS = ['youngModulus', 'poissonRatio', 'density', 'stretchModulus', 'bendModulus', 'twistModulus'];
+const FIELDS = ['youngModulus', 'poissonRatio', 'density', 'stretchModulus', 'bendModulus', 'twistModulus', 'airDrag'];
 
 export function checkRodMaterial(call: string, material: RodMaterial): RodStuff {
   checkOptions(call, 'material', material, FIELDS);
-  const { youngModulus, poissonRatio = 0.3, density = 1000 } = material;
+  const { youngModulus, poissonRatio = 0.3, density = 1000, airDrag = 1.2 } = material;
   const checkModulus = (name: string, value: unknown): number =>
     checkRange(call, name, value, 1, 1e13, 'It is in pascals: rubber is about 1e6, steel 2e11.');
   if (youngModulus !== undefined) checkModulus('youngModulus', youngModulus);
@@ -52,5 +54,6 @@ export function checkRodMaterial(call: string, material: RodMaterial): RodStuff 
         ? bendModulus / (2 * (1 + poissonRatio))
         : checkModulus('twistModulus', material.twistModulus),
     density: checkRange(call, 'density', density, 1e-2, 1e6, 'It is in kg/m³: water is 1000.'),
+    airDrag: checkRange(call, 'airDrag', airDrag, 0, 100, 'A cylinder has 1.2.'),
   };
 }

@@ -26,7 +26,7 @@ export interface BoneColliderOptions {
   friction?: number;
   /** As Rapier's. Default all. */
   collisionGroups?: number;
-  /** Default true: only cloth meets it. Otherwise it also pushes Rapier's bodies and solids, and Rapier's queries find it. */
+  /** Default true: only cloth, rods and hair meet it. Otherwise it also pushes Rapier's bodies and solids, and Rapier's queries find it. */
   clothOnly?: boolean;
 }
 

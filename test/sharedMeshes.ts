@@ -66,3 +66,24 @@ export async function loadSharedMesh(name) {
   const [centre, size] = [box.getCenter(new Vector3()).toArray(), Math.max(...box.getSize(new Vector3()))];
   return { positions: positions.map((value, i) => (value - centre[i % 3]) * (0.5 / size)), indices };
 }
+
+/** A TressFX file, or an OBJ of lines. */
+export function loadSharedHair(name) {
+  const bytes = readFileSync(`${FOLDER}hair/${name}`);
+  if (name.endsWith('.tfx')) {
+    const [strands, size, start] = [4, 8, 12].map((at) => bytes.readUInt32LE(at));
+    const read = (_, i) => bytes.readFloatLE(start + 16 * Math.floor(i / 3) + 4 * (i % 3));
+    return { points: Array.from({ length: 3 * strands * size }, read), strandSizes: Array(strands).fill(size) };
+  }
+  const rows = bytes
+    .toString()
+    .split('\n')
+    .map((row) => row.trim().split(/\s+/));
+  const [vertices, lines] = ['v', 'l'].map((kind) =>
+    rows.filter(([first]) => first === kind).map((row) => row.slice(1).map(Number)),
+  );
+  return {
+    points: lines.flat().flatMap((index) => vertices[index - 1]),
+    strandSizes: lines.map((each) => each.length),
+  };
+}

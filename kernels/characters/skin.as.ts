@@ -1,6 +1,5 @@
 // Ties a body of particles to bones, by linear blend skinning. Each node has a place on the skin, which it may leave by
 // no more than its maximum distance, and a normal there, against which it may sink by no more than its backstop.
-import { Cloth } from '../cloth/cloth.as';
 import { Floats, Ints, Vectors, element } from '../math/arrays.as';
 import { allX, allY, allZ, dot, larger, normalized, smaller, splat, xyz, zero } from '../math/lanes.as';
 import { rotate } from '../math/matrix.as';
@@ -74,6 +73,11 @@ function skinOf(body: Particles): Garment {
   return changetype<Garment>(body.skin);
 }
 
+/** Hair is held by its pins alone. @inline */
+function limitedCount(body: Particles): i32 {
+  return body.isRod ? 0 : body.nodeCount;
+}
+
 /** Leaves a node's matrix in `blend`. @inline */
 function blendBones(skin: Garment, pose: Bone, node: i32): void {
   let x = zero(), y = zero(), z = zero(), position = zero();
@@ -97,6 +101,12 @@ function placeOf(skin: Garment, pose: Bone, node: i32): v128 {
   return blended(element(skin.ties, node).point) + blend.position;
 }
 
+/** Where a direction of the bind pose points at a node, at the end of the step. */
+export function skinDirection(body: Particles, node: i32, direction: v128): v128 {
+  blendBones(skinOf(body), skinOf(body).endBones, node);
+  return blended(direction);
+}
+
 /** Puts every node on the skin, as it is at the end of the step. */
 export function placeOnSkin(body: Particles): void {
   const skin = skinOf(body);
@@ -106,7 +116,7 @@ export function placeOnSkin(body: Particles): void {
 /** Skins both ends of the step, and gives the pins their goals. */
 export function aimSkin(body: Particles): void {
   const skin = skinOf(body);
-  for (let i = 0, count = body.nodeCount; i < count; i++) {
+  for (let i = 0, count = limitedCount(body); i < count; i++) {
     const tie = element(skin.ties, i);
     tie.place = placeOf(skin, skin.startBones, i);
     tie.outward = normalized(blended(tie.normal));
@@ -121,7 +131,7 @@ export function aimSkin(body: Particles): void {
  * inertial, centrifugal and Coriolis forces. Moving the nodes instead would take them through colliders. The air
  * travels with that frame.
  */
-export function carryVelocities(body: Cloth): void {
+export function carryVelocities(body: Particles): void {
   const carry = skinOf(body).carry, last = skinOf(body).lastCarry, h = splat(body.timestep);
   for (let i = 0, count = body.nodeCount; i < count; i++) {
     const node = body.nodes[i], move = body.velocities[i] * h, carried = carry.moveOf(node);
@@ -142,7 +152,7 @@ function undoDrag(body: Particles, carry: Carry): void {
 function limitToSkin(body: Particles): void {
   const skin = skinOf(body), points = body.points, time = splat(<f32>(body.substep + 1) / <f32>body.substeps);
   if (skin.isCarried) undoDrag(body, skin.carry);
-  for (let i = 0, count = body.nodeCount; i < count; i++) {
+  for (let i = 0, count = limitedCount(body); i < count; i++) {
     const tie = element(skin.ties, i), point = points[i], reach = tie.maxDistance, backstop = tie.backstop;
     const away = xyz(point) - (tie.place + tie.placeChange * time), outward = tie.outward + tie.outwardChange * time;
     const squared = dot(away, away), height = dot(away, outward);
@@ -161,7 +171,7 @@ function limitToSkin(body: Particles): void {
 function confineToSkin(body: Particles): void {
   const skin = skinOf(body), points = body.points, time = <f32>(body.substep + 1) / <f32>body.substeps, leeway = LEEWAY * body.surface.spacing;
   let hasMoved = false;
-  for (let i = 0, count = body.nodeCount; i < count; i++) {
+  for (let i = 0, count = limitedCount(body); i < count; i++) {
     const tie = element(skin.ties, i), point = points[i], reach = tie.maxDistance + leeway;
     const away = xyz(point) - (tie.place + tie.placeChange * splat(time)), squared = dot(away, away);
     if (squared <= reach * reach || inverseMassOf(point) == 0) continue;

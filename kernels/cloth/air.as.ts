@@ -2,18 +2,9 @@
 //   drag = ½·ρ·C_d·A·|u|·(|cos θ| + friction)·u        lift = ½·ρ·C_l·A·|u|·cos θ·(|u|·n − cos θ·u)
 import { Buffer } from '../host.as';
 import { Vectors, element } from '../math/arrays.as';
-import { allW, allX, allY, allZ, lower, rowX, rowY, rowZ, splat, zero } from '../math/lanes.as';
+import { lower, rowX, rowY, rowZ, splat, zero } from '../math/lanes.as';
 import { pointIn0, pointIn1, pointIn2, pointIn3, scatter } from '../math/wide.as';
 import { TriangleBatch } from './membrane.as';
-
-/** A steady wind and four waves on it. A point's phases, in turns, are `phases` + x·`perX` + y·`perY` + z·`perZ`. */
-@unmanaged
-export class Breeze {
-  mean: v128;
-  phases: v128;
-  perX: v128; perY: v128; perZ: v128;
-  wave0: v128; wave1: v128; wave2: v128; wave3: v128;
-}
 
 /** The drag of air along the cloth, as a share of that across it. */
 const SKIN_FRICTION: f32 = 0.04;
@@ -21,20 +12,6 @@ const SKIN_FRICTION: f32 = 0.04;
 const MAX_SLOWING: f32 = 0.7;
 
 const scratch = changetype<Buffer>(memory.data(16, 16));
-
-export function breezeAddress(): Breeze {
-  return changetype<Breeze>(memory.data(144, 16));
-}
-
-/** Fills in the breeze at each node. The waves are parabolic arches, which are within 6 % of a sine. */
-export function sampleBreeze(nodes: Vectors, count: i32, winds: Vectors): void {
-  const breeze = breezeAddress();
-  for (let i = 0; i < count; i++) {
-    const node = nodes[i], phases = breeze.phases + breeze.perX * allX(node) + breeze.perY * allY(node) + breeze.perZ * allZ(node);
-    const turn = phases - f32x4.nearest(phases), height = turn * (splat(8) - f32x4.abs(turn) * splat(16));
-    winds[i] = breeze.mean + breeze.wave0 * allX(height) + breeze.wave1 * allY(height) + breeze.wave2 * allZ(height) + breeze.wave3 * allW(height);
-  }
-}
 
 /** For each node, a third of the air's move past it in a substep. The result has an entry −1, and holds until the next call. */
 export function measureAirflow(winds: Vectors, strides: Vectors, count: i32, substepSeconds: f32): Vectors {

@@ -33,9 +33,7 @@ export class Cloth extends Particles {
   fibreError: f32;
   /** Of warp or weft. Infinity if it does not tear. */
   tearStrain: f32;
-  /** The wind at each node, m/s, if it is in air. Drag and lift are ½·ρ·C, kg/m³. */
-  winds: Vectors;
-  isInAir: i32;
+  /** Each is ½·ρ·C, kg/m³. */
   airDrag: f32;
   airLift: f32;
   areaDensity: f32;

@@ -3,6 +3,7 @@ import { Buffer } from '../host.as';
 import { Ints, exists, nothing } from '../math/arrays.as';
 import { boxesOverlap, dot, getX, getZ, larger, length, splat, zero } from '../math/lanes.as';
 import { collideRodEdges } from '../rods/colliders.as';
+import { isHeld } from '../rods/rod.as';
 import { Body } from './body.as';
 import { Collider, Core, probeCollider } from './collider.as';
 import { Grip, commitConstraint, isKnown, lastStepsConstraint } from './constraint.as';
@@ -163,6 +164,7 @@ export function collideWithRigid(body: Body, collider: Collider): void {
     collider.core = Core.TwoSidedMesh;
     return;
   }
+  if (isHeld(body)) return;
   const clearance: f32 = body.isRod ? 0 : bluntClearance(body, collider);
   pair.skin = body.surface.skin + larger(clearance, 0);
   pair.slack = body.slack + 0.3 * length(collider.body.travel);

@@ -1,6 +1,7 @@
 // Contact between soft bodies, and of a soft body with itself.
 import { splat } from '../math/lanes.as';
 import { collideRods } from '../rods/pairs.as';
+import { isHeld } from '../rods/rod.as';
 import { linkSheets } from '../sheets/links.as';
 import { Body } from './body.as';
 import { pair } from './contacts.as';
@@ -8,6 +9,7 @@ import { collideEdges, listSoftEdges, visitorSegments } from './edgeContacts.as'
 import { collideVerticesWithFaces } from './faceContacts.as';
 
 export function collideSoftPair(a: Body, b: Body): void {
+  if (isHeld(a) || isHeld(b)) return;
   if (a.isRod && b.isRod && collideRods(a, b)) return;
   if (a.surface.isSheet && b.surface.isSheet) return linkSheets(a, b);
   pair.skin = a.surface.skin + b.surface.skin;

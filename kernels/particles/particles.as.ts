@@ -24,6 +24,9 @@ export class Particles extends Body {
   strides: Vectors;
   /** Where `advance` left the points. Whatever moves them further is added to `strides`. */
   advanced: Vectors;
+  /** The wind at each node, m/s, if it is in air. */
+  winds: Vectors;
+  isInAir: i32;
   /** The pinned nodes, and where they are to be at the end of the step. */
   pinCount: i32;
   pins: Ints;

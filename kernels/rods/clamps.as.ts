@@ -16,7 +16,7 @@ export function directorAlong(frame: usize, tangent: v128): v128 {
 }
 
 /** The rotation that takes x to the director and z to the tangent. */
-function orientationFrom(x: v128, z: v128): v128 {
+export function orientationFrom(x: v128, z: v128): v128 {
   const y = cross(z, x), xx = getX(x), yy = getY(y), zz = getZ(z);
   const q = xx + yy + zz > 0 ? f32x4(getZ(y) - getY(z), getX(z) - getZ(x), getY(x) - getX(y), 1 + xx + yy + zz)
     : xx >= yy && xx >= zz ? f32x4(1 + xx - yy - zz, getY(x) + getX(y), getX(z) + getZ(x), getZ(y) - getY(z))

@@ -177,6 +177,7 @@ export class Hold extends Row {
   }
 
   @inline get isContact(): bool { return this.constraint.kind == Kind.Contact; }
+  @inline get isOnMount(): bool { return changetype<usize>(this.farSide.body) == this.spot.rod.mount; }
   @inline get hasFarParticles(): bool { return !this.isTie && this.farSide.body.isSubstepped != 0; }
 
   /** Sets it up, with the rod as its near side. */
@@ -184,6 +185,7 @@ export class Hold extends Row {
     this.begin(constraint, substeps, !constraint.a.body.isRod);
     const near = this.sign > 0 ? constraint.a : constraint.b, far = this.farSide, h = this.owner.substepSeconds;
     this.spot.putAt(near);
+    if (this.isOnMount) this.far = nothing<Side>();
     this.isTie = far.body.isRod && !changetype<Rod>(far.body).isHair && !this.spot.rod.isHair;
     if (this.isTie) this.otherSpot.putAt(far);
     this.impulse = this.lastForce * splat(h * h);

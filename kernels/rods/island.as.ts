@@ -5,6 +5,7 @@ import { Buffer } from '../host.as';
 import { Ints, element, exists, nothing } from '../math/arrays.as';
 import { both } from '../math/doubles.as';
 import { dot, splat, zero } from '../math/lanes.as';
+import { addAir } from './air.as';
 import { assemble } from './assemble.as';
 import { Equation, OVERRUN, factorBand, solveBackwards } from './band.as';
 import { addBurden, clearBurdens, shareBurdens } from './burdens.as';
@@ -156,6 +157,7 @@ function iterate(group: Ints, count: i32, substep: i32): bool {
     const batch = changetype<Batch>(group[b]), h = <f64>batch.rod.substepSeconds;
     measureStrains(batch, both(h * h));
     assemble(batch, both(h * h));
+    if (batch.rod.isInAir) addAir(batch);
   }
   for (let b = 0; b < count; b++) {
     const batch = changetype<Batch>(group[b]);
@@ -220,6 +222,7 @@ function finishHold(hold: Hold): void {
   const h = hold.owner.substepSeconds;
   hold.end();
   hold.constraint.matrixX = hold.impulse / splat(h * h);
+  if (hold.isOnMount) hold.constraint.impulse = zero();
 }
 
 /** Leaves each constraint with its impulse. */

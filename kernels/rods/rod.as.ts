@@ -4,6 +4,7 @@
 //
 // A body has any number of strands. Two go side by side in a batch, in f64, as a rope's stiffness is a million times its
 // inertia. Slot i of a strand has its node i, the edge that starts there, and the joint between that and the edge before.
+import { Body } from '../contact/body.as';
 import { Floats, Ints, Vectors, element } from '../math/arrays.as';
 import { Particles } from '../particles/particles.as';
 import { Equation } from './band.as';
@@ -115,6 +116,12 @@ export class Rod extends Particles {
   impulses: Vectors;
   /** Hair's strands are each solved alone, and do not meet as capsules. */
   isHair: i32;
+  /** Whether hair is carried through this step as it is, and meets nothing. */
+  isHeld: i32;
+  /** The mirror of a Rapier body that carries the roots. It does not feel them, so it must not feel the strands either. */
+  mount: usize;
+  /** ½·ρ·C of the air, kg/m³. */
+  airDrag: f32;
   /** The strain that a substep's solve may leave. */
   tolerance: f32;
   /** Whether it is solved together with the island's other rods in this step. */
@@ -122,6 +129,11 @@ export class Rod extends Particles {
   /** Of the last step: the most that an edge swung, rad, and whether any solve ran out of iterations. */
   turning: f32;
   hasStruggled: i32;
+}
+
+/** @inline */
+export function isHeld(body: Body): bool {
+  return body.isRod != 0 && changetype<Rod>(body).isHeld != 0;
 }
 
 /** The address of a node's lane in the first field of its EdgeFrame. @inline */

@@ -16,7 +16,7 @@ export interface StrandOptions {
 const CALL = 'drawSprings';
 const [low, high, point] = [new Vector3(), new Vector3(), new Vector3()];
 
-function fitBounds(mesh: Mesh, points: Float32Array, radius: number): void {
+export function fitBounds(mesh: Mesh, points: Float32Array, radius: number): void {
   low.setAll(Infinity);
   high.setAll(-Infinity);
   for (let at = 0; at < points.length; at += 3) {

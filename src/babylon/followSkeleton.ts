@@ -2,12 +2,13 @@
 import type { Bone } from '@babylonjs/core/Bones/bone.js';
 import type { Skeleton } from '@babylonjs/core/Bones/skeleton.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { observe, onRemove, removeEntity } from 'bitecs';
 import { areEqual, determinantOf, moveAll } from '../../geometry/affine.js';
 import { BONES_ORDER, Skeletons } from '../../systems/characters/skeletons.js';
 import { GAME_ORDER } from '../../systems/schedule.js';
 import { refuse, show } from '../checks.js';
-import { type Physics, engineOf } from '../engine.js';
+import { type Engine, type Physics, engineOf } from '../engine.js';
 import { addSkeleton, checkMatrices } from '../skeleton.js';
 
 const world = new Float64Array(16);
@@ -19,8 +20,17 @@ function rootOf({ bones }: Skeleton): number {
   return (forks.find((fork) => !forks.some((other) => fork.isDescendantOf(other))) ?? joints[0]).getIndex();
 }
 
+export interface PoseReader {
+  readonly call: string;
+  readonly mesh: TransformNode;
+  readonly root: number;
+  readonly matrices: Float64Array;
+  /** Brings `matrices` up to date. */
+  read(): Float64Array;
+}
+
 /** The matrices that take a skinned mesh from its bind pose to the world. */
-export class BoneReader {
+export class BoneReader implements PoseReader {
   readonly skeleton: Skeleton;
   readonly root: number;
   /** Babylon has one matrix more than bones, for vertices that none moves. */
@@ -64,7 +74,7 @@ export class BoneReader {
 }
 
 /** Returns the skeleton's entity. It is removed when the mesh is disposed of. */
-export function followSkeleton(physics: Physics, reader: BoneReader): number {
+export function followSkeleton(physics: Physics, reader: PoseReader): number {
   const { call, mesh, root, matrices } = reader;
   const engine = engineOf(call, physics);
   const { clock, schedule } = engine;
@@ -114,4 +124,15 @@ export function followSkeleton(physics: Physics, reader: BoneReader): number {
     }),
   ];
   return entity;
+}
+
+/** Has a skeleton last only as long as the body that it was made for, and returns that body's entity. */
+export function removeWithBody(engine: Engine, skeleton: number, body: number): number {
+  const stopWatching = observe(engine.world, onRemove(engine.components.SoftBody), (removed) => {
+    if (removed !== body) return;
+    stopWatching();
+    // It may be the skeleton's removal that is removing the body.
+    if (engine.subject(Skeletons).skeletonOf(skeleton)) removeEntity(engine.world, skeleton);
+  });
+  return body;
 }

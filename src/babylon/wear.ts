@@ -2,9 +2,8 @@
 import type { Bone } from '@babylonjs/core/Bones/bone.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
-import { observe, onRemove, removeEntity } from 'bitecs';
+import { removeEntity } from 'bitecs';
 import { type Vector, ZERO, add, pointAt, rotate, setPoint } from '../../geometry/vectors.js';
-import { Skeletons } from '../../systems/characters/skeletons.js';
 import { type ClothOptions, addCloth } from '../addCloth.js';
 import { checkPinned } from '../bodyOptions.js';
 import { checkOptions, checkRange, refuse, show } from '../checks.js';
@@ -19,7 +18,7 @@ import {
 import { type Physics, engineOf } from '../engine.js';
 import { transferSkin } from '../skinTransfer.js';
 import type { Placed } from './bindNode.js';
-import { BoneReader, followSkeleton } from './followSkeleton.js';
+import { BoneReader, followSkeleton, removeWithBody } from './followSkeleton.js';
 import { isSkinned, readBindPose, sharesBones, skinnedMeshesOf } from './skinnedMeshes.js';
 
 /** A channel of the mesh's vertex colours, which runs from 0 m to `max`. */
@@ -137,11 +136,5 @@ export function wear(
     removeEntity(physics.world, skeleton);
     throw error;
   }
-  const stopWatching = observe(physics.world, onRemove(physics.components.SoftBody), (removed) => {
-    if (removed !== cloth) return;
-    stopWatching();
-    // It may be the skeleton's removal that is removing the cloth.
-    if (engine.subject(Skeletons).skeletonOf(skeleton)) removeEntity(physics.world, skeleton);
-  });
-  return cloth;
+  return removeWithBody(engine, skeleton, cloth);
 }

@@ -1,4 +1,4 @@
-// A cloth that is tied to a skeleton.
+// A cloth, or a head of hair, that is tied to a skeleton.
 import { areEqual, columnOf, rotationOf, transform } from '../../geometry/affine.js';
 import {
   type Quaternion,
@@ -62,7 +62,7 @@ export class Garment implements Wearer {
 
   constructor(
     readonly body: ParticleBody,
-    readonly skeleton: Skeleton,
+    readonly skeleton: Pick<Skeleton, 'start' | 'end' | 'latest' | 'isShown'>,
     ties: Ties,
   ) {
     const { arena, nodeCount } = body;

@@ -69,7 +69,7 @@ export class Skeletons implements Participant {
     const { colliders } = this;
     for (let i = 0; i < parts.count; i++) {
       const part = parts.items[i];
-      if (part.body.isAsleep || !part.isSurprised || !this.isCloth(part.body)) continue;
+      if (part.body.isAsleep || !part.isSurprised || !this.isWearable(part.body)) continue;
       for (let k = 0; k < colliders.length; k++) {
         if (colliders[k].shape.clothOnly && colliders[k].mayTouch(part)) rigidSide.meet(part, colliders[k].handle);
       }
@@ -95,15 +95,16 @@ export class Skeletons implements Participant {
     for (let i = 0; i < garments.length; i++) if (garments[i].skeleton === skeleton) garments[i].body.poseVersion++;
   }
 
-  private isCloth({ entity }: SoftBody): boolean {
+  private isWearable({ entity }: SoftBody): boolean {
     const { world, components } = this.layer.context;
-    return hasComponent(world, entity, components.Cloth);
+    return hasComponent(world, entity, components.Cloth) || hasComponent(world, entity, components.Rod);
   }
 
   private wakeClothBeside(collider: BoneCollider): void {
     const { bodies, sleep } = this.layer;
     for (let i = 0; i < bodies.length; i++) {
-      if (bodies[i].isAsleep && collider.mayTouch(bodies[i].parts[0]) && this.isCloth(bodies[i])) sleep.wake(bodies[i]);
+      if (bodies[i].isAsleep && collider.mayTouch(bodies[i].parts[0]) && this.isWearable(bodies[i]))
+        sleep.wake(bodies[i]);
     }
   }
 

@@ -4,7 +4,8 @@ import type { Weave } from '../../geometry/weave.js';
 import { ClothLayout as Layout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { ParticleBody, type ParticleShape } from '../particles/particleBody.js';
-import { AIR_DENSITY, type Fabric, GREATEST_RATE, LEAST_RATE } from './fabric.js';
+import { AIR_DENSITY } from '../particles/wind.js';
+import { type Fabric, GREATEST_RATE, LEAST_RATE } from './fabric.js';
 import { Inflation } from './inflation.js';
 import { inverseInertiasOf } from './pinInertia.js';
 import { rip } from './ripping.js';
@@ -25,7 +26,6 @@ export class ClothBody extends ParticleBody {
    * their numbers, and only their corners change.
    */
   readonly onTopologyChange: ((parents: number[]) => void)[] = [];
-  readonly catchesAir: boolean;
   inflation: Inflation | undefined = undefined;
   /** Of the surface, before it tore. */
   readonly givenVertexCount = this.vertexCount;
@@ -85,18 +85,6 @@ export class ClothBody extends ParticleBody {
 
   inflate(chamber: Chamber, pressure: number): void {
     (this.inflation ??= new Inflation(this, chamber)).fill(pressure);
-  }
-
-  enterAir(): void {
-    const { heap } = this.arena;
-    heap.setInt(this.address + Layout.isInAir, 1);
-    if (heap.getInt(this.address + Layout.winds) !== 0) return;
-    heap.setInt(this.address + Layout.winds, this.allocateVectors());
-    this.nodeArrays.follow(16, this.address + Layout.winds);
-  }
-
-  leaveAir(): void {
-    this.arena.heap.setInt(this.address + Layout.isInAir, 0);
   }
 
   override substepsForAccuracy(): number {

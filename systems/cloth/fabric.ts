@@ -18,9 +18,6 @@ export interface Fabric {
 /** Substeps a second. Past the most, shear and bending are softened to what that many can bear. */
 export const [LEAST_RATE, GREATEST_RATE] = [360, 1920];
 
-/** kg/m³. */
-export const AIR_DENSITY = 1.2;
-
 export interface Pattern {
   arena: Arena;
   fabric: Fabric;

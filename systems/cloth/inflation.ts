@@ -4,8 +4,8 @@ import { nextCorner } from '../../geometry/edges.js';
 import { length, pointAt, subtract, vector } from '../../geometry/vectors.js';
 import { ClothLayout, GasLayout } from '../../kernels/generated.js';
 import type { ParticleShape } from '../particles/particleBody.js';
+import { AIR_DENSITY } from '../particles/wind.js';
 import type { ClothBody } from './clothBody.js';
-import { AIR_DENSITY } from './fabric.js';
 
 /** A shell that is squashed further gains no more pressure. */
 const LEAST_VOLUME = 0.25;

@@ -126,6 +126,7 @@ export abstract class ParticleBody implements GameBody, Part {
   poseVersion = 0;
   costMs = 0;
   wearer: Wearer | undefined = undefined;
+  catchesAir = false;
   readonly edges: EdgeTable;
   private readonly centre: Vector;
   /** The last rotation that was fitted to it. */
@@ -203,6 +204,11 @@ export abstract class ParticleBody implements GameBody, Part {
   prepareStep(): void {}
   finishStep(): void {}
 
+  /** Says where the nodes are heading, for the search for contacts. */
+  guess(): void {
+    this.layer.context.kernels.guessParticles(this.address);
+  }
+
   get nodeCount(): number {
     return this.shape.masses.length;
   }
@@ -246,6 +252,18 @@ export abstract class ParticleBody implements GameBody, Part {
 
   release(): void {
     this.arena.release();
+  }
+
+  enterAir(): void {
+    const { heap } = this.arena;
+    heap.setInt(this.address + Layout.isInAir, 1);
+    if (heap.getInt(this.address + Layout.winds) !== 0) return;
+    heap.setInt(this.address + Layout.winds, this.allocateVectors());
+    this.nodeArrays.follow(16, this.address + Layout.winds);
+  }
+
+  leaveAir(): void {
+    this.arena.heap.setInt(this.address + Layout.isInAir, 0);
   }
 
   /** Where a node is in the world, after the last step. */

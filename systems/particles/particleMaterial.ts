@@ -45,7 +45,7 @@ export const particleMaterial: Material = {
     else aimPins(body);
     body.prepareStep();
     heap.setInt(address + Layout.wantedSubsteps, body.pace.choose());
-    kernels.guessParticles(address);
+    body.guess();
   },
 
   finish(body: ParticleBody): void {

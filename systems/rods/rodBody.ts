@@ -7,6 +7,7 @@ import { MessageLayout as Message, RodLayout as Layout } from '../../kernels/gen
 import type { ContactLayer } from '../contact/layer.js';
 import type { Pose } from '../gameBody.js';
 import { ParticleBody, type ParticleShape } from '../particles/particleBody.js';
+import { AIR_DENSITY } from '../particles/wind.js';
 import { resetFrames, spinFrames, turnFrames } from './frames.js';
 import type { RodStuff } from './section.js';
 import { storeStrands } from './storedStrands.js';
@@ -38,12 +39,15 @@ export class RodBody extends ParticleBody {
     readonly rods: RodShape,
     readonly stuff: RodStuff,
     readonly rodKind: RodKind,
+    structBytes: number = Layout.byteLength,
   ) {
-    super(layer, shape, Layout.byteLength);
+    super(layer, shape, structBytes);
     const { heap, kernels } = layer.context;
     this.kind = rodKind.name;
     heap.setInts(this.address, Layout, { isRod: 1, isHair: Number(rodKind.isHair), impulses: this.allocateVectors() });
     heap.setFloat(this.address + Layout.tolerance, rodKind.tolerance);
+    heap.setFloat(this.address + Layout.airDrag, (AIR_DENSITY * stuff.airDrag) / 2);
+    this.catchesAir = stuff.airDrag > 0;
     storeStrands(this);
     kernels.setRodHooks(this.address);
   }

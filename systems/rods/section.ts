@@ -7,6 +7,8 @@ export interface RodStuff {
   bendModulus: number;
   twistModulus: number;
   density: number;
+  /** The drag coefficient across it. */
+  airDrag: number;
 }
 
 export const edgeRadius = ({ radii, next }: RodShape, node: number): number => (radii[node] + radii[next[node]]) / 2;

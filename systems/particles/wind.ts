@@ -1,9 +1,12 @@
-// The wind of one physics world, sampled at the nodes of each cloth before a step.
+// The wind of one physics world, sampled at the nodes of each cloth and rod before a step.
 import { type Vector, ZERO, dot, length, scale, set, vector } from '../../geometry/vectors.js';
-import { BreezeLayout as Breeze, ClothLayout as Layout } from '../../kernels/generated.js';
+import { BreezeLayout as Breeze, ParticlesLayout as Layout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { GAME_ORDER } from '../schedule.js';
-import { ClothBody } from './clothBody.js';
+import { ParticleBody } from './particleBody.js';
+
+/** kg/m³. */
+export const AIR_DENSITY = 1.2;
 
 export interface Gusts {
   velocity: Vector;
@@ -44,7 +47,7 @@ export class Wind {
   set(source: Gusts | Field | undefined): void {
     this.source = source;
     for (const body of this.layer.bodies) {
-      if (!(body instanceof ClothBody) || !body.catchesAir) continue;
+      if (!(body instanceof ParticleBody) || !body.catchesAir) continue;
       this.layer.sleep.wake(body);
       if (!source) body.leaveAir();
     }
@@ -66,7 +69,7 @@ export class Wind {
       );
     for (let i = 0; i < bodies.length; i++) {
       const body = bodies[i];
-      if (!(body instanceof ClothBody) || !body.catchesAir || body.isAsleep || !body.isEnabled) continue;
+      if (!(body instanceof ParticleBody) || !body.catchesAir || body.isAsleep || !body.isEnabled) continue;
       body.enterAir();
       if (isField) this.sampleField(body, source);
       else this.sampleGusts(body, source);
@@ -75,7 +78,7 @@ export class Wind {
     }
   }
 
-  private sampleField(body: ClothBody, field: Field): void {
+  private sampleField(body: ParticleBody, field: Field): void {
     const { heap } = this.layer.context;
     for (let node = 0; node < body.nodeCount; node++) {
       field(body.nodeAt(node, point), scale(ZERO, 0, wind), this.seconds);
@@ -85,7 +88,7 @@ export class Wind {
     }
   }
 
-  private sampleGusts(body: ClothBody, { velocity, gusts, gustSize }: Gusts): void {
+  private sampleGusts(body: ParticleBody, { velocity, gusts, gustSize }: Gusts): void {
     const { heap, kernels } = this.layer.context;
     const { f32 } = heap;
     const breeze = kernels.breezeAddress();
