@@ -88,6 +88,15 @@ function measureStrand(shape: RodShape, { first, count, isClosed }: Strand): voi
   }
 }
 
+export function linkStrands(nodeCount: number, strands: Strand[]): Pick<RodShape, 'previous' | 'next'> {
+  const [previous, next] = [-1, 1].map((step) => new Int32Array(nodeCount).map((_, node) => node + step));
+  for (const { first, count, isClosed } of strands) {
+    previous[first] = isClosed ? first + count - 1 : -1;
+    next[first + count - 1] = isClosed ? first : -1;
+  }
+  return { previous, next };
+}
+
 /** Rods that are at rest as they are given. No edge may be of zero length. */
 export function shapeRods(positions: Float64Array, radii: Float64Array, strands: Strand[]): RodShape {
   const count = radii.length;
@@ -95,8 +104,7 @@ export function shapeRods(positions: Float64Array, radii: Float64Array, strands:
     positions,
     radii,
     strands,
-    previous: new Int32Array(count).map((_, node) => node - 1),
-    next: new Int32Array(count).map((_, node) => node + 1),
+    ...linkStrands(count, strands),
     directors: new Float64Array(3 * count),
     twists: new Float64Array(count),
     restLengths: new Float64Array(count),
@@ -104,12 +112,7 @@ export function shapeRods(positions: Float64Array, radii: Float64Array, strands:
     restTwists: new Float64Array(count),
     hinges: new Uint8Array(count),
   };
-  for (const strand of strands) {
-    const last = strand.first + strand.count - 1;
-    shape.previous[strand.first] = strand.isClosed ? last : -1;
-    shape.next[last] = strand.isClosed ? strand.first : -1;
-    measureStrand(shape, strand);
-  }
+  for (const strand of strands) measureStrand(shape, strand);
   return shape;
 }
 

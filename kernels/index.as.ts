@@ -47,7 +47,10 @@ export { prepareProp, setPropHooks } from './props/prop.as';
 export { drawProp } from './props/skin.as';
 
 export { aimClamps, clampAttachment, setRodHooks, turnClamps } from './rods/clamps.as';
+export { drawRod } from './rods/drawing.as';
 export { finishRod } from './rods/newton.as';
+export { setRopeHooks } from './rods/tension.as';
+export { seatWinch, turnWinch } from './rods/winch.as';
 
 export { drawFollowers } from './hair/followers.as';
 export { carryStrands, seatStrands, turnClampsWithSkin } from './hair/roots.as';

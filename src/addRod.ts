@@ -1,12 +1,15 @@
 import { addComponent } from 'bitecs';
-import { twistRods } from '../geometry/rodShape.js';
-import { RodBody, SINGLE_ROD } from '../systems/rods/rodBody.js';
+import { type RodShape, twistRods } from '../geometry/rodShape.js';
+import type { ParticleShape } from '../systems/particles/particleBody.js';
+import { addReserve } from '../systems/rods/editedShape.js';
+import { RopeBody } from '../systems/rods/ropeBody.js';
 import { sagReports } from '../systems/sagReport.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkFlag, checkOptions, checkRange, refuse } from './checks.js';
 import { type Physics, engineOf } from './engine.js';
 import { checkFinite, checkLength, checkScale, scalePositions } from './meshChecks.js';
 import { type RodMaterial, checkRodMaterial } from './rodMaterials.js';
+import { checkWindable } from './ropes.js';
 import { type SagFreeStrands, freeStrandsOfSag } from './sagFreeStrands.js';
 import { checkRadii, strandShapeOf } from './strandShape.js';
 
@@ -24,19 +27,31 @@ export interface RodOptions extends BodyOptions {
   twist?: number;
   /** Makes it hold the given shape under gravity, by its pins. See `getSagReport`. Default false. */
   sagFree?: SagFreeStrands;
+  /** How much more is wound on a drum at its first point, for `setWinch` to pay out, m. The drum has its weight. Default 0. */
+  reserve?: number;
 }
 
 const CALL = 'addRod';
-const OPTIONS = ['points', 'radius', 'material', 'closed', 'straight', 'twist', 'sagFree', ...BODY_OPTIONS];
+const OPTIONS = ['points', 'radius', 'material', 'closed', 'straight', 'twist', 'sagFree', 'reserve', ...BODY_OPTIONS];
 const MAX_POINTS = 20_000;
 /** It stands in for still air. */
 const DRAG = 0.5;
 
+/** Returns how many segments it takes. They are about as long as the first. */
+function checkReserve(reserve: number, shape: ParticleShape, rods: RodShape): number {
+  if (reserve === 0) return 0;
+  const [segment, room] = [rods.restLengths[0], MAX_POINTS - rods.radii.length];
+  const wayOut = `It is in metres, and is made of segments like the first. A rod may have ${MAX_POINTS} points.`;
+  checkRange(CALL, 'reserve', reserve, segment / 4, segment * room, wayOut);
+  checkWindable(CALL, rods.strands[0].isClosed, shape.pinned.includes(1));
+  return Math.max(Math.round(reserve / segment), 1);
+}
+
 /** Makes a rope, a cable or any other elastic rod, and returns its entity. */
 export function addRod(physics: Physics, options: RodOptions): number {
-  const { layer, world, components } = engineOf(CALL, physics);
+  const { layer, attachments, world, components } = engineOf(CALL, physics);
   checkOptions(CALL, 'options', options, OPTIONS);
-  const { points, closed = false, straight = false, twist = 0 } = options;
+  const { points, closed = false, straight = false, twist = 0, reserve = 0 } = options;
   checkLength(CALL, 'points', points, 3, MAX_POINTS, 'Use fewer, or join several rods with attach.');
   checkFinite(CALL, 'points', points);
   const count = points.length / 3;
@@ -57,7 +72,9 @@ export function addRod(physics: Physics, options: RodOptions): number {
   if (options.sagFree && (straight || twist))
     refuse(CALL, 'sagFree must not go with straight or twist', 'both', 'Each sets the rest shape, so choose one.');
   const report = freeStrandsOfSag(CALL, physics, options.sagFree, { shape, rods, stuff }, launch);
-  const body = new RodBody(layer, shape, rods, stuff, SINGLE_ROD);
+  const reserveCount = checkReserve(reserve, shape, rods);
+  if (reserveCount > 0) addReserve(shape, rods, reserve, reserveCount);
+  const body = new RopeBody(layer, shape, rods, stuff, attachments, reserveCount);
   if (report) sagReports.set(body, report);
   return body.enter(launch, (entity) => addComponent(world, entity, components.Rod));
 }

@@ -80,3 +80,11 @@ export function checkRotation(call: string, name: string, value: Quaternion): Qu
   if (value && Math.abs(dot(value, value) + value.w * value.w - 1) < 0.01) return normalizeQuaternion(value);
   return refuse(call, `${name} must be a unit quaternion`, show(value), 'No rotation is { x: 0, y: 0, z: 0, w: 1 }.');
 }
+
+/** Returns a copy of its corners. */
+export function checkBlade(call: string, blade: readonly Vector[]): Vector[] {
+  const wayOut = 'For a sword, pass [oldHilt, oldTip, tip, hilt].';
+  if (!Array.isArray(blade) || blade.length < 3 || blade.length > 4)
+    refuse(call, 'blade must be an array of 3 or 4 points', show(blade), wayOut, TypeError);
+  return Array.from(blade, (corner, index) => checkVector(call, `blade[${index}]`, corner));
+}

@@ -2,7 +2,7 @@
 import type { Vector } from '../geometry/vectors.js';
 import { ClothBody } from '../systems/cloth/clothBody.js';
 import { cut } from '../systems/cloth/cutting.js';
-import { checkVector, refuse, show } from './checks.js';
+import { checkBlade, refuse, show } from './checks.js';
 import { type Physics, softBodyOf } from './engine.js';
 
 function clothOf(call: string, physics: Physics, entity: number): ClothBody {
@@ -18,15 +18,7 @@ function clothOf(call: string, physics: Physics, entity: number): ClothBody {
  */
 export function cutCloth(physics: Physics, entity: number, blade: readonly Vector[]): number {
   const body = clothOf('cutCloth', physics, entity);
-  if (!Array.isArray(blade) || blade.length < 3 || blade.length > 4)
-    refuse(
-      'cutCloth',
-      'blade must be an array of 3 or 4 points',
-      show(blade),
-      'For a sword, pass [oldHilt, oldTip, tip, hilt].',
-      TypeError,
-    );
-  const corners = Array.from(blade, (corner, index) => checkVector('cutCloth', `blade[${index}]`, corner));
+  const corners = checkBlade('cutCloth', blade);
   if (body.shape.drawn)
     refuse(
       'cutCloth',

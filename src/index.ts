@@ -40,6 +40,7 @@ export {
   teleport,
 } from './commands.js';
 export type { MeshData } from './meshChecks.js';
+export { cutRod, getLength, getTension, setWinch } from './ropes.js';
 export { type RodMaterial, rodMaterials } from './rodMaterials.js';
 export { type BoneColliderOptions, type SkeletonOptions, addBoneCollider, addSkeleton, setBones } from './skeleton.js';
 export type { TetData } from './solidGeometry.js';
@@ -48,7 +49,14 @@ export { addSystem, afterRigidStep, beforeRigidStep, step } from './step.js';
 export type { Components } from '../components/index.js';
 export type { Quaternion, Vector } from '../kernels/values.js';
 export type { BudgetReport } from '../systems/budget/report.js';
-export type { BreakEvent, ContactEvent, PhysicsEvent, RigidityEvent, TearEvent } from '../systems/contact/touches.js';
+export type {
+  BreakEvent,
+  ContactEvent,
+  PhysicsEvent,
+  RigidityEvent,
+  SnapEvent,
+  TearEvent,
+} from '../systems/contact/touches.js';
 export type { BodyState, Pose, Surface } from '../systems/gameBody.js';
 export type { SagReport } from '../systems/sagReport.js';
 export type { Phase } from '../systems/schedule.js';

@@ -3,7 +3,7 @@ import { Buffer } from '../host.as';
 import { Ints, exists, nothing } from '../math/arrays.as';
 import { boxesOverlap, dot, getX, getZ, larger, length, splat, zero } from '../math/lanes.as';
 import { collideRodEdges } from '../rods/colliders.as';
-import { isHeld } from '../rods/rod.as';
+import { Rod, isHeld } from '../rods/rod.as';
 import { Body } from './body.as';
 import { Collider, Core, probeCollider } from './collider.as';
 import { Grip, commitConstraint, isKnown, lastStepsConstraint } from './constraint.as';
@@ -64,7 +64,7 @@ function addVertexContact(body: Body, vertex: i32, collider: Collider, face: i32
 function collideVertices(body: Body, collider: Collider): void {
   const rigid = collider.body, rotation = collider.rotation, spacing = body.surface.spacing;
   const origin = collider.localOrigin(body), offset = rigid.offsetTo(body);
-  for (let v = 0, count = body.surface.vertexCount; v < count; v++) {
+  for (let v = body.isRod ? changetype<Rod>(body).wound : 0, count = body.surface.vertexCount; v < count; v++) {
     const p = origin + rotation.transposeTimes(body.starts[v]), fromRigid = offset + body.starts[v];
     const reach = length(body.moves[v] - rigid.rigidMove(fromRigid)) + pair.slack + pair.skin;
     if (!probeCollider(collider, p, larger(reach, RECOVERY_DEPTH * spacing)) || probe.distance > reach) continue;

@@ -3,6 +3,7 @@ import { Body } from '../contact/body.as';
 import { lineariseRigidConstraints, sweepRigidConstraints } from '../contact/solver.as';
 import { exists } from '../math/arrays.as';
 import { beginRods, braceForRods, finishRods, hasFailed, solveRods } from '../rods/island.as';
+import { snapOverloaded } from '../rods/tension.as';
 import { beginSheets, finishSheets, solveSheets } from '../sheets/sheets.as';
 import { keepOutOfLimbs } from './limbs.as';
 import { Particles, beginSubsteps, endSubstep, endSubsteps, runHook } from './particles.as';
@@ -36,6 +37,7 @@ export function runSubsteps(root: Body): void {
   let substeps = 1;
   for (let body = particlesFrom(root); exists(body); body = particlesAfter(body)) substeps = max(substeps, max(body.wantedSubsteps, exists(root.nextInIsland) ? body.companySubsteps : 0));
   for (runEvenSubsteps(root, substeps); hasFailed && substeps <= MOST_TO_RETRY; runEvenSubsteps(root, substeps)) substeps *= 3;
+  while (snapOverloaded(root)) runEvenSubsteps(root, substeps);
 }
 
 function runEvenSubsteps(root: Body, substeps: i32): void {

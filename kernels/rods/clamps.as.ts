@@ -32,7 +32,7 @@ export function orientationOf(frame: usize): v128 {
 
 /** Makes an attachment hold the edge at its node as it now is. Takes the far body's rotation (u). */
 export function clampAttachment(attachment: Attachment): void {
-  const end = attachment.end(0), rod = changetype<Rod>(end.body), held = i32x4.extract_lane(end.nodes, 0), node = rod.nexts[held] < 0 ? held - 1 : held;
+  const end = attachment.end(0), rod = changetype<Rod>(end.body), held = max(i32x4.extract_lane(end.nodes, 0), rod.wound), node = rod.nexts[held] < 0 ? held - 1 : held;
   const tangent = normalized(rod.nodes[rod.nexts[node]] - rod.nodes[node]);
   attachment.frame = compose(conjugate(messageAddress().u), orientationFrom(directorAlong(frameLane(rod.frames, rod.places[node]), tangent), tangent));
   attachment.clamps = 1;

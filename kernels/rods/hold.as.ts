@@ -55,6 +55,7 @@ export class Spot {
   }
 
   put(rod: Rod, node: i32, share: f32): void {
+    if (node < rod.wound) return this.put(rod, rod.wound, 0);
     const place = rod.places[node], next = rod.nexts[node];
     this.batch = element(rod.slots, place >> 1).batch;
     this.index = (place >> 1) - this.batch.first;

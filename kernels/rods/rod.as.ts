@@ -129,6 +129,14 @@ export class Rod extends Particles {
   /** Of the last step: the most that an edge swung, rad, and whether any solve ran out of iterations. */
   turning: f32;
   hasStruggled: i32;
+  /** A single rod's `Winch`, or 0, and the last node that is on its drum. */
+  winch: usize;
+  wound: i32;
+  /** Of each edge of a single rod, N: the mean over the last step, and what snaps it, if anything does. */
+  tensions: Floats;
+  strengths: Floats;
+  /** The edge that has snapped in this step, or −1. */
+  snapped: i32;
 }
 
 /** @inline */

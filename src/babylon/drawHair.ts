@@ -8,7 +8,7 @@ import { Ribbons } from '../../geometry/ribbons.js';
 import { HairBody } from '../../systems/hair/hairBody.js';
 import { checkOptions, checkRange, refuse, show } from '../checks.js';
 import { type Physics, softBodyOf } from '../engine.js';
-import { fitBounds } from './drawSprings.js';
+import { fitBounds } from './strandMesh.js';
 
 export interface RibbonOptions {
   /** At the root, m. Default: the strands' largest diameter. 0 draws lines, a pixel wide and unlit, as a LinesMesh. */

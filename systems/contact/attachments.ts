@@ -17,7 +17,7 @@ import {
 } from '../../geometry/vectors.js';
 import { AttachmentEndLayout as End, AttachmentLayout as Layout, BodyLayout as Body } from '../../kernels/generated.js';
 import type { ContactLayer } from './layer.js';
-import type { MaterialPoint, Participant, SoftBody } from './types.js';
+import type { MaterialPoint, Part, Participant, SoftBody } from './types.js';
 
 export type Target =
   | { kind: 'world'; point: Vector }
@@ -147,6 +147,29 @@ export class Attachments implements Participant {
   /** Puts a point of the world at `goal` at once. */
   place(link: Link, goal: Vector): void {
     this.layer.context.heap.setPosition(link.carrier! + Body.originX, copy(goal, link.goal));
+  }
+
+  /** Follows a part whose nodes have been given new numbers. */
+  renumber(part: Part, numbers: ArrayLike<number>): void {
+    const { heap } = this.layer.context;
+    for (const { address, point } of this.links) {
+      for (const end of [address + FIRST_END, address + SECOND_END]) {
+        if (heap.getInt(end + End.body) !== part.address) continue;
+        for (let at = end + End.nodes; at < end + End.nodes + 16; at += 4) heap.setInt(at, numbers[heap.getInt(at)]);
+      }
+      if (point.part === part) point.nodes = Array.from(point.nodes, (node) => numbers[node]);
+    }
+  }
+
+  /** The lowest node of a part, above `after`, that an attachment holds, or else `limit`. */
+  nextHeld(part: Part, after: number, limit: number): number {
+    const { heap } = this.layer.context;
+    for (let i = 0; i < 2 * this.links.length; i++) {
+      const end = this.links[i >> 1].address + (i & 1 ? SECOND_END : FIRST_END);
+      const node = heap.getInt(end + End.nodes);
+      if (heap.getInt(end + End.body) === part.address && node > after && node < limit) limit = node;
+    }
+    return limit;
   }
 
   wakeDisturbed(): void {

@@ -37,6 +37,15 @@ export interface TearEvent {
   length: number;
 }
 
+/** A rod snapped or was cut, and has two more vertices. A cut is reported with the next step. */
+export interface SnapEvent {
+  type: 'snap';
+  entity: number;
+  point: Vector;
+  /** The new ends: that on the side of the rod's earlier points, and the other. */
+  vertices: [number, number];
+}
+
 /** A solid became wholly elastic, partly rigid or wholly rigid. */
 export interface RigidityEvent {
   type: 'rigidity';
@@ -44,7 +53,7 @@ export interface RigidityEvent {
   state: 'elastic' | 'mixed' | 'rigid';
 }
 
-export type PhysicsEvent = ContactEvent | BreakEvent | TearEvent | RigidityEvent;
+export type PhysicsEvent = ContactEvent | BreakEvent | TearEvent | SnapEvent | RigidityEvent;
 
 /** A soft body or a collider. */
 export interface Owner {
@@ -65,7 +74,7 @@ export class Touches {
   /** The events of this frame. */
   events: PhysicsEvent[] = [];
   /** Breaks that have yet to be reported. One can happen between steps, when no frame is collecting events. */
-  readonly breaks: (BreakEvent | TearEvent)[] = [];
+  readonly breaks: (BreakEvent | TearEvent | SnapEvent)[] = [];
   private readonly owners = new Map<number, Owner>();
   private readonly all: Touch[] = [];
   private readonly byBody = new WeakMap<SoftBody, Touch[]>();

@@ -1,4 +1,5 @@
 // The heap arrays of a body that have an entry for each node, and so must grow when it tears.
+import { pick } from '../../geometry/rodEdits.js';
 import type { Arena } from '../../kernels/heap.js';
 
 /** Before entry 0, for the padding lanes of batches to name. */
@@ -45,5 +46,15 @@ export class NodeArrays {
       heap.i32.copyWithin((first + bytes * count) >> 2, from, from + (bytes >> 2));
     }
     this.count++;
+  }
+
+  /** Makes each entry a copy of the one that `sources` names. There may be more than before. */
+  rearrange(sources: number[]): void {
+    const { heap } = this.arena;
+    while (this.count < sources.length) this.append(0);
+    for (const { fields, bytes } of this.arrays) {
+      const first = heap.getInt(fields[0]) >> 2;
+      heap.i32.set(pick(heap.i32.subarray(first, first + (bytes >> 2) * this.count), this.count, sources), first);
+    }
   }
 }

@@ -209,6 +209,12 @@ export abstract class ParticleBody implements GameBody, Part {
     this.layer.context.kernels.guessParticles(this.address);
   }
 
+  /** Runs the kernel that writes its drawn vertices, and returns their address. */
+  draw(drawing: number): number {
+    const { kernels } = this.layer.context;
+    return (this.shape.drawn ? kernels.drawRiders : kernels.drawParticles)(this.address, drawing);
+  }
+
   get nodeCount(): number {
     return this.shape.masses.length;
   }

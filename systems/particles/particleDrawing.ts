@@ -49,7 +49,7 @@ export class ParticleDrawing {
   follow(slid: SlidVertex[]): void {
     const { drawn, address } = this;
     const { arena, shape } = this.body;
-    const { nodes, sources } = shape.vertices;
+    const { nodes, indices, sources } = shape.vertices;
     for (const field of ['triangles', 'nodes', 'sides', 'slides'] as const)
       arena.free(arena.heap.getInt(address + DrawingLayout[field]));
     this.store(slid);
@@ -57,6 +57,7 @@ export class ParticleDrawing {
     this.latest = lengthen(this.latest, 3 * nodes.length);
     drawn.positions = lengthen(drawn.positions, 3 * nodes.length);
     drawn.normals = lengthen(drawn.normals, 3 * nodes.length);
+    drawn.indices = indices;
     drawn.sources = sources;
     this.poseVersion = -1;
   }
@@ -70,8 +71,7 @@ export class ParticleDrawing {
     this.blend = blend;
     body.wearer?.prepareDrawing(blend);
     heap.f32[(kernels.messageAddress() + Message.u) >> 2] = blend;
-    const draw = body.shape.drawn ? kernels.drawRiders : kernels.drawParticles;
-    const first = draw(body.address, this.address) >> 2;
+    const first = body.draw(this.address) >> 2;
     const count = drawn.positions.length;
     drawn.positions.set(heap.f32.subarray(first, first + count));
     drawn.normals.set(heap.f32.subarray(first + count + 1, first + 2 * count + 1));

@@ -16,14 +16,13 @@ export function wingEdge(triangles: Uint32Array, edges: EdgeTable, edge: number,
   out[at + 3] = triangles[nextCorner(nextCorner(edges.last[edge]))];
 }
 
-/** Every node is a vertex of it, and it has two sides. */
-export function storeSheet(
+/** Gives a surface its edges, and returns a tree of its triangles. */
+export function storeTriangles(
   arena: Arena,
-  shape: ParticleShape,
+  surface: number,
+  { rest, triangles }: ParticleShape,
   edges: EdgeTable,
-  radius: number,
-): { surface: number; tree: number } {
-  const { rest, triangles, spacing, thickness } = shape;
+): number {
   const { heap } = arena;
   const winged = new Int32Array(4 * edges.count);
   const ownEdges = new Int32Array(triangles.length).fill(-1);
@@ -35,19 +34,33 @@ export function storeSheet(
     subtract(pointAt(rest, winged[4 * edge], from), pointAt(rest, winged[4 * edge + 1], to), from);
     longestEdge = Math.max(longestEdge, length(from));
   }
-  const surface = arena.allocate(SurfaceLayout.byteLength);
   heap.setInts(surface, SurfaceLayout, {
-    isSheet: 1,
     vertexCount: rest.length / 3,
-    points: arena.ints(new Int32Array(rest.length / 3).map((_, node) => node)),
-    restPositions: arena.vectors(rest.map((value, i) => value - rest[i % 3])),
     edges: arena.ints(winged),
     edgeCount: edges.count,
     ownEdges: arena.ints(ownEdges),
   });
-  heap.setFloat(surface + SurfaceLayout.spacing, spacing);
   heap.setFloat(surface + SurfaceLayout.longestEdge, longestEdge);
+  return allocateTree(arena, finish(storeTopology(arena, rest, triangles)));
+}
+
+/** Every node is a vertex of it, and it has two sides. */
+export function storeSheet(
+  arena: Arena,
+  shape: ParticleShape,
+  edges: EdgeTable,
+  radius: number,
+): { surface: number; tree: number } {
+  const { rest, spacing, thickness } = shape;
+  const { heap } = arena;
+  const surface = arena.allocate(SurfaceLayout.byteLength);
+  heap.setInts(surface, SurfaceLayout, {
+    isSheet: 1,
+    points: arena.ints(new Int32Array(rest.length / 3).map((_, node) => node)),
+    restPositions: arena.vectors(rest.map((value, i) => value - rest[i % 3])),
+  });
+  heap.setFloat(surface + SurfaceLayout.spacing, spacing);
   heap.setFloat(surface + SurfaceLayout.radius, radius);
   heap.setFloat(surface + SurfaceLayout.skin, thickness);
-  return { surface, tree: allocateTree(arena, finish(storeTopology(arena, rest, triangles))) };
+  return { surface, tree: storeTriangles(arena, surface, shape, edges) };
 }

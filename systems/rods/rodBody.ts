@@ -74,6 +74,10 @@ export class RodBody extends ParticleBody {
     this.layer.context.kernels.finishRod(this.address);
   }
 
+  override draw(drawing: number): number {
+    return this.layer.context.kernels.drawRod(this.address, drawing);
+  }
+
   override launch(velocity: Vector, angularVelocity: Vector): void {
     super.launch(velocity, angularVelocity);
     spinFrames(this, angularVelocity);

@@ -62,21 +62,35 @@ function arcsOf({ strands, restLengths }: RodShape): Float64Array {
   return arcs;
 }
 
-/** Strands of like length share a batch. A ring must be a body's only strand. The frames are left blank. */
+/** Strands of like length share a batch. A single rod's first is alone, as a winch may shorten it. */
+function batchesOf({ rods, rodKind }: RodBody): Strand[][] {
+  const batches = rodKind.isHair ? [] : [[rods.strands[0]]];
+  const rest = rods.strands.slice(batches.length).sort((a, b) => b.count - a.count);
+  for (let at = 0; at < rest.length; at += 2) batches.push(rest.slice(at, at + 2));
+  return batches;
+}
+
+const STORED = ['batches', 'slots', 'frames', 'nextFrames', 'places', 'nexts', 'radii', 'arcs', 'clamps'] as const;
+
+export function freeStrands({ arena, address }: RodBody): void {
+  for (const field of STORED) arena.free(arena.heap.getInt(address + Layout[field]));
+}
+
+/** A ring must be a body's only strand. The frames are left blank. */
 export function storeStrands(body: RodBody): void {
   const { arena, address, rods, nodeCount } = body;
   const { heap } = arena;
   const isPinned = new Uint8Array(nodeCount);
   for (const node of body.shape.pinned) isPinned[node] = 1;
-  const strands = [...rods.strands].sort((a, b) => b.count - a.count);
-  const batchCount = Math.ceil(strands.length / 2);
-  const slotCount = strands.reduce((sum, strand, index) => sum + (index & 1 ? 0 : slotCountOf(strand) + 1), 0);
+  const pairs = batchesOf(body);
+  const batchCount = pairs.length;
+  const slotCount = pairs.reduce((sum, [longer]) => sum + slotCountOf(longer) + 1, 0);
   const [batches, slots] = [arena.allocate(batchCount * Batch.byteLength), arena.allocate(slotCount * Slot.byteLength)];
   const places = new Int32Array(nodeCount);
 
   for (let b = 0, first = 0; b < batchCount; b++) {
     const batch = batches + b * Batch.byteLength;
-    const lanes = strands.slice(2 * b, 2 * b + 2);
+    const lanes = pairs[b];
     const count = slotCountOf(lanes[0]);
     heap.setInts(batch, Batch, { first, count, ringLength: lanes[0].isClosed ? lanes[0].count : 0, rod: address });
     for (let index = 0; index <= count; index++) {
@@ -105,7 +119,7 @@ export function storeStrands(body: RodBody): void {
     radii: arena.floats(rods.radii),
     arcs: arena.floats(arcsOf(rods)),
   });
-  const circuit = strands[0].isClosed ? rods.restLengths.reduce((sum, each) => sum + each) : Infinity;
+  const circuit = rods.strands[0].isClosed ? rods.restLengths.reduce((sum, each) => sum + each) : Infinity;
   heap.setFloat(address + Layout.circuit, circuit);
   storeClamps(body, isPinned);
 }
