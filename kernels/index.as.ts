@@ -4,6 +4,7 @@ export { messageAddress } from './message.as';
 
 export { addAttachment, fixSeparation, measurePull } from './contact/attachments.as';
 export { aimSurface, clearBodyStep } from './contact/body.as';
+export { locateConstraint, preloadConstraint } from './contact/preloads.as';
 export { constraintAt, constraintCount, resetConstraints, stopWarmStarting } from './contact/constraint.as';
 export { pairAddress } from './contact/contacts.as';
 export { measureClearance } from './contact/faceContacts.as';

@@ -3,11 +3,14 @@ import { type Vector, length, normalize } from '../geometry/vectors.js';
 import { chooseGrain, weave } from '../geometry/weave.js';
 import { ClothBody } from '../systems/cloth/clothBody.js';
 import { checkChamber, checkPressure } from './air.js';
+import { prestressCloth } from '../systems/cloth/prestress.js';
+import { SagFreeStart } from '../systems/sag/sagFreeStart.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkOptions, checkVector, refuse, show } from './checks.js';
 import { type ClothMaterial, checkFabric } from './clothMaterials.js';
 import { CheckedClothMeshes, type ClothMeshes } from './clothMeshes.js';
 import { CheckedSkin, type ClothSkin } from './clothSkin.js';
+import { checkSagFree } from './checkSagFree.js';
 import { type Physics, engineOf } from './engine.js';
 import { checkScale } from './meshChecks.js';
 import { sheetShapeOf } from './sheetShape.js';
@@ -23,6 +26,8 @@ export interface ClothOptions extends ClothMeshes, BodyOptions {
   skin?: ClothSkin;
   /** Fills a closed mesh with gas, at this many pascals above the air's while it has the mesh's volume. A party balloon has about 1,000. */
   pressure?: number;
+  /** Makes it hold the shape that it is given, under gravity and against what it touches in its first step. See `getSagReport`. Default false. */
+  sagFree?: boolean;
 }
 
 const CALL = 'addCloth';
@@ -35,6 +40,7 @@ const OPTIONS = [
   'thickness',
   'skin',
   'pressure',
+  'sagFree',
   ...BODY_OPTIONS,
 ];
 /** It stands in for the losses in the threads, and for still air. */
@@ -48,7 +54,8 @@ function checkGrain(grain: Vector): Vector {
 
 /** Makes a cloth or a shell, and returns its entity. Remove it with bitECS's `removeEntity(physics.world, entity)`. */
 export function addCloth(physics: Physics, options: ClothOptions): number {
-  const { layer, world, components } = engineOf(CALL, physics);
+  const engine = engineOf(CALL, physics);
+  const { layer, world, components } = engine;
   checkOptions(CALL, 'options', options, OPTIONS);
   const fabric = checkFabric(CALL, options.material ?? {});
   const meshes = new CheckedClothMeshes(CALL, options, fabric.tearStrain);
@@ -65,6 +72,9 @@ export function addCloth(physics: Physics, options: ClothOptions): number {
     thickness: options.thickness,
     areaDensity: fabric.areaDensity,
   });
+  const sagFree = (fabric.hasRestAngles = checkSagFree(CALL, options.sagFree, shape.masses.length));
+  if (sagFree && (skin || options.pressure !== undefined))
+    refuse(CALL, 'sagFree must not go with skin or pressure', 'both', 'Those hold a cloth in shape by themselves.');
   shape.drawn = meshes.riding(scale);
   const chamber = options.pressure === undefined ? undefined : checkChamber(CALL, shape);
   const pressure = chamber ? checkPressure(CALL, options.pressure!, shape, chamber) : 0;
@@ -75,5 +85,8 @@ export function addCloth(physics: Physics, options: ClothOptions): number {
   return body.enter(launch, (entity) => {
     addRow(world, entity, components.Cloth, { pressure });
     skin?.addComponent(entity);
+    if (!sagFree) return;
+    engine.subject(SagFreeStart).add(entity, prestressCloth);
+    body.onTopologyChange.push(() => engine.subject(SagFreeStart).restart(entity));
   });
 }

@@ -9,8 +9,11 @@ import type { SolidRecipe } from '../systems/solids/solidBody.js';
 import { Solids } from '../systems/solids/solids.js';
 import { acquireMaterial } from '../systems/solids/storedMaterial.js';
 import { StoredShape } from '../systems/solids/storedShape.js';
+import { prestressSolid } from '../systems/solids/prestress.js';
+import { SagFreeStart } from '../systems/sag/sagFreeStart.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkOptions, checkRange, refuse, show } from './checks.js';
+import { checkSagFree } from './checkSagFree.js';
 import { type Engine, type Physics, engineOf } from './engine.js';
 import type { MeshData } from './meshChecks.js';
 import { type SolidMaterial, checkMaterial } from './materials.js';
@@ -35,10 +38,12 @@ export interface SolidOptions extends BodyOptions {
   targetTets?: number;
   /** Multiplies Young's modulus, by 0.001 to 1000: a number for each of `tets`, or a function of a point of the mesh as given. */
   stiffnessScale?: ArrayLike<number> | ((point: Vector) => number);
+  /** Makes it hold the shape that it is given, under gravity and against what it touches in its first step. See `getSagReport`. Default false. */
+  sagFree?: boolean;
 }
 
 const CALL = 'addSolid';
-const OPTIONS = ['mesh', 'tets', 'asset', 'material', 'targetTets', 'stiffnessScale', ...BODY_OPTIONS];
+const OPTIONS = ['mesh', 'tets', 'asset', 'material', 'targetTets', 'stiffnessScale', 'sagFree', ...BODY_OPTIONS];
 
 const checkStiffness = (factor: number): number =>
   checkRange(CALL, 'each stiffnessScale', factor, 1e-3, 1e3, 'It multiplies youngModulus: 1 leaves it as it is.');
@@ -148,6 +153,7 @@ export function addSolid(physics: Physics, options: SolidOptions): number {
     geometry.positions,
   );
   const stiffnessScale = checkStiffnessScale(options.stiffnessScale, geometry);
+  const sagFree = checkSagFree(CALL, options.sagFree);
 
   const { kind, targetTets, scale, indices, positions, normals, baked } = geometry;
   const shapeKey = [
@@ -160,10 +166,12 @@ export function addSolid(physics: Physics, options: SolidOptions): number {
   ];
   const order = { geometry, shapeKey, elasticity, stiffnessScale, pinned, position, rotation };
   const standIn = new PendingSolid(shapeKey, () => drawAtRest(geometry, order));
-  return engine.subject(Solids).add(prepareRecipe(engine, order), settings, standIn, (body) => {
+  const entity = engine.subject(Solids).add(prepareRecipe(engine, order), settings, standIn, (body) => {
     body.launch(velocity, angularVelocity);
     for (const { vertex, rest } of body.recipe.pins.swinging) {
       engine.attachments.add(body.pointOf(vertex), { kind: 'world', point: add(position, rotate(rotation, rest)) });
     }
   });
+  if (sagFree) engine.subject(SagFreeStart).add(entity, prestressSolid);
+  return entity;
 }

@@ -3,8 +3,11 @@ import { withStrands } from '../geometry/strands.js';
 import { length, pointAt, subtract } from '../geometry/vectors.js';
 import { MAX_SUBSTEPS, NetworkBody, type Stepping, substepsAt } from '../systems/springs/networkBody.js';
 import { INTEGRATORS, type Integrator, type Springs, fastestOf, ratesOf } from '../systems/springs/stability.js';
+import { prestressNetwork } from '../systems/springs/prestress.js';
+import { SagFreeStart } from '../systems/sag/sagFreeStart.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkInteger, checkOptions, checkRange, refuse, show } from './checks.js';
+import { checkSagFree } from './checkSagFree.js';
 import { type Physics, engineOf } from './engine.js';
 import { checkFinite, checkIndices, checkLength, checkScale, checkSize, scalePositions } from './meshChecks.js';
 
@@ -29,6 +32,8 @@ export interface SpringsOptions extends BodyOptions {
   integrator?: Integrator;
   /** Fixes how many a step takes, from 1 to 1000. Default: enough for the integrator to be stable, and more under load. */
   substeps?: number;
+  /** Makes it hold the shape that it is given, under gravity and against what it touches in its first step. See `getSagReport`. Default false. */
+  sagFree?: boolean;
 }
 
 const CALL = 'addSprings';
@@ -43,6 +48,7 @@ const OPTIONS = [
   'thickness',
   'integrator',
   'substeps',
+  'sagFree',
   ...BODY_OPTIONS,
 ];
 const MAX_COUNT = 100_000;
@@ -149,12 +155,14 @@ function checkStepping(
 
 /** Makes a net or a web of point masses and springs, and returns its entity. */
 export function addSprings(physics: Physics, options: SpringsOptions): number {
-  const { layer, world, components, rigid } = engineOf(CALL, physics);
+  const engine = engineOf(CALL, physics);
+  const { layer, world, components, rigid } = engine;
   checkOptions(CALL, 'options', options, OPTIONS);
   const { points } = options;
   checkLength(CALL, 'points', points, 3, MAX_COUNT, 'Use a coarser network.');
   checkFinite(CALL, 'points', points);
   const count = points.length / 3;
+  const sagFree = checkSagFree(CALL, options.sagFree, count);
   const ends = checkGroups('pairs', options.pairs, 2, count);
   const faces = options.faces === undefined ? new Uint32Array(0) : checkGroups('faces', options.faces, 3, count);
   const launch = checkBodyOptions(CALL, { ...options, drag: options.drag ?? DRAG }, points);
@@ -183,5 +191,8 @@ export function addSprings(physics: Physics, options: SpringsOptions): number {
   };
   const shape = { rest, masses, triangles, pinned, vertices, spacing, thickness };
   const body = new NetworkBody(layer, shape, springs, stepping);
-  return body.enter(launch, (entity) => addComponent(world, entity, components.Springs));
+  return body.enter(launch, (entity) => {
+    addComponent(world, entity, components.Springs);
+    if (sagFree) engine.subject(SagFreeStart).add(entity, prestressNetwork);
+  });
 }

@@ -1,8 +1,11 @@
+import type { ContactLayer } from './contact/layer.js';
 import type { SoftBody } from './contact/types.js';
 
 /** How `sagFree` went. The lists count the strands of hair, or the separate pieces of a solid. Any other body is piece 0. */
 export interface SagReport {
-  /** Whether nothing is unbalanced or unstable. */
+  /** Whether the work is still to be done. A solid, a cloth or springs wait for their first step, and then for any budget. */
+  pending: boolean;
+  /** Whether it is done, and nothing is unbalanced or unstable. */
   holds: boolean;
   /** The share of its load that the worst strand or piece is left with: 0 if it is balanced, 1 if it falls freely. */
   residual: number;
@@ -12,6 +15,8 @@ export interface SagReport {
   unstable: number[];
   /** Those whose rest shape reached a limit. */
   limited: number[];
+  /** The most that any element of a solid was stiffened by, where no rest shape would do, or else 1. */
+  stiffening: number;
 }
 
 /** Of one strand or piece. */
@@ -19,11 +24,14 @@ export interface Verdict {
   residual: number;
   isUnstable: boolean;
   isLimited: boolean;
+  stiffening?: number;
 }
 
 export const BALANCED = 1e-3;
 
 export const sagReports = new WeakMap<SoftBody, SagReport>();
+/** The entities of each world that have no report yet. */
+export const awaitedBy = new WeakMap<ContactLayer, { has(entity: number): boolean }>();
 
 export function reportOf(verdicts: Verdict[]): SagReport {
   const those = (test: (verdict: Verdict) => boolean): number[] =>
@@ -31,10 +39,12 @@ export function reportOf(verdicts: Verdict[]): SagReport {
   const unbalanced = those(({ residual }) => !(residual <= BALANCED));
   const unstable = those(({ isUnstable }) => isUnstable);
   return {
+    pending: false,
     holds: unbalanced.length + unstable.length === 0,
     residual: verdicts.reduce((most, { residual }) => Math.max(most, residual), 0),
     unbalanced,
     unstable,
     limited: those(({ isLimited }) => isLimited),
+    stiffening: verdicts.reduce((most, { stiffening = 1 }) => Math.max(most, stiffening), 1),
   };
 }

@@ -13,6 +13,8 @@ export interface Fabric {
   tearStrain: number;
   airDrag: number;
   airLift: number;
+  /** Whether flat hinges are stored by their angles too, so that they can be given others. */
+  hasRestAngles?: boolean;
 }
 
 /** Substeps a second. Past the most, shear and bending are softened to what that many can bear. */

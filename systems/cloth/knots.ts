@@ -24,7 +24,7 @@ export interface Laid {
 }
 
 /** What ends at a knot that has no strand. It does nothing. */
-const GAP = { restLength: 1e9, compliance: 1e20, tension: 0 };
+export const GAP = { restLength: 1e9, compliance: 1e20, tension: 0 };
 
 const startsAfresh = (thread: Strand[], index: number): boolean => thread[index].from !== thread[index - 1]?.to;
 

@@ -59,7 +59,9 @@ export function storeBending(pattern: Pattern): StoredBending {
   hinges.aspects.forEach((aspect, hinge) => (mobilities[hinge] *= Math.min(Math.max(aspect / 3, 1), 2.5)));
   const [flat, curved]: number[][] = [[], []];
   for (let hinge = 0; hinge < hinges.count; hinge++)
-    (bends[2 * hinge] > 0 && Math.abs(bends[2 * hinge + 1]) < FLAT ? flat : curved).push(hinge);
+    (!fabric.hasRestAngles && bends[2 * hinge] > 0 && Math.abs(bends[2 * hinge + 1]) < FLAT ? flat : curved).push(
+      hinge,
+    );
   return {
     fields: { ...storeFlat(pattern, hinges, flat, mobilities), ...storeCurved(pattern, hinges, curved, mobilities) },
     rate: Math.sqrt((fabric.bending * mostOf(mobilities)) / STABLE),

@@ -29,6 +29,8 @@ const [TOLERANCE, LEAST_PROGRESS] = [1e-6, 1e-5];
 /** The first steps are taken whole: a search would stop at each limit in turn. */
 const [WHOLE_STEPS, MAX_STEPS, SHORTEST_STEP] = [20, 60, 1e-3];
 
+const scaled = new Float64Array(6);
+
 export class RestShapeFit {
   values: Float64Array;
   steps = 0;
@@ -139,13 +141,18 @@ export class RestShapeFit {
   private addNode(i: number): void {
     const { statics, compliances } = this;
     const { jacobian } = statics;
+    const at = 6 * WINDOW * i;
     for (let p = 0; p < WINDOW; p++) {
-      const end = 6 * i + (p < JOINT_WINDOW ? 6 : 1);
-      for (let q = 0; q <= p; q++) {
-        let sum = 0;
-        for (let value = 6 * i; value < end; value++)
-          sum += compliances[value] * jacobian[WINDOW * value + p] * jacobian[WINDOW * value + q];
-        statics.addEntry(i, p, q, sum);
+      if (statics.rows[4 * i + p] < 0) continue;
+      for (let k = 0; k < 6; k++) scaled[k] = compliances[6 * i + k] * jacobian[at + WINDOW * k + p];
+      for (let q = 0, from = at; q <= p; q++, from++) {
+        const ofJoint =
+          scaled[1] * jacobian[from + WINDOW] +
+          scaled[2] * jacobian[from + 2 * WINDOW] +
+          scaled[3] * jacobian[from + 3 * WINDOW] +
+          scaled[4] * jacobian[from + 4 * WINDOW] +
+          scaled[5] * jacobian[from + 5 * WINDOW];
+        statics.addEntry(i, p, q, scaled[0] * jacobian[from] + ofJoint);
       }
     }
   }
