@@ -29,6 +29,9 @@ export { relaxSolid } from './solids/relax.as';
 export { applyRestShapes, clearDents } from './solids/restShapes.as';
 export { skinSolid } from './solids/skinning.as';
 
+export { endCompliant, fillCompliantColumn, relaxCompliant, startCompliant } from './compliant/framed.as';
+export { factorStepper, keepMultipliers, prepareStepper, solveStepper } from './compliant/stepper.as';
+
 export { findNearestOnMesh } from './characters/nearest.as';
 export { aimSkin, carryVelocities, placeOnSkin, setSkin } from './characters/skin.as';
 

@@ -1,5 +1,6 @@
 import type { Elasticity } from '../systems/solids/storedMaterial.js';
 import { checkOptions, checkRange, refuse, show } from './checks.js';
+import { checkCompliant } from './compliantMaterial.js';
 
 /** Strains are those along a bar that is pulled or squeezed. */
 export interface Plasticity {
@@ -14,7 +15,7 @@ export interface Plasticity {
 export interface SolidMaterial {
   /** Stiffness, Pa, from 100 to 1e12. Jelly is about 2e4, rubber 2e6, wood 1e10. Below about density × 10 × height, a body slumps. */
   youngModulus: number;
-  /** How firmly it keeps its volume, from 0 to below 0.5. Default 0.3. Past 0.47, a coarse body also bends too stiffly. */
+  /** How firmly it keeps its volume, from 0 to below 0.5, or to 0.5 if `integrator` is 'compliant'. Default 0.3. Past 0.47, a coarse body also bends too stiffly. */
   poissonRatio?: number;
   /** kg/m³. Default 1000, as water. */
   density?: number;
@@ -24,6 +25,8 @@ export interface SolidMaterial {
   model?: 'corotated' | 'neo-hookean';
   /** Makes it keep its dents, and its volume. Default: none. It needs the corotated model. */
   plasticity?: Plasticity;
+  /** Default 'backward-euler'. 'compliant' factors afresh each step: dearer, but true for thin, very stiff or incompressible solids. */
+  integrator?: 'backward-euler' | 'compliant';
 }
 
 const preset = (material: SolidMaterial): Readonly<SolidMaterial> => Object.freeze(material);
@@ -39,7 +42,7 @@ export const materials = Object.freeze({
   steel: preset({ youngModulus: 2e11, poissonRatio: 0.29, density: 7850 }),
 });
 
-const FIELDS = ['youngModulus', 'poissonRatio', 'density', 'damping', 'model', 'plasticity'];
+const FIELDS = ['youngModulus', 'poissonRatio', 'density', 'damping', 'integrator', 'model', 'plasticity'];
 
 function checkPlasticity(call: string, plasticity: Plasticity): Required<Plasticity> {
   checkOptions(call, 'plasticity', plasticity, ['yieldStrain', 'creep', 'limit']);
@@ -61,7 +64,16 @@ export function checkMaterial(call: string, material: SolidMaterial): Elasticity
     1e12,
     'It is in pascals: jelly is about 2e4, rubber 2e6, steel 2e11.',
   );
-  if (typeof poissonRatio !== 'number' || !(poissonRatio >= 0 && poissonRatio < 0.5)) {
+  const { integrator = 'backward-euler' } = material;
+  if (integrator === 'compliant') checkCompliant(call, material);
+  else if (integrator !== 'backward-euler') {
+    refuse(
+      call,
+      'integrator must be "backward-euler" or "compliant"',
+      show(integrator),
+      'Leave it out for backward Euler.',
+    );
+  } else if (typeof poissonRatio !== 'number' || !(poissonRatio >= 0 && poissonRatio < 0.5)) {
     refuse(call, 'poissonRatio must be at least 0 and below 0.5', show(poissonRatio), 'For rubber, try 0.47.');
   }
   checkRange(call, 'density', density, 0.01, 1e6, 'It is in kg/m³: water is 1000.');
@@ -73,5 +85,5 @@ export function checkMaterial(call: string, material: SolidMaterial): Elasticity
   if (plasticity && model !== 'corotated') {
     refuse(call, 'a material with plasticity must be corotated', show(model), 'Leave model out.');
   }
-  return { youngModulus, poissonRatio, density, damping, model, plasticity };
+  return { youngModulus, poissonRatio, density, damping, integrator, model, plasticity };
 }

@@ -11,7 +11,7 @@ import { setTargets } from './predict.as';
 const scratch = changetype<Buffer>(memory.data(16, 16));
 
 /** The targets as seen from the frame, which constraints may have moved since they were set. */
-function locateTargets(solid: Solid, inertial: Vectors): void {
+export function locateTargets(solid: Solid, inertial: Vectors): void {
   if (solid.model.clamped) {
     inertial.copy(solid.targets, solid.nodeCount);
     return;
@@ -24,7 +24,7 @@ function locateTargets(solid: Solid, inertial: Vectors): void {
 }
 
 /** The part of the gradient that the nodes were not allowed to follow is the frame's to answer. */
-function moveFrame(solid: Solid, inertial: Vectors): void {
+export function moveFrame(solid: Solid, inertial: Vectors): void {
   let net = zero(), moment = zero();
   for (let i = 0, count = solid.nodeCount; i < count; i++) {
     const impulse = solid.loads[i] + (inertial[i] - solid.nodes[i]) * solid.model.masses.splat(i);

@@ -66,7 +66,9 @@ export class Rigidity {
     const { row, quality } = part.body;
     const mode = components.Rigidity.mode[row];
     const regions = regionsOf(part);
-    const tolerance = Math.fround(mode === FORCED_ELASTIC ? 0 : adaptiveTolerance * quality.thresholdScale);
+    const tolerance = Math.fround(
+      mode === FORCED_ELASTIC || part.compliant ? 0 : adaptiveTolerance * quality.thresholdScale,
+    );
     const isForced = mode === FORCED_RIGID || quality.holdsShape ? 1 : 0;
     const isChanged =
       tolerance !== heap.f32[(regions + Regions.tolerance) >> 2] ||

@@ -3,6 +3,7 @@ import { finish } from '../../geometry/slices.js';
 import { type Quaternion, type Vector, copy, copyQuaternion, vector } from '../../geometry/vectors.js';
 import { MatrixLayout, ModelLayout, SolidLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
 import { Arena } from '../../kernels/heap.js';
+import { type CompliantPiece, chooseStepper } from '../compliant/compliantPiece.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { allocateTree } from '../contact/surfaces.js';
 import type { Material, MaterialPoint, Part, SoftBody } from '../contact/types.js';
@@ -29,6 +30,7 @@ export class SolidPart implements Part {
   readonly surfaceOrigin = vector();
   triangles: Uint32Array;
   spareTree = 0;
+  compliant: CompliantPiece | undefined = undefined;
 
   constructor(
     readonly id: number,
@@ -171,6 +173,7 @@ export class SolidBody implements GameBody {
       heap.setInt(address + ModelLayout.tetCount, part.stored.piece.sourceTets.length);
       followSharedModel(part);
       this.layer.context.kernels.wakeAll(part.address);
+      chooseStepper(part);
       for (let k = 0; k < 3; k++) heap.f32[((part.address + Layout.angularMomentum) >> 2) + k] *= densityRatio;
     });
   }

@@ -61,13 +61,16 @@ export class SolidMaterial implements Material {
       heap.setQuaternion(address + Layout.pinOrientation, body.pinRotation);
     }
     kernels.predictSolid(address);
+    part.compliant?.start();
   }
 
   relax(part: SolidPart): void {
-    this.context.kernels.relaxSolid(part.address);
+    if (part.compliant?.isStepping) part.compliant.relax();
+    else this.context.kernels.relaxSolid(part.address);
   }
 
   provideColumn(part: SolidPart, point: number): void {
+    if (part.compliant) return part.compliant.provideColumn(point);
     this.context.kernels.fillColumn(part.address, point, part.model.allocateColumn(point, this.context.clock.step));
   }
 
@@ -81,6 +84,7 @@ export class SolidMaterial implements Material {
       if (part.body.parts.length > 1 && part === part.body.parts.at(-1)) this.rigidity.report(part.body);
       return;
     }
+    part.compliant?.end();
     kernels.finishSolid(part.address);
     const { f32 } = heap;
     // However slowly it has started, a body with a force on it and nothing to hold it is not at rest.
@@ -98,6 +102,7 @@ export class SolidMaterial implements Material {
     if (stop) {
       this.context.kernels.stopSolid(part.address);
       part.model.trimColumns();
+      part.compliant?.forget();
     }
     this.context.kernels.holdSolid(part.address);
     part.body.poseVersion++;

@@ -13,6 +13,7 @@ export interface Elasticity {
   poissonRatio: number;
   density: number;
   damping: number;
+  integrator: 'backward-euler' | 'compliant';
   model: 'corotated' | 'neo-hookean';
   plasticity: { yieldStrain: number; creep: number; limit: number } | undefined;
 }
@@ -76,7 +77,8 @@ function* prepare(
   const { piece, nodeCount } = stored;
   const { youngModulus, poissonRatio, density } = material;
   const mu = youngModulus / (2 * (1 + poissonRatio));
-  const lambdaOverMu = (2 * poissonRatio) / (1 - 2 * poissonRatio);
+  // A compliant solid may be incompressible, and takes only estimates from this factor.
+  const lambdaOverMu = poissonRatio < 0.5 ? (2 * poissonRatio) / (1 - 2 * poissonRatio) : 100;
   const scales = Float64Array.from(piece.sourceTets, (source) => stiffnessScales?.[source] ?? 1);
   const mus = piece.stiffnessVolumes.map((volume, tet) => mu * volume * timestep * timestep * scales[tet]);
   const lambdas = mus.map((value) => value * lambdaOverMu);
