@@ -1,11 +1,11 @@
 // The compliant stepper's own arithmetic, against closed forms and dense solves.
 import { expect, test } from 'vitest';
-import { groups } from '../bench/geometry.mjs';
+import { groups, tetVolume } from '../bench/geometry.mjs';
 import { bareStepper, barTets, sixCutTets, solveDense } from './compliantSupport.js';
 import { largestDifference, volumeOf } from './support.js';
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
-const mapPoints = (packed, map) => [...groups(packed, 3)].flatMap(map);
+const mapPoints = (packed, map) => [...groups(Float64Array.from(packed), 3)].flatMap(map);
 
 test.each([
   [0.5, 0.5222867],
@@ -31,7 +31,7 @@ function strainRows(indices, rest, positions) {
     const f = [0, 1, 2].map((k) => solveDense([1, 2, 3].map((a) => [...edge(rest, a), edge(positions, a)[k]])));
     const c = (i, j) => sum(f.map((row) => row[i] * row[j]));
     const strains = [(c(0, 0) - 1) / 2, (c(1, 1) - 1) / 2, (c(2, 2) - 1) / 2, c(0, 1), c(0, 2), c(1, 2)];
-    return strains.map((strain) => strain * Math.sqrt(volumeOf(tet, rest)));
+    return strains.map((strain) => strain * Math.sqrt(tetVolume(Float64Array.from(rest), tet)));
   });
 }
 
@@ -82,7 +82,11 @@ async function pull(youngModulus, poissonRatio, strain = 1e-3) {
   for (let i = 0; i < 300; i++) state = advance(state, forces);
   const { positions } = state;
   const span = (vertex) => Math.hypot(...[0, 1, 2].map((k) => positions[3 * vertex + k] - positions[k]));
-  return { along: span(16) - 1, across: span(1) / 0.25 - 1, swelling: volumeOf(tets.indices, positions) * 16 - 1 };
+  return {
+    along: span(16) - 1,
+    across: span(1) / 0.25 - 1,
+    swelling: volumeOf(tets.indices, Float64Array.from(positions)) * 16 - 1,
+  };
 }
 
 test.each([1e6, 1e9, 1e12])('a bar of %d Pa stretches and narrows as Green strain says', async (youngModulus) => {
@@ -101,7 +105,11 @@ test('an incompressible bar keeps its volume at a large stretch too', async () =
 });
 
 test('a shear stores ½μγ², and a rotation nothing', async () => {
-  const { rest, linearise } = await bareStepper(barTets([2, 2, 2], [1, 1, 1]), { youngModulus: 1e6, poissonRatio: 0.25 }, 0.015);
+  const { rest, linearise } = await bareStepper(
+    barTets([2, 2, 2], [1, 1, 1]),
+    { youngModulus: 1e6, poissonRatio: 0.25 },
+    0.015,
+  );
   expect(Math.abs(linearise(mapPoints(rest, ([x, y, z]) => [x + 1e-3 * y, y, z])) / 0.2 - 1)).toBeLessThan(1e-4);
   const [cos, sin] = [Math.cos(2), Math.sin(2)];
   const turned = mapPoints(rest, ([x, y, z]) => [z + 3, cos * x - sin * y, sin * x + cos * y]);

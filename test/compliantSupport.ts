@@ -1,4 +1,4 @@
-import { addSolid } from 'pliant';
+import { addSolid, step } from 'pliant';
 import { groups } from '../bench/geometry.mjs';
 import { StepperLayout as Stepper, TrioLayout as Trio } from '../kernels/generated.js';
 import { blockTets, distance, inSpace, pointAt } from './support.js';
@@ -20,7 +20,7 @@ export function sixCutTets([nx, ny, nz], size) {
     const ring = [x, x + y, y, y + z, z, z + x];
     ring.forEach((corner, k) => indices.push(low, low + corner, low + ring[(k + 1) % 6], low + x + y + z));
   }
-  return { positions: barTets([nx, ny, nz], size).positions, indices };
+  return { positions: barTets([nx, ny, nz], size).positions, indices: Uint32Array.from(indices) };
 }
 
 /** The most that any edge has stretched or shrunk, as a share of its length. */
@@ -29,7 +29,8 @@ export function edgeStrain({ positions: rest, indices }, positions) {
   for (const tet of groups(indices, 4)) {
     for (let pair = 0; pair < 6; pair++) {
       const [a, b] = [tet[pair % 4], tet[pair < 4 ? (pair + 1) % 4 : pair - 2]];
-      const ratio = distance(pointAt(positions, a), pointAt(positions, b)) / distance(pointAt(rest, a), pointAt(rest, b));
+      const ratio =
+        distance(pointAt(positions, a), pointAt(positions, b)) / distance(pointAt(rest, a), pointAt(rest, b));
       largest = Math.max(largest, Math.abs(ratio - 1));
     }
   }
@@ -55,6 +56,7 @@ export function solveDense(rows) {
 export async function bareStepper(tets, material, h, { theta, pinned }: { theta?: number; pinned?: number[] } = {}) {
   const { physics, rigid } = await inSpace();
   rigid.timestep = h;
+  step(physics);
   const entity = addSolid(physics, { tets, material: compliant(material), pinned });
   const { heap, kernels, layer } = physics;
   const [{ stored, compliant: piece }] = layer.bodyOf(entity).parts;

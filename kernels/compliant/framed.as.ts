@@ -1,6 +1,6 @@
 // A solid whose deformation is stepped as compliant constraints. Its frame moves as any solid's does. The step is linear
 // in the loads, so the response columns, which come from this step's factor and are in the frame's axes, are exact.
-import { Bytes, Vectors, element, nothing } from '../math/arrays.as';
+import { Bytes, Vectors, element, exists, nothing } from '../math/arrays.as';
 import { cross, dot, higher, highestLane, larger, length, smaller, splat, xyz, zero } from '../math/lanes.as';
 import { Buffer } from '../host.as';
 import { Solid } from '../solids/model.as';
@@ -8,7 +8,7 @@ import { locateTargets, moveFrame } from '../solids/relax.as';
 import { fitRotations } from '../solids/rotations.as';
 import { untanglingShare } from '../solids/untangle.as';
 import { Trio, addTo, clear, narrow, setCross, solveBlocks, widen } from './blocks.as';
-import { Stepper, factorStepper, keepMultipliers, solveStepper, steepestGradient } from './stepper.as';
+import { Stepper, factorStepper, followRestShapes, keepMultipliers, solveStepper, steepestGradient } from './stepper.as';
 import { removeNetImpulse } from '../solids/factor.as';
 
 /** Past this gradient of a step's move, the linearised constraints are doubted for some steps. No step may pass the second. */
@@ -30,6 +30,8 @@ export function startCompliant(solid: Solid, stepper: Stepper): bool {
     strayed = higher(strayed, f32x4.abs(solid.startNodes[i] - narrow(element(stepper.columnShape, i))));
   }
   clear(stepper.moves, count);
+  stepper.model = solid.model;
+  if (exists(solid.model.rest)) followRestShapes(stepper);
   factorStepper(stepper);
   if (stepper.hasMultipliers && stepper.bracedSteps == 0 && highestLane(strayed) < COLUMN_REACH * solid.surface.spacing) return false;
   // Those of a braced matrix are not kept.

@@ -78,6 +78,15 @@ function blockAt(address: usize): Block { return changetype<Block>(address); }
 /** @inline */
 function laneOf(model: Model, tet: i32, field: usize): f64 { return load<f32>(changetype<usize>(element(model.batches, tet >> 2)) + field + 4 * (tet & 3)); }
 
+/** @inline */
+function cornersOf(model: Model, tet: i32): Ints { return changetype<Ints>(element(model.batches, tet >> 2)).from(4 * (tet & 3)); }
+
+function rankOf(corners: Ints, corner: i32): i32 {
+  let rank = 0;
+  for (let other = 0; other < 4; other++) rank += i32(corners[other] < corners[corner]);
+  return rank;
+}
+
 /** Stores the columns of the gradient of a field over a tetrahedron. @inline */
 function differentiate(columns: usize, rows: StrainRows, field: Trio): void {
   const origin = element(field, rows.node(0)), edge = at(SPARE, 0);
@@ -127,12 +136,8 @@ export function prepareStepper(stepper: Stepper): void {
   const model = stepper.model;
   for (let tet = 0; tet < model.tetCount; tet++) {
     const rows = element(stepper.rows, tet), nodes = changetype<Ints>(rows);
-    const corners = changetype<Ints>(element(model.batches, tet >> 2)).from(4 * (tet & 3));
-    for (let corner = 0; corner < 4; corner++) {
-      let rank = 0;
-      for (let other = 0; other < 4; other++) rank += i32(corners[other] < corners[corner]);
-      nodes[rank] = corners[corner] >> 4;
-    }
+    const corners = cornersOf(model, tet);
+    for (let corner = 0; corner < 4; corner++) nodes[rankOf(corners, corner)] = corners[corner] >> 4;
     widen(at(SPARE, 0), model.restNodes[nodes[0]]);
     for (let a = 1, pair = 0; a < 4; a++) {
       widen(at(F, a - 1), model.restNodes[nodes[a]]);
@@ -148,6 +153,20 @@ export function prepareStepper(stepper: Stepper): void {
     for (let a = 1; a < 4; a++) {
       addTo(rows.gradient(a), inverse, at(COFACTORS, a - 1));
       addTo(rows.gradient(0), -1, rows.gradient(a));
+    }
+  }
+}
+
+/** Takes the gradients of a body that has rest shapes of its own, such as dents from an earlier material. */
+export function followRestShapes(stepper: Stepper): void {
+  const model = stepper.model;
+  for (let tet = 0; tet < model.tetCount; tet++) {
+    const rows = element(stepper.rows, tet), corners = cornersOf(model, tet), origin = rows.gradient(rankOf(corners, 0));
+    setTrio(origin, 0, 0, 0);
+    for (let corner = 1; corner < 4; corner++) {
+      const g = rows.gradient(rankOf(corners, corner)), field = offsetof<TetBatch>('b1x') + 48 * (corner - 1);
+      setTrio(g, laneOf(model, tet, field), laneOf(model, tet, field + 16), laneOf(model, tet, field + 32));
+      addTo(origin, -1, g);
     }
   }
 }
