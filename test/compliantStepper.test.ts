@@ -72,7 +72,7 @@ test('a step from a strained shape is that of the saddle system, with its couple
 });
 
 /** Both ends are pulled, which leaves each as free to narrow as it would be on rollers. */
-async function pull(youngModulus, poissonRatio, strain = 1e-3) {
+async function pullBar(youngModulus, poissonRatio, strain = 1e-3) {
   const tets = sixCutTets([4, 1, 1], [1, 0.25, 0.25]);
   const { rest, advance } = await bareStepper(tets, { youngModulus, poissonRatio }, 0.015);
   const force = strain * youngModulus * 0.25 ** 2;
@@ -90,16 +90,16 @@ async function pull(youngModulus, poissonRatio, strain = 1e-3) {
 }
 
 test.each([1e6, 1e9, 1e12])('a bar of %d Pa stretches and narrows as Green strain says', async (youngModulus) => {
-  const { along, across } = await pull(youngModulus, 0.25);
+  const { along, across } = await pullBar(youngModulus, 0.25);
   expect(Math.abs(along / 0.998504e-3 - 1)).toBeLessThan(1e-4);
   expect(Math.abs(across / -0.24978e-3 - 1)).toBeLessThan(1e-4);
-  const incompressible = await pull(youngModulus, 0.5);
+  const incompressible = await pullBar(youngModulus, 0.5);
   expect(Math.abs(incompressible.swelling)).toBeLessThan(1e-6);
   expect(incompressible.along / 1e-3).toBeCloseTo(1, 2);
 });
 
 test('an incompressible bar keeps its volume at a large stretch too', async () => {
-  const { along, swelling } = await pull(1e6, 0.5, 0.4);
+  const { along, swelling } = await pullBar(1e6, 0.5, 0.4);
   expect(along).toBeGreaterThan(0.25);
   expect(Math.abs(swelling)).toBeLessThan(2e-4);
 });

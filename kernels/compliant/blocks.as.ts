@@ -42,7 +42,7 @@ export function widen(v: Trio, from: v128): void { put(v, f64x2.promote_low_f32x
 /** @inline */
 export function narrow(v: Trio): v128 { return f32x4(<f32>v.x, <f32>v.y, <f32>v.z, 0); }
 /** @inline */
-export function clear<T>(first: T, count: i32): void { memory.fill(changetype<usize>(first), 0, changetype<usize>(element(first, count)) - changetype<usize>(first)); }
+export function clear<T>(items: T, count: i32): void { memory.fill(changetype<usize>(items), 0, changetype<usize>(element(items, count)) - changetype<usize>(items)); }
 
 /** @inline */
 function bottom(m: Block): v128 { return v128.load(changetype<usize>(m), 48); }
