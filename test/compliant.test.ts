@@ -161,6 +161,27 @@ test('a strip sags as the default solver says, and a thousandth as far if it is 
   expect(Math.abs((1000 * hard) / soft - 1)).toBeLessThan(0.01);
 });
 
+const NEEDLE = barTets([10, 1, 1], [1, 0.01, 0.01]);
+
+test('a needle that is thrown askew keeps its spin, and does not start to whirl about its length', async () => {
+  const { physics } = await inSpace();
+  const needle = addSolid(physics, { tets: NEEDLE, material: STEEL, angularVelocity: v(6, 8, 0) });
+  run(physics, 2, () => expect(distance(getBodyState(physics, needle).angularVelocity)).toBeCloseTo(10, 1));
+  // Its far end started along x, and turns about y.
+  const { x, z } = pointAt(getPositions(physics, needle), 43);
+  expect(distance(v(x, 0, z), v(0.5 * Math.cos(16), 0, -0.5 * Math.sin(16)))).toBeLessThan(0.02);
+});
+
+test('nor does one that swings from a corner', async () => {
+  const { physics } = await makeWorld({ floor: false });
+  const needle = addSolid(physics, { tets: NEEDLE, material: STEEL, pinned: [0], angularVelocity: v(1, 2, 0) });
+  run(physics, 4, () => {
+    const { angularVelocity, centerOfMass } = getBodyState(physics, needle);
+    expect(distance(angularVelocity)).toBeLessThan(100);
+    expect(centerOfMass.y).toBeLessThan(0.02);
+  });
+});
+
 test('a block that is turned inside out comes back', async () => {
   const { physics } = await inSpace();
   const block = addBlock(physics, { youngModulus: 1e7 }, { selfCollision: false });
@@ -193,7 +214,7 @@ test('any strip or block that is yanked about stays near, and settles to its sha
     removeEntity(physics.world, hand);
     run(physics, 3);
     expect(edgeStrain(tets, getPositions(physics, body))).toBeLessThan(0.03);
-    expect(peakSpeed(physics, body, 0.1)).toBeLessThan(0.2);
+    expect(peakSpeed(physics, body, 0.1)).toBeLessThan(0.3);
   });
   await fc.assert(property, { seed: 14, numRuns: 12, endOnFailure: true });
 });

@@ -1,15 +1,16 @@
 // A solid whose deformation is stepped as compliant constraints. Its frame moves as any solid's does. The step is linear
 // in the loads, so the response columns, which come from this step's factor and are in the frame's axes, are exact.
 import { Bytes, Vectors, element, exists, nothing } from '../math/arrays.as';
-import { cross, dot, higher, highestLane, larger, length, smaller, splat, xyz, zero } from '../math/lanes.as';
+import { higher, highestLane, splat, xyz, zero } from '../math/lanes.as';
 import { Buffer } from '../host.as';
+import { removeNetImpulse } from '../solids/factor.as';
 import { Solid } from '../solids/model.as';
 import { locateTargets, moveFrame } from '../solids/relax.as';
 import { fitRotations } from '../solids/rotations.as';
 import { untanglingShare } from '../solids/untangle.as';
 import { Trio, addTo, clear, narrow, setCross, solveBlocks, widen } from './blocks.as';
 import { Stepper, factorStepper, followRestShapes, keepMultipliers, solveStepper, steepestGradient } from './stepper.as';
-import { removeNetImpulse } from '../solids/factor.as';
+import { keepAxialMomentum, swingFromStart, tumble } from './turning.as';
 
 /** Past this gradient of a step's move, the linearised constraints are doubted for some steps. No step may pass the second. */
 const DOUBTFUL: f64 = 0.35;
@@ -21,9 +22,15 @@ const COLUMN_REACH: f32 = 1e-3;
 const scratch = changetype<Buffer>(memory.data(16, 16));
 const spare = changetype<Trio>(memory.data(96, 16));
 
+/** Whether its spin is advanced exactly. One that flexes takes a plain implicit step. @inline */
+function spinsFreely(solid: Solid): bool {
+  return !solid.model.clamped && !solid.isFlexing && untanglingShare(solid) == 0;
+}
+
 /** Follows `predictSolid`. Returns whether the response columns are out of date. */
 export function startCompliant(solid: Solid, stepper: Stepper): bool {
   const count = solid.nodeCount;
+  if (spinsFreely(solid)) tumble(solid);
   let strayed = zero();
   for (let i = 0; i < count; i++) {
     widen(element(stepper.shape, i), solid.startNodes[i]);
@@ -67,24 +74,6 @@ function answer(solid: Solid, stepper: Stepper, impulses: Vectors, moves: Trio):
   keepDeformation(solid, stepper, moves);
 }
 
-/**
- * The layer turns a body by where its points end up, which drags a swing as backward Euler does. Like the strain rows,
- * pins and attachments are made to act where they start instead, unless they are so taut that this would be unstable.
- */
-function swingFromStart(solid: Solid): void {
-  const inverseInertia = solid.localInverseInertia;
-  let moment = zero(), tautness: f32 = 0;
-  for (let i = 0; i < solid.nodeCount; i++) {
-    const load = solid.loads[i], lever = solid.nodes[i];
-    if (f32x4.extract_lane(load, 3) != 0 || !v128.any_true(load)) continue;
-    moment = moment + cross(solid.rotation.transposeTimes(solid.startRotation.times(lever)) - lever, load);
-    const reach = length(lever) + 1e-30;
-    tautness += length(load) * (inverseInertia.trace() * reach - dot(lever, inverseInertia.times(lever)) / reach);
-  }
-  const share = larger(0, smaller(1, 2 - 2 * tautness));
-  solid.pendingSpin = solid.pendingSpin + solid.rotation.times(inverseInertia.times(moment * splat(share)));
-}
-
 /** In place of `relaxSolid`: one solve, under the loads as they are. */
 export function relaxCompliant(solid: Solid, stepper: Stepper): void {
   const count = solid.nodeCount, model = solid.model, inertial = changetype<Vectors>(scratch.reserve(count << 5)), impulses = inertial.from(count);
@@ -101,7 +90,7 @@ export function relaxCompliant(solid: Solid, stepper: Stepper): void {
   }
   if (model.clamped) return;
   moveFrame(solid, inertial);
-  if (!solid.isFlexing) swingFromStart(solid);
+  if (spinsFreely(solid)) swingFromStart(solid);
 }
 
 /** In place of `fillColumn`. */
@@ -129,6 +118,7 @@ export function endCompliant(solid: Solid, stepper: Stepper): void {
     const share = splat(<f32>(STEEPEST / steepest));
     for (let i = 0; i < count; i++) solid.nodes[i] = solid.startNodes[i] + narrow(element(changes, i)) * share;
   }
+  if (spinsFreely(solid)) keepAxialMomentum(solid);
   // The response was exact, so however much of the step it made, nothing is left unresolved.
   solid.unresolved = 0;
   fitRotations(solid.model, solid.nodes, solid.nodeRotations, nothing<Bytes>());
