@@ -205,7 +205,7 @@ test('any strip or block that is yanked about stays near, and settles to its sha
     const [tets, material] = [isStrip ? STRIP : BLOCK, { youngModulus: 10 ** power, poissonRatio }];
     const body = isStrip
       ? addStrip(physics, material, { drag: 5 })
-      : addBlock(physics, material, { pinned: [0, 2, 18] });
+      : addBlock(physics, material, { pinned: [0, 2, 18], drag: 3 });
     const hand = grab(physics, body, isStrip ? 83 : 26);
     for (const [x, y, z] of places) {
       moveAttachment(physics, hand, v(x / 10, y / 10, z / 10));
