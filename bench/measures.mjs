@@ -15,7 +15,7 @@ import {
   sub,
   tetVolume,
 } from './geometry.mjs';
-import { staticEquilibrium } from './reference.mjs';
+import { firstMode, staticEquilibrium } from './reference.mjs';
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const mean = (values) => sum(values) / values.length;
@@ -107,6 +107,31 @@ export const measures = {
       'reference mm': 1000 * reference,
       'error %': 100 * (mean(sags) / reference - 1),
       'wobble mm': 1000 * (Math.max(...sags) - Math.min(...sags)),
+    };
+  },
+
+  /** From the steps d of the first mode's coordinate. A damped sine has d₊ = a·d − b·d₋, and its energy goes as d² − d₊·d₋. */
+  ringing({ softBodies: [beam], dt }, samples) {
+    const { frequency, weights } = firstMode(beam);
+    const modal = samples.map(({ soft }) => sum(weights.map((weight, i) => weight * (soft[0][i] - beam.positions[i]))));
+    const d = modal.slice(1).map((value, i) => value - modal[i]);
+    const triples = d.slice(2).map((next, i) => [d[i], d[i + 1], next]);
+    const moment = (j, k) => sum(triples.map((triple) => triple[j] * triple[k]));
+    const determinant = moment(0, 0) * moment(1, 1) - moment(0, 1) ** 2;
+    const a = (moment(1, 2) * moment(0, 0) - moment(0, 2) * moment(0, 1)) / determinant;
+    const b = (moment(1, 2) * moment(0, 1) - moment(0, 2) * moment(1, 1)) / determinant;
+    const interval = dt * (samples[1].frame - samples[0].frame);
+    const measured = Math.acos(a / (2 * Math.sqrt(b))) / (2 * Math.PI * interval);
+    const perPeriod = Math.round(1 / (frequency * interval));
+    const energyIn = (period) =>
+      mean(
+        triples.slice(period * perPeriod, (period + 1) * perPeriod).map(([last, now, next]) => now * now - last * next),
+      );
+    return {
+      'frequency Hz': measured,
+      'reference Hz': frequency,
+      'frequency error %': 100 * (measured / frequency - 1),
+      'energy kept %': (100 * energyIn(10)) / energyIn(0),
     };
   },
 

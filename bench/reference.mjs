@@ -1,4 +1,4 @@
-// Static equilibrium of a pinned tetrahedral solid under gravity: corotated linear FEM in double precision.
+// A pinned tetrahedral solid's equilibrium under gravity, and its slowest vibration: corotated linear FEM in double precision.
 import { add, cross, dot, groups, point, scale, sub, tetVolume } from './geometry.mjs';
 import { lameParameters } from './material.mjs';
 
@@ -15,7 +15,7 @@ function polarRotation(f) {
   return r;
 }
 
-/** A symmetric positive definite band matrix, solved in place by Cholesky factorisation. */
+/** A symmetric positive definite band matrix, which its first solve replaces with its Cholesky factor. */
 class BandMatrix {
   constructor(size, band) {
     Object.assign(this, { size, band, values: new Float64Array(size * (band + 1)) });
@@ -33,7 +33,7 @@ class BandMatrix {
     const { size, band, values } = this;
     for (let i = 0; i < size; i++) {
       const first = Math.max(0, i - band);
-      for (let j = first; j <= i; j++) {
+      for (let j = first; j <= i && !this.isFactored; j++) {
         let sum = values[this.at(i, j)];
         for (let k = first; k < j; k++) sum -= values[this.at(i, k)] * values[this.at(j, k)];
         values[this.at(i, j)] = i === j ? Math.sqrt(sum) : sum / values[this.at(j, j)];
@@ -41,6 +41,7 @@ class BandMatrix {
       for (let k = first; k < i; k++) x[i] -= values[this.at(i, k)] * x[k];
       x[i] /= values[this.at(i, i)];
     }
+    this.isFactored = true;
     for (let i = size - 1; i >= 0; i--) {
       x[i] /= values[this.at(i, i)];
       for (let k = Math.max(0, i - band); k < i; k++) x[k] -= values[this.at(i, k)] * x[i];
@@ -49,8 +50,8 @@ class BandMatrix {
   }
 }
 
-/** Returns the equilibrium positions; throws unless the last correction is under a nanometre. */
-export function staticEquilibrium(body, gravity) {
+/** The stiffness and the net force at positions x. */
+function linearise(body, x, gravity) {
   const { mu, lambda } = lameParameters(body);
   const pinned = new Set(body.pinned);
   const elements = [...groups(body.tets, 4)].map((tet) => {
@@ -59,42 +60,61 @@ export function staticEquilibrium(body, gravity) {
     return { tet, volume: tetVolume(body.positions, tet), gradients: [apply(g, [-1, -1, -1]), ...g] };
   });
   const band = 3 * Math.max(...elements.map(({ tet }) => Math.max(...tet) - Math.min(...tet))) + 2;
-  const x = Float64Array.from(body.positions);
+  const stiffness = new BandMatrix(x.length, band);
+  const force = x.map((_, i) => (i % 3 === 1 && !pinned.has((i - 1) / 3) ? -gravity * body.masses[(i - 1) / 3] : 0));
+  for (const i of pinned) for (let r = 0; r < 3; r++) stiffness.add(3 * i + r, 3 * i + r, 1);
 
-  for (let iteration = 0; iteration < 50; iteration++) {
-    const stiffness = new BandMatrix(x.length, band);
-    const force = x.map((_, i) => (i % 3 === 1 && !pinned.has((i - 1) / 3) ? -gravity * body.masses[(i - 1) / 3] : 0));
-    for (const i of pinned) for (let r = 0; r < 3; r++) stiffness.add(3 * i + r, 3 * i + r, 1);
-
-    for (const { tet, volume, gradients } of elements) {
-      const f = [0, 1, 2].map((c) => tet.map((i, n) => scale(point(x, i), gradients[n][c])).reduce(add));
-      const rotation = polarRotation(f);
-      const dilation = dot(rotation[0], f[0]) + dot(rotation[1], f[1]) + dot(rotation[2], f[2]) - 3;
-      const stress = f.map((column, c) =>
-        add(scale(sub(column, rotation[c]), 2 * mu), scale(rotation[c], lambda * dilation)),
-      );
-      const turned = gradients.map((g) => apply(rotation, g));
-      tet.forEach((i, m) => {
-        if (pinned.has(i)) return;
-        apply(stress, gradients[m]).forEach((value, r) => (force[3 * i + r] -= volume * value));
-        tet.forEach((j, n) => {
-          if (pinned.has(j)) return;
-          const p = turned[m],
-            q = turned[n];
-          for (let r = 0; r < 3; r++)
-            for (let c = 0; c < 3; c++) {
-              stiffness.add(
-                3 * i + r,
-                3 * j + c,
-                volume * (lambda * p[r] * q[c] + mu * p[c] * q[r] + (r === c ? mu * dot(p, q) : 0)),
-              );
-            }
-        });
+  for (const { tet, volume, gradients } of elements) {
+    const f = [0, 1, 2].map((c) => tet.map((i, n) => scale(point(x, i), gradients[n][c])).reduce(add));
+    const rotation = polarRotation(f);
+    const dilation = dot(rotation[0], f[0]) + dot(rotation[1], f[1]) + dot(rotation[2], f[2]) - 3;
+    const stress = f.map((column, c) =>
+      add(scale(sub(column, rotation[c]), 2 * mu), scale(rotation[c], lambda * dilation)),
+    );
+    const turned = gradients.map((g) => apply(rotation, g));
+    tet.forEach((i, m) => {
+      if (pinned.has(i)) return;
+      apply(stress, gradients[m]).forEach((value, r) => (force[3 * i + r] -= volume * value));
+      tet.forEach((j, n) => {
+        if (pinned.has(j)) return;
+        const p = turned[m],
+          q = turned[n];
+        for (let r = 0; r < 3; r++)
+          for (let c = 0; c < 3; c++) {
+            stiffness.add(
+              3 * i + r,
+              3 * j + c,
+              volume * (lambda * p[r] * q[c] + mu * p[c] * q[r] + (r === c ? mu * dot(p, q) : 0)),
+            );
+          }
       });
-    }
+    });
+  }
+  return { stiffness, force };
+}
+
+/** Returns the equilibrium positions; throws unless the last correction is under a nanometre. */
+export function staticEquilibrium(body, gravity) {
+  const x = Float64Array.from(body.positions);
+  for (let iteration = 0; iteration < 50; iteration++) {
+    const { stiffness, force } = linearise(body, x, gravity);
     const correction = stiffness.solve(force);
     correction.forEach((value, i) => (x[i] += value));
     if (correction.every((value) => Math.abs(value) < 1e-9)) return x;
   }
   throw new Error('The reference solve did not converge');
+}
+
+/** The slowest mode that gravity excites, by inverse iteration: its frequency in Hz, and its shape times the masses. */
+export function firstMode(body) {
+  let { stiffness, force: weights } = linearise(body, Float64Array.from(body.positions), 1);
+  let frequency;
+  for (let iteration = 0; iteration < 12; iteration++) {
+    const shape = stiffness.solve(weights.slice());
+    const product = (values) => values.reduce((sum, value, i) => sum + value * shape[i], 0);
+    const work = product(weights);
+    weights = shape.map((value, i) => value * body.masses[Math.floor(i / 3)]);
+    frequency = Math.sqrt(work / product(weights)) / (2 * Math.PI);
+  }
+  return { frequency, weights };
 }

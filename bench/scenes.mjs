@@ -82,6 +82,9 @@ function cantilever(youngModulus) {
   return scene({ measure: 'cantilever', frames: 240, drag: 3, softBodies: [{ ...beam, pinned, collides: false }] });
 }
 
+/** Let go level, with no drag. Its first period is 30 steps. */
+const ringing = () => ({ ...cantilever(1.37e7), measure: 'ringing', frames: 345, drag: 0 });
+
 function jellyPile() {
   const cube = jellyCube();
   const spacing = 0.42;
@@ -256,6 +259,7 @@ function pokeField() {
 export const scenes = {
   'cantilever-1e7': () => cantilever(1e7),
   'cantilever-1e9': () => cantilever(1e9),
+  ringing,
   'jelly-pile': jellyPile,
   'cloth-hang': () => clothHang(false),
   'cloth-hang-self': () => clothHang(true),

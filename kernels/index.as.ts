@@ -21,6 +21,7 @@ export { wakeAll } from './adaptive/switching.as';
 export { isFirmlyRigid } from './adaptive/wholeBody.as';
 
 export { addElasticGradient, addGradientOfBatches, measureStrainChanges } from './solids/elements.as';
+export { prepareDampers } from './solids/dissipation.as';
 export { fillColumn } from './solids/factor.as';
 export { finishSolid } from './solids/finish.as';
 export { predictSolid } from './solids/predict.as';

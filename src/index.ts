@@ -12,6 +12,7 @@ export { type ClothMaterial, fabrics } from './clothMaterials.js';
 export type { ClothSkin, WeightMap } from './clothSkin.js';
 export { type PhysicsOptions, createPhysics } from './createPhysics.js';
 export { cutCloth, extendVertexData } from './cutCloth.js';
+export type { Damping } from './damping.js';
 export type { Physics } from './engine.js';
 export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
 export { type Plasticity, type SolidMaterial, materials } from './materials.js';

@@ -1,6 +1,7 @@
 import type { Elasticity } from '../systems/solids/storedMaterial.js';
 import { checkOptions, checkRange, refuse, show } from './checks.js';
 import { checkCompliant } from './compliantMaterial.js';
+import { type Damping, checkDamping } from './damping.js';
 
 /** Strains are those along a bar that is pulled or squeezed. */
 export interface Plasticity {
@@ -20,13 +21,16 @@ export interface SolidMaterial {
   /** kg/m³. Default 1000, as water. */
   density?: number;
   /** Damping in proportion to stiffness, s. Default 0. About 0.05 makes a body ooze back instead of wobbling. Flight and spin are not slowed. */
-  damping?: number;
+  damping?: number | Damping;
+  /**
+   * Default 'backward-euler', which damps every wobble. 'tr-bdf2' costs up to twice as much, and lets a body ring and bounce
+   * until `damping` stops it. 'compliant' factors afresh each step: dearer, but true for thin, very stiff or incompressible solids.
+   */
+  integrator?: 'backward-euler' | 'tr-bdf2' | 'compliant';
   /** Default 'corotated'. 'neo-hookean' keeps its volume better under large stretches, given a Poisson's ratio of 0.3 or more. */
   model?: 'corotated' | 'neo-hookean';
   /** Makes it keep its dents, and its volume. Default: none. It needs the corotated model. */
   plasticity?: Plasticity;
-  /** Default 'backward-euler'. 'compliant' factors afresh each step: dearer, but true for thin, very stiff or incompressible solids. */
-  integrator?: 'backward-euler' | 'compliant';
 }
 
 const preset = (material: SolidMaterial): Readonly<SolidMaterial> => Object.freeze(material);
@@ -55,7 +59,7 @@ function checkPlasticity(call: string, plasticity: Plasticity): Required<Plastic
 
 export function checkMaterial(call: string, material: SolidMaterial): Elasticity {
   checkOptions(call, 'material', material, FIELDS);
-  const { youngModulus, poissonRatio = 0.3, density = 1000, damping = 0, model = 'corotated' } = material;
+  const { youngModulus, poissonRatio = 0.3, density = 1000, model = 'corotated' } = material;
   checkRange(
     call,
     'youngModulus',
@@ -66,10 +70,10 @@ export function checkMaterial(call: string, material: SolidMaterial): Elasticity
   );
   const { integrator = 'backward-euler' } = material;
   if (integrator === 'compliant') checkCompliant(call, material);
-  else if (integrator !== 'backward-euler') {
+  else if (integrator !== 'backward-euler' && integrator !== 'tr-bdf2') {
     refuse(
       call,
-      'integrator must be "backward-euler" or "compliant"',
+      'integrator must be "backward-euler", "tr-bdf2" or "compliant"',
       show(integrator),
       'Leave it out for backward Euler.',
     );
@@ -77,7 +81,7 @@ export function checkMaterial(call: string, material: SolidMaterial): Elasticity
     refuse(call, 'poissonRatio must be at least 0 and below 0.5', show(poissonRatio), 'For rubber, try 0.47.');
   }
   checkRange(call, 'density', density, 0.01, 1e6, 'It is in kg/m³: water is 1000.');
-  checkRange(call, 'damping', damping, 0, 10, 'It is in seconds: try 0.02.');
+  const { damping, dissipation } = checkDamping(call, material.damping === undefined ? 0 : material.damping);
   if (model !== 'corotated' && model !== 'neo-hookean') {
     refuse(call, 'model must be "corotated" or "neo-hookean"', show(model), 'Leave it out for corotated.');
   }
@@ -85,5 +89,5 @@ export function checkMaterial(call: string, material: SolidMaterial): Elasticity
   if (plasticity && model !== 'corotated') {
     refuse(call, 'a material with plasticity must be corotated', show(model), 'Leave model out.');
   }
-  return { youngModulus, poissonRatio, density, damping, integrator, model, plasticity };
+  return { youngModulus, poissonRatio, density, damping, dissipation, integrator, model, plasticity };
 }

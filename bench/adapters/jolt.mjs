@@ -169,7 +169,7 @@ const creator = (entryPoint) => async (scene, quality) => {
 function qualities({ measure, softBodies: [body] }) {
   if (body.selfCollision) return [];
   const ladder = (counts, options) => counts.map((substeps) => ({ substeps, ...options }));
-  if (measure === 'cantilever') return ladder([5, 20, 80, 320]);
+  if (measure === 'cantilever' || measure === 'ringing') return ladder([5, 20, 80, 320]);
   if (measure === 'rope') return [...ladder([5, 80, 320]), ...ladder([5], { tethers: true })];
   if (measure === 'hair') return [...ladder([5, 20]), ...ladder([5, 20], { rods: true })];
   if (measure === 'cloth')

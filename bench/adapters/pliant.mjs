@@ -6,12 +6,12 @@ import { addRigidBody, vector } from './rapier.mjs';
 const ROPE = { stretchModulus: 1e10, bendModulus: 1e7, twistModulus: 1e7 };
 
 const ADDERS = {
-  solid: (physics, { source, tets, youngModulus, poissonRatio, density }, settings) =>
+  solid: (physics, { source, tets, youngModulus, poissonRatio, density }, settings, integrator) =>
     addSolid(physics, {
       tets: { positions: source.positions, indices: tets },
       position: vector(source.offset),
       rotation: source.rotation,
-      material: { youngModulus, poissonRatio, density },
+      material: { youngModulus, poissonRatio, density, integrator },
       ...settings,
     }),
   // The default fabric has the scene's 0.2 kg/m². One diagonal spring in each square gives half its stiffness in shear.
@@ -29,8 +29,9 @@ const ADDERS = {
 };
 
 const QUALITIES = { solid: [{ adaptive: false }, {}], cloth: [{}], strands: [{}] };
+const RINGING = [{ integrator: 'tr-bdf2' }, { adaptive: false }];
 
-async function create(scene, options) {
+async function create(scene, { integrator, ...options }) {
   const { default: RAPIER } = await import('@dimforge/rapier3d-simd-compat');
   await RAPIER.init();
   const world = new RAPIER.World({ x: 0, y: -scene.gravity, z: 0 });
@@ -38,12 +39,17 @@ async function create(scene, options) {
   const physics = await createPhysics({ RAPIER, rigid: world, sleep: scene.canSleep, ...options });
   const rigid = scene.rigidBodies.map((body) => addRigidBody(RAPIER, world, scene, body));
   const soft = scene.softBodies.map((body) =>
-    ADDERS[body.kind](physics, body, {
-      pinned: body.pinned,
-      drag: scene.drag,
-      friction: scene.friction,
-      ...(!body.collides && { collisionGroups: 0 }),
-    }),
+    ADDERS[body.kind](
+      physics,
+      body,
+      {
+        pinned: body.pinned,
+        drag: scene.drag,
+        friction: scene.friction,
+        ...(!body.collides && { collisionGroups: 0 }),
+      },
+      integrator,
+    ),
   );
   for (const { softBody, vertex, rigidBody } of scene.attachments)
     attach(physics, soft[softBody], { vertex, body: rigid[rigidBody] });
@@ -59,7 +65,7 @@ async function create(scene, options) {
 export const engines = [
   {
     name: 'pliant',
-    qualities: ({ softBodies }) => QUALITIES[softBodies[0].kind] ?? [],
+    qualities: ({ softBodies, measure }) => (measure === 'ringing' ? RINGING : (QUALITIES[softBodies[0].kind] ?? [])),
     create,
   },
 ];

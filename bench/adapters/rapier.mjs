@@ -89,7 +89,7 @@ function constraintQualities({ measure, softBodies: [body] }) {
 }
 
 function femQualities({ measure }) {
-  if (measure === 'cantilever')
+  if (measure === 'cantilever' || measure === 'ringing')
     return [DEFAULT, { substeps: 1, cgIterations: 200 }, { substeps: 1, cgIterations: 1000 }];
   return measure === 'pile' ? [{ substeps: 1, thick: true }] : [];
 }

@@ -6,7 +6,7 @@ import { Buffer } from '../host.as';
 import { Bytes, Ints, Vectors, element, nothing } from '../math/arrays.as';
 import { allX, allY, allZ, cross, higher, highestLane, splat, zero } from '../math/lanes.as';
 import { Matrix, compose, fromRotationVector, matrixIn } from '../math/matrix.as';
-import { Symmetric4 } from '../math/polar.as';
+import { Damper } from '../solids/dissipation.as';
 import { addGradientOfBatches } from '../solids/elements.as';
 import { Model, Solid } from '../solids/model.as';
 import { fitRotations } from '../solids/rotations.as';
@@ -194,7 +194,7 @@ export function buildRegions(solid: Solid): void {
   measureRegions(solid);
   markRigidVertices(solid);
   regions.gradients.clear(model.nodeCount);
-  addGradientOfBatches(model, solid.nodes, regions.gradients, nothing<Symmetric4>(), regions.ofBatch, 1);
+  addGradientOfBatches(model, solid.nodes, regions.gradients, nothing<Damper>(), regions.ofBatch, 1);
 }
 
 /** Inside a region, a node's rotation is out of date only once that has turned by this much, rad. */

@@ -219,7 +219,8 @@ export function lookForCalm(solid: Solid, largestChange: f32): bool {
   regions.steadySteps = largestChange * sqrt(model.lag) < steady ? regions.steadySteps + 1 : 0;
   if (regions.steadySteps >= CALM_STEPS) return true;
   const isSettling = regions.steadySteps == 0 && largestChange * sqrt(model.lag) < 0.3 * visible;
-  if (--regions.wait > 0 || isSettling) return false;
+  // Regions would damp a body that is meant to ring, and cannot take its stages.
+  if (exists(model.staged) || --regions.wait > 0 || isSettling) return false;
 
   const changes = changetype<Floats>(changeScratch.reserve(model.batchCount << 4));
   const limit = CALM_SHARE * wakingStrain(solid) * wakingStrain(solid);

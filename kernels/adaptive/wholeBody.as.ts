@@ -3,7 +3,7 @@
 import { Buffer } from '../host.as';
 import { Vectors, nothing } from '../math/arrays.as';
 import { cross, dot, higher, highestLane, larger, length, splat, sumLanes, xyz, zero } from '../math/lanes.as';
-import { Symmetric4 } from '../math/polar.as';
+import { Damper } from '../solids/dissipation.as';
 import { addElasticGradient } from '../solids/elements.as';
 import { applyTurnedFactor, removeNetImpulse } from '../solids/factor.as';
 import { Solid } from '../solids/model.as';
@@ -31,7 +31,7 @@ export function makeRigid(solid: Solid): void {
   regions.rigidTetCount = solid.model.tetCount;
   regions.version++;
   regions.gradients.clear(solid.nodeCount);
-  addElasticGradient(solid.model, solid.nodes, regions.gradients, nothing<Symmetric4>());
+  addElasticGradient(solid.model, solid.nodes, regions.gradients, nothing<Damper>());
   regions.stress = 0;
   for (let i = 0; i < solid.nodeCount; i++) regions.stress += solid.freedom[i] * length(regions.gradients[i]);
   regions.reviewedAcceleration = splat(NaN);

@@ -99,6 +99,10 @@ export class Body {
 
   /** Whether its shape is changing so fast that `angularImpulse` must be tallied about where its points end up. */
   isFlexing: bool;
+  /** Whether this step is by TR-BDF2, whose end needs the final `loads` instead. */
+  isStaged: i32;
+  /** If so, the sum of the sizes of the impulses that particles ended it with. */
+  substeppedLoad: f32;
 
   /** Whether contacts push on it, and the sum of the sizes of all its constraints' impulses. */
   isPressed: bool;

@@ -355,11 +355,14 @@ export function hasNewViolation(root: Body, first: i32): bool {
   return false;
 }
 
-/** Works out each flexing body's angular impulse afresh, about where its points have ended up. */
+/** Works out each flexing body's angular impulse afresh, about where its points have ended up, and each staged body's loads. */
 export function tallyMoments(root: Body): void {
   let any = false;
+  for (let body = root; exists(body); body = body.nextInIsland) any = any || body.isStaged != 0;
+  if (any) gatherStagedLoads(root);
+  any = false;
   for (let body = root; exists(body); body = body.nextInIsland) {
-    if (!body.isFlexing) continue;
+    if (!body.isFlexing || body.isStaged) continue;
     body.angularImpulse = zero();
     any = true;
   }
@@ -371,8 +374,21 @@ export function tallyMoments(root: Body): void {
   }
 }
 
+function gatherStagedLoads(root: Body): void {
+  for (let body = root; exists(body); body = body.nextInIsland) body.unsettled = body.isStaged;
+  gatherLoads(root);
+  for (let body = root; exists(body); body = body.nextInIsland) {
+    body.unsettled = 0;
+    body.substeppedLoad = 0;
+  }
+  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+    const far = (constraint.a.body.isSubstepped ? constraint.b : constraint.a).body;
+    if (constraint.isSubstepped && far.isStaged) far.substeppedLoad += length(constraint.impulse);
+  }
+}
+
 function addMoment(side: Side, impulse: v128): void {
-  if (!side.body.isFlexing) return;
+  if (!side.body.isFlexing || side.body.isStaged) return;
   side.locate();
   side.body.angularImpulse = side.body.angularImpulse + cross(side.lever, impulse);
 }

@@ -9,10 +9,10 @@
 //   Ψ = μ/2·(tr C − 3) − μ(J − 1) + (λ + μ)/2·(J − 1)²
 // Both models give way under a finite pressure and then turn inside out, so below half its volume a tetrahedron gains
 //   Ψ = κ/2·(J − ½)²
-// Damping: the linear material's energy of the change in Green strain over the step, times damping / h.
 import { Bytes, Ints, Vectors, element, exists, nothing } from '../math/arrays.as';
 import { higher, lower, rowX, rowY, rowZ, rowW, splat, sumLanes, zero } from '../math/lanes.as';
 import { Matrix4, Symmetric4, polarRotation } from '../math/polar.as';
+import { Damper, addDampingStress } from './dissipation.as';
 import { Model, TetBatch } from './model.as';
 import { RestShapes } from './restShapes.as';
 
@@ -125,33 +125,6 @@ function addCrushStress(p: Matrix4, f: Matrix4, batch: TetBatch): v128 {
   return pressure * shortfall * splat(0.5);
 }
 
-function addDampingStress(p: Matrix4, f: Matrix4, c: Symmetric4, start: Symmetric4, batch: TetBatch, damping: f32): v128 {
-  // Twice the change in Green strain.
-  const xx = c.xx - start.xx, yy = c.yy - start.yy, zz = c.zz - start.zz;
-  const xy = c.xy - start.xy, xz = c.xz - start.xz, yz = c.yz - start.yz;
-  const mu = batch.mu * splat(damping), pressure = batch.lambda * splat(damping / 2) * (xx + yy + zz);
-  const sxx = mu * xx + pressure, syy = mu * yy + pressure, szz = mu * zz + pressure, sxy = mu * xy, sxz = mu * xz, syz = mu * yz;
-  p.xx = p.xx + f.xx * sxx + f.xy * sxy + f.xz * sxz;
-  p.xy = p.xy + f.xx * sxy + f.xy * syy + f.xz * syz;
-  p.xz = p.xz + f.xx * sxz + f.xy * syz + f.xz * szz;
-  p.yx = p.yx + f.yx * sxx + f.yy * sxy + f.yz * sxz;
-  p.yy = p.yy + f.yx * sxy + f.yy * syy + f.yz * syz;
-  p.yz = p.yz + f.yx * sxz + f.yy * syz + f.yz * szz;
-  p.zx = p.zx + f.zx * sxx + f.zy * sxy + f.zz * sxz;
-  p.zy = p.zy + f.zx * sxy + f.zy * syy + f.zz * syz;
-  p.zz = p.zz + f.zx * sxz + f.zy * syz + f.zz * szz;
-  return (sxx * xx + syy * yy + szz * zz) * splat(0.25) + (sxy * xy + sxz * xz + syz * yz) * splat(0.5);
-}
-
-/** Stores C of the batches that are not rigid, for damping to measure against. */
-export function storeStrains(model: Model, nodes: Vectors, strains: Symmetric4, isRigid: Bytes): void {
-  for (let n = 0; n < model.batchCount; n++) {
-    if (isRigid[n]) continue;
-    gatherDeformation(deformation(), element(model.batches, n), nodes);
-    element(strains, n).setGram(deformation());
-  }
-}
-
 /**
  * Stores the squared norm of each tetrahedron's change in Green strain from one shape to another. Given a byte for
  * each tetrahedron, it skips the batches whose four are all 0.
@@ -171,11 +144,11 @@ export function measureStrainChanges(model: Model, before: Vectors, after: Vecto
 
 /**
  * Adds h² times the elastic gradient of the batches whose flag is `wanted`, or of all if there are no flags, and
- * returns h² times their energy. Without `startStrains` there is no damping and no plastic flow.
+ * returns h² times their energy. Without `dampers` there is no damping and no plastic flow.
  */
-export function addGradientOfBatches(model: Model, nodes: Vectors, gradient: Vectors, startStrains: Symmetric4, flags: Bytes, wanted: i32): f32 {
-  const neoHookean = model.neoHookean != 0, damped = model.damping > 0 && exists(startStrains);
-  const yields = exists(model.rest) && model.rest.creep > 0 && exists(startStrains);
+export function addGradientOfBatches(model: Model, nodes: Vectors, gradient: Vectors, dampers: Damper, flags: Bytes, wanted: i32): f32 {
+  const neoHookean = model.neoHookean != 0, damped = model.damping > 0 && exists(dampers);
+  const yields = exists(model.rest) && model.rest.creep > 0 && exists(dampers);
   let energy = zero();
   for (let n = 0, count = model.batchCount; n < count; n++) {
     if (exists(flags) && flags[n] != wanted) continue;
@@ -187,12 +160,12 @@ export function addGradientOfBatches(model: Model, nodes: Vectors, gradient: Vec
     else if (yields) energy = energy + yieldingStress(stress(), deformation(), gram(), j, batch, model.rest, model.rest.room[n]);
     else energy = energy + corotatedStress(stress(), deformation(), gram(), j, batch);
     if (v128.any_true(f32x4.lt(j, splat(CRUSHED)))) energy = energy + addCrushStress(stress(), deformation(), batch);
-    if (damped) energy = energy + addDampingStress(stress(), deformation(), gram(), element(startStrains, n), batch, model.damping);
+    if (damped) energy = energy + addDampingStress(stress(), deformation(), gram(), element(dampers, n), batch, model.dissipation);
     scatterStress(stress(), batch, gradient);
   }
   return sumLanes(energy);
 }
 
-export function addElasticGradient(model: Model, nodes: Vectors, gradient: Vectors, startStrains: Symmetric4): f32 {
-  return addGradientOfBatches(model, nodes, gradient, startStrains, nothing<Bytes>(), 0);
+export function addElasticGradient(model: Model, nodes: Vectors, gradient: Vectors, dampers: Damper): f32 {
+  return addGradientOfBatches(model, nodes, gradient, dampers, nothing<Bytes>(), 0);
 }

@@ -4,6 +4,7 @@ import { Floats, Vectors, element } from '../math/arrays.as';
 import { allX, allY, allZ, cross, splat, sumEach, xyz, zero } from '../math/lanes.as';
 import { Matrix } from '../math/matrix.as';
 import { Model, Solid } from './model.as';
+import { ALPHA, B } from './stages.as';
 
 /** Overwrites the right-hand side with the solution. */
 export function solveFactor(model: Model, values: Vectors): void {
@@ -123,7 +124,7 @@ export function applyTurnedFactor(solid: Solid, shape: Vectors, values: Vectors)
   const model = solid.model, rotations = solid.nodeRotations, count = model.nodeCount;
   removeNetImpulse(model, shape, solid.localInverseInertia, values);
   for (let i = 0; i < count; i++) values[i] = element(rotations, i).transposeTimes(values[i]);
-  solveFactor(model, values);
+  solveFactor(solid.isStaged ? model.staged : model, values);
   for (let i = 0; i < count; i++) values[i] = element(rotations, i).times(values[i]);
   removeRigidMotion(model, shape, solid.localInverseInertia, values);
 }
@@ -138,9 +139,21 @@ const MAX_SPARSE_STIFFNESS: f32 = 100;
 const columnScratch = changetype<Buffer>(memory.data(16, 16));
 const restInverseInertia = changetype<Matrix>(memory.data(48, 16));
 
+/** `all` holds three columns of one stage. A load acts twice in the first stage, which then leads the second. */
+function addFirstStage(model: Model, all: Vectors): void {
+  const count = model.nodeCount, led = all.from(3 * count);
+  for (let axis = 0; axis < 3; axis++) {
+    const values = all.from(axis * count);
+    removeRigidMotion(model, model.restNodes, restInverseInertia, values);
+    for (let i = 0; i < count; i++) led[axis * count + i] = values[i] * splat((model.masses[i] * 4 * (1 + B)) / (ALPHA * ALPHA));
+  }
+  solveFactorThrice(model.staged, led);
+  for (let i = 0; i < 3 * count; i++) all[i] = all[i] + led[i];
+}
+
 /** Computes the response column of a point into zeroed memory. */
 export function fillColumn(solid: Solid, point: i32, column: usize): void {
-  const model = solid.model, count = model.nodeCount, all = changetype<Vectors>(columnScratch.reserve((3 * count) << 4));
+  const model = solid.model, count = model.nodeCount, all = changetype<Vectors>(columnScratch.reserve((6 * count) << 4));
   measureInverseInertia(restInverseInertia, model.masses, model.restNodes, count);
   const spacing = solid.surface.spacing, isStiff = model.stiffness > MAX_SPARSE_STIFFNESS * <f32>count * model.mass * spacing * spacing;
   all.clear(3 * count);
@@ -149,7 +162,8 @@ export function fillColumn(solid: Solid, point: i32, column: usize): void {
     solid.addAtPoint(values, point, f32x4(<f32>(axis == 0), <f32>(axis == 1), <f32>(axis == 2), 0));
     if (isStiff) removeNetImpulse(model, model.restNodes, restInverseInertia, values);
   }
-  solveFactorThrice(model, all);
+  solveFactorThrice(solid.isStaged ? model.staged : model, all);
+  if (solid.isStaged) addFirstStage(model, all);
   for (let axis = 0; axis < 3; axis++) {
     const values = all.from(axis * count);
     removeRigidMotion(model, model.restNodes, restInverseInertia, values);

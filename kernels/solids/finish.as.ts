@@ -6,6 +6,7 @@ import { Matrix, compose, fromRotationVector } from '../math/matrix.as';
 import { measureInverseInertia, removeRigidMotion } from './factor.as';
 import { Solid } from './model.as';
 import { flow } from './plasticity.as';
+import { abandonStages, finishStages } from './stages.as';
 import { noteTangle, untanglingShare } from './untangle.as';
 import { angularVelocityAt, holdSolid, stopSolid, stopWobble } from './state.as';
 
@@ -79,6 +80,7 @@ function reinInFailedStep(solid: Solid): void {
   for (let i = 0; i < solid.nodeCount; i++) largest = higher(largest, f32x4.abs(solid.nodes[i] - solid.startNodes[i]));
   solid.hasFailed = solid.unresolved > limit || highestLane(largest) > 1.5 * solid.surface.radius;
   if (!solid.hasFailed) return;
+  if (solid.isStaged) abandonStages(solid);
   const share = splat(limit / larger(highestLane(largest), solid.unresolved));
   for (let i = 0; i < solid.nodeCount; i++) solid.nodes[i] = solid.startNodes[i] + (solid.nodes[i] - solid.startNodes[i]) * share;
   if (solid.model.clamped) return;
@@ -152,7 +154,11 @@ export function finishSolid(solid: Solid): void {
   }
   solid.speed = highestLane(largestMove * perStep);
 
-  if (model.clamped) {
+  if (solid.isStaged) {
+    finishStages(solid);
+    solid.isFlexing = !model.clamped && highestLane(largestChange) > FLEXING * solid.surface.radius;
+    if (solid.isPressed && !model.clamped && !solid.isFlexing) resistRolling(solid);
+  } else if (model.clamped) {
     for (let i = 0; i < count; i++) solid.velocities[i] = solid.lastChanges[i] * perStep;
     solid.velocity = travel * perStep;
     solid.angularVelocity = solid.spin * perStep;

@@ -8,11 +8,11 @@
 import { addRigidGradient, fitRegions, projectOnRegions, refreshRotations } from '../adaptive/regions.as';
 import { wakeForStep } from '../adaptive/switching.as';
 import { Buffer } from '../host.as';
-import { Vectors, nothing } from '../math/arrays.as';
+import { Vectors, exists, nothing } from '../math/arrays.as';
 import { addScaled, innerProduct, largestEntry } from '../math/fields.as';
 import { allW, larger, smaller, splat, sumLanes, xyz, zero } from '../math/lanes.as';
-import { Symmetric4 } from '../math/polar.as';
-import { addGradientOfBatches, storeStrains } from './elements.as';
+import { Damper, prepareDampers } from './dissipation.as';
+import { addGradientOfBatches } from './elements.as';
 import { applyTurnedFactor, measureInverseInertia } from './factor.as';
 import { clearHistory, discountHistory, remember, restoreHistory } from './history.as';
 import { Solid } from './model.as';
@@ -22,6 +22,12 @@ const MAX_BACKTRACKS = 8;
 /** A step is the last once it is below this share of the body's radius, plus this share of its change of shape. */
 const RESTING_TOLERANCE: f32 = 1e-4;
 const MOVING_TOLERANCE: f32 = 0.05;
+/**
+ * The factor holds the most damping that a law can give, and what it overstates acts as mass in a step left undone. So
+ * with a law of its own, a body goes on until its steps are this share of its first, or this share of its radius.
+ */
+const DISSIPATING_TOLERANCE: f32 = 0.03;
+const ROUNDING: f32 = 3e-7;
 /** A step has overshot when the slope at its end is uphill by this share of the slope at its start. */
 const OVERSHOOT: f32 = 0.3;
 /** After a first step that proved good, this many go unchecked. Under contact, they must be below this share of the node spacing. */
@@ -34,14 +40,15 @@ const ANCHORING: f32 = 2;
 /** Ties and crushed elements, which the factor lacks, are taken to stiffen a body by no more than the inverse of this. */
 const MIN_SOFTNESS: f32 = 0.05;
 /** Rounding blurs the energy by about this share of the total stiffness. */
-const ENERGY_NOISE: f32 = 2e-6;
+export const ENERGY_NOISE: f32 = 2e-6;
 
 // The solve in progress. `shape` is where it started. `direction` and `prediction` point uphill.
 const scratch = changetype<Buffer>(memory.data(16, 16));
 let inertial = nothing<Vectors>(), shape = nothing<Vectors>(), trial = nothing<Vectors>();
 let gradient = nothing<Vectors>(), trialGradient = nothing<Vectors>();
 let direction = nothing<Vectors>(), prediction = nothing<Vectors>();
-let startStrains = nothing<Symmetric4>();
+let reference = nothing<Vectors>(), dampers = nothing<Damper>();
+let duration: f32 = 1;
 let tolerance: f32 = 0, energy: f32 = 0, iterations = 0;
 /** The ties' part of the last Φ evaluated. */
 let tieEnergy: f32 = 0;
@@ -56,10 +63,10 @@ function isPressed(solid: Solid): bool {
 /** Returns Φ, up to a constant, and stores its gradient. */
 function evaluate(solid: Solid, nodes: Vectors, slopes: Vectors): f32 {
   const masses = solid.model.masses, loads = solid.loads, targets = inertial, anchors = shape;
-  const anchoring = splat(ANCHORING / solid.surface.spacing);
+  const anchoring = splat(ANCHORING / solid.surface.spacing), inertia = splat(1 / (duration * duration));
   let twice = zero(), tied = zero();
   for (let i = 0, count = solid.nodeCount; i < count; i++) {
-    const load = xyz(loads[i]), move = nodes[i] - targets[i], slope = move * masses.splat(i) - load;
+    const load = xyz(loads[i]), move = nodes[i] - targets[i], slope = move * (masses.splat(i) * inertia) - load;
     const strayed = nodes[i] - anchors[i], pull = strayed * f32x4.abs(allW(loads[i])) * anchoring;
     slopes[i] = slope + pull;
     twice = twice + move * (slope - load);
@@ -67,12 +74,12 @@ function evaluate(solid: Solid, nodes: Vectors, slopes: Vectors): f32 {
   }
   tieEnergy = sumLanes(tied) / 2;
   if (solid.regions.count > 0) addRigidGradient(solid, slopes);
-  return sumLanes(twice) / 2 + tieEnergy + addGradientOfBatches(solid.model, nodes, slopes, startStrains, solid.regions.ofBatch, 0);
+  return sumLanes(twice) / 2 + tieEnergy + addGradientOfBatches(solid.model, nodes, slopes, dampers, solid.regions.ofBatch, 0);
 }
 
 /** Evaluates Φ at the nodes, for the regions that there now are. */
 function startFromNodes(solid: Solid): void {
-  if (solid.model.damping > 0) storeStrains(solid.model, solid.startNodes, startStrains, solid.regions.ofBatch);
+  if (solid.model.damping > 0) prepareDampers(solid.model, reference, solid.nodes, duration, dampers, solid.regions.ofBatch);
   energy = evaluate(solid, solid.nodes, gradient);
 }
 
@@ -91,6 +98,9 @@ function trust(solid: Solid): void {
 
 /** Whether a step of this size needs no check, and none to follow it. */
 function isLastStep(solid: Solid, size: f32): bool {
+  if (iterations == 1 && exists(solid.model.dissipation) && !solid.isPressed) {
+    tolerance = smaller(tolerance, solid.toleranceScale * (DISSIPATING_TOLERANCE * size + ROUNDING * solid.surface.radius));
+  }
   if (iterations == 1) {
     const isSmall = solid.isPressed ? size < TRUSTED_SIZE * solid.surface.spacing : size * solid.leftover < TRUSTED_ERROR * tolerance;
     const isTrusted = solid.trustedSteps > 0 && solid.isTrustedPressed == solid.isPressed && isSmall;
@@ -202,15 +212,22 @@ function descend(solid: Solid): void {
 
 /** Moves the nodes, and notes how far in `relaxation`. `targets` is y. Returns the number of solves with the factor. */
 export function minimise(solid: Solid, targets: Vectors): i32 {
+  return minimiseStage(solid, targets, solid.startNodes, 1);
+}
+
+/** The same for a stage that is implicit over `share` of the step, and whose rates are measured from the shape `from`. */
+export function minimiseStage(solid: Solid, targets: Vectors, from: Vectors, share: f32): i32 {
   const model = solid.model, count = model.nodeCount, nodes = solid.nodes;
   inertial = targets;
-  shape = changetype<Vectors>(scratch.reserve((6 * count + 6 * model.batchCount) << 4));
+  reference = from;
+  duration = share;
+  shape = changetype<Vectors>(scratch.reserve(((6 * count) << 4) + model.batchCount * offsetof<Damper>()));
   trial = shape.from(count);
   gradient = shape.from(2 * count);
   trialGradient = shape.from(3 * count);
   direction = shape.from(4 * count);
   prediction = shape.from(5 * count);
-  startStrains = changetype<Symmetric4>(shape.from(6 * count));
+  dampers = changetype<Damper>(shape.from(6 * count));
   iterations = 0;
   firstSize = 0;
 

@@ -3,7 +3,9 @@ import { Regions } from '../adaptive/regions.as';
 import { Body } from '../contact/body.as';
 import { Floats, Ints, Vectors } from '../math/arrays.as';
 import { Matrix, matrixIn } from '../math/matrix.as';
+import { Dissipation } from './dissipation.as';
 import { RestShapes } from './restShapes.as';
+import { Stages } from './stages.as';
 
 /** Four tetrahedra. A padding lane has no stiffness. */
 @unmanaged
@@ -39,6 +41,8 @@ export class Model {
   neoHookean: i32;
   /** Stiffness-proportional damping time over h. */
   damping: f32;
+  /** Nothing for the linear strain-rate law. */
+  dissipation: Dissipation;
   /** The sum of `mu` and `lambda` over all tetrahedra, which sets the rounding noise of the energy. */
   stiffness: f32;
 
@@ -56,6 +60,10 @@ export class Model {
   rows: Ints;
   blocks: usize;
   inverseDiagonal: Matrix;
+  /** The table of response columns that goes with it. */
+  columns: Ints;
+  /** If it steps by TR-BDF2, a Model with only the factor of a stage, M/α² + h²K, and its columns. */
+  staged: Model;
 }
 
 /**
@@ -83,6 +91,7 @@ export class Solid extends Body {
   lastOrigin: v128;
   model: Model;
   regions: Regions;
+  stages: Stages;
   /** Relative to the frame, in its axes. */
   velocities: Vectors;
   /** How each node moved within the frame in the last step. */

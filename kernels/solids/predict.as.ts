@@ -6,11 +6,12 @@
 import { wakeAll } from '../adaptive/switching.as';
 import { makeRigid, planRigidStep, staysRigid } from '../adaptive/wholeBody.as';
 import { placeSurface } from '../contact/body.as';
-import { element } from '../math/arrays.as';
+import { element, exists } from '../math/arrays.as';
 import { cross, higher, larger, length, lower, normalized, splat, zero } from '../math/lanes.as';
 import { Matrix, compose, conjugate, fromRotationVector, toRotationVector } from '../math/matrix.as';
 import { removeRigidMotion } from './factor.as';
 import { Solid } from './model.as';
+import { beginStages, endStages } from './stages.as';
 import { aimAtRestShape, untanglingShare } from './untangle.as';
 import { angularVelocityAt, stopWobble } from './state.as';
 
@@ -126,7 +127,8 @@ function chooseRigidity(solid: Solid): void {
 /** Starts a step: moves the frame as if nothing were in the way, and extrapolates the nodes as a first guess. */
 export function predictSolid(solid: Solid): void {
   chooseRigidity(solid);
-  const count = solid.nodeCount, wasStill = solid.isStill;
+  const count = solid.nodeCount, wasStill = solid.isStill, wasStaged = solid.isStaged != 0;
+  if (exists(solid.model.staged)) endStages(solid);
   if (!solid.isRigid) solid.startNodes.copy(solid.nodes, count);
   solid.clearStep();
   if (solid.model.clamped) moveClampedFrame(solid);
@@ -143,6 +145,7 @@ export function predictSolid(solid: Solid): void {
   for (let i = 0; i < count; i++) {
     solid.nodes[i] = solid.startNodes[i] + (solid.model.clamped ? solid.velocities[i] * h : solid.lastChanges[i]) * share;
   }
+  if (exists(solid.model.staged)) beginStages(solid, wasStaged, retainedOf(solid));
   measureDistortion(solid);
   if (untanglingShare(solid) > 0) aimAtRestShape(solid);
 }

@@ -7,6 +7,7 @@ import { Matrix } from '../math/matrix.as';
 import { minimise } from './minimise.as';
 import { Solid } from './model.as';
 import { setTargets } from './predict.as';
+import { abandonStages, relaxStages, stagesAreFailing } from './stages.as';
 
 const scratch = changetype<Buffer>(memory.data(16, 16));
 
@@ -41,6 +42,11 @@ export function relaxSolid(solid: Solid): i32 {
   const inertial = changetype<Vectors>(scratch.reserve(solid.nodeCount << 4));
   const wasRigid = solid.isRigid;
   solid.unsettled = 0;
+  if (solid.isStaged && stagesAreFailing(solid)) abandonStages(solid);
+  if (solid.isStaged) {
+    solid.hasChanged = true;
+    return relaxStages(solid);
+  }
   if (wasRigid) {
     const isDue = solid.isDueReview;
     solid.isDueReview = false;

@@ -19,11 +19,13 @@ export function stopWobble(solid: Solid): void {
   solid.velocities.clear(solid.nodeCount);
   solid.lastChanges.clear(solid.nodeCount);
   solid.isFlexing = false;
+  solid.isStaged = 0;
 }
 
 /** Leaves the solid where it is, with no step in progress or behind it. Its velocities stay. */
 export function holdSolid(solid: Solid): void {
   solid.isStill = 0;
+  solid.isStaged = 0;
   solid.startNodes.copy(solid.nodes, solid.nodeCount);
   solid.clearStep();
   solid.lastOrigin = zero();

@@ -4,7 +4,7 @@ import { Buffer } from '../host.as';
 import { Vectors, exists, nothing } from '../math/arrays.as';
 import { cross, dot, length, splat, zero } from '../math/lanes.as';
 import { Matrix, compose, fromRotationVector } from '../math/matrix.as';
-import { Symmetric4 } from '../math/polar.as';
+import { Damper } from './dissipation.as';
 import { addElasticGradient } from './elements.as';
 import { Solid } from './model.as';
 import { soundNodesOf } from './restShapes.as';
@@ -41,9 +41,9 @@ const scratch = changetype<Buffer>(memory.data(16, 16));
 function isTangled(solid: Solid): bool {
   const model = solid.model, gradient = changetype<Vectors>(scratch.reserve(model.nodeCount << 4));
   // Rest shapes that do not fit together hold some energy in any shape.
-  const sound = soundNodesOf(model), lockedIn: f32 = exists(model.rest) ? addElasticGradient(model, sound, gradient, nothing<Symmetric4>()) : 0;
+  const sound = soundNodesOf(model), lockedIn: f32 = exists(model.rest) ? addElasticGradient(model, sound, gradient, nothing<Damper>()) : 0;
   gradient.clear(model.nodeCount);
-  const energy = addElasticGradient(model, solid.nodes, gradient, nothing<Symmetric4>()) - lockedIn;
+  const energy = addElasticGradient(model, solid.nodes, gradient, nothing<Damper>()) - lockedIn;
   if (energy < 1e-3 * model.stiffness) return false;
   fitRestShape(solid);
   let work: f32 = 0;

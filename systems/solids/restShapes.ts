@@ -7,6 +7,7 @@ import {
   TetBatchLayout as Batch,
 } from '../../kernels/generated.js';
 import type { SolidPart } from './solidBody.js';
+import { resetStages } from './stages.js';
 
 const batchCountOf = ({ stored }: SolidPart): number => Math.ceil(stored.piece.sourceTets.length / 4);
 
@@ -86,5 +87,6 @@ export function setRestShapes(part: SolidPart, deformations?: ArrayLike<number>)
   if (!part.ownModel) allocateOwnModel(part);
   storeUndented(part, deformations);
   followSharedModel(part);
+  resetStages(part);
   part.body.layer.context.kernels.wakeAll(part.address);
 }

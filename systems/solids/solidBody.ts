@@ -13,6 +13,7 @@ import type { Pins } from './pins.js';
 import { launch, moveRigidly, partNearest, placeAtRest, pushEvenly, stateOf } from './placement.js';
 import { followSharedModel } from './restShapes.js';
 import { allocateRegions, strainsOfVertices } from './rigidity.js';
+import { resetStages } from './stages.js';
 import { type Elasticity, type PieceModel, type StoredMaterial, acquireMaterial } from './storedMaterial.js';
 import type { StoredPiece, StoredShape } from './storedShape.js';
 
@@ -172,6 +173,7 @@ export class SolidBody implements GameBody {
       heap.setInts(part.address, Layout, { model: address, freedom, columns, response, responseBytes });
       heap.setInt(address + ModelLayout.tetCount, part.stored.piece.sourceTets.length);
       followSharedModel(part);
+      resetStages(part);
       this.layer.context.kernels.wakeAll(part.address);
       chooseStepper(part);
       for (let k = 0; k < 3; k++) heap.f32[((part.address + Layout.angularMomentum) >> 2) + k] *= densityRatio;

@@ -71,7 +71,9 @@ export class SolidMaterial implements Material {
 
   provideColumn(part: SolidPart, point: number): void {
     if (part.compliant) return part.compliant.provideColumn(point);
-    this.context.kernels.fillColumn(part.address, point, part.model.allocateColumn(point, this.context.clock.step));
+    const { heap, kernels, clock } = this.context;
+    const slot = heap.getInt(part.address + Layout.isStaged) ? part.stored.pointCount + point : point;
+    kernels.fillColumn(part.address, point, part.model.allocateColumn(slot, clock.step));
   }
 
   estimateGive(part: SolidPart): void {

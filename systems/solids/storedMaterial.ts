@@ -4,16 +4,20 @@ import { shapeGradients } from '../../geometry/tets.js';
 import { ModelLayout as Model, TetBatchLayout as Batch } from '../../kernels/generated.js';
 import { Arena, type Heap } from '../../kernels/heap.js';
 import { type Factor, factorise } from './cholesky.js';
+import { type Dissipation, storeDissipation } from './damping.js';
 import { type StoredNeighbours, storeNeighbours } from './neighbours.js';
 import type { Pins } from './pins.js';
+import { ALPHA } from './stages.js';
 import type { StoredPiece, StoredShape } from './storedShape.js';
 
 export interface Elasticity {
   youngModulus: number;
   poissonRatio: number;
   density: number;
+  /** The most that `dissipation` gives, s. */
   damping: number;
-  integrator: 'backward-euler' | 'compliant';
+  dissipation: Dissipation | undefined;
+  integrator: 'backward-euler' | 'tr-bdf2' | 'compliant';
   model: 'corotated' | 'neo-hookean';
   plasticity: { yieldStrain: number; creep: number; limit: number } | undefined;
 }
@@ -60,7 +64,9 @@ interface Prepared {
   masses: Float64Array;
   freedom: Float32Array;
   damping: number;
+  dissipation: number;
   factor: Factor;
+  stageFactor: Factor | undefined;
   batches: number;
   neighbours: StoredNeighbours;
 }
@@ -89,18 +95,33 @@ function* prepare(
   const freedom = new Float32Array(nodeCount).fill(1);
   for (const node of clampedNodes) freedom[node] = 0;
   const damping = material.damping / timestep;
-  const withDamping = (values: Float64Array): Float64Array => values.map((value) => value * (1 + damping));
+  const factorOver = (share: number): Sliced<Factor> => {
+    const withDamping = (values: Float64Array): Float64Array => values.map((value) => value * (1 + damping / share));
+    const inertias = masses.map((mass) => mass / (share * share));
+    return factorise(piece, inertias, withDamping(mus), withDamping(lambdas), freedom);
+  };
   yield;
-  const factor = yield* factorise(piece, masses, withDamping(mus), withDamping(lambdas), freedom);
+  const factor = yield* factorOver(1);
+  const stageFactor = material.integrator === 'tr-bdf2' ? yield* factorOver(ALPHA) : undefined;
+  const dissipation = material.dissipation ? storeDissipation(arena, material.dissipation, timestep) : 0;
   const batches = yield* storeBatches(arena, stored, mus, lambdas, crushes);
   const neighbours = yield* storeNeighbours(arena, piece, scales);
-  return { mus, lambdaOverMu, masses, freedom, damping, factor, batches, neighbours };
+  return { mus, lambdaOverMu, masses, freedom, damping, dissipation, factor, stageFactor, batches, neighbours };
+}
+
+function storeFactor(arena: Arena, model: number, stored: StoredPiece, factor: Factor, columns: number): void {
+  const { nodeCount, columnStarts, rows } = stored;
+  // The solve reads one float past the last block.
+  const blocks = arena.allocate(4 * factor.blocks.length + 4);
+  const inverseDiagonal = arena.vectors(factor.inverseDiagonal);
+  arena.heap.setInts(model, Model, { nodeCount, columnStarts, rows, blocks, inverseDiagonal, columns });
+  arena.heap.f32.set(factor.blocks, blocks >> 2);
 }
 
 export class PieceModel {
   readonly address: number;
   readonly freedom: number;
-  /** The table of response columns. */
+  /** The table of response columns: one for each point, and then as many again if it steps by TR-BDF2. */
   readonly columns: number;
   readonly responseBytes: number;
   readonly isClamped: boolean;
@@ -113,36 +134,33 @@ export class PieceModel {
     private readonly arena: Arena,
     stored: StoredPiece,
     material: Elasticity,
-    { mus, lambdaOverMu, masses, freedom, damping, factor, batches, neighbours }: Prepared,
+    { mus, lambdaOverMu, masses, freedom, damping, dissipation, factor, stageFactor, batches, neighbours }: Prepared,
   ) {
     const { nodeCount } = stored;
     const { density } = material;
     const { heap } = arena;
     this.address = arena.allocate(Model.byteLength);
     this.freedom = arena.floats(freedom);
-    this.columns = arena.allocate(4 * stored.pointCount);
+    this.columns = arena.allocate((stageFactor ? 8 : 4) * stored.pointCount);
     // Room for the fourth lane of the last node, in whole pairs of vectors.
     this.responseBytes = 32 * Math.ceil((12 * nodeCount + 4) / 32);
     this.columnLimit = Math.max(MIN_COLUMN_BYTES, COLUMN_BYTES_PER_TET * mus.length) / (3 * this.responseBytes);
     this.isClamped = freedom.includes(0);
     this.mass = stored.volume * density;
-    const { restNodes, columnStarts, rows } = stored;
+    const staged = stageFactor ? arena.allocate(Model.byteLength) : 0;
     heap.setInts(this.address, Model, {
-      nodeCount,
-      restNodes,
+      restNodes: stored.restNodes,
       ...neighbours,
-      columnStarts,
-      rows,
       masses: arena.floats(masses),
       clamped: Number(this.isClamped),
       batchCount: Math.ceil(mus.length / 4),
       batches,
       neoHookean: Number(material.model === 'neo-hookean'),
-      // The solve reads one float past the last block.
-      blocks: arena.allocate(4 * factor.blocks.length + 4),
-      inverseDiagonal: arena.vectors(factor.inverseDiagonal),
+      dissipation,
+      staged,
     });
-    heap.f32.set(factor.blocks, heap.getInt(this.address + Model.blocks) >> 2);
+    storeFactor(arena, this.address, stored, factor, this.columns);
+    if (stageFactor) storeFactor(arena, staged, stored, stageFactor, this.columns + 4 * stored.pointCount);
     heap.setFloat(this.address + Model.mass, this.mass);
     heap.setFloat(this.address + Model.damping, damping);
     heap.setFloat(
@@ -224,12 +242,14 @@ export function* acquireMaterial(
   timestep: number,
 ): Sliced<StoredMaterial> {
   const { shape, stiffnessScales, pins } = recipe;
-  const { youngModulus, poissonRatio, density, damping, model } = elasticity;
+  const { youngModulus, poissonRatio, density, damping, dissipation, integrator, model } = elasticity;
   const key = [
     youngModulus,
     poissonRatio,
     density,
     damping,
+    JSON.stringify(dissipation),
+    integrator,
     model,
     timestep,
     stiffnessScales,
