@@ -55,7 +55,12 @@ export function checkDamping(
   const { time, model = 'strain-rate', exponent = 1, rate = 1 } = given;
   checkTime('damping.time', time);
   if (!DAMPING_MODELS.includes(model)) {
-    refuse(call, `damping.model must be one of "${DAMPING_MODELS.join('", "')}"`, show(model), 'Leave it out for the cheapest.');
+    refuse(
+      call,
+      `damping.model must be one of "${DAMPING_MODELS.join('", "')}"`,
+      show(model),
+      'Leave it out for the cheapest.',
+    );
   }
   checkRange(call, 'damping.exponent', exponent, 0, 3, 'At 1 the force is in proportion to the strain rate.');
   checkRange(call, 'damping.rate', rate, 1e-3, 1e3, 'It is a strain rate, in 1/s: try 1.');

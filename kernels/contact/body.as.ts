@@ -104,6 +104,9 @@ export class Body {
   /** If so, the sum of the sizes of the impulses that particles ended it with. */
   substeppedLoad: f32;
 
+  /** Whether its material may yield, and so give far more than its response columns say. */
+  isPlastic: i32;
+
   /** Whether contacts push on it, and the sum of the sizes of all its constraints' impulses. */
   isPressed: bool;
   loadSum: f32;

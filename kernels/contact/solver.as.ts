@@ -23,6 +23,8 @@ const UPDATES_PER_ISLAND = 30000;
 /** The linear response is trusted up to this deformation, as a share of the node spacing, and this turn in radians. */
 const LINEAR_DEFORMATION: f32 = 0.1;
 const LINEAR_TURN: f32 = 0.03;
+/** Each turn lets a plastic body yield by only about its elastic deformation, so it gets them sooner. */
+const PLASTIC_DEFORMATION: f32 = 0.01;
 const SKIN_ALLOWANCE: f32 = 0.7;
 
 export function startIsland(body: Body): void {
@@ -332,7 +334,7 @@ export function solveIsland(root: Body): Verdict {
     if (body.hasChanged) again = true;
     const deformation = body.absorbResponse();
     body.unresolved = deformation;
-    if (body.nodeCount > 0 && deformation > trust * LINEAR_DEFORMATION * body.surface.spacing) {
+    if (body.nodeCount > 0 && deformation > trust * (body.isPlastic ? PLASTIC_DEFORMATION : LINEAR_DEFORMATION) * body.surface.spacing) {
       body.unsettled = 1;
       again = true;
     }

@@ -24,7 +24,11 @@ function slopesOf(curve: [number, number][]): number[] {
   });
 }
 
-export function storeDissipation(arena: Arena, { model, exponent, rate, curve }: Dissipation, timestep: number): number {
+export function storeDissipation(
+  arena: Arena,
+  { model, exponent, rate, curve }: Dissipation,
+  timestep: number,
+): number {
   const address = arena.allocate(Layout.byteLength);
   const slopes = slopesOf(curve);
   arena.heap.setInts(address, Layout, {

@@ -67,7 +67,7 @@ export function followSharedModel(part: SolidPart): void {
   copy(ownModel, model.address, Model.byteLength);
   copy(batches, heap.getInt(model.address + Model.batches), batchCountOf(part) * Batch.byteLength);
   heap.setInts(ownModel, Model, { rest, batches });
-  heap.setInt(part.address + SolidLayout.model, ownModel);
+  heap.setInts(part.address, SolidLayout, { model: ownModel, isPlastic: plasticity ? 1 : 0 });
 
   // The material's strains are those along a bar that is pulled or squeezed.
   const { yieldStrain = 0, limit = 0, creep = 0 } = plasticity ?? {};
