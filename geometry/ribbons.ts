@@ -27,7 +27,7 @@ export class Ribbons {
     for (let at = 0; at < strands.length; at += 3) {
       const [a, b] = [strands[at], strands[at + 1]];
       [after[a], before[b]] = [b, a];
-      this.indices.set([2 * a, 2 * a + 1, 2 * b, 2 * b, 2 * a + 1, 2 * b + 1], 2 * at);
+      this.indices.set([2 * a, 2 * b, 2 * a + 1, 2 * b, 2 * b + 1, 2 * a + 1], 2 * at);
     }
     for (let first = 0, last = 0; first < count; first = ++last) {
       while (after[last] > last) last++;

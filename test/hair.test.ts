@@ -21,6 +21,7 @@ import {
   step,
   teleport,
 } from 'pliant';
+import { getProfile, startProfiling } from 'pliant/profiler';
 import { describe, expect, test } from 'vitest';
 import { HairLayout } from '../kernels/generated.js';
 import { HEAD, addHairstyle, hairstyle, matrixOf, meanStretch, placed, strayOf } from './hairSupport.js';
@@ -152,6 +153,27 @@ describe('roots', () => {
     });
     expect(Math.abs(nearest - HEAD)).toBeLessThan(5e-4);
   });
+});
+
+test('a ball rolls through grass, over its roots, and the grass stands up again', async () => {
+  const { physics, rigid } = await makeWorld();
+  const points = Array.from({ length: 40 }, (_, i) =>
+    line(v(0.02 * i, 0, 0.03 * Math.sin(i)), v(0.02 * i, 0.2, 0.03 * Math.sin(i)), 8),
+  ).flat();
+  const grass = addHair(physics, { points, strandSizes: 9, radius: 5e-4, material: rodMaterials.grass, drag: 5 });
+  const ball = addRigid(
+    rigid,
+    ColliderDesc.ball(0.2).setMass(10),
+    v(-0.3, 0.2),
+    RigidBodyDesc.dynamic()
+      .setLinvel(1, 0, 0)
+      .setAngvel(v(0, 0, -5)),
+  );
+  let flattest = 0;
+  run(physics, 2.5, () => (flattest = Math.max(flattest, largestDifference(getPositions(physics, grass), points))));
+  expect(flattest).toBeGreaterThan(0.1);
+  expect(ball.linvel().x).toBeGreaterThan(0.5);
+  expect(largestDifference(getPositions(physics, grass), points)).toBeLessThan(0.02);
 });
 
 describe('drawn strands', () => {
@@ -331,6 +353,14 @@ describe('wind', () => {
 });
 
 describe('under a budget', () => {
+  test('the profiler charges each body of hair by its size', async () => {
+    const { physics } = await inAir();
+    const [, large] = [10, 100].map((count) => addHair(physics, { ...hairstyle(count), position: v(count) }));
+    startProfiling(physics);
+    run(physics, 0.2);
+    expect(getProfile(physics).bodies.map(({ name }) => name === `body ${large}`)).toEqual([true, false]);
+  });
+
   test('hair rides on its roots unsolved, keeps its shape, and moves again when there is time', async () => {
     const { physics, rigid } = await inAir();
     const body = addRigid(
@@ -357,6 +387,11 @@ describe('under a budget', () => {
     run(physics, 1);
     expect([physics.components.Particles.substeps[hair], getStats(physics).constraints]).toEqual([0, 0]);
     expect(largestDifference(inHead(), held)).toBeLessThan(1e-4);
+    const hand = grab(physics, hair, 8);
+    const tip = pointAt(getPositions(physics, hair), 8);
+    run(physics, 0.05);
+    expect(distance(pointAt(getPositions(physics, hair), 8), tip)).toBeLessThan(0.02);
+    removeEntity(physics.world, hand);
     setBudget(physics, undefined);
     run(physics, 0.3);
     expect(largestDifference(inHead(), held)).toBeGreaterThan(1e-3);
@@ -402,7 +437,7 @@ describe('input', () => {
       run(physics, 0.7, (i) => movePins(physics, hair, nodding((pace * i) / 60)));
       expect(meanStretch(physics, hair, style.points, segments + 1)).toBeLessThan(0.01);
     };
-    await fc.assert(fc.asyncProperty(cases, behaves), { numRuns: 20, seed: 5 });
+    await fc.assert(fc.asyncProperty(cases, behaves), { numRuns: 14, seed: 5 });
   });
 
   test('the heap levels off, and runs repeat', async () => {

@@ -1,4 +1,4 @@
-import { Bone, LinesMesh, Matrix, MeshBuilder, Skeleton, TransformNode, Vector3 } from '@babylonjs/core';
+import { Bone, LinesMesh, Matrix, MeshBuilder, Skeleton, TransformNode, Vector3, VertexData } from '@babylonjs/core';
 import { getAllEntities, removeEntity } from 'bitecs';
 import { addHair, getSurface, step } from 'pliant';
 import { addHairTo, drawHair } from 'pliant/babylon';
@@ -87,6 +87,9 @@ test('ribbons taper, and keep facing the camera while the hair sleeps', async ()
     expect([across(0).length(), across(4).length()]).toEqual([expect.closeTo(0.01, 6), expect.closeTo(0.005, 6)]);
     expect(across(2).dot(new Vector3(x, 0, z))).toBeCloseTo(0, 6);
     expect(Vector3.FromArray(normals).dot(new Vector3(x, 0, z))).toBeCloseTo(5, 3);
+    const ofFronts = [];
+    VertexData.ComputeNormals(positions, mesh.getIndices(), ofFronts);
+    expect(Vector3.FromArray(ofFronts).dot(new Vector3(x, 0, z))).toBeCloseTo(5, 1);
   }
 });
 

@@ -2,13 +2,13 @@
 import { Garment } from '../characters/skin.as';
 import { Buffer } from '../host.as';
 import { Vectors, element } from '../math/arrays.as';
-import { vectorInLane } from '../math/doubles.as';
 import { allW, allX, allY, allZ, dot, normalized, splat, xyz } from '../math/lanes.as';
 import { compose, conjugate, rotate } from '../math/matrix.as';
 import { messageAddress } from '../message.as';
 import { blendNodes } from '../particles/drawing.as';
-import { directorAlong, orientationFrom } from '../rods/clamps.as';
-import { EdgeFrame, frameLane } from '../rods/rod.as';
+import { orientationFrom } from '../rods/clamps.as';
+import { directorIn } from '../rods/drawing.as';
+import { frameLane } from '../rods/rod.as';
 import { Hair } from './hair.as';
 
 @unmanaged
@@ -42,10 +42,10 @@ function measureTurns(hair: Hair, followers: Followers, places: Vectors, turns: 
     const root = element(hair.clamps, c).node;
     let node = root;
     for (; hair.nexts[node] >= 0; node++) {
-      const end = frameLane(hair.frames, hair.places[node]), tangent = normalized(places[node + 1] - places[node]);
-      let director = directorAlong(end, vectorInLane(end));
+      const place = hair.places[node], tangent = normalized(places[node + 1] - places[node]);
+      let director = directorIn(frameLane(hair.frames, place));
       // The frames have changed places since the step.
-      if (isBetween) director = director * blend + vectorInLane(frameLane(hair.nextFrames, hair.places[node]) + offsetof<EdgeFrame>('dx')) * (splat(1) - blend);
+      if (isBetween) director = director * blend + directorIn(frameLane(hair.nextFrames, place)) * (splat(1) - blend);
       director = rotate(shownTurn, director);
       director = normalized(director - tangent * splat(dot(director, tangent)));
       const turn = compose(orientationFrom(director, tangent), conjugate(orientationFrom(followers.restDirectors[node], followers.restTangents[node])));

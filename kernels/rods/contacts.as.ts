@@ -63,8 +63,8 @@ export function beginContact(hold: Hold): void {
 /** Starts a substep, counted from 1. */
 export function prepareContact(hold: Hold, substep: i32): void {
   const pressure = hold.pressure, gap = aimContact(hold, substep), normal = hold.axis, spot = hold.spot;
-  // An edge that starts at a pin may start inside what it is pinned to.
-  hold.isAimed = gap < Infinity && !hold.isMuted && (exists(hold.far) || pointMobility(hold) > 0.05 / spot.rod.masses[spot.node]);
+  // An edge that starts at a pin may start inside what it is pinned to. The roots of hair would be studs that nothing could pass.
+  hold.isAimed = gap < Infinity && !hold.isMuted && ((exists(hold.far) && !spot.rod.isHair) || pointMobility(hold) > 0.05 / spot.rod.masses[spot.node]);
   hold.impulse = hold.isAimed ? across(hold.impulse, normal) + normal * splat(pressure) : zero();
   if (!hold.isAimed) {
     hold.pressure = 0;

@@ -10,7 +10,7 @@ import { EdgeFrame, Rod, frameLane } from './rod.as';
 const scratch = changetype<Buffer>(memory.data(16, 16));
 
 /** The edge angle that a frame has yet to take is small. @inline */
-function directorIn(frame: usize): v128 {
+export function directorIn(frame: usize): v128 {
   const director = vectorInLane(frame + offsetof<EdgeFrame>('dx'));
   return director + cross(vectorInLane(frame), director) * splat(<f32>load<f64>(frame, offsetof<EdgeFrame>('turn')));
 }

@@ -7,6 +7,8 @@ import { car } from '../scenes/car.js';
 import { flags } from '../scenes/flags.js';
 import { forest } from '../scenes/forest.js';
 import { goal } from '../scenes/goal.js';
+import { grass } from '../scenes/grass.js';
+import { hairstyle } from '../scenes/hairstyle.js';
 import { heap } from '../scenes/heap.js';
 import { jellyModels } from '../scenes/jellyModels.js';
 import { pachinko } from '../scenes/pachinko.js';
@@ -41,6 +43,8 @@ const samples: Record<string, Sample> = {
   runner,
   flags,
   balloons,
+  hairstyle,
+  grass,
 };
 const sources = import.meta.glob<string>('../{scenes,worlds}/*.ts', { query: '?raw', import: 'default' });
 

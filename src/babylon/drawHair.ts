@@ -1,14 +1,13 @@
-import { Constants } from '@babylonjs/core/Engines/constants.js';
 import { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { LinesMesh } from '@babylonjs/core/Meshes/linesMesh.js';
 import { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { Scene } from '@babylonjs/core/scene.js';
-import { observe, onRemove } from 'bitecs';
 import { Ribbons } from '../../geometry/ribbons.js';
+import type { Surface } from '../../systems/gameBody.js';
 import { HairBody } from '../../systems/hair/hairBody.js';
-import { checkOptions, checkRange, refuse, show } from '../checks.js';
+import { checkOptions, checkRange, refuse } from '../checks.js';
 import { type Physics, softBodyOf } from '../engine.js';
-import { fitBounds } from './strandMesh.js';
+import { checkScene, followBody } from './strandMesh.js';
 
 export interface RibbonOptions {
   /** At the root, m. Default: the strands' largest diameter. 0 draws lines, a pixel wide and unlit, as a LinesMesh. */
@@ -27,8 +26,7 @@ export function drawHair(physics: Physics, entity: number, scene: Scene, options
   const body = softBodyOf(CALL, physics, entity);
   if (!(body instanceof HairBody))
     refuse(CALL, 'the entity must be hair', body.kind, 'Pass what addHair or addHairTo returned.', TypeError);
-  if (!scene?.onBeforeRenderTargetsRenderObservable)
-    refuse(CALL, 'scene must be a Babylon scene', show(scene), 'Pass it before the options.', TypeError);
+  checkScene(CALL, scene);
   checkOptions(CALL, 'options', options, ['width', 'taper']);
   const width = checkRange(CALL, 'width', options.width ?? 2 * body.shape.thickness, 0, 20, 'It is in metres.');
   const taper = checkRange(CALL, 'taper', options.taper ?? 0.3, 0, 1, 'It is the share that is left at the tip.');
@@ -41,30 +39,14 @@ export function drawHair(physics: Physics, entity: number, scene: Scene, options
   if (ribbons) {
     mesh.setVerticesData('normal', ribbons.normals, true);
     mesh.setVerticesData('uv', ribbons.uvs);
-    mesh.sideOrientation = Constants.MATERIAL_ClockWiseSideOrientation;
   }
 
-  let drawnVersion = -1;
   const eye = new Vector3();
-  const draw = (): void => {
-    const viewer = (ribbons && scene.activeCamera?.globalPosition) || eye;
-    if (body.poseVersion === drawnVersion && viewer.equals(eye)) return;
-    drawnVersion = body.startedStep === body.layer.context.clock.step ? -1 : body.poseVersion;
-    const { positions } = body.surface();
-    ribbons?.follow(positions, eye.copyFrom(viewer));
+  const viewer = (): Vector3 => (ribbons && scene.activeCamera?.globalPosition) || eye;
+  const write = ({ positions }: Surface): void => {
+    ribbons?.follow(positions, eye.copyFrom(viewer()));
     mesh.updateVerticesData('position', ribbons?.positions ?? positions);
     if (ribbons) mesh.updateVerticesData('normal', ribbons.normals);
-    fitBounds(mesh, positions, width / 2);
   };
-  draw();
-
-  const drawing = scene.onBeforeRenderTargetsRenderObservable.add(draw);
-  const stopWatching = observe(physics.world, onRemove(physics.components.SoftBody), (removed) => {
-    if (removed === entity) mesh.dispose();
-  });
-  mesh.onDisposeObservable.add(() => {
-    stopWatching();
-    drawing.remove();
-  });
-  return mesh;
+  return followBody(body, mesh, width / 2, write, () => !viewer().equals(eye));
 }

@@ -14,7 +14,7 @@ export function checkScene(call: string, scene: Scene): void {
     refuse(call, 'scene must be a Babylon scene', show(scene), 'Pass it before the options.', TypeError);
 }
 
-export function fitBounds(mesh: Mesh, points: Float32Array, margin: number): void {
+function fitBounds(mesh: Mesh, points: Float32Array, margin: number): void {
   low.setAll(Infinity);
   high.setAll(-Infinity);
   for (let at = 0; at < points.length; at += 3) {
@@ -26,14 +26,20 @@ export function fitBounds(mesh: Mesh, points: Float32Array, margin: number): voi
 }
 
 /**
- * Calls `write` now, and before each frame in which the body has moved. The mesh reaches at most `margin` beyond the body's
- * vertices, m. Removing the body disposes of it.
+ * Calls `write` now, and before each frame in which the body has moved or `isStale` says so. The mesh reaches at most
+ * `margin` beyond the body's vertices, m. Removing the body disposes of it.
  */
-export function followBody(body: ParticleBody, mesh: Mesh, margin: number, write: (surface: Surface) => void): Mesh {
+export function followBody(
+  body: ParticleBody,
+  mesh: Mesh,
+  margin: number,
+  write: (surface: Surface) => void,
+  isStale?: () => boolean,
+): Mesh {
   const { world, components, clock } = body.layer.context;
   let drawnVersion = -1;
   const draw = (): void => {
-    if (body.poseVersion === drawnVersion) return;
+    if (body.poseVersion === drawnVersion && !isStale?.()) return;
     drawnVersion = body.startedStep === clock.step ? -1 : body.poseVersion;
     const surface = body.surface();
     write(surface);

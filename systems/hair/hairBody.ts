@@ -13,6 +13,9 @@ import { sizeGrid } from './grid.js';
 
 const HAIR: RodKind = { name: 'hair', isHair: true, rate: 60, tolerance: 1e-3, swing: 0.25 };
 
+/** Every strand takes the substeps that the worst asks for. A solve that fails is still taken again in more. */
+const MOST_SUBSTEPS = 2;
+
 const scratch = vector();
 
 export class HairBody extends RodBody {
@@ -34,6 +37,10 @@ export class HairBody extends RodBody {
 
   override get vertexCount(): number {
     return this.followers?.nodes.length ?? super.vertexCount;
+  }
+
+  override substepsForAccuracy(): number {
+    return Math.min(super.substepsForAccuracy(), MOST_SUBSTEPS * this.leastSubsteps());
   }
 
   override prepareStep(): void {
