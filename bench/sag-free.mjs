@@ -45,13 +45,18 @@ export async function measureSagFree(yardstickMs) {
   await RAPIER.init();
   const rows = [];
   for (const [name, add] of Object.entries(CASES)) {
-    const runs = [];
-    for (let run = 0; run < RUNS; run++) runs.push(await open(add, true));
+    const [runs, plain] = [[], []];
+    for (let run = 0; run < RUNS; run++) {
+      plain.push(await open(add, false));
+      runs.push(await open(add, true));
+    }
+    const best = (all) => Math.min(...all.map(({ busy }) => busy)) / yardstickMs;
     rows.push({
       'sag-free': name,
       'yardsticks, first': runs[0].busy / yardstickMs,
-      'yardsticks, best': Math.min(...runs.map(({ busy }) => busy)) / yardstickMs,
-      'drift, % of plain sag': (100 * driftOf(runs[0])) / driftOf(await open(add, false)),
+      'yardsticks, best': best(runs),
+      'of which adding it plain': best(plain),
+      'drift, % of plain sag': (100 * driftOf(runs[0])) / driftOf(plain[0]),
     });
   }
   return rows;

@@ -11,7 +11,9 @@ import { grass } from '../scenes/grass.js';
 import { hairstyle } from '../scenes/hairstyle.js';
 import { heap } from '../scenes/heap.js';
 import { jellyModels } from '../scenes/jellyModels.js';
+import { leaningPile } from '../scenes/leaningPile.js';
 import { pachinko } from '../scenes/pachinko.js';
+import { plant } from '../scenes/plant.js';
 import { props } from '../scenes/props.js';
 import { rubberToSteel } from '../scenes/rubberToSteel.js';
 import { runner } from '../scenes/runner.js';
@@ -31,6 +33,8 @@ const samples: Record<string, Sample> = {
   jellyModels,
   heap,
   rubberToSteel,
+  plant,
+  leaningPile,
   car,
   forest,
   wheel,
