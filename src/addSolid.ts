@@ -9,7 +9,7 @@ import type { SolidRecipe } from '../systems/solids/solidBody.js';
 import { Solids } from '../systems/solids/solids.js';
 import { acquireMaterial } from '../systems/solids/storedMaterial.js';
 import { StoredShape } from '../systems/solids/storedShape.js';
-import { prestressSolid } from '../systems/solids/prestress.js';
+import { prestressSolid, skipStages } from '../systems/solids/prestress.js';
 import { SagFreeStart } from '../systems/sag/sagFreeStart.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkOptions, checkRange, refuse, show } from './checks.js';
@@ -172,6 +172,6 @@ export function addSolid(physics: Physics, options: SolidOptions): number {
       engine.attachments.add(body.pointOf(vertex), { kind: 'world', point: add(position, rotate(rotation, rest)) });
     }
   });
-  if (sagFree) engine.subject(SagFreeStart).add(entity, prestressSolid);
+  if (sagFree) engine.subject(SagFreeStart).add(entity, prestressSolid, skipStages);
   return entity;
 }

@@ -19,7 +19,7 @@ import { describe, expect, test } from 'vitest';
 import { add, cross, dot, scale } from '../geometry/vectors.js';
 import { ConstraintLayout, RegionsLayout, SolidLayout } from '../kernels/generated.js';
 import { softBodyOf } from '../src/engine.js';
-import { findStretches } from '../systems/solids/prestress.js';
+import { findStretches } from '../systems/solids/stretches.js';
 import { UPRIGHT, firstRow, netOf, sheetMesh } from './clothSupport.js';
 import { expectRefusal } from './refusal.js';
 import { line } from './rodSupport.js';
@@ -135,6 +135,10 @@ describe('a sag-free solid', () => {
     expect(findStretches('corotated', 0, Float64Array.of(-0.2, 0, 0), stretches)).toBe(true);
     expect(largestDifference(stretches, [0.887298, 1, 1])).toBeLessThan(1e-5);
     expect(findStretches('corotated', 0, Float64Array.of(-0.6, 0, 0), stretches)).toBe(false);
+    // Green strain, s²·(s² − 1) / 2 = τ / E, which cannot be below −⅛.
+    expect(findStretches('green', 0, Float64Array.of(-0.2, 0, 0), stretches)).toBe(true);
+    expect(largestDifference(stretches, [0.850651, 1, 1])).toBeLessThan(1e-5);
+    expect(findStretches('green', 0, Float64Array.of(-0.26, 0, 0), stretches)).toBe(false);
     // Neo-Hookean, with t the other two: t² = J·(2 − J), s² = t² − 0.2 and J = s·t², so s·(2 − s·(s² + 0.2)) = 1.
     expect(findStretches('neo-hookean', 0, Float64Array.of(-0.2, 0, 0), stretches)).toBe(true);
     const [s, t] = stretches;
@@ -175,6 +179,16 @@ describe('a sag-free solid', () => {
     const { physics, entity } = await expectToHold((p, sagFree) => addBeam(p, material, { ...short, sagFree }));
     expect(getSagReport(physics, entity).stiffening).toBeGreaterThan(1.2);
     expect(getBodyState(physics, entity).mass).toBeCloseTo(6, 4);
+  });
+
+  test.each([
+    { integrator: 'tr-bdf2' },
+    { integrator: 'compliant' },
+    { integrator: 'compliant', poissonRatio: 0.5 },
+  ])('holds with %o', async (material) => {
+    await expectToHold((physics, sagFree) => addBeam(physics, { youngModulus: 1e7, ...material }, { sagFree }));
+    const cube = { tets: blockTets([2, 2, 2], 0.15), material: { youngModulus: 5e4, ...material }, position: v(0, 0.151) };
+    await expectToHold((physics, sagFree) => addSolid(physics, { ...cube, sagFree }), { floor: true });
   });
 
   test('that is far too soft is left plain', async () => {
@@ -285,6 +299,13 @@ describe('a sag-free solid that is held by contact', () => {
     ['under a crate', (p, sagFree) => (addCrate(p, 0.402), addCube(p, 1e5, { sagFree }))],
     ['on a crate', (p, sagFree) => (addCrate(p, 0.1), addCube(p, 3e4, { position: v(0, 0.351), sagFree }))],
     ['under a plain solid', (p, sagFree) => (addCube(p, 1e8, { position: v(0, 0.453) }), addCube(p, 1e5, { sagFree }))],
+    [
+      'under a plain solid that steps by TR-BDF2',
+      (p, sagFree) => {
+        addCube(p, 0, { position: v(0, 0.453), material: { youngModulus: 1e8, integrator: 'tr-bdf2' } });
+        return addCube(p, 1e5, { sagFree });
+      },
+    ],
     ['under another', (p, sagFree) => [0.151, 0.453].map((y) => addCube(p, 1e5, { position: v(0, y), sagFree }))],
   ])('holds %s', (_, build) => expectToHold(build, { floor: true, share: 0.02 }));
 

@@ -7,7 +7,7 @@ const [POT_HEIGHT, LEAVES] = [0.3, 8];
 
 /** Fleshy leaves that arch out from the middle of a pot. */
 function createLeaves(): Mesh {
-  const leaves = Array.from({ length: LEAVES }, (_, leaf) => {
+  const leaves = [...Array(LEAVES).keys()].map((leaf) => {
     const [angle, reach, rise] = [(2 * Math.PI * leaf) / LEAVES, leaf & 1 ? 0.42 : 0.62, leaf & 1 ? 0.72 : 0.36];
     const path = Array.from({ length: 25 }, (_, i) => {
       const out = 0.05 + reach * (i / 24) ** 1.4;

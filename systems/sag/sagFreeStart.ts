@@ -21,11 +21,14 @@ export const MAX_SAG_FREE_NODES = 20_000;
 const JOB = -1;
 const LEFT_PLAIN: Verdict = { residual: 1, isUnstable: false, isLimited: true };
 
-type Describe = (body: GameBody) => Prestress[];
+interface Order {
+  describe(body: GameBody): Prestress[];
+  beforeStep?(body: GameBody): void;
+}
 
 export class SagFreeStart implements Participant {
   /** By entity. A solid may still be pending. */
-  private readonly waiting = new Map<number, Describe>();
+  private readonly waiting = new Map<number, Order>();
   /** Those that are being worked on. */
   private batch: GameBody[] = [];
   /** Those that this has taken out of the simulation. */
@@ -49,8 +52,9 @@ export class SagFreeStart implements Participant {
     });
   }
 
-  add<Body extends GameBody>(entity: number, describe: (body: Body) => Prestress[]): void {
-    this.waiting.set(entity, describe as Describe);
+  /** `beforeStep` is called before the step in which `describe` will be. */
+  add<Body extends GameBody>(entity: number, describe: (body: Body) => Prestress[], beforeStep?: (body: Body) => void): void {
+    this.waiting.set(entity, { describe, beforeStep });
   }
 
   /** If a body is being worked on, drops that work. The next step begins it again. */
@@ -83,6 +87,7 @@ export class SagFreeStart implements Participant {
       if (body && mustWait) this.hold(body);
       else if (body?.isEnabled) states.set(body, body.state());
     }
+    for (const body of states.keys()) waiting.get(body.entity)!.beforeStep?.(body);
   }
 
   private hold(body: GameBody): void {
@@ -96,7 +101,7 @@ export class SagFreeStart implements Participant {
     const { backlog, clock } = layer.context;
     this.batch = [...this.states.keys()].filter(({ parts }) => parts[0].startedStep === clock.step);
     if (this.batch.length === 0) return;
-    const pieces = this.batch.map((body) => this.waiting.get(body.entity)!(body));
+    const pieces = this.batch.map((body) => this.waiting.get(body.entity)!.describe(body));
     const job = this.prepare(pieces, survey(layer, pieces.flat()));
     if (!backlog.begin(job)) backlog.add(JOB, job);
   }

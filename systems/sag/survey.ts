@@ -18,7 +18,7 @@ import {
 } from '../../kernels/generated.js';
 import type { Heap } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
-import type { SoftBody } from '../contact/types.js';
+import type { Part, SoftBody } from '../contact/types.js';
 import type { GameBody } from '../gameBody.js';
 import type { Prestress } from '../prestress.js';
 import type { BodyMirror } from '../rapier/bodyMirrors.js';
@@ -144,7 +144,9 @@ class Survey {
       : scale(gravity, rigid.getRigidBody((mover as BodyMirror).handle).gravityScale());
     return Int32Array.from(this.mobilitiesOf(body), (each, isTurn) => {
       const acceleration = isTurn ? ZERO : vector(each[0] && x, each[1] && y, each[2] && z);
-      return Math.max(...each) > 0 ? this.addNode(group, 1 / Math.max(...each), acceleration) : -1;
+      // A solid's mobility depends on its integrator.
+      const mass = mover.body && !isTurn ? (mover as Part).mass : 1 / Math.max(...each);
+      return Math.max(...each) > 0 ? this.addNode(group, mass, acceleration) : -1;
     });
   }
 

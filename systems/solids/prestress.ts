@@ -5,16 +5,19 @@ import { findPrincipalAxes } from '../../geometry/principalAxes.js';
 import type { Sliced } from '../../geometry/slices.js';
 import { shapeGradients } from '../../geometry/tets.js';
 import { quaternion } from '../../geometry/vectors.js';
-import { SolidLayout as Layout } from '../../kernels/generated.js';
+import { SolidLayout as Layout, StagesLayout } from '../../kernels/generated.js';
 import { Elements, type Prestress } from '../prestress.js';
 import { setRestShapes } from './restShapes.js';
 import type { SolidBody, SolidPart } from './solidBody.js';
 import { type Elasticity, acquireMaterial } from './storedMaterial.js';
+import { type Law, findStretches } from './stretches.js';
 
 /** An element that would have more strain than this is stiffened, by no more than this. */
 const [MAX_STRAIN, MAX_STIFFENING] = [0.15, 100];
 /** A plastic one may use this share of its yield strain. */
 const YIELD_SHARE = 0.8;
+/** λ / μ of an incompressible solid, as the compliant stepper has it. */
+const MAX_COMPLIANT_LAMBDA = 1e4;
 
 const [A, B, C] = [Math.sqrt(1 / 3), Math.SQRT1_2, Math.sqrt(1 / 6)];
 /** An orthonormal basis of strains: swelling, and then five that keep volume. */
@@ -30,44 +33,13 @@ const MODES = Float64Array.from(
 );
 
 const [stress, axes, slopes] = [new Float64Array(9), new Float64Array(9), new Float64Array(12)];
-const [principal, stretches, errors, pivots, couplings] = [0, 0, 0, 0, 0].map(() => new Float64Array(3));
-
-/**
- * Finds the principal stretches s that give stresses τ, in units of μ, by Newton's method. Returns whether there are any.
- *   Corotated      τ / s = 2·(s − 1) + λ·(Σs − 3)
- *   Neo-Hookean    τ = s² + ((λ + 1)·(J − 1) − 1)·J
- * In either, the Jacobian is a diagonal plus one row repeated.
- */
-export function findStretches(model: Elasticity['model'], lambda: number, tau: Float64Array, s: Float64Array): boolean {
-  const isCorotated = model === 'corotated';
-  s.fill(1);
-  for (let iteration = 0; iteration < 20; iteration++) {
-    const j = s[0] * s[1] * s[2];
-    const shared = isCorotated ? lambda * (s[0] + s[1] + s[2] - 3) : ((lambda + 1) * (j - 1) - 1) * j;
-    let [over, under, largest] = [0, 1, 0];
-    for (let k = 0; k < 3; k++) {
-      errors[k] = shared + (isCorotated ? 2 * (s[k] - 1) - tau[k] / s[k] : s[k] * s[k] - tau[k]);
-      pivots[k] = isCorotated ? 2 + tau[k] / (s[k] * s[k]) : 2 * s[k];
-      couplings[k] = isCorotated ? lambda : (((lambda + 1) * (2 * j - 1) - 1) * j) / s[k];
-      over += (couplings[k] * errors[k]) / pivots[k];
-      under += couplings[k] / pivots[k];
-    }
-    for (let k = 0; k < 3; k++) {
-      const change = (errors[k] - over / under) / pivots[k];
-      s[k] -= change;
-      // Past these it has gone over the peak of its stress.
-      if (!(pivots[k] > 0 && under > 0 && s[k] > 0.5)) return false;
-      largest = Math.max(largest, Math.abs(change));
-    }
-    if (largest < 1e-7) return true;
-  }
-  return false;
-}
+const [principal, stretches] = [new Float64Array(3), new Float64Array(3)];
 
 class Tetrahedra extends Elements {
   readonly deformations: Float64Array;
   readonly stiffenings: Float64Array;
   private readonly elasticity: Elasticity;
+  private readonly law: Law;
   /** λ / μ. */
   private readonly lambda: number;
 
@@ -77,7 +49,9 @@ class Tetrahedra extends Elements {
     this.deformations = new Float64Array(9 * this.count);
     this.stiffenings = new Float64Array(this.count).fill(1);
     this.elasticity = part.body.elasticity;
-    this.lambda = (2 * this.elasticity.poissonRatio) / (1 - 2 * this.elasticity.poissonRatio);
+    const { model, poissonRatio } = this.elasticity;
+    this.law = part.compliant ? 'green' : model;
+    this.lambda = Math.min((2 * poissonRatio) / (1 - 2 * poissonRatio), part.compliant ? MAX_COMPLIANT_LAMBDA : Infinity);
   }
 
   measure(tet: number): void {
@@ -104,7 +78,7 @@ class Tetrahedra extends Elements {
     for (let factor = this.excess(); ; factor = 1.25) {
       needed *= factor;
       for (let k = 0; k < 3; k++) principal[k] /= factor;
-      if (findStretches(this.elasticity.model, lambda, principal, stretches) || !(needed < Infinity)) break;
+      if (findStretches(this.law, lambda, principal, stretches) || !(needed < Infinity)) break;
     }
     const stiffening = Math.min(needed, MAX_STIFFENING / this.stiffenings[tet]);
     this.stiffenings[tet] *= stiffening;
@@ -165,6 +139,14 @@ function* stiffen({ body, stored }: SolidPart, stiffenings: Float64Array): Slice
   body.setElasticity(body.elasticity);
 }
 
+/** TR-BDF2 begins a step from the forces of the last. So the step that finds the contacts, and the next, are by backward Euler. */
+export function skipStages({ parts, arena: { heap } }: SolidBody): void {
+  for (const { address } of parts) {
+    const stages = heap.getInt(address + Layout.stages);
+    if (stages) heap.setInt(stages + StagesLayout.plainSteps, 2);
+  }
+}
+
 export const prestressSolid = ({ parts, elasticity, arena }: SolidBody): Prestress[] =>
   parts.map((part) => {
     const tets = new Tetrahedra(part);
@@ -179,6 +161,9 @@ export const prestressSolid = ({ parts, elasticity, arena }: SolidBody): Prestre
         if (stiffening() > 1) yield* stiffen(part, tets.stiffenings);
         yield;
         setRestShapes(part, tets.deformations);
+        part.compliant?.forget();
+        // Unless it is waiting for the backlog, it has factored for this step already.
+        if (part.body.isEnabled) part.compliant?.start();
       },
     };
   });
