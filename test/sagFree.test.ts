@@ -181,15 +181,18 @@ describe('a sag-free solid', () => {
     expect(getBodyState(physics, entity).mass).toBeCloseTo(6, 4);
   });
 
-  test.each([
-    { integrator: 'tr-bdf2' },
-    { integrator: 'compliant' },
-    { integrator: 'compliant', poissonRatio: 0.5 },
-  ])('holds with %o', async (material) => {
-    await expectToHold((physics, sagFree) => addBeam(physics, { youngModulus: 1e7, ...material }, { sagFree }));
-    const cube = { tets: blockTets([2, 2, 2], 0.15), material: { youngModulus: 5e4, ...material }, position: v(0, 0.151) };
-    await expectToHold((physics, sagFree) => addSolid(physics, { ...cube, sagFree }), { floor: true });
-  });
+  test.each([{ integrator: 'tr-bdf2' }, { integrator: 'compliant' }, { integrator: 'compliant', poissonRatio: 0.5 }])(
+    'holds with %o',
+    async (material) => {
+      await expectToHold((physics, sagFree) => addBeam(physics, { youngModulus: 1e7, ...material }, { sagFree }));
+      const cube = {
+        tets: blockTets([2, 2, 2], 0.15),
+        material: { youngModulus: 5e4, ...material },
+        position: v(0, 0.151),
+      };
+      await expectToHold((physics, sagFree) => addSolid(physics, { ...cube, sagFree }), { floor: true });
+    },
+  );
 
   test('that is far too soft is left plain', async () => {
     const build = (sagFree) => watch((physics) => addBeam(physics, { youngModulus: 500 }, { sagFree }), 0.2);

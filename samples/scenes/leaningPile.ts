@@ -29,7 +29,8 @@ function addPile(kit: Kit, wallX: number, sagFree: boolean): void {
 
 export const leaningPile: Sample = {
   title: 'Leaning pile',
-  blurb: 'Jelly slabs against a wall. The blue pile is sagFree: it is held by contact and friction alone, until you hit it.',
+  blurb:
+    'Jelly slabs against a wall. The blue pile is sagFree: it is held by contact and friction alone, until you hit it.',
   view: { distance: 3.7, height: 0.4 },
 
   build(kit) {

@@ -53,7 +53,11 @@ export class SagFreeStart implements Participant {
   }
 
   /** `beforeStep` is called before the step in which `describe` will be. */
-  add<Body extends GameBody>(entity: number, describe: (body: Body) => Prestress[], beforeStep?: (body: Body) => void): void {
+  add<Body extends GameBody>(
+    entity: number,
+    describe: (body: Body) => Prestress[],
+    beforeStep?: (body: Body) => void,
+  ): void {
     this.waiting.set(entity, { describe, beforeStep });
   }
 

@@ -51,7 +51,10 @@ class Tetrahedra extends Elements {
     this.elasticity = part.body.elasticity;
     const { model, poissonRatio } = this.elasticity;
     this.law = part.compliant ? 'green' : model;
-    this.lambda = Math.min((2 * poissonRatio) / (1 - 2 * poissonRatio), part.compliant ? MAX_COMPLIANT_LAMBDA : Infinity);
+    this.lambda = Math.min(
+      (2 * poissonRatio) / (1 - 2 * poissonRatio),
+      part.compliant ? MAX_COMPLIANT_LAMBDA : Infinity,
+    );
   }
 
   measure(tet: number): void {
