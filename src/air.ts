@@ -2,7 +2,7 @@
 import { type Chamber, countLeakyEdges, measureChamber } from '../geometry/chamber.js';
 import { findEdges } from '../geometry/edges.js';
 import { finish } from '../geometry/slices.js';
-import { type Vector, dot, isEqual } from '../geometry/vectors.js';
+import { type Vector, copy, dot, isEqual } from '../geometry/vectors.js';
 import { ClothBody } from '../systems/cloth/clothBody.js';
 import { rateForPressure } from '../systems/cloth/inflation.js';
 import type { ParticleShape } from '../systems/particles/particleBody.js';
@@ -19,7 +19,7 @@ export interface GustyWind {
   gustSize?: number;
 }
 
-/** Sets `out`, which starts at zero, to the wind at a point, m/s. It is called for every vertex of every cloth and rod in each step. */
+/** Sets `out`, which starts at zero, to the wind at a point, m/s, or returns that. It is called for every vertex of every cloth and rod in each step. */
 export type WindField = (point: Vector, out: Vector, seconds: number) => void;
 
 /** A vector is a steady wind, m/s. */
@@ -44,11 +44,13 @@ function checkSpeed(call: string, name: string, velocity: Vector): Vector {
 function checkWind(wind: Wind): Gusts | Field {
   if (typeof wind === 'function') {
     return (point, out, seconds) => {
-      wind(point, out, seconds);
+      const returned: unknown = wind(point, out, seconds);
+      if (typeof returned === 'object' && returned !== null) copy(returned as Vector, out);
       checkSpeed('step', 'the wind from the field given to setWind', out);
     };
   }
-  const gusty = typeof wind === 'object' && wind !== null && 'velocity' in wind ? wind : { velocity: wind, gusts: 0 };
+  const isGusty = typeof wind === 'object' && wind !== null && ('velocity' in wind || 'gusts' in wind);
+  const gusty = isGusty ? wind : { velocity: wind, gusts: 0 };
   checkOptions('setWind', 'wind', gusty, ['velocity', 'gusts', 'gustSize']);
   const { velocity, gusts = 0.3, gustSize = 12 } = gusty as GustyWind;
   return {

@@ -8,6 +8,7 @@ export function show(value: unknown): string {
   if (typeof value === 'string') return `"${value}"`;
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
+  if (Array.isArray(value) && typeof value[0] === 'object') return `an array of ${value.length} arrays or objects`;
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return `an array of ${(value as unknown[]).length}`;
   const { x, y, z, w } = value as Quaternion;
   if (x === undefined) return `an object with ${Object.keys(value).slice(0, 5).join(', ') || 'no fields'}`;

@@ -1,5 +1,5 @@
 import type { Fabric } from '../systems/cloth/fabric.js';
-import { checkOptions, checkRange } from './checks.js';
+import { checkOptions, checkRange, refuse } from './checks.js';
 
 /** The defaults are those of a cotton sheet. */
 export interface ClothMaterial {
@@ -34,6 +34,8 @@ export const fabrics = Object.freeze({
 });
 
 export function checkFabric(call: string, material: ClothMaterial): Fabric {
+  if (typeof material === 'string')
+    refuse(call, 'material must be an object', `"${material}"`, 'For a preset, pass such as fabrics.silk.', TypeError);
   checkOptions(call, 'material', material, [...Object.keys(COTTON), 'tearStrain']);
   const {
     areaDensity = COTTON.areaDensity,

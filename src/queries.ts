@@ -35,7 +35,7 @@ export function getSurface(physics: Physics, entity: number): Surface {
 }
 
 /**
- * Packed x, y, z of the simulated nodes after the last step. They are the caller's vertices, in order, except in a
+ * Packed x, y, z of the caller's vertices after the last step, in order, each at the node that simulates it. That is so except in a
  * solid made from `mesh`: there they are the corners of the lattice around it, some of which lie outside it.
  * In a prop they are the few points that stand in for its mesh. The array is reused by later calls.
  */

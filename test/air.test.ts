@@ -176,3 +176,12 @@ describe('pressure', () => {
   test('setPressure refuses a solid', () =>
     expectRefusal((physics, cube) => setPressure(physics, cube, 10), /must be a cloth, got a solid/));
 });
+
+test('a field may return its wind, and gusts beside a bare vector are refused', async () => {
+  const { physics } = await inSpace();
+  const sheet = addCloth(physics, { mesh: sheetMesh(4) });
+  expect(() => setWind(physics, { ...v(1), gusts: 0.5 })).toThrow(/known fields.*velocity/);
+  setWind(physics, () => v(0, 5, 0));
+  run(physics, 0.5);
+  expect(getBodyState(physics, sheet).velocity.y).toBeGreaterThan(3);
+});

@@ -334,3 +334,42 @@ test.each([false, true])(
     expect(physics.components.Particles.substeps[sheet]).toBeLessThan(30);
   },
 );
+
+// The gap once grew by metres a second. Light corners still yield by some centimetres.
+test('a small ball hangs on long arms from a canopy', async () => {
+  const { physics, rigid } = await makeWorld({ floor: false });
+  const pinned = ({ x, z }) => Math.abs(x) < 0.7 && Math.abs(z) < 0.7;
+  const canopy = addCloth(physics, { mesh: sheetMesh(11, 2), position: v(0, 2, 0), pinned });
+  const body = addRigid(rigid, ColliderDesc.ball(0.1).setMass(1), v());
+  const corners = [0, 10, 110, 120];
+  for (const vertex of corners) attach(physics, canopy, { vertex, body });
+  run(physics, 3);
+  const height = corners.reduce((sum, vertex) => sum + pointAt(getPositions(physics, canopy), vertex).y / 4, 0);
+  expect(Math.abs(height - body.translation().y - 2)).toBeLessThan(0.1);
+});
+
+test('under a budget that nothing fits, a hammock holds its load and a hard ball keeps its gas', async () => {
+  const { physics, rigid } = await makeWorld({ budgetMs: 1e-3 });
+  addCloth(physics, { mesh: sheetMesh(13), pinned: borderOf(13), position: v(0, 1, 0) });
+  const load = addRigid(rigid, ColliderDesc.ball(0.15).setMass(10), v(0, 1.3, 0));
+  const ball = addCloth(physics, { mesh: sphereMesh(0.15, 6), position: v(6, 0.2, 0), pressure: 5000 });
+  run(physics, 2);
+  expect(load.translation().y).toBeGreaterThan(0.8);
+  for (const point of pointsOf(getPositions(physics, ball))) expect(distance(point, v(6, 0.15, 0))).toBeLessThan(0.5);
+});
+
+test('a character walks through a curtain, and stands on a trampoline', async () => {
+  const { physics, rigid } = await makeWorld();
+  addCloth(physics, { mesh: sheetMesh(9, 1.6), rotation: UPRIGHT, position: v(0, 1.6, -0.8), pinned: firstRow(9) });
+  addCloth(physics, { mesh: sheetMesh(9, 6), position: v(0, 0.5, 0), pinned: borderOf(9) });
+  const walker = addRigid(rigid, ColliderDesc.capsule(0.5, 0.25), v(0, 1.3, 0), RigidBodyDesc.kinematicPositionBased());
+  const controller = rigid.createCharacterController(0.02);
+  run(physics, 0.1);
+  run(physics, 2, () => {
+    controller.computeColliderMovement(walker.collider(0), v(0, -0.02, -0.02));
+    const [{ x, y, z }, move] = [walker.translation(), controller.computedMovement()];
+    walker.setNextKinematicTranslation(v(x + move.x, y + move.y, z + move.z));
+  });
+  expect(walker.translation().z).toBeLessThan(-2);
+  expect(walker.translation().y).toBeGreaterThan(1);
+});

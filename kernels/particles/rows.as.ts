@@ -1,9 +1,11 @@
 // Solves an island's contacts and locks on particles, once in each substep.
 import { Body } from '../contact/body.as';
 import { Constraint, Kind } from '../contact/constraint.as';
+import { measureMobility } from '../contact/response.as';
 import { Buffer } from '../host.as';
 import { element, exists, nothing } from '../math/arrays.as';
-import { dot, larger, length, smaller, splat, xyz, zero } from '../math/lanes.as';
+import { Matrix } from '../math/matrix.as';
+import { dot, highestLane, larger, length, smaller, splat, xyz, zero } from '../math/lanes.as';
 import { isOnRod } from '../rods/hold.as';
 import { addBall, aimBalls, clearBalls } from './balls.as';
 import { addLimb, aimLimbs, clearLimbs } from './limbs.as';
@@ -22,6 +24,9 @@ const NEAR_SUPPORT: f32 = 0.3;
 
 /** A share of the skin. */
 const DEEPEST_DIP: f32 = 0.85;
+
+/** A far side's greatest mobility over its least. */
+const LONG_LEVER: f32 = 20;
 
 const contacts = changetype<Buffer>(memory.data(16, 16));
 const locks = changetype<Buffer>(memory.data(16, 16));
@@ -162,6 +167,21 @@ export function solveContacts(substep: i32): void {
   aimBalls(<f32>substep / substeps);
 }
 
+/** A body that is held far from its centre turns easily, but is as heavy as ever along the lever. @inline */
+function hasLongLever(row: Row): bool {
+  return exists(row.far) && row.far.pointCount == 0 && row.farMobility > LONG_LEVER * highestLane(row.far.body.inverseMass);
+}
+
+const leverMobility = changetype<Matrix>(memory.data(48, 16));
+
+function pullOnLever(row: Row, error: v128, ownMobility: f32, leverage: f32): v128 {
+  const m = leverMobility, scale = splat(leverage);
+  measureMobility(row.far, m);
+  m.set(m.x * scale + f32x4(ownMobility, 0, 0, 0), m.y * scale + f32x4(0, ownMobility, 0, 0), m.z * scale + f32x4(0, 0, ownMobility, 0));
+  m.invertSymmetric();
+  return -xyz(m.times(error));
+}
+
 /**
  * Solves each lock once, and then lends its point the mass of the far side. A light point would otherwise be pulled far
  * from it by the material's stiff constraints, and carry next to no load.
@@ -174,7 +194,8 @@ export function braceLocks(substep: i32): void {
     // Each takes a share of the far side's mass, as all of them pull on it at once.
     const give: f32 = exists(row.far) ? <f32>substep * <f32>row.far.body.particleLocks * row.farMobility : 0;
     row.bracing = larger(give + row.compliance, row.count == 1 ? own / MAX_BRACING : 0);
-    row.pull = row.error(time) / splat(-((row.count == 1 ? own : row.mobility) + row.bracing + 1e-20));
+    const mobility = row.count == 1 ? own : row.mobility;
+    row.pull = hasLongLever(row) ? pullOnLever(row, row.error(time), mobility + row.compliance, give / row.farMobility) : row.error(time) / splat(-(mobility + row.bracing + 1e-20));
     row.pushPoints(row.pull);
     row.ownInverseMass = own;
     if (row.count > 1) continue;

@@ -60,6 +60,8 @@ function checkOwnBones(meshes: Mesh[]): Mesh {
   const [first] = meshes;
   const stray = meshes.find((mesh) => !isSkinned(first) || !sharesBones(mesh, first));
   const wayOut = "Give skin.body, the character's mesh, to take bones from that.";
+  if (stray && !isSkinned(stray))
+    refuse(CALL, 'a worn mesh must have a skeleton', `none on "${stray.name}"`, wayOut, TypeError);
   if (stray)
     refuse(CALL, 'the meshes must all be skinned to one skeleton, in one frame', `"${stray.name}"`, wayOut, TypeError);
   // Babylon keeps such a skeleton's matrices in each mesh that it moves, which a cloth is not.

@@ -78,6 +78,14 @@ export class ClothBody extends ParticleBody {
     return Math.ceil(Math.max(this.rate, forContact, this.inflation?.rate ?? 0) * timestep - 1e-3);
   }
 
+  override stableSubsteps(): number {
+    return (this.inflation?.rate ?? 0) * this.layer.context.timestep - 1e-3;
+  }
+
+  override get isLimp(): boolean {
+    return !this.inflation?.rate;
+  }
+
   override finishStep(): void {
     this.inflation?.finishStep();
     if (this.fabric.tearStrain < Infinity) rip(this);

@@ -85,6 +85,8 @@ export interface SoftBody {
   poseVersion: number;
   /** What it cost in the last step, ms. Kept up only while the layer `measuresBodies`. */
   costMs: number;
+  /** Whether a character brushes it aside, rather than being stopped by it. */
+  readonly isLimp?: boolean;
   /** The character that wears it, if any. */
   readonly wearer?: object;
   /** What it alone holds of the heap. */

@@ -24,13 +24,15 @@ export class Pace {
     const { heap, clock } = body.layer.context;
     const least = body.leastSubsteps();
     const limit = Math.min(Math.max(MAX_WORK / body.nodeCount, LEAST_LIMIT), GREATEST_LIMIT);
-    const forLoads = Math.max(heap.f32[(body.address + Layout.loadSubsteps) >> 2], body.substepsForAccuracy());
-    const needed = Math.max(least, Math.min(forLoads || 0, limit));
+    const forLoads = Math.min(heap.f32[(body.address + Layout.loadSubsteps) >> 2] || 0, limit);
+    const needed = Math.max(least, forLoads, Math.min(body.substepsForAccuracy() || 0, limit));
     if (needed > this.count) this.count = needed;
     else if (needed === least || SLACK * needed < this.count) this.count = Math.max(needed, (1 - EASING) * this.count);
 
     if (body.quality.holdsShape) this.heldBackStep = clock.step;
-    if (clock.step - this.heldBackStep < STEPS_HELD_BACK) return Math.min(FEWEST, Math.ceil(this.count));
-    return Math.ceil(body.quality.toleranceScale > 1 ? RELAXED_SHARE * this.count : this.count);
+    const relaxed = body.quality.toleranceScale > 1 ? RELAXED_SHARE * this.count : this.count;
+    const allowed = clock.step - this.heldBackStep < STEPS_HELD_BACK ? Math.min(FEWEST, this.count) : relaxed;
+    // With fewer than these it would drop its load, or blow up.
+    return Math.ceil(Math.max(allowed, forLoads, body.stableSubsteps()));
   }
 }

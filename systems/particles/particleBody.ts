@@ -195,6 +195,11 @@ export abstract class ParticleBody implements GameBody, Part {
   /** The substeps that its material needs to be stable and true. */
   abstract leastSubsteps(): number;
 
+  /** Those that not even the frame budget may take from it. */
+  stableSubsteps(): number {
+    return 0;
+  }
+
   /** Those that its last step showed it to need. */
   substepsForAccuracy(): number {
     return 0;
@@ -213,6 +218,10 @@ export abstract class ParticleBody implements GameBody, Part {
   draw(drawing: number): number {
     const { kernels } = this.layer.context;
     return (this.shape.drawn ? kernels.drawRiders : kernels.drawParticles)(this.address, drawing);
+  }
+
+  get isLimp(): boolean {
+    return true;
   }
 
   get nodeCount(): number {

@@ -118,6 +118,10 @@ export class PropBody extends ParticleBody {
     return this.carriers.length / 3;
   }
 
+  override get isLimp(): boolean {
+    return false;
+  }
+
   leastSubsteps(): number {
     // Rapier rounds its timestep to f32.
     return Math.max(Math.ceil(this.rate * this.layer.context.timestep - 1e-3), 1);

@@ -1,7 +1,19 @@
 // Rapier's character controller sees only Rapier colliders. So while the world has a controller, each soft part near a
 // kinematic body gets a stand-in: a triangle mesh that only queries can find.
 import type { CharacterCollision, Collider, KinematicCharacterController } from '@dimforge/rapier3d-compat';
-import { add, dot, length, scale, setPoint, subtract, vector } from '../../geometry/vectors.js';
+import { areaNormal } from '../../geometry/triangles.js';
+import {
+  type Vector,
+  add,
+  dot,
+  length,
+  normalize,
+  pointAt,
+  scale,
+  setPoint,
+  subtract,
+  vector,
+} from '../../geometry/vectors.js';
 import { BodyLayout as Body, SurfaceLayout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Part, Participant, SoftBody } from '../contact/types.js';
@@ -16,8 +28,23 @@ const DEFAULT_MASS = 70;
 /** A character pushes with at most its weight, here or on Earth if that is more, m/s². */
 const MIN_PUSH = 9.81;
 
+/** The cosine of the steepest cloth that a character stands on. */
+const LEVEL = 0.8;
+
 const scratch = vector();
 const other = vector();
+
+/** The triangles that are level enough to stand on, and lower than a point. */
+function footingOf(vertices: Float32Array, triangles: Uint32Array, point: Vector, down: Vector): Uint32Array {
+  const kept: number[] = [];
+  for (let at = 0; at < triangles.length; at += 3) {
+    const normal = areaNormal(vertices, triangles[at], triangles[at + 1], triangles[at + 2], scratch);
+    const depth = dot(subtract(pointAt(vertices, triangles[at], other), point, other), down);
+    if (depth > 0 && Math.abs(dot(normal, down)) > LEVEL * length(normal))
+      kept.push(triangles[at], triangles[at + 1], triangles[at + 2]);
+  }
+  return Uint32Array.from(kept);
+}
 
 export class Characters implements Participant {
   private readonly standIns = new Map<Part, { handle: number; vertices: Float32Array; step: number }>();
@@ -48,14 +75,15 @@ export class Characters implements Participant {
     for (const body of this.layer.bodies) {
       for (const part of body.parts) {
         // A character must not trip over its own clothes.
-        if (body.isEnabled && !body.wearer && characterControllers.size > 0 && this.isNearCharacter(part))
-          this.placeStandIn(part);
+        const character = body.isEnabled && !body.wearer && characterControllers.size > 0 && this.characterNear(part);
+        if (character) this.placeStandIn(part, character);
         else this.removeStandIn(part);
       }
     }
   }
 
-  private isNearCharacter(part: Part): boolean {
+  /** Where the nearest kinematic body is, if any is within reach. */
+  private characterNear(part: Part): Vector | undefined {
     const { heap } = this.layer.context;
     const { all } = this.poses;
     const reach =
@@ -64,18 +92,23 @@ export class Characters implements Participant {
         length(heap.getVector(part.address + Body.low, scratch)),
         length(heap.getVector(part.address + Body.high, scratch)),
       );
+    let nearest: Vector | undefined;
+    let least = reach;
     for (let i = 0; i < all.count; i++) {
       const { isKinematic, position, radius } = all.items[i];
-      if (isKinematic && length(subtract(position, part.surfaceOrigin, scratch)) < reach + radius) return true;
+      const distance = isKinematic ? length(subtract(position, part.surfaceOrigin, scratch)) - radius : Infinity;
+      if (distance >= least) continue;
+      least = distance;
+      nearest = position;
     }
-    return false;
+    return nearest;
   }
 
-  private placeStandIn(part: Part): void {
-    const { heap, rigid, RAPIER, components, clock } = this.layer.context;
+  private placeStandIn(part: Part, character: Vector): void {
+    const { heap, rigid, RAPIER, components, clock, gravity } = this.layer.context;
     const standIn = this.standIns.get(part);
     let collider = standIn && findCollider(rigid, standIn.handle);
-    if (collider && part.body.isAsleep && standIn!.step === -1) return;
+    if (collider && part.body.isAsleep && !part.body.isLimp && standIn!.step === -1) return;
 
     const count = heap.getInt(heap.getInt(part.address + Body.surface) + SurfaceLayout.vertexCount);
     const vertices = standIn?.vertices.length === 3 * count ? standIn.vertices : new Float32Array(3 * count);
@@ -86,7 +119,11 @@ export class Characters implements Participant {
         v,
         add(heap.getVector(starts + 16 * v, scratch), heap.getVector(moves + 16 * v, other), scratch),
       );
-    const shape = new RAPIER.TriMesh(vertices, part.triangles);
+    const triangles = part.body.isLimp
+      ? footingOf(vertices, part.triangles, subtract(character, part.surfaceOrigin), normalize(gravity))
+      : part.triangles;
+    if (triangles.length === 0) return this.removeStandIn(part);
+    const shape = new RAPIER.TriMesh(vertices, triangles);
     if (collider) {
       collider.setShape(shape);
     } else {
