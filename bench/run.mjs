@@ -5,6 +5,7 @@
 // `--scene budget` holds a scene to a third of the time that it needs.
 // `--scene baking` compares loading an asset with meshing it.
 // `--scene sag-free` measures what that option costs, and the drift that it leaves.
+// `--scene compliant` measures a step of the compliant stepper.
 // Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--repeat runs] [--json]
 import { spawnSync } from 'node:child_process';
 import { cpus, loadavg } from 'node:os';
@@ -14,6 +15,7 @@ import { ADAPTIVE_SCENES, measureAdaptivity } from './adaptive.mjs';
 import { measureBaking } from './baking.mjs';
 import { measureBudget } from './budget.mjs';
 import { measureClothCosts } from './cloth-costs.mjs';
+import { measureCompliant } from './compliant.mjs';
 import { measureCosts } from './costs.mjs';
 import { engines } from './engines.mjs';
 import { measureProfiling } from './profiling.mjs';
@@ -77,7 +79,7 @@ const engineNames = select(
 
 const pliant = engines.find(({ name }) => name === 'pliant');
 const ours = Object.keys(scenes).filter((name) => pliant.qualities(scenes[name]()).length > 0);
-const extras = ['costs', 'cloth-costs', 'adaptive', 'profiling', 'budget', 'baking', 'sag-free'];
+const extras = ['costs', 'cloth-costs', 'adaptive', 'profiling', 'budget', 'baking', 'compliant', 'sag-free'];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [
   ...Object.keys(scenes),
   ...extras,
@@ -110,6 +112,7 @@ const profiling = chosen.includes('profiling') ? await measureProfiling() : [];
 const budget = chosen.includes('budget') ? await measureBudget() : [];
 const baking = chosen.includes('baking') ? await measureBaking() : [];
 const sagFree = chosen.includes('sag-free') ? await measureSagFree(yardstickMs) : [];
+const compliant = chosen.includes('compliant') ? await measureCompliant() : [];
 const sections = [
   `${Object.values(machine).join(', ')}. Yardstick: ${format(yardstickMs)} ms.\n`,
   resultTables(results),
@@ -120,6 +123,7 @@ const sections = [
     budget,
     sagFree,
     baking,
+    compliant,
     Object.entries(costs).map(([cost, value]) => ({ cost, value })),
   ]
     .filter((rows) => rows.length > 0)
@@ -127,6 +131,6 @@ const sections = [
 ];
 console.log(
   options.json
-    ? JSON.stringify({ machine, yardstickMs, results, adaptive, profiling, budget, sagFree, baking, costs }, null, 1)
+    ? JSON.stringify({ machine, yardstickMs, results, adaptive, profiling, budget, sagFree, baking, compliant, costs }, null, 1)
     : sections.join('\n'),
 );

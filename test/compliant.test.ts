@@ -14,12 +14,14 @@ import {
   materials,
   moveAttachment,
   movePins,
+  setBudget,
   setMaterial,
   setRigidity,
   setVelocity,
   step,
   teleport,
 } from 'pliant';
+import { getProfile, startProfiling } from 'pliant/profiler';
 import { expect, test } from 'vitest';
 import { barTets, compliant, edgeStrain } from './compliantSupport.js';
 import { expectRefusal } from './refusal.js';
@@ -324,6 +326,27 @@ test('a change of material switches steppers, keeps dents, and leaks nothing', a
   });
   expect(sizes[2]).toBe(sizes[1]);
 });
+
+test('the profiler sees its cost, and a budget that it cannot meet holds its shape while it falls and lands', async () => {
+  const { physics } = await makeWorld({ sleep: false });
+  const block = addBlock(physics, { youngModulus: 1e6, poissonRatio: 0.5 }, { position: v(0, 1, 0) });
+  let time = 0;
+  physics.schedule.now = () => (time += 0.1);
+  startProfiling(physics);
+  run(physics, 0.1);
+  expect(getProfile(physics).bodies[0]).toMatchObject({ entity: block });
+  setBudget(physics, 0.01);
+  run(physics, 1.5);
+  expect(getStats(physics).budget.levels.frozen).toBe(1);
+  expect(centreOf(physics, block).y).toBeCloseTo(0.151, 2);
+  expect(edgeStrain(BLOCK, getPositions(physics, block))).toBeLessThan(1e-5);
+  setBudget(physics, 1000);
+  run(physics, 2);
+  expect(edgeStrain(BLOCK, getPositions(physics, block))).toBeGreaterThan(5e-4);
+});
+
+test('a sag-free start is refused', () =>
+  expectRefusal((physics) => addBlock(physics, materials.steel, { sagFree: true }), /a compliant solid cannot be sagFree/));
 
 test('runs repeat bit for bit', async () => {
   const outcome = async () => {

@@ -16,6 +16,7 @@ import { pachinko } from '../scenes/pachinko.js';
 import { plant } from '../scenes/plant.js';
 import { props } from '../scenes/props.js';
 import { rubberToSteel } from '../scenes/rubberToSteel.js';
+import { ruler } from '../scenes/ruler.js';
 import { runner } from '../scenes/runner.js';
 import { sheets } from '../scenes/sheets.js';
 import { stress } from '../scenes/stress.js';
@@ -35,6 +36,7 @@ const samples: Record<string, Sample> = {
   rubberToSteel,
   plant,
   leaningPile,
+  ruler,
   car,
   forest,
   wheel,
