@@ -258,3 +258,19 @@ test.each([
   expect(await page.locator('#message').textContent()).toBe(message);
   expect(problems).toEqual([]);
 });
+
+test('a steel ruler is pressed down, and twangs when it is let go', async () => {
+  await choose('Steel rulers');
+  const [pressed, released] = await page.evaluate(async () => {
+    const { physics } = await gallery.opened();
+    return [95, 23].map((steps) => {
+      for (let i = 0; i < steps; i++) gallery.advance();
+      return physics.layer.bodies[0].state().centerOfMass.y - 0.7;
+    });
+  });
+  await advance(0);
+  await page.screenshot({ path: 'test/output/Steel rulers.png' });
+  expect(pressed).toBeLessThan(-0.1);
+  expect(released).toBeGreaterThan(0.05);
+  expect(problems).toEqual([]);
+});
