@@ -23,7 +23,8 @@ const CASES = {
 async function open({ cells, youngModulus = 1e9, poissonRatio = 0.3, isFree }, integrator) {
   const rigid = new RAPIER.World({ x: 0, y: -9.81, z: 0 });
   const physics = await createPhysics({ RAPIER, rigid, sleep: false, adaptive: false });
-  if (isFree) rigid.createCollider(RAPIER.ColliderDesc.cuboid(5, 0.5, 5).setTranslation(0, -0.501 - (CELL * cells[1]) / 2, 0));
+  if (isFree)
+    rigid.createCollider(RAPIER.ColliderDesc.cuboid(5, 0.5, 5).setTranslation(0, -0.501 - (CELL * cells[1]) / 2, 0));
   const { positions, tets: indices } = tetBox(cells, CELL);
   addSolid(physics, {
     tets: { positions, indices },

@@ -131,6 +131,10 @@ const sections = [
 ];
 console.log(
   options.json
-    ? JSON.stringify({ machine, yardstickMs, results, adaptive, profiling, budget, sagFree, baking, compliant, costs }, null, 1)
+    ? JSON.stringify(
+        { machine, yardstickMs, results, adaptive, profiling, budget, sagFree, baking, compliant, costs },
+        null,
+        1,
+      )
     : sections.join('\n'),
 );

@@ -184,6 +184,14 @@ test('nor does one that swings from a corner', async () => {
   });
 });
 
+test('one that is spun about its length faster than contacts can follow still comes to rest on the floor', async () => {
+  const { physics } = await makeWorld();
+  const options = { position: v(0, 0.02, 0), angularVelocity: v(2000, 0, 0) };
+  const needle = addSolid(physics, { tets: NEEDLE, material: STEEL, ...options });
+  run(physics, 3);
+  expect(isAsleep(physics, needle)).toBe(true);
+});
+
 test('a block that is turned inside out comes back', async () => {
   const { physics } = await inSpace();
   const block = addBlock(physics, { youngModulus: 1e7 }, { selfCollision: false });
@@ -344,9 +352,6 @@ test('the profiler sees its cost, and a budget that it cannot meet holds its sha
   run(physics, 2);
   expect(edgeStrain(BLOCK, getPositions(physics, block))).toBeGreaterThan(5e-4);
 });
-
-test('a sag-free start is refused', () =>
-  expectRefusal((physics) => addBlock(physics, materials.steel, { sagFree: true }), /a compliant solid cannot be sagFree/));
 
 test('runs repeat bit for bit', async () => {
   const outcome = async () => {

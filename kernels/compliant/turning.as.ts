@@ -7,6 +7,8 @@ import { setTargets } from '../solids/predict.as';
 const NEWTON_PASSES = 8;
 /** A body is slender if one axis has this share of its inverse inertia's trace. */
 const SLENDER: f32 = 0.8;
+/** Contacts cannot see a roll of more radians a step than this, so friction would never stop it. */
+const FASTEST_ROLL: f32 = 0.7;
 
 /**
  * Turns the frame afresh, by the implicit midpoint rule for Euler's equations and the Cayley map, which keep both energy
@@ -70,5 +72,7 @@ export function keepAxialMomentum(solid: Solid): void {
   for (let pass = 0; pass < 3; pass++) axis = normalized(inverse.times(axis) * scale);
   if (dot(axis, inverse.times(axis) * scale) < SLENDER) return;
   const along = solid.rotation.times(axis), momentum = solid.angularMomentum;
-  solid.angularMomentum = momentum + along * splat(dot(solid.carrier.times(axis) - along, momentum));
+  const axial = dot(solid.carrier.times(axis), momentum), turn = abs(axial) * dot(axis, inverse.times(axis)) * solid.timestep;
+  const kept = solid.isPressed && turn > FASTEST_ROLL ? (axial * FASTEST_ROLL) / turn : axial;
+  solid.angularMomentum = momentum + along * splat(kept - dot(along, momentum));
 }
