@@ -176,6 +176,19 @@ test('a ball rolls through grass, over its roots, and the grass stands up again'
   expect(largestDifference(getPositions(physics, grass), points)).toBeLessThan(0.02);
 });
 
+test('fur that its own body crushes takes few substeps, and recovers', async () => {
+  const { physics, rigid } = await makeWorld();
+  const body = addRigid(rigid, ColliderDesc.ball(HEAD), v(0, 0.5), RigidBodyDesc.dynamic().setLinvel(1, 0, 0));
+  const fur = hairstyle(60, 6, 0.12);
+  const hair = addHair(physics, { ...fur, body });
+  let most = 0;
+  run(physics, 1.5, () => (most = Math.max(most, physics.components.Particles.substeps[hair])));
+  expect(most).toBeLessThan(10);
+  body.setTranslation(v(0, 9), true);
+  run(physics, 0.2);
+  expect(meanStretch(physics, hair, fur.points, 7)).toBeLessThan(0.001);
+});
+
 describe('drawn strands', () => {
   test('keep their own shape at any pose of the guides', async () => {
     const { physics } = await inSpace();

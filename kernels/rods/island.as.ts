@@ -23,6 +23,8 @@ import { clearTies, solveTies } from './ties.as';
 const MAX_ITERATIONS = 8;
 /** A solve whose last correction swung an edge this far has left the rod stretched, rad. */
 const FAILURE: f64 = 0.15;
+/** Hair is not taken again if it had more substeps than this. A strand that is crushed against its own root has no answer. */
+const MOST_TO_RETRY_HAIR = 4;
 const CONTACT_BYTES = <i32>((offsetof<Hold>() + 15) & ~15);
 const SLOT_BYTES = <i32>(offsetof<Work>() + 4 * offsetof<Equation>());
 
@@ -200,7 +202,7 @@ function solveGroup(group: Ints, count: i32, substep: i32): void {
   for (let b = 0; b < count && !isSettled; b++) {
     const batch = changetype<Batch>(group[b]);
     batch.rod.hasStruggled = 1;
-    hasFailed = hasFailed || swingOf(batch) > FAILURE * FAILURE;
+    hasFailed = hasFailed || (swingOf(batch) > FAILURE * FAILURE && !(batch.rod.isHair && batch.rod.substeps > MOST_TO_RETRY_HAIR));
     for (let hold = batch.firstHold; exists(hold); hold = hold.nextHold) if (hold.isContact) guardContact(hold);
   }
   for (let b = 0; b < count; b++) endBatch(changetype<Batch>(group[b]));
