@@ -20,6 +20,7 @@ import { measureCosts } from './costs.mjs';
 import { engines } from './engines.mjs';
 import { measureProfiling } from './profiling.mjs';
 import { format, resultTables, speedUps, table } from './report.mjs';
+import { measureRodCosts } from './rod-costs.mjs';
 import { measureSagFree } from './sag-free.mjs';
 import { scenes } from './scenes.mjs';
 import { measureYardstick } from './yardstick.mjs';
@@ -79,7 +80,17 @@ const engineNames = select(
 
 const pliant = engines.find(({ name }) => name === 'pliant');
 const ours = Object.keys(scenes).filter((name) => pliant.qualities(scenes[name]()).length > 0);
-const extras = ['costs', 'cloth-costs', 'adaptive', 'profiling', 'budget', 'baking', 'compliant', 'sag-free'];
+const extras = [
+  'costs',
+  'cloth-costs',
+  'rod-costs',
+  'adaptive',
+  'profiling',
+  'budget',
+  'baking',
+  'compliant',
+  'sag-free',
+];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [
   ...Object.keys(scenes),
   ...extras,
@@ -105,6 +116,7 @@ const machine = { cpu: cpus()[0].model, cores: cpus().length, node: process.vers
 const yardstickMs = await measureYardstick();
 const costs = chosen.includes('costs') ? await measureCosts(yardstickMs) : {};
 if (chosen.includes('cloth-costs')) Object.assign(costs, await measureClothCosts());
+if (chosen.includes('rod-costs')) Object.assign(costs, await measureRodCosts());
 const adaptive = [];
 for (const name of ADAPTIVE_SCENES)
   if (chosen.includes('adaptive') || chosen.includes(`adaptive-${name}`)) adaptive.push(await measureAdaptivity(name));

@@ -3,7 +3,9 @@ import { Vector3 } from '@babylonjs/core';
 import { getStats, step } from 'pliant';
 import { Pane } from 'tweakpane';
 import { balloons } from '../scenes/balloons.js';
+import { bridge } from '../scenes/bridge.js';
 import { car } from '../scenes/car.js';
+import { crane } from '../scenes/crane.js';
 import { flags } from '../scenes/flags.js';
 import { forest } from '../scenes/forest.js';
 import { goal } from '../scenes/goal.js';
@@ -11,6 +13,7 @@ import { grass } from '../scenes/grass.js';
 import { hairstyle } from '../scenes/hairstyle.js';
 import { heap } from '../scenes/heap.js';
 import { jellyModels } from '../scenes/jellyModels.js';
+import { knots } from '../scenes/knots.js';
 import { leaningPile } from '../scenes/leaningPile.js';
 import { pachinko } from '../scenes/pachinko.js';
 import { plant } from '../scenes/plant.js';
@@ -21,6 +24,7 @@ import { runner } from '../scenes/runner.js';
 import { sheets } from '../scenes/sheets.js';
 import { stress } from '../scenes/stress.js';
 import { tearing } from '../scenes/tearing.js';
+import { twist } from '../scenes/twist.js';
 import { wheel } from '../scenes/wheel.js';
 import { yourModel } from '../scenes/yourModel.js';
 import { Inspector } from './inspector.js';
@@ -49,6 +53,10 @@ const samples: Record<string, Sample> = {
   runner,
   flags,
   balloons,
+  crane,
+  bridge,
+  twist,
+  knots,
   hairstyle,
   grass,
 };
