@@ -30,6 +30,8 @@ export interface CentreLine {
   /** How far along the material each is, m. */
   marks: Float64Array;
   first: number;
+  /** The rest length of that node's edge, which a winch changes, m. */
+  firstLength: number;
 }
 
 const [a, b, span, before, startSlope, endSlope, centre, tangent, director, other, out] = Array.from(
@@ -84,7 +86,7 @@ export class RodTube {
       let mark = line.marks[first];
       for (let node = first; node < edgeEnd; node++) {
         const next = strand.first + ((node + 1 - strand.first) % count);
-        const rise = node === line.first && !isClosed ? line.marks[next] - mark : this.lengths[node];
+        const rise = node === line.first ? line.firstLength : this.lengths[node];
         subtract(pointAt(line.points, next, b), pointAt(line.points, node, a), span);
         slopeAt(line.points, node > first ? node - 1 : isClosed ? edgeEnd - 1 : -1, a, -1, startSlope);
         slopeAt(

@@ -4,7 +4,7 @@ import { drawRod } from 'pliant/babylon';
 import { MeshBuilder, VertexData } from '@babylonjs/core';
 import { expect, test } from 'vitest';
 import { makeScene } from './babylonScene.js';
-import { addRope, curve, line } from './rodSupport.js';
+import { addRope, curve, lengthOf, line } from './rodSupport.js';
 import { distance, inSpace, makeWorld, pointAt, pointsOf, run, turn, v } from './support.js';
 
 const STIFF = { radius: 0.01, material: { youngModulus: 1e9 } };
@@ -78,6 +78,17 @@ test('a tube stays closed, and its texture on the material, through a winch and 
   expect(mesh.getBoundingInfo().minimum.y).toBeLessThan(pointAt(getPositions(physics, rope), 10).y - 0.01);
   removeEntity(physics.world, rope);
   expect(mesh.isDisposed()).toBe(true);
+});
+
+test('the texture runs evenly along a ring that is cut in its last segment', async () => {
+  const { physics } = await inSpace();
+  const points = curve(12, (t) => v(Math.cos(2 * Math.PI * t), 0, Math.sin(2 * Math.PI * t)));
+  const rod = addRod(physics, { ...STIFF, points, closed: true });
+  cutRod(physics, rod, 6);
+  const along = drawRod(physics, rod, makeScene())
+    .getVerticesData('uv')
+    .filter((_, i) => i % 2 === 1);
+  expect(2 * Math.PI * 0.01 * (along.at(-1) - along[0])).toBeCloseTo(lengthOf(points), 1.5);
 });
 
 test('drawRod refuses bad input, and makes no mesh', async () => {

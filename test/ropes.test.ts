@@ -351,6 +351,32 @@ describe('a rope with a strength', () => {
     expect(measured(physics, rope)).toBeCloseTo(2, 2);
   });
 
+  test.each([0.9, 1.1])(
+    'as a ring whose rim has %d times the speed √(strength / density), bursts if that is over 1',
+    async (share) => {
+      const { physics } = await inSpace();
+      const angularVelocity = v(0, 0, 10 * share);
+      const rod = addRope(physics, ring(1), {
+        material: { ...ROPE, strength: 1e5 },
+        closed: true,
+        drag: 0,
+        angularVelocity,
+      });
+      run(physics, 0.5);
+      expect(getPositions(physics, rod).length / 3 > 31).toBe(share > 1);
+    },
+  );
+
+  test('is snapped by its own winch', async () => {
+    const { physics } = await inAir();
+    const rope = addRope(physics, line(v(), v(0, -2), 20), { material, pinned: [0, 20], reserve: 1 });
+    setWinch(physics, rope, -0.004);
+    let greatest = 0;
+    run(physics, 2, () => (greatest = Math.max(greatest, getTension(physics, rope))));
+    expect(greatest / 1000).toBeCloseTo(1, 1.3);
+    expect(getTension(physics, rope)).toBeLessThan(10);
+  });
+
   test('snaps where it is thinnest', async () => {
     const radius = Array.from({ length: 21 }, (_, i) => (i === 13 || i === 14 ? 0.002 : 0.004));
     const { physics, rope } = await hoist(30, { material, radius });

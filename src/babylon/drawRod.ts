@@ -36,7 +36,7 @@ export function drawRod(physics: Physics, entity: number, scene: Scene, options:
     mesh.setVerticesData('uv', tube.uvs, true);
     mesh.setIndices(tube.indices, tube.positions.length / 3);
     const [points, directors] = [new Float32Array(3 * count), new Float32Array(3 * count)];
-    return { points, directors, marks: new Float64Array(count), first: 0 };
+    return { points, directors, marks: new Float64Array(count), first: 0, firstLength: 0 };
   };
 
   const longest = rods.restLengths.reduce((most, length) => Math.max(most, length));
@@ -52,7 +52,9 @@ export function drawRod(physics: Physics, entity: number, scene: Scene, options:
     const { clock } = layer.context;
     line.marks.set(body.marks);
     line.first = body.wound;
-    if (body.winch) line.marks[line.first] = body.markAtWinch(body.startedStep === clock.step ? clock.blend : 1);
+    const blend = body.startedStep === clock.step ? clock.blend : 1;
+    line.firstLength = body.lengthOf(line.first, blend);
+    if (body.winch) line.marks[line.first] = body.markAtWinch(blend);
     tube.follow(line);
     mesh.updateVerticesData('position', tube.positions);
     mesh.updateVerticesData('normal', tube.normals);
