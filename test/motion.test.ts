@@ -134,3 +134,16 @@ test('setVelocity replaces the motion', async () => {
   expect(distance(centreOf(physics, cube), v(1, 0, 0))).toBeLessThan(1e-5);
   expect(distance(getBodyState(physics, cube).angularVelocity)).toBeLessThan(1e-5);
 });
+
+// A turn across its length once leaked into a spin about it, of tens of thousands of radians a second.
+test.each([1e8, 2e11])('a needle of %d Pa swings from a pin without gaining energy', async (youngModulus) => {
+  const { physics } = await makeWorld({ floor: false });
+  const { positions, indices } = blockTets([50, 1, 1], 0.01);
+  const tets = { positions: positions.map((value, i) => (i % 3 === 0 ? 2 * value : value)), indices };
+  const needle = addSolid(physics, { tets, material: { youngModulus }, pinned: [0] });
+  run(physics, 4, () => {
+    const { velocity, angularVelocity } = getBodyState(physics, needle);
+    expect(distance(velocity)).toBeLessThan(Math.sqrt(0.75 * G));
+    expect(distance(angularVelocity)).toBeLessThan(60);
+  });
+});

@@ -5,12 +5,14 @@ import { higher, highestLane, splat, xyz, zero } from '../math/lanes.as';
 import { Buffer } from '../host.as';
 import { removeNetImpulse } from '../solids/factor.as';
 import { Solid } from '../solids/model.as';
+import { setTargets } from '../solids/predict.as';
+import { isNeedle, keepAxialMomentum, tumble } from '../solids/slender.as';
 import { locateTargets, moveFrame } from '../solids/relax.as';
 import { fitRotations } from '../solids/rotations.as';
 import { untanglingShare } from '../solids/untangle.as';
 import { Trio, addTo, clear, narrow, setCross, solveBlocks, widen } from './blocks.as';
 import { Stepper, factorStepper, followRestShapes, keepMultipliers, solveStepper, steepestGradient } from './stepper.as';
-import { keepAxialMomentum, swingFromStart, tumble } from './turning.as';
+import { swingFromStart } from './turning.as';
 
 /** Past this gradient of a step's move, the linearised constraints are doubted for some steps. No step may pass the second. */
 const DOUBTFUL: f64 = 0.35;
@@ -30,7 +32,10 @@ function spinsFreely(solid: Solid): bool {
 /** Follows `predictSolid`. Returns whether the response columns are out of date. */
 export function startCompliant(solid: Solid, stepper: Stepper): bool {
   const count = solid.nodeCount;
-  if (spinsFreely(solid)) tumble(solid);
+  if (spinsFreely(solid)) {
+    tumble(solid);
+    setTargets(solid);
+  }
   let strayed = zero();
   for (let i = 0; i < count; i++) {
     widen(element(stepper.shape, i), solid.startNodes[i]);
@@ -118,7 +123,8 @@ export function endCompliant(solid: Solid, stepper: Stepper): void {
     const share = splat(<f32>(STEEPEST / steepest));
     for (let i = 0; i < count; i++) solid.nodes[i] = solid.startNodes[i] + narrow(element(changes, i)) * share;
   }
-  if (spinsFreely(solid)) keepAxialMomentum(solid);
+  // A needle's is kept when it finishes, as any solid's is.
+  if (spinsFreely(solid) && !isNeedle(solid)) keepAxialMomentum(solid);
   // The response was exact, so however much of the step it made, nothing is left unresolved.
   solid.unresolved = 0;
   fitRotations(solid.model, solid.nodes, solid.nodeRotations, nothing<Bytes>());

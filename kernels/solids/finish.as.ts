@@ -4,6 +4,7 @@ import { exists } from '../math/arrays.as';
 import { cross, dot, getX, getY, getZ, higher, highestLane, larger, length, splat, sumLanes, zero } from '../math/lanes.as';
 import { Matrix, compose, fromRotationVector } from '../math/matrix.as';
 import { measureInverseInertia, removeRigidMotion } from './factor.as';
+import { isNeedle, keepAxialMomentum } from './slender.as';
 import { Solid } from './model.as';
 import { flow } from './plasticity.as';
 import { abandonStages, finishStages } from './stages.as';
@@ -47,6 +48,7 @@ function finishFree(solid: Solid, largestChange: f32): void {
   removeRigidMotion(model, nodes, inverseInertia, solid.velocities);
   solid.velocity = solid.velocity + solid.impulse * solid.inverseMass * perStep;
   if (!solid.isFlexing) {
+    if (isNeedle(solid)) keepAxialMomentum(solid);
     // From the turn that constraints made. Their summed moment is a small difference of large terms under a heavy load.
     solid.angularMomentum = solid.angularMomentum + solid.rotation.times(momentum);
     if (solid.isPressed) resistRolling(solid);
@@ -108,6 +110,7 @@ function finishRigid(solid: Solid): void {
     solid.angularVelocity = solid.spin * perStep;
   } else {
     solid.velocity = solid.velocity + solid.impulse * solid.inverseMass * perStep;
+    if (isNeedle(solid)) keepAxialMomentum(solid);
     solid.angularMomentum = solid.angularMomentum + solid.angularImpulse * perStep;
     if (solid.isPressed) resistRolling(solid);
     solid.angularVelocity = angularVelocityAt(solid, solid.orientation);

@@ -11,6 +11,7 @@ import { cross, higher, larger, length, lower, normalized, splat, zero } from '.
 import { Matrix, compose, conjugate, fromRotationVector, toRotationVector } from '../math/matrix.as';
 import { removeRigidMotion } from './factor.as';
 import { Solid } from './model.as';
+import { isNeedle, tumble } from './slender.as';
 import { beginStages, endStages } from './stages.as';
 import { aimAtRestShape, untanglingShare } from './untangle.as';
 import { angularVelocityAt, stopWobble } from './state.as';
@@ -45,6 +46,7 @@ function moveFreeFrame(solid: Solid): void {
   solid.turnBy(solid.isFlexing ? turn * splat(Mathf.atan(angle) / (angle + 1e-30)) : turn);
   solid.carrier.setFromQuaternion(solid.isFlexing ? solid.startOrientation : solid.orientation);
   solid.inverseInertia.setRotated(solid.rotation, solid.localInverseInertia);
+  if (!solid.isFlexing && isNeedle(solid)) tumble(solid);
 }
 
 function moveClampedFrame(solid: Solid): void {
