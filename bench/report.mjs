@@ -62,6 +62,12 @@ function isRival({ scene, errors = {} }, other) {
   return other.engine === engine && describeQuality(other.quality) === describeQuality(quality);
 }
 
+/** Whether a case is worth running when only the speed-ups are wanted. */
+export function mayBeRival(scene, engine, quality) {
+  if (/^(cantilever|ringing)/.test(scene)) return engine === 'rapier-fem';
+  return isRival({ scene }, { scene, engine, quality });
+}
+
 /** Pliant against its fastest rival, in each phase of each scene. */
 export function speedUps(results) {
   return results

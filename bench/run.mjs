@@ -6,7 +6,8 @@
 // `--scene baking` compares loading an asset with meshing it.
 // `--scene sag-free` measures what that option costs, and the drift that it leaves.
 // `--scene compliant` measures a step of the compliant stepper.
-// Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--repeat runs] [--json]
+// `--rivals` leaves out the peers' cases that no speed-up is taken from.
+// Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--repeat runs] [--rivals] [--json]
 import { spawnSync } from 'node:child_process';
 import { cpus, loadavg } from 'node:os';
 import { fileURLToPath } from 'node:url';
@@ -19,7 +20,7 @@ import { measureCompliant } from './compliant.mjs';
 import { measureCosts } from './costs.mjs';
 import { engines } from './engines.mjs';
 import { measureProfiling } from './profiling.mjs';
-import { format, resultTables, speedUps, table } from './report.mjs';
+import { format, mayBeRival, resultTables, speedUps, table } from './report.mjs';
 import { measureRodCosts } from './rod-costs.mjs';
 import { measureSagFree } from './sag-free.mjs';
 import { scenes } from './scenes.mjs';
@@ -67,6 +68,7 @@ const { values: options } = parseArgs({
     engine: { type: 'string' },
     seconds: { type: 'string' },
     repeat: { type: 'string', default: '1' },
+    rivals: { type: 'boolean' },
     json: { type: 'boolean' },
   },
 });
@@ -102,6 +104,7 @@ for (const sceneName of chosen.filter((name) => name in scenes)) {
   const scene = scenes[sceneName]();
   for (const engine of engines.filter(({ name }) => engineNames.includes(name))) {
     for (const quality of engine.qualities(scene)) {
+      if (options.rivals && engine !== pliant && !mayBeRival(sceneName, engine.name, quality)) continue;
       const seconds = Number(options.seconds ?? scene.wallSeconds);
       const outcome = fastestOf(
         Array.from({ length: Number(options.repeat) }, () => runCase(sceneName, engine.name, quality, seconds)),
