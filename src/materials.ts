@@ -44,6 +44,14 @@ export const materials = Object.freeze({
   plastic: preset({ youngModulus: 2e9, poissonRatio: 0.38, density: 1100 }),
   wood: preset({ youngModulus: 1e10, poissonRatio: 0.3, density: 600 }),
   steel: preset({ youngModulus: 2e11, poissonRatio: 0.29, density: 7850 }),
+  clay: preset({ youngModulus: 4e5, poissonRatio: 0.4, density: 1600, plasticity: { yieldStrain: 0.04, limit: 0.7 } }),
+  /** A hollow thing such as a car or a drum, with the air in it: its panels are far thinner than an element. */
+  sheetMetal: preset({
+    youngModulus: 1e6,
+    poissonRatio: 0.2,
+    density: 200,
+    plasticity: { yieldStrain: 0.02, limit: 0.6 },
+  }),
 });
 
 const FIELDS = ['youngModulus', 'poissonRatio', 'density', 'damping', 'integrator', 'model', 'plasticity'];

@@ -6,6 +6,8 @@ import { balloons } from '../scenes/balloons.js';
 import { bridge } from '../scenes/bridge.js';
 import { car } from '../scenes/car.js';
 import { crane } from '../scenes/crane.js';
+import { crash } from '../scenes/crash.js';
+import { damping } from '../scenes/damping.js';
 import { flags } from '../scenes/flags.js';
 import { forest } from '../scenes/forest.js';
 import { goal } from '../scenes/goal.js';
@@ -41,6 +43,8 @@ const samples: Record<string, Sample> = {
   plant,
   leaningPile,
   ruler,
+  damping,
+  crash,
   car,
   forest,
   wheel,
