@@ -50,6 +50,7 @@ const RAPIER = { engine: 'rapier', quality: { substeps: 4 } };
 const RIVALS = {
   'cloth-hang': { engine: 'jolt', quality: { substeps: 5, tethers: true } },
   'cloth-drape': { engine: 'jolt', quality: { substeps: 20 } },
+  ringing: { engine: 'rapier-fem', quality: { substeps: 1, cgIterations: 200 } },
   rope: { engine: 'rapier', quality: { substeps: 256 } },
   hair: { engine: 'jolt', quality: { substeps: 20, rods: true } },
 };

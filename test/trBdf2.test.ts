@@ -268,3 +268,13 @@ test('it is rigid while it falls, rings once it lands, and is rigid again when t
   expect(states.slice(0, 3)).toEqual(['staged', 'rigid', 'staged']);
   expect(states.at(-1)).toBe('rigid');
 });
+
+test('it takes the cheaper steps while the budget loosens its solve', async () => {
+  const { physics } = await inSpace(ELASTIC);
+  const cube = addLively(physics, materials.jelly);
+  for (const toleranceScale of [1, 4, 1]) {
+    partOf(physics, cube).body.quality.toleranceScale = toleranceScale;
+    step(physics);
+    expect(isStaged(physics, cube)).toBe(toleranceScale === 1);
+  }
+});

@@ -40,6 +40,8 @@ test.each([
   ['Jelly models', 3],
   ['Heap', 27],
   ['Rubber to steel', 6],
+  ['Damping by choice', 8],
+  ['Crash test', 1],
   ['Soft tyres', 4],
 ])('%s runs with no console error and no outside request', async (title, bodies) => {
   await choose(title);
