@@ -101,11 +101,17 @@ export function attach(physics: Physics, entity: number, options: AttachOptions)
   return link.entity!;
 }
 
-/** Takes hold of a vertex with a spring that suits the body's mass, as a mouse or a hand would. Returns the attachment's entity. */
+/** Takes hold of a vertex with a spring that suits the mass of the body and of what is attached to it, as a mouse or a hand would. Returns the attachment's entity. */
 export function grab(physics: Physics, entity: number, vertex: number): number {
   const point = pointOf('grab', physics, entity, vertex);
-  const { attachments } = engineOf('grab', physics);
-  const { mass } = point.part;
+  const { attachments, rigid } = engineOf('grab', physics);
+  let { mass } = point.part;
+  for (const handle of new Set(
+    attachments.links.filter(({ body }) => body === point.part.body).map((link) => link.handle),
+  )) {
+    const load = handle === undefined ? undefined : findBody(rigid, handle);
+    if (load?.isDynamic()) mass += load.mass();
+  }
   const strength = {
     stiffness: mass * GRAB_RATE * GRAB_RATE,
     maxForce: mass * GRAB_ACCELERATION,

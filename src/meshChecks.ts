@@ -20,7 +20,13 @@ export function checkLength(
   most: number,
   wayOut: string,
 ): asserts values {
-  if (typeof values !== 'object' || values === null || !(values.length > 0) || values.length % stride !== 0) {
+  if (
+    typeof values !== 'object' ||
+    values === null ||
+    !(values.length > 0) ||
+    values.length % stride !== 0 ||
+    typeof values[0] === 'object'
+  ) {
     refuse(
       call,
       `${name} must be a flat array of numbers in groups of ${stride}, and not empty`,

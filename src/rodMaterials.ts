@@ -1,5 +1,5 @@
 import type { RodStuff } from '../systems/rods/section.js';
-import { checkOptions, checkRange, refuse } from './checks.js';
+import { checkOptions, checkRange, refuse, show } from './checks.js';
 
 export interface RodMaterial {
   /** Pa. It sets all three of the moduli below, unless they are given. */
@@ -42,6 +42,14 @@ const FIELDS = [
 ];
 
 export function checkRodMaterial(call: string, material: RodMaterial): RodStuff {
+  if (typeof material !== 'object' || material === null)
+    refuse(
+      call,
+      'material must be an object',
+      show(material),
+      `rodMaterials has ${Object.keys(rodMaterials).join(', ')}.`,
+      TypeError,
+    );
   checkOptions(call, 'material', material, FIELDS);
   const { youngModulus, poissonRatio = 0.3, density = 1000, airDrag = 1.2, strength = Infinity } = material;
   const checkModulus = (name: string, value: unknown): number =>

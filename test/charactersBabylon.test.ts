@@ -181,7 +181,7 @@ const wearing =
     addClothMesh(made.physics, made[name], { skin: skinOf(made), ...options });
 
 test.each([
-  [/must all be skinned/, wearing('skirt', () => ({}))],
+  [/worn mesh must have a skeleton/, wearing('skirt', () => ({}))],
   [/body must be or hold a mesh with a skeleton/, wearing('cape', ({ skirt }) => ({ body: skirt }))],
   [/"tail".*They are hips, chest/, wearing('skirt', ({ figure }) => ({ body: figure, bones: ['tail'] }))],
   [/skin.bones must move some triangle/, wearing('skirt', ({ figure }) => ({ body: figure, bones: [] }))],

@@ -6,7 +6,9 @@ import {
   applyImpulse,
   attach,
   castRay,
+  getLength,
   getPositions,
+  getSagReport,
   getStats,
   grab,
   moveAttachment,
@@ -125,6 +127,28 @@ test('a rope is found by a ray, grabbed and carried', async () => {
   moveAttachment(physics, grab(physics, rope, hit.vertex), v(0.5, 1));
   run(physics, 2);
   expect(distance(pointAt(getPositions(physics, rope), 10), v(0.5, 1))).toBeLessThan(0.03);
+});
+
+test('a grab lifts a rope with its load', async () => {
+  const { physics } = await makeWorld({ floor: false });
+  const rope = addRope(physics, line(v(), v(0, -1), 20));
+  hang(physics, rope, 20, 5);
+  grab(physics, rope, 0);
+  run(physics, 2);
+  expect(distance(pointAt(getPositions(physics, rope), 0))).toBeLessThan(0.03);
+});
+
+test('a straight, level line that is asked to be sag-free is left plain', async () => {
+  const { physics } = await makeWorld({ floor: false });
+  const rope = addRod(physics, {
+    points: line(v(), v(5), 30),
+    radius: 0.005,
+    material: rodMaterials.rope,
+    pinned: [0, 30],
+    sagFree: true,
+  });
+  expect(getSagReport(physics, rope).holds).toBe(false);
+  expect(getLength(physics, rope)).toBeCloseTo(5, 5);
 });
 
 test('an attachment breaks above its force, and not below', async () => {

@@ -31,7 +31,7 @@ const ADDERS = {
 const QUALITIES = { solid: [{ adaptive: false }, {}], cloth: [{}], strands: [{}] };
 const RINGING = [{ integrator: 'tr-bdf2' }, { adaptive: false }];
 
-async function create(scene, { integrator, ...options }) {
+async function create(scene, { integrator, ...options } = {}) {
   const { default: RAPIER } = await import('@dimforge/rapier3d-simd-compat');
   await RAPIER.init();
   const world = new RAPIER.World({ x: 0, y: -scene.gravity, z: 0 });

@@ -29,6 +29,9 @@ const [TOLERANCE, LEAST_PROGRESS] = [1e-6, 1e-5];
 /** The first steps are taken whole: a search would stop at each limit in turn. */
 const [WHOLE_STEPS, MAX_STEPS, SHORTEST_STEP] = [20, 60, 1e-3];
 
+/** A strand that is stretched this much, and is still not balanced, is left plain. */
+const FUTILE_STRETCH = 1.01;
+
 const scaled = new Float64Array(6);
 
 export class RestShapeFit {
@@ -89,6 +92,9 @@ export class RestShapeFit {
     const isLimited = this.values.some((_, value) => this.excess(value) !== 0);
     if (isLimited) statics.restAt((this.values = this.values.map((each, value) => each - this.excess(value))));
     const residual = load && Math.sqrt(statics.energyOf(statics.forces) / load);
+    // No tension is enough to hold a level line straight, and one that came near would be of no use.
+    if (residual > BALANCED && this.values.some((each, value) => value % 6 === 0 && each > FUTILE_STRETCH))
+      statics.restAt((this.values = statics.strains.slice()));
     return { residual, isLimited, isUnstable: residual <= BALANCED && !isStable(statics, this.values) };
   }
 
