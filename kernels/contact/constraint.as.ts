@@ -114,6 +114,8 @@ export class Constraint {
   preload: v128;
   /** Error per impulse for a contact, and impulse per error for a lock. Valid once `prepared`. */
   matrixX: v128; matrixY: v128; matrixZ: v128;
+  /** Of a rod's contact: its axis when the step ended, and in the fourth lane its share of the way along its edge. */
+  lastAim: v128;
   kind: Kind;
   prepared: i32;
   friction: f32;

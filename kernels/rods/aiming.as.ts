@@ -1,9 +1,10 @@
 // Aims a rod's contacts afresh in each substep, so that it runs smoothly over pulleys, edges and other rods.
 import { Collider, probeCollider } from '../contact/collider.as';
+import { lastStepsConstraint } from '../contact/constraint.as';
 import { RECOVERY_RATE } from '../contact/contacts.as';
 import { probe } from '../contact/probe.as';
 import { exists } from '../math/arrays.as';
-import { cross, dot, larger, length, splat, zero } from '../math/lanes.as';
+import { cross, dot, larger, length, splat, xyz, zero } from '../math/lanes.as';
 import { conjugate, fromRotationVector, rotate } from '../math/matrix.as';
 import { probeSegment, segmentRadius } from './colliders.as';
 import { Hold } from './hold.as';
@@ -36,19 +37,26 @@ function aimAtCollider(hold: Hold, time: f32, isAhead: bool): f32 {
   const travel = rigid.travel + rigid.pendingTravel, spin = rigid.spin + rigid.pendingSpin, turn = fromRotationVector(spin * splat(time));
   const offset = rigid.offsetTo(rod), shift = offset - travel * splat(time), origin = collider.localOrigin(rod);
   const first = spot.placeOf(spot.node, isAhead) + shift, a = origin + rotation.transposeTimes(rotate(conjugate(turn), first) - offset);
-  let point = first;
+  let point = first, newShare = spot.share;
   if (hold.slides) {
     const second = spot.placeOf(spot.next, isAhead) + shift, b = origin + rotation.transposeTimes(rotate(conjugate(turn), second) - offset);
     const share = probeSegment(collider, a, b, rod.surface.spacing + length(spot.stride) + length(travel));
-    if (share < 0) return Infinity;
-    spot.share = share;
-    hold.rocking = segmentRadius;
-    point = first + (second - first) * splat(share);
+    if (share < 0 && hold.pressure == 0) return Infinity;
+    // One that bears a load stays at the end that it slid to, or the rod could whip through before the next takes over.
+    newShare = share < 0 ? nearest(spot.share) : share;
+    hold.rocking = share < 0 ? 0 : segmentRadius;
+    point = first + (second - first) * splat(newShare);
+    if (share < 0 && !probeCollider(collider, a + (b - a) * splat(newShare), rod.surface.spacing)) return Infinity;
   } else {
     probeCollider(collider, a, Infinity);
   }
   const normal = rotate(turn, rotation.times(probe.normal)), gap = probe.distance - spot.radius;
   if (isAhead && !isTrusted(hold, normal, gap, spot.radius)) return NaN;
+  // The body may have been found to move quite differently, which seems to put the rod deep inside it, by another face.
+  if (hold.pressure > 0 && gap < -spot.radius && dot(normal, hold.axis) < SAME_SIDE) {
+    return setAim(hold, hold.axis, gap, spot.stride - (travel + cross(spin, hold.lever)) / splat(hold.substeps), false);
+  }
+  spot.share = newShare;
   hold.lever = point - normal * splat(probe.distance);
   if (exists(hold.far)) {
     const arm = cross(hold.lever, normal);
@@ -85,6 +93,11 @@ export function beginAiming(hold: Hold): void {
   const eased = dot(hold.held, hold.axis);
   hold.slides = hold.count > 1;
   hold.padding = hold.owner.surface.skin - hold.spot.radius + (eased < 0 ? eased / RECOVERY_RATE - eased : 0);
+  // An edge's contact is found from its middle, which may face another way than the place that bears the load.
+  const last = lastStepsConstraint(hold.constraint.key);
+  if (!hold.constraint.limb || !exists(last) || !last.prepared || !v128.any_true(last.matrixX)) return;
+  hold.axis = xyz(last.lastAim);
+  if (hold.slides) hold.spot.share = f32x4.extract_lane(last.lastAim, 3);
 }
 
 /** Returns the gap at the start of the substep, or Infinity if the contact has slid off its edge. `substep` counts from 1. */

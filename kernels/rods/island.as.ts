@@ -224,6 +224,7 @@ function finishHold(hold: Hold): void {
   const h = hold.owner.substepSeconds;
   hold.end();
   hold.constraint.matrixX = hold.impulse / splat(h * h);
+  hold.constraint.lastAim = f32x4.replace_lane(hold.axis, 3, hold.spot.share);
   if (hold.isOnMount) hold.constraint.impulse = zero();
 }
 
