@@ -186,6 +186,30 @@ test('a crate rests on two ropes, whose attachments carry it', async () => {
     expect((4 * slope * physics.components.Attachment.force[hook]) / (60 * G)).toBeCloseTo(1, 1);
 });
 
+// The cable once whipped through the ring as the load passed from one segment to the next.
+test.each([
+  [60, 0.04],
+  [200, 0.04],
+  [60, 0.15],
+])('a rider on a square ring stays on a zip line of %d segments (ring %d m)', async (segments, half) => {
+  const { physics, rigid } = await inAir();
+  const options = { radius: 0.006, material: rodMaterials.steelCable, pinned: [0, segments], friction: 0 };
+  addRod(physics, { points: line(v(0, 5), v(20, -1), segments), ...options });
+  const rider = rigid.createRigidBody(RigidBodyDesc.dynamic().setTranslation(1, 4.7, 0));
+  for (const side of [-0.08, 0.08]) {
+    const walls = [
+      ColliderDesc.cuboid(half, 0.02, 0.1).setTranslation(0, side, 0),
+      ColliderDesc.cuboid(half, 0.1, 0.02).setTranslation(0, 0, side),
+    ];
+    for (const wall of walls) rigid.createCollider(wall.setFriction(0).setMass(0.5), rider);
+  }
+  rigid.createCollider(ColliderDesc.ball(0.2).setTranslation(0, -1, 0).setMass(70), rider);
+  run(physics, 3);
+  const { x, y } = rider.translation();
+  expect(x).toBeGreaterThan(8);
+  expect(y).toBeGreaterThan(5 - 0.3 * x - 1.2);
+});
+
 // Light planks between taut ropes once fluttered until they flew apart, and later kept a crate bouncing for ever.
 test.each([80, 500])('a bridge of 3 kg planks settles under a crate of %d kg', async (mass) => {
   const { physics, rigid } = await inAir();

@@ -84,7 +84,7 @@ function collideSegments(a: Segment, b: Segment, visitor: Body, visitorId: i32, 
   if (smaller(dot(normal, a.wing0), dot(normal, a.wing1)) < -WING_TOLERANCE) return;
   if (larger(dot(normal, b.wing0), dot(normal, b.wing1)) > WING_TOLERANCE) return;
   // The creases of a dent can outvote a blunt rigid edge, such as a cylinder's, and would be held on its inner side.
-  if (host.isPlastic && visitor.nodeCount == 0 && dot(normal, normalized(a.wing0 + a.wing1)) < -0.5) return;
+  if (visitor.nodeCount == 0 && dot(normal, normalized(a.wing0 + a.wing1)) < -0.5) return;
 
   const gap = dot(normal, a.start - b.start) - radius - pair.skin;
   if (gap < -EDGE_RECOVERY_DEPTH * host.surface.spacing - (host.surface.isSheet ? pair.skin : 0)) return;

@@ -20,6 +20,10 @@ const DEEPEST: f32 = 12;
 const RELEASE: f32 = 1;
 /** The share by which a heavy contact's friction may miss Coulomb's. */
 const FRICTION_ERROR: f32 = 0.25;
+/** A load that would give a free node this acceleration, m/s², and slides at this speed, m/s, gets this many substeps a second. */
+const HEAVY: f32 = 500;
+const RUNNING: f32 = 0.2;
+const RUNNING_RATE: f32 = 480;
 /** An overlap that a step starts with is let out by this share, and no faster than this, m/s. */
 const RECOVERY_SHARE: f32 = 0.3;
 const RECOVERY_SPEED: f32 = 0.3;
@@ -241,6 +245,13 @@ export function guardContact(hold: Hold): void {
   hold.pressure += dot(impulse, normal);
 }
 
+/** A heavy body that runs along a rod swings from one contact to the next, and a long substep can miss the change. */
+function paceForRunningLoad(hold: Hold): void {
+  const rod = hold.spot.rod, h = rod.substepSeconds;
+  if (hold.pressure * hold.spot.mobility < HEAVY * h * h || length(across(hold.drift, hold.axis)) < RUNNING * h) return;
+  rod.loadSubsteps = larger(rod.loadSubsteps, RUNNING_RATE * rod.timestep - 0.01);
+}
+
 /** Ends a substep. */
 export function settleContact(hold: Hold, substep: i32): void {
   const impulse = hold.impulse, normal = hold.axis, grip = across(impulse, normal);
@@ -248,6 +259,7 @@ export function settleContact(hold: Hold, substep: i32): void {
   hold.grip = grip * splat(smaller(1, (hold.friction * hold.pressure) / (length(grip) + 1e-30)));
   hold.impulse = hold.grip + normal * splat(hold.pressure);
   if (hold.denting < Infinity && length(impulse - hold.expected) > hold.denting) hold.dent();
+  if (exists(hold.far) && hold.constraint.limb && !hold.spot.rod.isHair) paceForRunningLoad(hold);
   if (exists(hold.far)) hold.give(impulse - hold.given, zero());
   if (!hold.isTie && !hold.constraint.limb) hold.held = hold.error(splat(<f32>substep / hold.substeps));
 }
