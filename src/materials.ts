@@ -16,7 +16,7 @@ export interface Plasticity {
 export interface SolidMaterial {
   /** Stiffness, Pa, from 100 to 1e12. Jelly is about 2e4, rubber 2e6, wood 1e10. Below about density × 10 × height, a body slumps. */
   youngModulus: number;
-  /** How firmly it keeps its volume, from 0 to below 0.5, or to 0.5 if `integrator` is 'compliant'. Default 0.3. Past 0.47, a coarse body also bends too stiffly. */
+  /** How firmly it keeps its volume, from 0 to 0.4999, or to 0.5 if `integrator` is 'compliant'. Default 0.3. Past 0.47, a coarse body also bends too stiffly. */
   poissonRatio?: number;
   /** kg/m³. Default 1000, as water. */
   density?: number;
@@ -85,8 +85,9 @@ export function checkMaterial(call: string, material: SolidMaterial): Elasticity
       show(integrator),
       'Leave it out for backward Euler.',
     );
-  } else if (typeof poissonRatio !== 'number' || !(poissonRatio >= 0 && poissonRatio < 0.5)) {
-    refuse(call, 'poissonRatio must be at least 0 and below 0.5', show(poissonRatio), 'For rubber, try 0.47.');
+  } else if (typeof poissonRatio !== 'number' || !(poissonRatio >= 0 && poissonRatio <= 0.4999)) {
+    const wayOut = "For rubber, try 0.47. For 0.5, use integrator: 'compliant'.";
+    refuse(call, 'poissonRatio must be from 0 to 0.4999', show(poissonRatio), wayOut);
   }
   checkRange(call, 'density', density, 0.01, 1e6, 'It is in kg/m³: water is 1000.');
   const { damping, dissipation } = checkDamping(call, material.damping === undefined ? 0 : material.damping);

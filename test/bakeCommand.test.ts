@@ -85,6 +85,7 @@ test.each([
   [[box, '--output', file('missing/box.pliant')], /could not write .*missing\/box.pliant \(ENOENT/],
   [[box, '--output', file('')], /output must be a file/],
   [[box, '--output', box], /output must not be the model itself/],
+  [[box, '--output', file('other.ply', 'ply')], /output may replace only a .pliant file/],
 ])('%j is refused', async (args, message) => {
   const { status, output, errors } = await run(args);
   expect([status, output, errors]).toEqual([2, '', expect.stringMatching(/^pliant bake: /)]);

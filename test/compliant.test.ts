@@ -372,7 +372,7 @@ test.each([
   [{ plasticity: { yieldStrain: 0.02 } }, /a compliant material cannot have plasticity/],
   [{ damping: {} }, /damping of a compliant material must be a number/],
   [{ integrator: 'stiff' }, /integrator must be .*"compliant"/],
-  [{ integrator: undefined, poissonRatio: 0.5 }, /poissonRatio must be at least 0 and below 0\.5/],
+  [{ integrator: undefined, poissonRatio: 0.5 }, /poissonRatio must be from 0 to 0.4999/],
 ])('a material with %o is refused', async (fields, message) => {
   await expectRefusal((physics) => addSolid(physics, { tets: BLOCK, material: { ...STEEL, ...fields } }), message);
   await expectRefusal((physics, cube) => setMaterial(physics, cube, { ...STEEL, ...fields }), message);

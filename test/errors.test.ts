@@ -37,7 +37,7 @@ test.each([
   [{ tets: CUBE, mesh: BOX, material }, /exactly one of mesh and tets is needed, got both/],
   [{ mesh: BOX }, /material must be an object, got undefined/],
   [withMaterial({ youngModulus: -5 }), /youngModulus must be from 100 to 1e12, got -5\. It is in pascals/],
-  [withMaterial({ poissonRatio: 0.5 }), /poissonRatio must be at least 0 and below 0.5, got 0.5\. For rubber/],
+  [withMaterial({ poissonRatio: 0.5 }), /poissonRatio must be from 0 to 0.4999, got 0.5\. For rubber/],
   [withMaterial({ density: 0 }), /density must be/],
   [withMaterial({ model: 'linear' }), /model must be "corotated" or "neo-hookean", got "linear"/],
 ])('addSolid refuses bad input %#, and changes nothing', async (options, message) => {

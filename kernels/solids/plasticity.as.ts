@@ -33,14 +33,15 @@ function tryFlow(dent: Matrix4, share: v128): void {
 
 /** After a step that was at least partly elastic. */
 export function flow(solid: Solid): void {
-  const model = solid.model, rest = model.rest, limit = splat(rest.limit);
+  const model = solid.model, rest = model.rest;
   let hasFlowed = false, isSound = true;
   for (let n = 0; n < model.batchCount; n++) {
     if (solid.regions.ofBatch[n]) continue;
+    const limit = splat(rest.limit) * rest.yielding[n];
     gatherDeformation(f, element(model.batches, n), solid.nodes);
     gram.setGram(f);
     const j = r.setCofactors(f), trace = polarRotation(r, f, gram, j), strain = deviatorNorm(f, r, trace);
-    const isWhole = f32x4.gt(j, splat(COLLAPSED)), yields = v128.and(isWhole, f32x4.gt(strain, splat(rest.yieldStrain)));
+    const isWhole = f32x4.gt(j, splat(COLLAPSED)), yields = v128.and(isWhole, f32x4.gt(strain * rest.yielding[n], splat(rest.yieldStrain)));
     if (v128.any_true(f32x4.le(j, zero()))) isSound = false;
     if (!v128.any_true(yields)) continue;
 

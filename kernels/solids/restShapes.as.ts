@@ -14,6 +14,8 @@ export class RestShapes {
   dents: Matrix4;
   /** For each batch, how much further it may flow. */
   room: Vectors;
+  /** For each batch, 1 where it may flow at all, and otherwise 0. */
+  yielding: Vectors;
   /** A shape that is known not to be tangled: the mesh's, or the last that it was dented into. */
   soundNodes: Vectors;
   /** Norms of deviatoric strain: the elastic one at which it yields, and the largest plastic one. */
@@ -50,7 +52,7 @@ export function applyRestShapes(model: Model): void {
   const rest = model.rest;
   for (let n = 0; n < model.batchCount; n++) {
     applyDent(model, n);
-    rest.room[n] = f32x4.pmax(splat(rest.limit) - measureDent(element(rest.dents, n)), zero());
+    rest.room[n] = f32x4.pmax(splat(rest.limit) * rest.yielding[n] - measureDent(element(rest.dents, n)), zero());
   }
 }
 

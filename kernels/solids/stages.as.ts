@@ -12,7 +12,7 @@
 // Positions, velocities and y are in world axes, from an origin that follows the centre of mass, or else the pins.
 import { dissolveRegions } from '../adaptive/regions.as';
 import { Buffer } from '../host.as';
-import { Vectors } from '../math/arrays.as';
+import { Vectors, exists } from '../math/arrays.as';
 import { addScaled } from '../math/fields.as';
 import { cross, length, splat, sumLanes, xyz, zero } from '../math/lanes.as';
 import { Matrix, compose, fromRotationVector, matrixIn } from '../math/matrix.as';
@@ -84,6 +84,9 @@ export function abandonStages(solid: Solid): void {
 export function endStages(solid: Solid): void {
   solid.stages.lastImpulse = solid.impulse;
   solid.stages.lastMoment = solid.angularImpulse;
+  // Damping that grips like friction makes a body all but rigid, and then its contacts would keep it hopping.
+  const dissipation = solid.model.dissipation;
+  if (solid.isPressed && exists(dissipation) && dissipation.exponent < 1) solid.stages.plainSteps = PLAIN_STEPS;
   abandonStages(solid);
 }
 

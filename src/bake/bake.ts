@@ -85,6 +85,14 @@ export async function bake(
   options: BakeOptions = {},
 ): Promise<Baked> {
   const path = typeof source === 'string' ? source : undefined;
+  if (source instanceof URL || ArrayBuffer.isView(source))
+    refuse(
+      CALL,
+      'the source must be a path, a mesh or tets',
+      'a URL or bytes',
+      "Pass the file's path as a string.",
+      TypeError,
+    );
   if (path === undefined) checkOptions(CALL, 'a source that is not a path', source, ['mesh', 'tets']);
   checkBakeOptions(options);
   const { mesher, targetTets, scale, onProgress } = options;

@@ -52,6 +52,13 @@ export function checkOutput(output: string, input: string | undefined): string {
   const target = realpathSync(output);
   if (input !== undefined && statSync(input, { throwIfNoEntry: false }) && target === realpathSync(input))
     refuse(CALL, 'output must not be the model itself', show(output), 'End its name in .pliant.');
+  if (!output.toLowerCase().endsWith('.pliant') && existing.size > 0)
+    refuse(
+      CALL,
+      'output may replace only a .pliant file',
+      show(output),
+      'End its name in .pliant, or remove that file.',
+    );
   return target;
 }
 

@@ -1,4 +1,6 @@
 // Gives a piece of a solid rest shapes of its own, in place of those that like bodies share.
+import { finish } from '../../geometry/slices.js';
+import { volumesOf } from '../../geometry/solidShape.js';
 import {
   Matrix4Layout,
   ModelLayout as Model,
@@ -36,6 +38,16 @@ function storeUndented(part: SolidPart, deformations: ArrayLike<number> | undefi
   }
 }
 
+/** A share of the fullest tetrahedron's filling. */
+const NEARLY_EMPTY = 0.25;
+
+/** A nearly empty cell of the lattice stays elastic. If it flowed, it would be crushed flat and never stop trembling. */
+function yieldingOf(piece: SolidPart['stored']['piece']): Float64Array {
+  const fills = finish(volumesOf(piece)).map((volume, tet) => piece.stiffnessVolumes[tet] / volume);
+  const fullest = fills.reduce((most, fill) => Math.max(most, fill));
+  return fills.map((fill) => Number(fill >= NEARLY_EMPTY * fullest));
+}
+
 function allocateOwnModel(part: SolidPart): void {
   const { arena, layer } = part.body;
   const batchCount = batchCountOf(part);
@@ -44,6 +56,7 @@ function allocateOwnModel(part: SolidPart): void {
     undented: arena.allocate(batchCount * Matrix4Layout.byteLength),
     dents: arena.allocate(batchCount * Matrix4Layout.byteLength),
     room: arena.allocate(16 * batchCount),
+    yielding: arena.floats(yieldingOf(part.stored.piece)),
     soundNodes: arena.allocate(16 * part.stored.nodeCount),
   });
   part.ownModel = arena.allocate(Model.byteLength);
