@@ -168,6 +168,8 @@ export class Body {
   moves: Vectors;
   assumedMoves: Vectors;
   treeIsCurrent: i32;
+  /** How far a solid's furthest vertex starts from the origin, or 0 until that is needed. */
+  outerRadius: f32;
   /** Whether part of it moves as one rigid region, and if so, 1 for each vertex in that part. */
   hasRigidVertices: bool;
   rigidVertices: Bytes;
@@ -297,11 +299,23 @@ export function placeSurface(body: Body): void {
   body.startLow = low;
   body.startHigh = high;
   body.treeIsCurrent = 0;
+  body.outerRadius = 0;
   body.slack = -1;
 }
 
 const RESTING_SLACK: f32 = 0.05; // of the node spacing
 const MOVING_SLACK: f32 = 0.3; // of the largest move
+
+/** Takes a point of a rigid body, as it starts the step, to its move about the origin. */
+const swing = changetype<Matrix>(memory.data(48, 16));
+const turned = changetype<Matrix>(memory.data(48, 16));
+
+function measureSwing(body: Body): void {
+  const start = body.startRotation, end = body.rotation;
+  turned.set(end.x - start.x, end.y - start.y, end.z - start.z);
+  swing.setTranspose(start);
+  swing.setProduct(turned, swing);
+}
 
 /**
  * Works out where the surface is now heading. If that is not where contacts were last looked for, it becomes the new
@@ -312,8 +326,10 @@ export function aimSurface(body: Body): bool {
   if (!exists(surface) || (body.isStill && body.slack >= 0)) return false;
   const rotation = body.rotation, travel = body.travel;
   let low = splat(Infinity), high = splat(-Infinity), surprise = zero();
+  const isRigid = body.isRigid != 0;
+  if (isRigid) measureSwing(body);
   for (let v = 0; v < count; v++) {
-    const move = travel + (rotation.times(body.pointValue(body.nodes, surface.points[v])) - body.starts[v]);
+    const move = travel + (isRigid ? swing.times(body.starts[v]) : rotation.times(body.pointValue(body.nodes, surface.points[v])) - body.starts[v]);
     moves[v] = move;
     low = lower(low, move);
     high = higher(high, move);

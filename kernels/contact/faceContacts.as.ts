@@ -37,6 +37,19 @@ export function requireTree(body: Body): void {
   }
 }
 
+/** Whether a path keeps clear of the ball round a solid. Much of a round body's box is empty. @inline */
+function missesBall(body: Body, p: v128, path: v128, margin: f32): bool {
+  if (body.outerRadius == 0) measureOuterRadius(body);
+  const closest = p + path * splat(smaller(larger(-dot(p, path) / (dot(path, path) + 1e-30), 0), 1)), reach = body.outerRadius + margin;
+  return dot(closest, closest) > reach * reach;
+}
+
+function measureOuterRadius(body: Body): void {
+  let most: f32 = 0;
+  for (let v = 0, count = body.surface.vertexCount; v < count; v++) most = larger(most, dot(body.starts[v], body.starts[v]));
+  body.outerRadius = sqrt(most);
+}
+
 /**
  * Drafts the contact, if there is one, of a ball at p with `body`'s faces, and sets its side b. `normal` is that of
  * the surface the ball is a vertex of, or zero.
@@ -46,6 +59,7 @@ export function draftFaceContact(key: v128, body: Body, p: v128, move: v128, rad
   // Only a body's own vertices are filtered, and its rigid motion brings none of them closer.
   const path = filter ? zero() : move - body.meanMove, margin = (filter ? ownSpread : body.moveSpread) + pair.slack + thickness;
   if (!boxesOverlap(p + lower(path, zero()) - splat(margin), p + higher(path, zero()) + splat(margin), body.startLow, body.startHigh)) return none;
+  if (!filter && !isSheet && missesBall(body, p, path, margin)) return none;
   requireTree(body);
   target = body;
   visitorNormal = normal;
