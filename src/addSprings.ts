@@ -28,7 +28,7 @@ export interface SpringsOptions extends BodyOptions {
   faces?: ArrayLike<number>;
   /** The radius of a strand, m. Default 0.005, or a tenth of the mean spring's length if that is less. */
   thickness?: number;
-  /** Default 'implicitEuler', which is stable at any stiffness, and damps fast vibrations. The others need more substeps the stiffer the springs. */
+  /** Default 'backward-euler', which is stable at any stiffness, and damps fast vibrations. The others need more substeps the stiffer the springs. */
   integrator?: Integrator;
   /** Fixes how many a step takes, from 1 to 1000. Default: enough for the integrator to be stable, and more under load. */
   substeps?: number;
@@ -118,7 +118,7 @@ function checkSprings(options: SpringsOptions, ends: Uint32Array, spans: Float64
 }
 
 function checkStepping(
-  { integrator = 'implicitEuler', substeps }: SpringsOptions,
+  { integrator = 'backward-euler', substeps }: SpringsOptions,
   springs: Springs,
   inverseMasses: Float64Array,
   timestep: number,
@@ -126,7 +126,7 @@ function checkStepping(
   if (!INTEGRATORS.includes(integrator))
     refuse(CALL, `integrator must be one of ${INTEGRATORS.join(', ')}`, show(integrator), 'Or leave it out.');
   const { least, stable } = ratesOf(integrator, springs, inverseMasses);
-  const wayOut = "Use 'implicitEuler', softer springs or more mass.";
+  const wayOut = "Use 'backward-euler', softer springs or more mass.";
   if (substeps !== undefined) {
     checkInteger(CALL, 'substeps', substeps, 1, MAX_SUBSTEPS, 'Leave it out to have it chosen.');
     const fewest = substepsAt(least, timestep);
@@ -143,7 +143,7 @@ function checkStepping(
     const got = `springs that need ${substepsAt(stable, timestep)}`;
     refuse(CALL, `${integrator} must be stable within ${MAX_SUBSTEPS} substeps`, got, wayOut);
   }
-  const omega = integrator === 'implicitEuler' && substeps === undefined ? fastestOf(springs, inverseMasses) : 0;
+  const omega = integrator === 'backward-euler' && substeps === undefined ? fastestOf(springs, inverseMasses) : 0;
   return {
     integrator,
     substeps,

@@ -97,7 +97,7 @@ const chain = (options) => ({
 });
 
 describe('sag-free springs', () => {
-  test.each(['implicitEuler', 'verlet', 'rk4'])('in a chain are shortened by their loads (%s)', async (integrator) => {
+  test.each(['backward-euler', 'verlet', 'rk4'])('in a chain are shortened by their loads (%s)', async (integrator) => {
     const { physics, entity, drift } = await watch((p) => addSprings(p, chain({ integrator, sagFree: true })), 5);
     softBodyOf('', physics, entity).springs.restLengths.forEach((rest, spring) =>
       expect(Math.abs(rest / (0.1 - (0.981 * (10 - spring)) / 200) - 1)).toBeLessThan(1e-4),

@@ -37,7 +37,7 @@ import {
   v,
 } from './support.js';
 
-const INTEGRATORS = ['implicitEuler', 'explicitEuler', 'symplecticEuler', 'verlet', 'rk2', 'rk4'];
+const INTEGRATORS = ['backward-euler', 'explicit-euler', 'symplectic-euler', 'verlet', 'rk2', 'rk4'];
 const inAir = (options = {}) => makeWorld({ floor: false, ...options });
 
 /** Its holes are 0.125 m across. */
@@ -71,9 +71,9 @@ describe('one anchored spring, of 1 kg and 1 Hz', () => {
 
   // At 100 steps RK4's error would be lost in the rounding of f32, so it takes 16.
   test.each([
-    ['explicitEuler', 100, 2],
-    ['symplecticEuler', 100, 2],
-    ['implicitEuler', 100, 2],
+    ['explicit-euler', 100, 2],
+    ['symplectic-euler', 100, 2],
+    ['backward-euler', 100, 2],
     ['verlet', 100, 4],
     ['rk2', 100, 4],
     ['rk4', 16, 16],
@@ -86,8 +86,8 @@ describe('one anchored spring, of 1 kg and 1 Hz', () => {
   });
 
   test.each([
-    ['explicitEuler', 1.92397],
-    ['implicitEuler', 0.51976],
+    ['explicit-euler', 1.92397],
+    ['backward-euler', 0.51976],
   ])('%s multiplies the energy by %f in 60 steps', async (integrator, factor) => {
     expect(Math.abs(Math.hypot(...(await swing(integrator, 1, 60))) ** 2 - factor)).toBeLessThan(1e-4);
   });
@@ -126,7 +126,7 @@ describe('a network', () => {
     await fc.assert(
       fc.asyncProperty(
         fc.array(coordinate, { minLength: 15, maxLength: 15 }),
-        fc.constantFrom(...INTEGRATORS.filter((name) => name !== 'explicitEuler')),
+        fc.constantFrom(...INTEGRATORS.filter((name) => name !== 'explicit-euler')),
         fc.integer({ min: 10, max: 20_000 }),
         async (more, integrator, stiffness) => {
           const { physics } = await inSpace();
@@ -291,9 +291,9 @@ test.each([
   [{ stiffness: undefined }, /stiffness must be from 0/],
   [{ mass: 0 }, /mass must be from/],
   [{ damping: NaN }, /damping must be from 0/],
-  [{ integrator: 'euler' }, /integrator must be one of implicitEuler/],
-  [{ integrator: 'verlet', stiffness: 1e9 }, /verlet must be stable within 1000 substeps.*implicitEuler/],
-  [{ integrator: 'explicitEuler', damping: 0 }, /gains energy at any substep/],
+  [{ integrator: 'euler' }, /integrator must be one of backward-euler/],
+  [{ integrator: 'verlet', stiffness: 1e9 }, /verlet must be stable within 1000 substeps.*backward-euler/],
+  [{ integrator: 'explicit-euler', damping: 0 }, /gains energy at any substep/],
   [{ integrator: 'rk4', substeps: 1 }, /substeps must be at least \d+ for rk4/],
   [{ stifness: 1 }, /only known fields/],
 ])('addSprings refuses %j and changes nothing', async (options, message) => {

@@ -2,12 +2,9 @@
 import { type Strands, findGuides } from '../../geometry/guides.js';
 import { edgeOf } from '../../geometry/rodShape.js';
 import { ZERO, normalize, pointAt, setPoint, vector } from '../../geometry/vectors.js';
-import {
-  FollowerLayout as Follower,
-  FollowersLayout as Layout,
-  MessageLayout as Message,
-} from '../../kernels/generated.js';
+import { FollowerLayout as Follower, FollowersLayout as Layout } from '../../kernels/generated.js';
 import type { Surface } from '../gameBody.js';
+import { DrawnSurface } from '../particles/drawnSurface.js';
 import type { RodBody } from '../rods/rodBody.js';
 
 export class Followers {
@@ -15,14 +12,10 @@ export class Followers {
   readonly nodes: Int32Array;
   private readonly address: number;
   private readonly drawn: Surface;
-  private poseVersion = -1;
-  private blend = 0;
+  private readonly reader: DrawnSurface;
 
   /** `strands` are in the mesh's frame, scaled. */
-  constructor(
-    private readonly body: RodBody,
-    strands: Strands,
-  ) {
+  constructor(body: RodBody, strands: Strands) {
     const { arena, rods } = body;
     const { heap } = arena;
     const { nodes, shares, weights, offsets } = findGuides(rods, strands);
@@ -54,22 +47,11 @@ export class Followers {
     let at = 0;
     for (const { first, count: size } of strands.strands)
       for (let i = first + 1; i < first + size; i++, at += 3) indices.fill(i, at, at + 3)[at] = i - 1;
+    this.reader = new DrawnSurface(body, () => body.layer.context.kernels.drawFollowers(body.address, this.address));
     this.drawn = { positions: new Float32Array(3 * count), normals: new Float32Array(3 * count), indices };
   }
 
   surface(): Surface {
-    const { body, drawn } = this;
-    const { heap, kernels, clock } = body.layer.context;
-    const blend = body.startedStep === clock.step ? clock.blend : 1;
-    if (this.poseVersion === body.poseVersion && this.blend === blend) return drawn;
-    this.poseVersion = body.poseVersion;
-    this.blend = blend;
-    body.wearer?.prepareDrawing(blend);
-    heap.f32[(kernels.messageAddress() + Message.u) >> 2] = blend;
-    const first = kernels.drawFollowers(body.address, this.address) >> 2;
-    const count = drawn.positions.length;
-    drawn.positions.set(heap.f32.subarray(first, first + count));
-    drawn.normals.set(heap.f32.subarray(first + count + 1, first + 2 * count + 1));
-    return drawn;
+    return this.reader.readInto(this.drawn);
   }
 }

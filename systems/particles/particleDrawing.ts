@@ -2,8 +2,9 @@
 import { nextCorner } from '../../geometry/edges.js';
 import { lengthen } from '../../geometry/lengthen.js';
 import { length, pointAt, setPoint, subtract, vector } from '../../geometry/vectors.js';
-import { DrawingLayout, MessageLayout as Message, SlideLayout as Slide } from '../../kernels/generated.js';
+import { DrawingLayout, SlideLayout as Slide } from '../../kernels/generated.js';
 import type { Surface } from '../gameBody.js';
+import { DrawnSurface } from './drawnSurface.js';
 import type { ParticleBody } from './particleBody.js';
 import { storeRiding } from './ridingMesh.js';
 import type { SlidVertex } from './tornVertices.js';
@@ -28,8 +29,7 @@ export class ParticleDrawing {
   private readonly address: number;
   private readonly drawn: Surface;
   private latest: Float32Array;
-  private poseVersion = -1;
-  private blend = 0;
+  private readonly reader: DrawnSurface;
 
   constructor(private readonly body: ParticleBody) {
     const { vertices, drawn } = body.shape;
@@ -37,6 +37,7 @@ export class ParticleDrawing {
     this.nodes = (riding ?? vertices).nodes;
     this.address = riding?.address ?? body.arena.allocate(DrawingLayout.byteLength);
     if (!riding) this.store([]);
+    this.reader = new DrawnSurface(body, () => body.draw(this.address));
     this.drawn = {
       positions: new Float32Array(3 * this.nodes.length),
       normals: new Float32Array(3 * this.nodes.length),
@@ -59,23 +60,11 @@ export class ParticleDrawing {
     drawn.normals = lengthen(drawn.normals, 3 * nodes.length);
     drawn.indices = indices;
     drawn.sources = sources;
-    this.poseVersion = -1;
+    this.reader.invalidate();
   }
 
   surface(): Surface {
-    const { body, drawn } = this;
-    const { heap, kernels, clock } = body.layer.context;
-    const blend = body.startedStep === clock.step ? clock.blend : 1;
-    if (this.poseVersion === body.poseVersion && this.blend === blend) return drawn;
-    this.poseVersion = body.poseVersion;
-    this.blend = blend;
-    body.wearer?.prepareDrawing(blend);
-    heap.f32[(kernels.messageAddress() + Message.u) >> 2] = blend;
-    const first = body.draw(this.address) >> 2;
-    const count = drawn.positions.length;
-    drawn.positions.set(heap.f32.subarray(first, first + count));
-    drawn.normals.set(heap.f32.subarray(first + count + 1, first + 2 * count + 1));
-    return drawn;
+    return this.reader.readInto(this.drawn);
   }
 
   positions(): Float32Array {

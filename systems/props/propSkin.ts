@@ -2,8 +2,9 @@
 import type { PropShape } from '../../geometry/propShape.js';
 import { type PrincipalFrame, alongAxes } from '../../geometry/shapeTerms.js';
 import { ZERO } from '../../geometry/vectors.js';
-import { MessageLayout as Message, PropSkinLayout as Layout } from '../../kernels/generated.js';
+import { PropSkinLayout as Layout } from '../../kernels/generated.js';
 import type { Surface } from '../gameBody.js';
+import { DrawnSurface } from '../particles/drawnSurface.js';
 import type { ParticleBody } from '../particles/particleBody.js';
 
 /** The caller's mesh, after `scale`. */
@@ -16,11 +17,10 @@ export interface DrawnMesh {
 export class PropSkin {
   private readonly address: number;
   private readonly drawn: Surface;
-  private poseVersion = -1;
-  private blend = 0;
+  private readonly reader: DrawnSurface;
 
   constructor(
-    private readonly body: ParticleBody,
+    body: ParticleBody,
     { positions, normals, indices }: DrawnMesh,
     { surface, nodes, weights }: PropShape,
     frame: PrincipalFrame,
@@ -37,6 +37,7 @@ export class PropSkin {
       nodes: arena.ints(nodes),
       weights: arena.vectors(weights),
     });
+    this.reader = new DrawnSurface(body, () => body.layer.context.kernels.drawProp(body.address, this.address));
     this.drawn = {
       positions: new Float32Array(positions.length),
       normals: new Float32Array(positions.length),
@@ -45,17 +46,6 @@ export class PropSkin {
   }
 
   surface(): Surface {
-    const { body, drawn } = this;
-    const { heap, kernels, clock } = body.layer.context;
-    const blend = body.startedStep === clock.step ? clock.blend : 1;
-    if (this.poseVersion === body.poseVersion && this.blend === blend) return drawn;
-    this.poseVersion = body.poseVersion;
-    this.blend = blend;
-    heap.f32[(kernels.messageAddress() + Message.u) >> 2] = blend;
-    const first = kernels.drawProp(body.address, this.address) >> 2;
-    const count = drawn.positions.length;
-    drawn.positions.set(heap.f32.subarray(first, first + count));
-    drawn.normals.set(heap.f32.subarray(first + count + 1, first + 2 * count + 1));
-    return drawn;
+    return this.reader.readInto(this.drawn);
   }
 }

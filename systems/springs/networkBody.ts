@@ -33,7 +33,7 @@ class NetworkPace extends Pace {
     const { stepping, layer } = this.network;
     if (stepping.substeps !== undefined) return stepping.substeps;
     const stable = substepsAt(stepping.stableRate, layer.context.timestep);
-    return Math.max(super.choose(), stable, stepping.integrator === 'explicitEuler' ? this.againstHumming() : 0);
+    return Math.max(super.choose(), stable, stepping.integrator === 'explicit-euler' ? this.againstHumming() : 0);
   }
 
   /** Explicit Euler feeds the sideways vibration of a taut spring, which only drag damps: h·ω² must not exceed that. */
@@ -67,7 +67,7 @@ export class NetworkBody extends ParticleBody {
       impulses: this.allocateVectors(),
       work: arena.allocate(4 * 16 * nodeCount),
     });
-    if (stepping.integrator === 'implicitEuler') {
+    if (stepping.integrator === 'backward-euler') {
       arena.heap.setInts(address, Layout, {
         blocks: arena.allocate(16 * stiffnesses.length),
         preconditioner: arena.allocate(MatrixLayout.byteLength * nodeCount),

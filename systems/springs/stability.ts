@@ -1,7 +1,7 @@
 // How many substeps a second each integrator needs for a network.
 
 /** In the order of the kernels' `Integrator`. */
-export const INTEGRATORS = ['implicitEuler', 'explicitEuler', 'symplecticEuler', 'verlet', 'rk2', 'rk4'] as const;
+export const INTEGRATORS = ['backward-euler', 'explicit-euler', 'symplectic-euler', 'verlet', 'rk2', 'rk4'] as const;
 
 export type Integrator = (typeof INTEGRATORS)[number];
 
@@ -40,7 +40,7 @@ export const fastestOf = ({ ends, stiffnesses }: Springs, inverseMasses: Float64
 
 /** From the test equation x″ + γ·x′ + ω²·x = 0, at a substep of h. */
 export function ratesOf(integrator: Integrator, springs: Springs, inverseMasses: Float64Array): Rates {
-  if (integrator === 'implicitEuler') return { least: 0, stable: 0 };
+  if (integrator === 'backward-euler') return { least: 0, stable: 0 };
   const { ends, stiffnesses, dampings } = springs;
   const omega = fastestOf(springs, inverseMasses);
   const gamma = boundOf(ends, dampings, inverseMasses);
@@ -49,7 +49,7 @@ export function ratesOf(integrator: Integrator, springs: Springs, inverseMasses:
   const rates = (least: number, stable = 0): Rates => ({ least, stable: MARGIN * Math.max(least, stable) });
   switch (integrator) {
     // A substep multiplies the energy by 1 + (ω·h)² − γ·h.
-    case 'explicitEuler':
+    case 'explicit-euler':
       return rates(Math.max(omega, gamma / 2), undamped);
     // By about 1 + (ω·h)⁴ / 4 − γ·h. Half of the damping is kept in hand.
     case 'rk2':
