@@ -8,7 +8,7 @@ import { allX, allY, allZ, cross, higher, highestLane, splat, zero } from '../ma
 import { Matrix, compose, fromRotationVector, matrixIn } from '../math/matrix.as';
 import { Damper } from '../solids/dissipation.as';
 import { addGradientOfBatches } from '../solids/elements.as';
-import { Model, Solid } from '../solids/model.as';
+import { Solid, cornersOf } from '../solids/model.as';
 import { fitRotations } from '../solids/rotations.as';
 
 @unmanaged
@@ -81,11 +81,6 @@ export class Regions {
   reviewedAcceleration: v128;
   wasLoaded: bool;
   stress: f32;
-}
-
-/** The byte offsets of a tetrahedron's nodes, which are 16 times their indices. @inline */
-export function cornersOf(model: Model, tet: i32): Ints {
-  return changetype<Ints>(element(model.batches, tet >> 2)).from(4 * (tet & 3));
 }
 
 export function dissolveRegions(solid: Solid): void {

@@ -7,13 +7,13 @@
 // body's strain jumps without anything to see. So a prediction is also scaled to where it would come to rest, and
 // compared with a distance: the tolerance, times VISIBLE_SECONDS, times the solid's radius.
 import { Buffer } from '../host.as';
-import { Bytes, Floats, Ints, Vectors, element, exists, nothing } from '../math/arrays.as';
+import { Bytes, Floats, Ints, Vectors, exists, nothing } from '../math/arrays.as';
 import { dot, higher, highestLane, larger, length, normalized, splat, zero } from '../math/lanes.as';
 import { measureStrainChanges } from '../solids/elements.as';
 import { measureInverseInertia, removeNetImpulse, removeRigidMotion, solveFactor } from '../solids/factor.as';
 import { Matrix } from '../math/matrix.as';
-import { Model, Solid, TetBatch } from '../solids/model.as';
-import { CALM_STEPS, MIN_RIGID_SHARE, buildRegions, cornersOf, dissolveRegions, fitRegions, projectOnRegions } from './regions.as';
+import { Model, Solid, TetBatch, cornersOf, laneOf } from '../solids/model.as';
+import { CALM_STEPS, MIN_RIGID_SHARE, buildRegions, dissolveRegions, fitRegions, projectOnRegions } from './regions.as';
 
 const VISIBLE_SECONDS: f32 = 0.1;
 /** A dent shows on a large body too, so its radius counts for no more than this many node spacings. */
@@ -50,7 +50,7 @@ export function wakingStrain(solid: Solid): f32 {
 
 /** @inline */
 function stiffnessOf(model: Model, tet: i32): f32 {
-  return load<f32>(changetype<usize>(element(model.batches, tet >> 2)) + 4 * (tet & 3), offsetof<TetBatch>('mu'));
+  return laneOf(model, tet, offsetof<TetBatch>('mu'));
 }
 
 const restInverseInertia = changetype<Matrix>(memory.data(48, 16));

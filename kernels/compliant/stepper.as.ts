@@ -9,7 +9,7 @@
 // the derivative of J times the last step's multipliers, without which a thin part under tension shakes itself apart
 // (Tournier, Nesme, Gilles and Faure 2015, "Stable Constrained Dynamics").
 import { Floats, Ints, element } from '../math/arrays.as';
-import { Model, TetBatch } from '../solids/model.as';
+import { Model, TetBatch, cornersOf, laneOf } from '../solids/model.as';
 import { Block, Trio, addBlock, addOuter, addSkew, addTo, clear, factorBlocks, inner, setCross, setProduct, setTrio, solveBlocks, widen } from './blocks.as';
 
 /** Green strain bears Lamé's λ up to this many shear moduli, a Poisson's ratio of 0.4. The volume row bears the rest. */
@@ -75,11 +75,6 @@ const STRETCH = memory.data(80, 16), STRESS = memory.data(80, 16), LAST_STRESS =
 function at(address: usize, index: i32): Trio { return element(changetype<Trio>(address), index); }
 /** @inline */
 function blockAt(address: usize): Block { return changetype<Block>(address); }
-/** @inline */
-function laneOf(model: Model, tet: i32, field: usize): f64 { return load<f32>(changetype<usize>(element(model.batches, tet >> 2)) + field + 4 * (tet & 3)); }
-
-/** @inline */
-function cornersOf(model: Model, tet: i32): Ints { return changetype<Ints>(element(model.batches, tet >> 2)).from(4 * (tet & 3)); }
 
 function rankOf(corners: Ints, corner: i32): i32 {
   let rank = 0;
@@ -191,9 +186,9 @@ function addTetrahedron(stepper: Stepper, tet: i32): f64 {
     ceiling = max(ceiling, inner(g, g) / model.masses[rows.node(a)]);
   }
   ceiling = MAX_STIFFNESS / (ceiling * theta);
-  const mu = min(laneOf(model, tet, offsetof<TetBatch>('mu')), ceiling), lambda = mu * min(stepper.lambdaOverMu, MAX_GREEN_LAMBDA);
+  const mu = min<f64>(laneOf(model, tet, offsetof<TetBatch>('mu')), ceiling), lambda = mu * min(stepper.lambdaOverMu, MAX_GREEN_LAMBDA);
   const bulk = min(mu * min(stepper.lambdaOverMu, MAX_LAMBDA) - lambda, ceiling);
-  const crush = volume < CRUSHED ? min(laneOf(model, tet, offsetof<TetBatch>('crush')), 12 * ceiling) : 0;
+  const crush = volume < CRUSHED ? min<f64>(laneOf(model, tet, offsetof<TetBatch>('crush')), 12 * ceiling) : 0;
   const tension = bulk * (volume - 1) + crush * (volume - CRUSHED);
   const stress = blockAt(STRESS), lastStress = blockAt(LAST_STRESS), stretch = blockAt(STRETCH);
   setStress(stress, mu, lambda, xx, yy, zz, xy, xz, yz);

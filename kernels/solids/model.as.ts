@@ -1,7 +1,7 @@
 // The data of a solid: a Model that identical bodies share, and the state of one connected piece.
 import { Regions } from '../adaptive/regions.as';
 import { Body } from '../contact/body.as';
-import { Floats, Ints, Vectors } from '../math/arrays.as';
+import { Floats, Ints, Vectors, element } from '../math/arrays.as';
 import { Matrix, matrixIn } from '../math/matrix.as';
 import { Dissipation } from './dissipation.as';
 import { RestShapes } from './restShapes.as';
@@ -64,6 +64,16 @@ export class Model {
   columns: Ints;
   /** If it steps by TR-BDF2, a Model with only the factor of a stage, M/α² + h²K, and its columns. */
   staged: Model;
+}
+
+/** The byte offsets of a tetrahedron's nodes, which are 16 times their indices. @inline */
+export function cornersOf(model: Model, tet: i32): Ints {
+  return changetype<Ints>(element(model.batches, tet >> 2)).from(4 * (tet & 3));
+}
+
+/** One tetrahedron's value of the TetBatch field at this offset. @inline */
+export function laneOf(model: Model, tet: i32, field: usize): f32 {
+  return load<f32>(changetype<usize>(element(model.batches, tet >> 2)) + field + 4 * (tet & 3));
 }
 
 /**
