@@ -6,6 +6,7 @@ import {
   StrainRowsLayout as StrainRows,
   TrioLayout as Trio,
 } from '../../kernels/generated.js';
+import { allocatePacked } from '../solids/packedStruct.js';
 import type { SolidPart } from '../solids/solidBody.js';
 
 /** At ½, a mode too fast for the step would never die away. */
@@ -28,7 +29,7 @@ export class CompliantPiece {
     const { arena, layer } = part.body;
     const { piece, nodeCount, pointCount } = part.stored;
     const vectorBytes = nodeCount * Trio.byteLength;
-    const sizes = {
+    this.address = allocatePacked(arena, Stepper, {
       rows: piece.sourceTets.length * StrainRows.byteLength,
       shape: vectorBytes,
       forces: vectorBytes,
@@ -36,13 +37,7 @@ export class CompliantPiece {
       columnShape: vectorBytes,
       diagonal: nodeCount * Block.byteLength,
       blocks: piece.elimination.rows.length * Block.byteLength,
-    };
-    this.address = arena.allocate(Object.values(sizes).reduce((sum, bytes) => sum + bytes, Stepper.byteLength));
-    let next = this.address + Stepper.byteLength;
-    for (const [field, bytes] of Object.entries(sizes)) {
-      arena.heap.setInt(this.address + Stepper[field as keyof typeof sizes], next);
-      next += bytes;
-    }
+    });
     this.table = arena.allocate(4 * pointCount);
     arena.heap.setInt(this.address + Stepper.model, part.model.address);
     layer.context.kernels.prepareStepper(this.address);

@@ -7,6 +7,7 @@ import { ModelLayout, RegionLayout, RegionsLayout as Regions, SolidLayout as Lay
 import type { Arena } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { chooseSurface } from './coarseSurface.js';
+import { allocatePacked } from './packedStruct.js';
 import type { SolidBody, SolidPart } from './solidBody.js';
 
 /** The values of the `Rigidity` component's `mode` and `state`, in order. */
@@ -22,7 +23,7 @@ const adjacencies = new WeakMap<Piece, Int32Array>();
 export function allocateRegions(arena: Arena, piece: Piece): number {
   if (!adjacencies.has(piece)) adjacencies.set(piece, faceNeighboursOf(piece.tets));
   const [tetCount, nodeCount] = [piece.sourceTets.length, piece.sourceNodes.length];
-  const sizes = {
+  const address = allocatePacked(arena, Regions, {
     list: REGION_SLOTS * RegionLayout.byteLength,
     offsets: 16 * nodeCount,
     gradients: 16 * nodeCount,
@@ -32,13 +33,7 @@ export function allocateRegions(arena: Arena, piece: Piece): number {
     ofNode: nodeCount,
     ofBatch: Math.ceil(tetCount / 4),
     ofGroup: Math.ceil(nodeCount / 4),
-  };
-  const address = arena.allocate(Object.values(sizes).reduce((sum, bytes) => sum + bytes, Regions.byteLength));
-  let next = address + Regions.byteLength;
-  for (const [field, bytes] of Object.entries(sizes)) {
-    arena.heap.setInt(address + Regions[field as keyof typeof sizes], next);
-    next += bytes;
-  }
+  });
   arena.heap.setInt(address + Regions.adjacency, arena.ints(adjacencies.get(piece)!));
   return address;
 }
