@@ -11,7 +11,6 @@ import type { SolidPart } from '../solids/solidBody.js';
 
 /** At ½, a mode too fast for the step would never die away. */
 const MIN_THETA = 0.6;
-const COLUMN_HEADER_BYTES = 16;
 /** Beyond this many, columns are not kept from one step to the next, or a rolling body would gather one for every point. */
 const MAX_KEPT_COLUMNS = 200;
 
@@ -75,9 +74,7 @@ export class CompliantPiece {
 
   provideColumn(point: number): void {
     const { address, body, model } = this.part;
-    const column = (this.columns[this.columnCount] ??= body.arena.allocate(
-      COLUMN_HEADER_BYTES + 3 * model.responseBytes,
-    ));
+    const column = (this.columns[this.columnCount] ??= body.arena.allocate(model.columnBytes));
     this.points[this.columnCount++] = point;
     body.arena.heap.setInt(this.table + 4 * point, column);
     body.layer.context.kernels.fillCompliantColumn(address, this.address, point, column);

@@ -1,7 +1,7 @@
 // One solid: its pieces on the heap, and the shared data they point to.
 import { finish } from '../../geometry/slices.js';
 import { type Quaternion, type Vector, copy, copyQuaternion, vector } from '../../geometry/vectors.js';
-import { MatrixLayout, ModelLayout, SolidLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
+import { MatrixLayout, SolidLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
 import { Arena } from '../../kernels/heap.js';
 import { type CompliantPiece, chooseStepper } from '../compliant/compliantPiece.js';
 import type { ContactLayer } from '../contact/layer.js';
@@ -171,7 +171,6 @@ export class SolidBody implements GameBody {
       this.mass += part.mass = pieceModel.mass;
       const response = heap.getInt(part.address + Layout.response) || this.arena.allocate(responseBytes);
       heap.setInts(part.address, Layout, { model: address, freedom, columns, response, responseBytes });
-      heap.setInt(address + ModelLayout.tetCount, part.stored.piece.sourceTets.length);
       followSharedModel(part);
       resetStages(part);
       this.layer.context.kernels.wakeAll(part.address);

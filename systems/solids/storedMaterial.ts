@@ -153,6 +153,7 @@ export class PieceModel {
       ...neighbours,
       masses: arena.floats(masses),
       clamped: Number(this.isClamped),
+      tetCount: mus.length,
       batchCount: Math.ceil(mus.length / 4),
       batches,
       neoHookean: Number(material.model === 'neo-hookean'),
@@ -169,12 +170,16 @@ export class PieceModel {
     );
   }
 
+  get columnBytes(): number {
+    return COLUMN_HEADER_BYTES + 3 * this.responseBytes;
+  }
+
   /** Returns zeroed memory for a point's column. A column is a pure function of the model, so dropping one changes no result. */
   allocateColumn(point: number, step: number): number {
     const { heap } = this.arena;
     if (this.trimmedStep !== step) this.trimColumns(step - COLUMN_LIFETIME);
     this.trimmedStep = step;
-    const column = heap.allocate(COLUMN_HEADER_BYTES + 3 * this.responseBytes);
+    const column = heap.allocate(this.columnBytes);
     heap.setInt(this.columns + 4 * point, column);
     this.filledPoints.push(point);
     return column;
