@@ -170,6 +170,11 @@ describe('a sag-free solid', () => {
     expect(distance(sum(clamped.map(({ at, force }) => cross(at, force))), v(0, 0, 49.05))).toBeLessThan(0.049);
   });
 
+  test('as a compliant cantilever holds for as long', async () => {
+    const material = { youngModulus: 1e7, poissonRatio: 0.3, integrator: 'compliant' };
+    await expectToHold((physics, sagFree) => addBeam(physics, material, { sagFree }), { seconds: 5 });
+  });
+
   test.each([
     ['corotated', { youngModulus: 1.5e5 }],
     ['neo-hookean', { youngModulus: 1.5e5, poissonRatio: 0, model: 'neo-hookean' }],
