@@ -17,6 +17,19 @@ export function withStrands(faces: Uint32Array, pairs: Uint32Array): Uint32Array
   return Uint32Array.from(triangles);
 }
 
+/** A strand from each node to its next, unless that is −1. */
+export function strandsAlong(nexts: Int32Array): Uint32Array {
+  const triangles = new Uint32Array(3 * nexts.length);
+  let at = 0;
+  nexts.forEach((next, node) => {
+    if (next < 0) return;
+    triangles[at++] = node;
+    triangles[at++] = next;
+    triangles[at++] = next;
+  });
+  return triangles.slice(0, at);
+}
+
 export const hasStrands = (triangles: Uint32Array): boolean => triangles.at(-1) === triangles.at(-2);
 
 /** The first strand that a ray passes within `radius` of. `direction` is a unit vector. */

@@ -1,5 +1,6 @@
 // Makes the nodes of rods from a caller's points.
-import { type RodShape, type Strand, shapeRods } from '../geometry/rodShape.js';
+import { type RodShape, type Strand, linkStrands, shapeRods } from '../geometry/rodShape.js';
+import { strandsAlong } from '../geometry/strands.js';
 import { boundsOf } from '../geometry/triangles.js';
 import { length, pointAt, subtract, vector } from '../geometry/vectors.js';
 import type { ParticleShape } from '../systems/particles/particleBody.js';
@@ -51,10 +52,6 @@ function weldStrands({ points, strands }: StrandOrder, least: number) {
   return { sources, nodes, welded };
 }
 
-/** A strand is a triangle with no area. */
-const strandsBetween = (nodes: ArrayLike<number>, nextOf: (index: number) => number): Uint32Array =>
-  Uint32Array.from(Array.from(nodes, (node) => (nextOf(node) < 0 ? [] : [node, nextOf(node), nextOf(node)])).flat());
-
 /** It throws before anything is stored. */
 export function strandShapeOf(call: string, order: StrandOrder): { shape: ParticleShape; rods: RodShape } {
   const { points, radii, stuff } = order;
@@ -74,9 +71,7 @@ export function strandShapeOf(call: string, order: StrandOrder): { shape: Partic
     Float64Array.from(sources, (point) => radii[point]),
     welded,
   );
-  const triangles = strandsBetween([...sources.keys()], (node) => rods.next[node]);
-  const nextPoints = new Int32Array(radii.length).map((_, point) => point + 1);
-  for (const { first, count, isClosed } of order.strands) nextPoints[first + count - 1] = isClosed ? first : -1;
+  const triangles = strandsAlong(rods.next);
   const shape = {
     rest,
     masses: massesOf(rods, stuff),
@@ -85,7 +80,7 @@ export function strandShapeOf(call: string, order: StrandOrder): { shape: Partic
     vertices: {
       nodes,
       sides: new Float32Array(nodes.length).fill(1),
-      indices: strandsBetween(vertices, (point) => nextPoints[point]),
+      indices: strandsAlong(linkStrands(radii.length, order.strands).next),
     },
     spacing: (3 * rods.restLengths.reduce((sum, each) => sum + each)) / triangles.length,
     thickness: rods.radii.reduce((most, radius) => Math.max(most, radius)),

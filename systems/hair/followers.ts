@@ -1,6 +1,7 @@
 // The strands that are drawn between a body's guides.
 import { type Strands, findGuides } from '../../geometry/guides.js';
-import { edgeOf } from '../../geometry/rodShape.js';
+import { edgeOf, linkStrands } from '../../geometry/rodShape.js';
+import { strandsAlong } from '../../geometry/strands.js';
 import { ZERO, normalize, pointAt, setPoint, vector } from '../../geometry/vectors.js';
 import { FollowerLayout as Follower, FollowersLayout as Layout } from '../../kernels/generated.js';
 import type { Surface } from '../gameBody.js';
@@ -43,10 +44,7 @@ export class Followers {
       restDirectors: arena.vectors(rods.directors),
     });
 
-    const indices = new Uint32Array(3 * (count - strands.strands.length));
-    let at = 0;
-    for (const { first, count: size } of strands.strands)
-      for (let i = first + 1; i < first + size; i++, at += 3) indices.fill(i, at, at + 3)[at] = i - 1;
+    const indices = strandsAlong(linkStrands(count, strands.strands).next);
     this.reader = new DrawnSurface(body, () => body.layer.context.kernels.drawFollowers(body.address, this.address));
     this.drawn = { positions: new Float32Array(3 * count), normals: new Float32Array(3 * count), indices };
   }

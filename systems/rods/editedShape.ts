@@ -1,6 +1,7 @@
 // Brings a rod's particles and vertices into line with its edited nodes. The caller's vertices keep their numbers.
 import { type Edit, extendBackwards } from '../../geometry/rodEdits.js';
 import type { RodShape } from '../../geometry/rodShape.js';
+import { strandsAlong } from '../../geometry/strands.js';
 import { add, pointAt, setPoint, subtract } from '../../geometry/vectors.js';
 import type { ParticleShape } from '../particles/particleBody.js';
 
@@ -13,7 +14,7 @@ export function followEdit(shape: ParticleShape, rod: RodShape, { numbers, masse
     setPoint(shape.rest, node, add(pointAt(rod.positions, Math.max(node, wound)), shift));
   shape.masses = masses;
   shape.pinned = shape.pinned.map((node) => numbers[node]);
-  shape.triangles = Uint32Array.from([...rod.next].flatMap((next, node) => (next < 0 ? [] : [node, next, next])));
+  shape.triangles = strandsAlong(rod.next);
 
   const nodes = Array.from(shape.vertices.nodes, (node) => numbers[node]);
   const [indices, added] = [[] as number[], [] as number[]];
