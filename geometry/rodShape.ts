@@ -62,9 +62,12 @@ function firstDirector(tangent: Vector): Vector {
 /** Gives the edges directors that do not twist, and the joints the curvature that they have. */
 function measureStrand(shape: RodShape, { first, count, isClosed }: Strand): void {
   const edgeCount = isClosed ? count : count - 1;
-  const tangentAt = (node: number): Vector => normalize(edgeOf(shape, node));
+  const tangents: Vector[] = [];
+  const tangentAt = (node: number): Vector => tangents[node - first];
   for (let node = first; node < first + edgeCount; node++) {
-    shape.restLengths[node] = length(edgeOf(shape, node));
+    const edge = edgeOf(shape, node);
+    shape.restLengths[node] = length(edge);
+    tangents.push(normalize(edge, edge));
     const director =
       node === first
         ? firstDirector(tangentAt(node))
