@@ -57,7 +57,7 @@ export function measureJoint(a: Frame, b: Frame, curvatures: Float64Array, gradi
   setPoint(gradients, 4, scale(add(a.tangent, b.tangent, one), overChi, one));
 }
 
-const AXES = [vector(1, 0, 0), vector(0, 1, 0), vector(0, 0, 1)];
+export const AXES = [vector(1, 0, 0), vector(0, 1, 0), vector(0, 0, 1)];
 const [curvatures, gradients] = [new Float64Array(4), new Float64Array(15)];
 
 export class StrandStatics {
@@ -181,13 +181,12 @@ export class StrandStatics {
     this.band.add(a, b, a === b && p !== q ? 2 * value : value);
   }
 
-  /** Adds `least` times the masses to the band, or more if that would be lost in rounding. Returns the multiple. */
-  addMasses(least: number): number {
+  /** Adds `least` times the masses to the band, or more if that would be lost in rounding. */
+  addMasses(least: number): void {
     const { band, masses } = this;
     let rate = least;
     for (let row = 0; row < band.size; row++) rate = Math.max(rate, (1e-14 * band.diagonal(row)) / masses[row]);
     for (let row = 0; row < band.size; row++) band.add(row, row, rate * masses[row]);
-    return rate;
   }
 
   private numberRows(): void {
