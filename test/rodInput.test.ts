@@ -2,6 +2,7 @@
 import { hasComponent, removeEntity } from 'bitecs';
 import fc from 'fast-check';
 import {
+  addHair,
   addRod,
   applyImpulse,
   attach,
@@ -17,6 +18,7 @@ import {
 } from 'pliant';
 import { getProfile, startProfiling } from 'pliant/profiler';
 import { expect, test } from 'vitest';
+import { hairstyle } from './hairSupport.js';
 import { expectRefusal } from './refusal.js';
 import { ROPE, addRope, curve, hang, lengthOf, line, tipOf } from './rodSupport.js';
 import {
@@ -209,4 +211,20 @@ test('runs repeat bit for bit, and the heap levels off', async () => {
   const [, second, third] = [drop(), drop(), drop()];
   expect(largestDifference(second.positions, third.positions)).toBe(0);
   expect(third.bytes).toBe(second.bytes);
+});
+
+test.each([
+  ['a rope', (physics, size) => addRope(physics, line(v(), v(0, -0.02 * size), size), { pinned: [0] })],
+  ['hair', (physics, size) => addHair(physics, hairstyle(size, 16))],
+])('%s of ten times the segments takes about ten times the heap', async (_, add) => {
+  const bytes = [];
+  for (const size of [100, 1000]) {
+    const { physics } = await makeWorld({ floor: false });
+    const empty = getStats(physics).heapBytes;
+    add(physics, size);
+    run(physics, 0.1);
+    bytes.push(getStats(physics).heapBytes - empty);
+  }
+  expect(bytes[1] / bytes[0]).toBeGreaterThan(8);
+  expect(bytes[1] / bytes[0]).toBeLessThan(11);
 });

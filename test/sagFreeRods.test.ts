@@ -104,7 +104,7 @@ describe('a sag-free strand', () => {
     const { physics, rod } = await strand(LEVEL, moduli(modulus), { drag: 2 });
     expect(getSagReport(physics, rod)).toMatchObject({ holds, unbalanced: [], unstable: holds ? [] : [0] });
     applyImpulse(physics, rod, v(0, 0, 0.06 * getBodyState(physics, rod).mass));
-    expect(driftOf({ physics, rod }, 8)).toBeGreaterThan(0.005);
+    expect(driftOf({ physics, rod }, 8)).toBeGreaterThan(0.01);
     expect(distance(tipOf(physics, rod), v(1)) < 1e-3).toBe(holds);
   });
 
