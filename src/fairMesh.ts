@@ -5,7 +5,7 @@ import { splitPieces } from '../geometry/fairing/pieces.js';
 import { joinSurface } from '../geometry/fairing/surface.js';
 import type { TriangleMesh } from '../geometry/triangles.js';
 import { checkInteger, checkOptions, checkRange, refuse, show } from './checks.js';
-import type { MeshData } from './meshChecks.js';
+import { type MeshData, checkIndices, checkLength } from './meshChecks.js';
 
 export interface FairOptions {
   /**
@@ -39,27 +39,14 @@ const LARGEST = 1e12;
 const isList = (value: unknown): value is ArrayLike<number> =>
   typeof value === 'object' && value !== null && Number.isInteger((value as ArrayLike<number>).length);
 
-function checkLength(name: string, values: ArrayLike<number>, stride: number, most: number, things: string): void {
-  if (!isList(values) || values.length <= 0 || values.length % stride !== 0) {
-    const rule = `${name} must be a flat array of numbers in groups of ${stride}, and not empty`;
-    refuse(CALL, rule, show(values), 'Pass a typed array, as a renderer or loader gives.');
-  }
+function checkCount(name: string, values: ArrayLike<number>, stride: number, most: number, things: string): void {
+  checkLength(CALL, name, values, stride, Infinity, '');
   if (values.length > stride * most)
     refuse(CALL, `mesh may have at most ${most} ${things}`, String(values.length / stride), 'Simplify it first.');
 }
 
-function checkEach(values: ArrayLike<number>, isGood: (value: number) => boolean, rule: string, wayOut: string): void {
-  for (let i = 0; i < values.length; i++)
-    if (!isGood(values[i])) refuse(CALL, rule, `${show(values[i])} at index ${i}`, wayOut);
-}
-
 function checkVertices(name: string, vertices: ArrayLike<number>, count: number): Uint32Array {
-  checkEach(
-    vertices,
-    (vertex) => Number.isInteger(vertex) && vertex >= 0 && vertex < count,
-    `${name} must be whole numbers from 0 to ${count - 1}`,
-    'They count vertices, from zero.',
-  );
+  checkIndices(CALL, name, vertices, count);
   return new Uint32Array(vertices);
 }
 
@@ -68,15 +55,14 @@ function checkMesh(mesh: MeshData): TriangleMesh {
     refuse(CALL, 'mesh must be an object', show(mesh), 'Pass { positions, indices }.', TypeError);
   const { positions, indices } = mesh;
   if (indices) {
-    checkLength('mesh.indices', indices, 3, MAX_TRIANGLES, 'triangles');
-    checkLength('mesh.positions', positions, 3, 3 * MAX_TRIANGLES, 'vertices');
-  } else checkLength('mesh.positions', positions, 9, MAX_TRIANGLES, 'triangles');
-  checkEach(
-    positions,
-    (value) => typeof value === 'number' && Math.abs(value) <= LARGEST,
-    'mesh.positions must be finite numbers, within ±1e12',
-    'Check how the mesh was loaded.',
-  );
+    checkCount('mesh.indices', indices, 3, MAX_TRIANGLES, 'triangles');
+    checkCount('mesh.positions', positions, 3, 3 * MAX_TRIANGLES, 'vertices');
+  } else checkCount('mesh.positions', positions, 9, MAX_TRIANGLES, 'triangles');
+  for (let i = 0; i < positions.length; i++) {
+    if (typeof positions[i] === 'number' && Math.abs(positions[i]) <= LARGEST) continue;
+    const got = `${show(positions[i])} at index ${i}`;
+    refuse(CALL, 'mesh.positions must be finite numbers, within ±1e12', got, 'Check how the mesh was loaded.');
+  }
   const count = positions.length / 3;
   return {
     positions: new Float64Array(positions),
