@@ -2,7 +2,7 @@
 import { addRow } from '../components/rows.js';
 import { columnOf, determinantOf } from '../geometry/affine.js';
 import { finish } from '../geometry/slices.js';
-import { vertexNormals } from '../geometry/triangles.js';
+import { gather, vertexNormals } from '../geometry/triangles.js';
 import { type Vector, addScaled, length, pointAt, subtract, vector } from '../geometry/vectors.js';
 import { Garment, type Ties } from '../systems/characters/garment.js';
 import type { Skeleton } from '../systems/characters/skeleton.js';
@@ -204,12 +204,8 @@ export class CheckedSkin {
       if (node === 0 && length(subtract(pointAt(scaled, vertex), pointAt(rest, 0))) > 0.01 * spacing) return;
       if (chosen[node] < 0 || ties.maxDistances[vertex] < ties.maxDistances[chosen[node]]) chosen[node] = vertex;
     });
-    const pick = (values: ArrayLike<number>): Float64Array => {
-      const each = values.length / vertices.nodes.length;
-      return new Float64Array(each * chosen.length).map(
-        (_, i) => values[each * chosen[Math.floor(i / each)] + (i % each)],
-      );
-    };
+    const pick = (values: ArrayLike<number>): Float64Array =>
+      gather(values, chosen, values.length / vertices.nodes.length);
     return {
       ...ties,
       points: pick(ties.points),
