@@ -1,7 +1,8 @@
 // Makes the nodes of a body of particles from the vertices of a caller's mesh.
 import { finish } from '../geometry/slices.js';
-import { areaNormal, vertexNormals } from '../geometry/triangles.js';
-import { type Vector, dot, length, pointAt, set, vector } from '../geometry/vectors.js';
+import { vertexNormals } from '../geometry/triangles.js';
+import { type Vector, dot, pointAt, set, vector } from '../geometry/vectors.js';
+import { vertexAreas } from '../geometry/vertexAreas.js';
 import { weld } from '../geometry/weld.js';
 import type { ParticleShape } from '../systems/particles/particleBody.js';
 import { checkRange, refuse } from './checks.js';
@@ -30,12 +31,9 @@ const [given, found] = [vector(), vector()];
 export function sheetShapeOf(call: string, { mesh, scale, pinned, thickness, areaDensity }: SheetOrder): ParticleShape {
   const welded = finish(weld({ positions: scalePositions(mesh.positions, scale), indices: mesh.indices }));
   const rest = welded.positions as Float64Array;
-  const areaAt = (at: number): number =>
-    length(areaNormal(rest, welded.indices[at], welded.indices[at + 1], welded.indices[at + 2], found)) / 2;
   const triangles = welded.indices;
   checkSize(call, 'mesh', rest, triangles);
-  const nodeAreas = new Float64Array(rest.length / 3);
-  triangles.forEach((node, at) => (nodeAreas[node] += areaAt(at - (at % 3)) / 3));
+  const nodeAreas = vertexAreas(welded);
   const area = nodeAreas.reduce((sum, share) => sum + share, 0);
   const spacing = Math.sqrt((6 * area) / triangles.length);
 

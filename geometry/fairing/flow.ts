@@ -1,7 +1,8 @@
 // Willmore flow, after §3.2 of "Discrete Quadratic Curvature Energies".
 import { type FactorPlan, type SparseMatrix, factorize, planFactor, solve } from '../cholesky.js';
+import { vertexAreas } from '../vertexAreas.js';
 import { bendingEnergy, findHinges } from './energy.js';
-import { flowMatrix, vertexAreas } from './matrix.js';
+import { flowMatrix } from './matrix.js';
 import type { Piece } from './pieces.js';
 import { sizeKeeper } from './size.js';
 
