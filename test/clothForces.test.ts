@@ -1,10 +1,13 @@
 // The cloth's force kernels, against energies written out here in f64.
 import fc from 'fast-check';
-import { addCloth, getPositions } from 'pliant';
+import { addCloth, getPositions, step } from 'pliant';
 import { describe, expect, test } from 'vitest';
+import { findEdges } from '../geometry/edges.js';
+import { findHinges } from '../geometry/hinges.js';
+import { finish } from '../geometry/slices.js';
 import { ClothLayout } from '../kernels/generated.js';
 import { sheetMesh } from './clothSupport.js';
-import { largestDifference, makeWorld, run, v } from './support.js';
+import { inSpace, largestDifference, makeWorld, run, v } from './support.js';
 
 const sub = (a, b) => a.map((value, k) => value - b[k]);
 const dot = (a, b) => a.reduce((sum, value, k) => sum + value * b[k], 0);
@@ -30,6 +33,15 @@ async function forcesOf(kernel, mesh, material, options = {}) {
       [0, 1, 2].map((k) => heap.f32[(impulses >> 2) + 4 * node + k] / squaredSeconds),
     );
   };
+}
+
+/** Packed, for each vertex. */
+function momentaOf({ layer, heap }, entity) {
+  const { address, shape } = layer.bodyOf(entity);
+  const velocities = heap.getInt(address + ClothLayout.velocities) >> 2;
+  return [...shape.vertices.nodes].flatMap((node) =>
+    [0, 1, 2].map((k) => shape.masses[node] * heap.f32[velocities + 4 * node + k]),
+  );
 }
 
 function downhill(energy, positions) {
@@ -120,6 +132,47 @@ describe('quadratic bending', () => {
   });
 });
 
+describe('the weights of quadratic bending, in f64', () => {
+  /** Returns a function from positions to −Q·x. */
+  function forcesInDoubles({ positions, indices }) {
+    const mesh = { positions: Float64Array.from(positions), indices: Uint32Array.from(indices) };
+    const { count, nodes, weights } = findHinges(mesh, finish(findEdges(mesh.indices)));
+    return (now) => {
+      const forces = now.map(() => 0);
+      for (let hinge = 0; hinge < count; hinge++) {
+        const places = [0, 1, 2, 3].map((k) => 4 * hinge + k);
+        for (let axis = 0; axis < 3; axis++) {
+          const curvature = places.reduce((sum, at) => sum + weights[at] * now[3 * nodes[at] + axis], 0);
+          for (const at of places) forces[3 * nodes[at] + axis] -= UNIT.bending * weights[at] * curvature;
+        }
+      }
+      return forces;
+    };
+  }
+
+  test('give one hinge its closed forms', () => {
+    const forces = forcesInDoubles({ positions: hingeAt(0), indices: HINGE });
+    const energyAt = (angle) => quadraticEnergy(forces, hingeAt(angle));
+    [0, 4, 8].forEach((energy, i) => expect(Math.abs(energyAt((i * Math.PI) / 2) - energy)).toBeLessThan(1e-12));
+    expect(Math.abs(energyAt(0.01) / ((3 * 0.01 ** 2) / (2 * 0.75)) - 1)).toBeLessThan(1e-5);
+  });
+
+  test('ignore affine maps, turns, mirrors and scale, and give no net force or torque', () => {
+    const mesh = sheetMesh(20, 1, 0.5);
+    const forces = forcesInDoubles(mesh);
+    const bent = mapPoints(mesh.positions, ([x, , z]) => [x, 0.2 * Math.sin(9 * x) * Math.cos(7 * z), z]);
+    const stretched = mapPoints(mesh.positions, ([x, , z]) => [1.3 * x + 0.2 * z, 0.7 * z - 0.4 * x + 0.3, 0.5 * z]);
+    expect(largest(forces(stretched))).toBeLessThan(1e-10 * largest(forces(bent)));
+    expectBalanced(bent, forces(bent), 1e-10);
+
+    const turned = mapPoints(bent, ([x, y, z]) => [0.6 * x + 0.8 * y, 0.6 * y - 0.8 * x, -z]);
+    const tripled = (values) => values.map((value) => 3 * value);
+    const larger = forcesInDoubles({ ...mesh, positions: tripled(mesh.positions) });
+    for (const energy of [quadraticEnergy(forces, turned), quadraticEnergy(larger, tripled(bent))])
+      expect(Math.abs(energy / quadraticEnergy(forces, bent) - 1)).toBeLessThan(1e-10);
+  });
+});
+
 describe('hinge bending', () => {
   const rest = hingeAt(0.7);
   const angleOf = (positions) => {
@@ -163,4 +216,52 @@ test('the membrane pushes down the slope of its energy, with no net force or tor
     if (largest(forces(now)) > 0.01) expectBalanced(now, forces(now), 1e-4);
   };
   fc.assert(fc.property(offsets(9, 0.09), check), SEEDED);
+});
+
+test('gas pushes up the slope of the volume, with no net force or torque', async () => {
+  const positions = [1, 0.1, 0, -0.7, 0, 0.2, 0.1, 0.9, 0.1, 0, -1.2, 0.3, 0.2, 0.1, 0.8, -0.1, 0.3, -1.1];
+  const indices = [0, 2, 4, 2, 1, 4, 1, 3, 4, 3, 0, 4, 2, 0, 5, 1, 2, 5, 3, 1, 5, 0, 3, 5];
+  const volumeOf = (now) =>
+    mapPoints(indices, ([a, b, c]) => dot(point(now, a), cross(point(now, b), point(now, c))) / 6).reduce(
+      (sum, each) => sum + each,
+    );
+  const [seconds, pressure] = [1 / 1000, 100];
+  const { physics, rigid } = await inSpace();
+  rigid.timestep = seconds;
+  const material = { stretch: 0.1, shear: 0.01, bending: 0 };
+  const shell = addCloth(physics, { mesh: { positions, indices }, material, pressure, drag: 0 });
+  step(physics);
+  expect(physics.components.Particles.substeps[shell]).toBe(1);
+  const forces = momentaOf(physics, shell).map((momentum) => momentum / seconds);
+  const slope = downhill((now) => -pressure * volumeOf(now), positions);
+  expect(largestDifference(forces, slope)).toBeLessThan(1e-5 * largest(slope));
+  expectBalanced(positions, forces, 1e-6);
+});
+
+test('a vertex and a face push each other up the slope of their gap, with no net force or torque', async () => {
+  const face = [-0.5, 0, -0.3, 0.1, 0, 0.6, 0.6, 0, -0.4];
+  const spike = [0.1, 0.101, -0.05, 0.5, 1, 0, -0.3, 1, 0.1];
+  const { physics, rigid } = await inSpace();
+  rigid.timestep = 1 / 1000;
+  const options = { material: { stretch: 0.1, shear: 0.01 }, thickness: 0.05, friction: 0, drag: 0 };
+  const struck = addCloth(physics, { ...options, mesh: { positions: face } });
+  const thrown = addCloth(physics, { ...options, mesh: { positions: spike }, velocity: v(0, -40, 0) });
+  const momenta = () => [struck, thrown].flatMap((cloth) => momentaOf(physics, cloth));
+  const before = momenta();
+  step(physics);
+  expect(physics.components.Particles.substeps[struck]).toBe(1);
+  const [pushes, positions] = [sub(momenta(), before), [...face, ...spike]];
+  const gapOf = (now) => {
+    const [a, b, tip] = [1, 2, 3].map((i) => sub(point(now, i), point(now, 0)));
+    return dot(cross(a, b), tip) / Math.hypot(...cross(a, b));
+  };
+  const size = pushes[10];
+  expect(size).toBeGreaterThan(0.1);
+  expect(
+    largestDifference(
+      pushes,
+      downhill((now) => -size * gapOf(now), positions),
+    ),
+  ).toBeLessThan(1e-5 * size);
+  expectBalanced(positions, pushes, 1e-6);
 });
