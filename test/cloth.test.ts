@@ -316,6 +316,17 @@ describe('in a game', () => {
     expect(stretchOf(physics, cloth, sheetMesh(12)).mean).toBeLessThan(0.003);
   });
 
+  test('ten times the vertices take at most 12 times the heap', async () => {
+    const bytesOf = async (n) => {
+      const { physics } = await makeWorld({ floor: false });
+      const empty = getStats(physics).heapBytes;
+      addCloth(physics, { mesh: sheetMesh(n, 2), pinned: [0, n - 1] });
+      step(physics);
+      return getStats(physics).heapBytes - empty;
+    };
+    expect((await bytesOf(101)) / (await bytesOf(32))).toBeLessThan(12);
+  });
+
   test('the heap levels off as cloth comes and goes', async () => {
     const { physics } = await makeWorld();
     pliant.setWind(physics, v(1, 0, 0));

@@ -253,6 +253,24 @@ describe('attachments', () => {
     },
   );
 
+  test.each(['fixed', 'sleeping'])(
+    'a sheet hangs still from a %s body, and falls when that is removed',
+    async (kind) => {
+      const { physics, rigid } = await makeWorld({ floor: false, sleep: false });
+      rigid.createCollider(ColliderDesc.cuboid(1, 0.1, 1).setTranslation(0, 0.7, 0));
+      const description = kind === 'fixed' ? RigidBodyDesc.fixed() : RigidBodyDesc.dynamic().setSleeping(true);
+      const body = addRigid(rigid, ColliderDesc.cuboid(0.6, 0.1, 0.3).setMass(20), v(0, 0.9, 0), description);
+      const sheet = addCloth(physics, { mesh: sheetMesh(9), rotation: UPRIGHT, drag: 2 });
+      for (const vertex of firstRow(9)) attach(physics, sheet, { vertex, body });
+      run(physics, 2);
+      expect(peakSpeed(physics, sheet, 0.5)).toBeLessThan(0.01);
+      expect(distance(centreOf(physics, sheet))).toBeLessThan(0.005);
+      rigid.removeRigidBody(body);
+      run(physics, 0.5);
+      expect(centreOf(physics, sheet).y).toBeLessThan(-0.5);
+    },
+  );
+
   test('a sheet held by a fast kinematic body keeps up with it', async () => {
     const { physics, rigid } = await makeWorld({ floor: false });
     const sheet = addCloth(physics, { mesh: sheetMesh(9), rotation: UPRIGHT });
