@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { MeshoptEncoder } from 'meshoptimizer';
 import { bake } from 'pliant/bake';
 import { describe, expect, test } from 'vitest';
-import { measureMesh } from '../geometry/delaunay/samples.js';
+import { measureChamber } from '../geometry/chamber.js';
 import { readModel } from '../src/bake/read/readModel.js';
 import { SURFACE_FORMATS, TET_FORMATS, folderFor, rowsOf, textsOf } from './bakeSupport.js';
 import { blockTets, boxMesh } from './support.js';
@@ -186,7 +186,7 @@ test('faces of five corners are kept, in OBJ and PLY', async () => {
     ...faces.map((face) => `${face.length} ${face.join(' ')}`),
   ];
   for (const files of [{ obj: obj.join('\n') }, { ply: ply.join('\n') }])
-    expect(measureMesh(await read(files)).volume).toBeCloseTo(1, 12);
+    expect(measureChamber(await read(files)).volume).toBeCloseTo(1, 12);
 });
 
 describe.each(readdirSync('test/fixtures').filter((name) => /^(gmsh|meshio)/.test(name)))('%s', (name) => {
@@ -216,7 +216,7 @@ describe.each(readdirSync('test/fixtures').filter((name) => /^(gmsh|meshio)/.tes
 test('a binary STL may start with "solid", and may not claim more than it holds', async () => {
   const stl = readFileSync('test/fixtures/meshio-binary.stl');
   stl.write('solid box\n');
-  expect(measureMesh(await read({ stl })).volume).toBeCloseTo(0.125, 9);
+  expect(measureChamber(await read({ stl })).volume).toBeCloseTo(0.125, 9);
   stl.writeUInt32LE(16_000_000, 80);
   expect(await outcomeOf({ stl })).toMatch(/byte 80: the file must hold the 16000000 triangles/);
 });
@@ -259,7 +259,7 @@ describe('glTF', async () => {
     ['meshopt', EXTMeshoptCompression],
   ])('a %s file gives its scene, placed and facing out', async (_, compression) => {
     const mesh = await read({ GLB: await io.writeBinary(makeDocument(compression)) });
-    expect(measureMesh(mesh).volume).toBeCloseTo(6, 2);
+    expect(measureChamber(mesh).volume).toBeCloseTo(6, 2);
     rowsOf(mesh.positions, 3).forEach(([x, y, z], vertex) => {
       expect(Math.abs(x + 2)).toBeCloseTo(1, 2);
       // That of an ellipsoid through the corners.
@@ -282,7 +282,7 @@ describe('glTF', async () => {
         at < 12 ? withMode(5, [at, at + 1, at + 3, at + 2]) : withMode(6, [at, at + 1, at + 2, at + 3]),
       );
     box.setMode(1);
-    expect(measureMesh(await read({ glb: await io.writeBinary(document) }))).toEqual({
+    expect(measureChamber(await read({ glb: await io.writeBinary(document) }))).toEqual({
       area: 22,
       volume: expect.closeTo(6),
     });
@@ -298,7 +298,7 @@ describe('glTF', async () => {
     file('the box.bin', bin.subarray(0, 100));
     expect(await outcomeOf({ gltf })).toMatch(/buffers\[0\]: it must hold the 648 bytes that it claims, got 100/);
     file('the box.bin', bin);
-    expect(measureMesh(await read({ gltf: `\ufeff${gltf.replaceAll('\n', '\r\n')}` })).volume).toBeCloseTo(6);
+    expect(measureChamber(await read({ gltf: `\ufeff${gltf.replaceAll('\n', '\r\n')}` })).volume).toBeCloseTo(6);
     expect(await outcomeOf({ gltf: gltf.replace('"count": 36', '"count": 1e9') })).toMatch(
       /accessors\[\d\]: bufferViews\[\d\] must hold/,
     );

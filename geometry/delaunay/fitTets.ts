@@ -1,19 +1,12 @@
 // Fills a closed mesh with tetrahedra whose outer nodes lie on it. The outline is that of Müller, Stam, James and
 // Thürey, "Real Time Physics", §3.6: scatter points, triangulate them, and keep what is inside.
+import { measureChamber } from '../chamber.js';
 import { finish } from '../slices.js';
 import { type TetMesh, boundaryOf } from '../tets.js';
 import { type TriangleMesh, boundsOf } from '../triangles.js';
 import { type Vector, length, pointAt } from '../vectors.js';
 import { joinLumps, markInside, selectTets, splitPinches, withoutThorns } from './carve.js';
-import {
-  CLOSEST,
-  Neighbourhood,
-  type Sample,
-  chooseSamples,
-  innerPoints,
-  measureMesh,
-  sampleSurface,
-} from './samples.js';
+import { CLOSEST, Neighbourhood, type Sample, chooseSamples, innerPoints, sampleSurface } from './samples.js';
 import { type Mould, removeSlivers } from './slivers.js';
 import { SurfaceSearch } from './surfaceSearch.js';
 import { Triangulation } from './triangulation.js';
@@ -37,7 +30,7 @@ const SLACK = 0.25;
 
 /** The spacing at which a mesh would take about `count` tetrahedra, as a block and as a shell. */
 function guessSpacing(mesh: TriangleMesh, count: number): number {
-  const { area, volume } = measureMesh(mesh);
+  const { area, volume } = measureChamber(mesh);
   let spacing = boundsOf(mesh.positions, mesh.indices).size;
   while ((4.5 * Math.abs(volume)) / spacing ** 3 + (1.3 * area) / spacing ** 2 < count) spacing *= 0.97;
   return spacing;
@@ -154,7 +147,7 @@ export function fitTets(surface: TriangleMesh, targetTets: number, onProgress: (
     if (kind === 'corner') return pointAt(mesh.positions, source);
     return outer.has(node) ? (kind === 'crease' ? creaseSearch : search).nearest(point).point : point;
   };
-  const slack = (SLACK * 2 * volume) / measureMesh(surface).area;
+  const slack = (SLACK * 2 * volume) / measureChamber(surface).area;
   const mould = { confine, slack, distanceTo: (point: Vector) => search.nearest(point).distance };
   const { positions, tets } = splitPinches(removeSlivers(solid, mould, (share) => onProgress(0.6 + 0.4 * share)));
   return { positions, tets, volume };

@@ -1,4 +1,5 @@
 // The points that may become nodes: on the corners, creases and faces of a closed mesh, and inside it.
+import { measureChamber } from '../chamber.js';
 import { DisjointSets } from '../disjointSets.js';
 import { findEdges, nextCorner } from '../edges.js';
 import { finish } from '../slices.js';
@@ -38,17 +39,6 @@ const MAX_CELLS = 2e6;
 export function seededRandom(): () => number {
   let state = 1;
   return () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
-}
-
-/** `volume` is the signed sum over the triangles. */
-export function measureMesh({ positions, indices }: TriangleMesh): { area: number; volume: number } {
-  const [origin, normal, corner] = [pointAt(positions, indices[0]), vector(), vector()];
-  let [area, volume] = [0, 0];
-  for (let at = 0; at < indices.length; at += 3) {
-    area += length(areaNormal(positions, indices[at], indices[at + 1], indices[at + 2], normal)) / 2;
-    volume += dot(normal, subtract(pointAt(positions, indices[at], corner), origin, corner)) / 6;
-  }
-  return { area, volume };
 }
 
 function shuffle<Item>(items: Item[], random: () => number): Item[] {
@@ -117,7 +107,7 @@ export function sampleSurface(mesh: TriangleMesh, search: SurfaceSearch, gap: nu
   return {
     samples: Object.values(found).flatMap((samples) => shuffle(samples, random)),
     creases: new Uint32Array(creases),
-    volume: measureMesh(mesh).volume - (overlap * gap * gap) / 3,
+    volume: measureChamber(mesh).volume - (overlap * gap * gap) / 3,
   };
 }
 
