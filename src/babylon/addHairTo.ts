@@ -1,7 +1,6 @@
 import type { Bone } from '@babylonjs/core/Bones/bone.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
-import { removeEntity } from 'bitecs';
 import { pointAt, setPoint } from '../../geometry/vectors.js';
 import { type HairOptions, addHair, checkStrands } from '../addHair.js';
 import { checkOptions, refuse, show } from '../checks.js';
@@ -10,7 +9,7 @@ import { type Engine, type Physics, engineOf } from '../engine.js';
 import type { HairSkin } from '../hairParent.js';
 import { checkMatrices } from '../skeleton.js';
 import { transferSkin } from '../skinTransfer.js';
-import { BoneReader, type PoseReader, followSkeleton, removeWithBody } from './followSkeleton.js';
+import { BoneReader, type PoseReader, addOnSkeleton } from './followSkeleton.js';
 import { isSkinned, readBindPose, skinnedMeshesOf } from './skinnedMeshes.js';
 
 /** As `addHair`'s, less what the node gives. Points are among the node's own vertices: in the bind pose, if it is skinned. */
@@ -64,11 +63,7 @@ export function addHairTo(physics: Physics, node: TransformNode, options: NodeHa
         : { bones: bones.find(bone).getIndex() };
   }
 
-  const skeleton = followSkeleton(physics, reader);
-  try {
-    return removeWithBody(engine, skeleton, addHair(physics, { ...options, skin: { ...feel, ...roots, skeleton } }));
-  } catch (error) {
-    removeEntity(physics.world, skeleton);
-    throw error;
-  }
+  return addOnSkeleton(physics, reader, (skeleton) =>
+    addHair(physics, { ...options, skin: { ...feel, ...roots, skeleton } }),
+  );
 }

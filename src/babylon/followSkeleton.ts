@@ -8,7 +8,7 @@ import { areEqual, determinantOf, moveAll } from '../../geometry/affine.js';
 import { BONES_ORDER, Skeletons } from '../../systems/characters/skeletons.js';
 import { GAME_ORDER } from '../../systems/schedule.js';
 import { refuse, show } from '../checks.js';
-import { type Engine, type Physics, engineOf } from '../engine.js';
+import { type Physics, engineOf } from '../engine.js';
 import { addSkeleton, checkMatrices } from '../skeleton.js';
 
 const world = new Float64Array(16);
@@ -126,8 +126,17 @@ export function followSkeleton(physics: Physics, reader: PoseReader): number {
   return entity;
 }
 
-/** Has a skeleton last only as long as the body that it was made for, and returns that body's entity. */
-export function removeWithBody(engine: Engine, skeleton: number, body: number): number {
+/** Returns the entity of the body that `addBody` makes, on a skeleton that lasts only as long as that does. */
+export function addOnSkeleton(physics: Physics, reader: PoseReader, addBody: (skeleton: number) => number): number {
+  const engine = engineOf(reader.call, physics);
+  const skeleton = followSkeleton(physics, reader);
+  let body: number;
+  try {
+    body = addBody(skeleton);
+  } catch (error) {
+    removeEntity(engine.world, skeleton);
+    throw error;
+  }
   const stopWatching = observe(engine.world, onRemove(engine.components.SoftBody), (removed) => {
     if (removed !== body) return;
     stopWatching();

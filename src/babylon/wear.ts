@@ -2,7 +2,6 @@
 import type { Bone } from '@babylonjs/core/Bones/bone.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
-import { removeEntity } from 'bitecs';
 import { type Vector, ZERO, add, pointAt, rotate, setPoint } from '../../geometry/vectors.js';
 import { type ClothOptions, addCloth } from '../addCloth.js';
 import { checkPinned } from '../bodyOptions.js';
@@ -18,7 +17,7 @@ import {
 import { type Physics, engineOf } from '../engine.js';
 import { transferSkin } from '../skinTransfer.js';
 import type { Placed } from './bindNode.js';
-import { BoneReader, followSkeleton, removeWithBody } from './followSkeleton.js';
+import { BoneReader, addOnSkeleton } from './followSkeleton.js';
 import { isSkinned, readBindPose, sharesBones, skinnedMeshesOf } from './skinnedMeshes.js';
 
 /** A channel of the mesh's vertex colours, which runs from 0 m to `max`. */
@@ -125,18 +124,12 @@ export function wear(
           reader.matrices,
         );
 
-  const skeleton = followSkeleton(physics, reader);
-  let cloth: number;
-  try {
-    cloth = addCloth(physics, {
+  return addOnSkeleton(physics, reader, (skeleton) =>
+    addCloth(physics, {
       ...options,
       pinned,
       mesh: body === undefined ? source : mesh,
       skin: { ...feel, ...maps, ...bound, skeleton },
-    });
-  } catch (error) {
-    removeEntity(physics.world, skeleton);
-    throw error;
-  }
-  return removeWithBody(engine, skeleton, cloth);
+    }),
+  );
 }
