@@ -268,6 +268,23 @@ describe('glTF', async () => {
     });
   });
 
+  test.each([
+    ['plain', undefined],
+    ['Draco', KHRDracoMeshCompression],
+    ['meshopt', EXTMeshoptCompression],
+  ])('a %s file is refused if it is cut off, and with a byte changed is refused or sound', async (_, compression) => {
+    const glb = await io.writeBinary(makeDocument(compression));
+    await fc.assert(
+      fc.asyncProperty(fc.nat(glb.length - 1), fc.nat(255), async (at, byte) => {
+        expect(await outcomeOf({ glb: glb.subarray(0, Math.max(at, 4)) })).toMatch(NAMES_THE_PLACE);
+        const outcome = await outcomeOf({ glb: glb.with(at, byte) });
+        if (typeof outcome === 'string') expect(outcome).toMatch(/^bake: test\/\S+model.glb/);
+        else expect(outcome.every((point) => point.length === 3 && point.every(Number.isFinite))).toBe(true);
+      }),
+      { seed: 6, numRuns: 60 },
+    );
+  });
+
   test('strips and fans are read, and lines are not', async () => {
     const document = makeDocument();
     const [mesh] = document.getRoot().listMeshes();
