@@ -1,7 +1,7 @@
 // A solid whose deformation is stepped as compliant constraints. Its frame moves as any solid's does. The step is linear
 // in the loads, so the response columns, which come from this step's factor and are in the frame's axes, are exact.
 import { Bytes, Vectors, element, exists, nothing } from '../math/arrays.as';
-import { higher, highestLane, splat, xyz, zero } from '../math/lanes.as';
+import { higher, highestLane, splat, unitAxis, xyz, zero } from '../math/lanes.as';
 import { Buffer } from '../host.as';
 import { removeNetImpulse } from '../solids/factor.as';
 import { Solid } from '../solids/model.as';
@@ -103,7 +103,7 @@ export function fillCompliantColumn(solid: Solid, stepper: Stepper, point: i32, 
   const count = solid.nodeCount, impulses = changetype<Vectors>(scratch.reserve(48 * count)), moves = changetype<Trio>(impulses.from(count));
   for (let axis = 0; axis < 3; axis++) {
     impulses.clear(count);
-    solid.addAtPoint(impulses, point, f32x4(<f32>(axis == 0), <f32>(axis == 1), <f32>(axis == 2), 0));
+    solid.addAtPoint(impulses, point, unitAxis(axis));
     answer(solid, stepper, impulses, moves);
     for (let i = 0; i < count; i++) v128.store(column + 16 + axis * solid.responseBytes + 12 * i, narrow(element(moves, i)));
   }

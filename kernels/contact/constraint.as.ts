@@ -147,6 +147,8 @@ export class Constraint {
   @inline get matrix(): Matrix { return matrixIn(this, offsetof<Constraint>('matrixX')); }
   @inline get a(): Side { return changetype<Side>(changetype<usize>(this) + offsetof<Constraint>('sides')); }
   @inline get b(): Side { return element(this.a, 1); }
+  /** If it `isSubstepped`: the body that the particles meet. */
+  @inline get farBody(): Body { return (this.a.body.isSubstepped ? this.b : this.a).body; }
 }
 
 const STRIDE = <i32>(offsetof<Constraint>('sides') + 2 * ((offsetof<Side>() + 15) & ~15));

@@ -384,7 +384,7 @@ function gatherStagedLoads(root: Body): void {
     body.substeppedLoad = 0;
   }
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
-    const far = (constraint.a.body.isSubstepped ? constraint.b : constraint.a).body;
+    const far = constraint.farBody;
     if (constraint.isSubstepped && far.isStaged) far.substeppedLoad += length(constraint.impulse);
   }
 }

@@ -13,6 +13,8 @@ export class LaneOperators {
 export function splat(value: f32): v128 { return f32x4.splat(value); }
 /** @inline */
 export function zero(): v128 { return f32x4(0, 0, 0, 0); }
+/** Zero for any axis but 0, 1 and 2. @inline */
+export function unitAxis(axis: i32): v128 { return f32x4(<f32>(axis == 0), <f32>(axis == 1), <f32>(axis == 2), 0); }
 /** @inline */
 export function lower(a: v128, b: v128): v128 { return f32x4.pmin(a, b); }
 /** @inline */

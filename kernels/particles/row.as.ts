@@ -9,7 +9,7 @@ import { Constraint, Grip, Side } from '../contact/constraint.as';
 import { measureMobility, push } from '../contact/response.as';
 import { linearise } from '../contact/solver.as';
 import { Floats, Ints, exists, nothing } from '../math/arrays.as';
-import { allW, cross, dot, highestLane, length, splat, xyz, zero } from '../math/lanes.as';
+import { allW, cross, dot, highestLane, larger, length, splat, xyz, zero } from '../math/lanes.as';
 import { Matrix } from '../math/matrix.as';
 import { Particles, inverseMassOf } from './particles.as';
 
@@ -64,6 +64,7 @@ export class Row {
 
   @inline get addressList(): Ints { return changetype<Ints>(this); }
   @inline get weightList(): Floats { return changetype<Floats>(changetype<usize>(this) + 16); }
+  @inline get isUnyielding(): bool { return this.constraint.compliance == 0 && this.constraint.maxImpulse == Infinity; }
 
   @inline error(time: v128): v128 {
     let sum = this.start + this.slope * time;
@@ -121,6 +122,20 @@ export class Row {
     if (far.body.isSubstepped) this.addPoints(far, -1);
     else this.addFarSide(far);
     this.expected = exists(this.far) ? (constraint.impulse * sign) / splat(substeps * substeps) : zero();
+  }
+
+  /** Whatever is wrong at the start is put right over the whole step, or it would become speed. */
+  @inline spreadOverStep(wrong: v128): void {
+    this.start = this.start - wrong;
+    this.slope = this.slope + wrong;
+  }
+
+  /** Scales a lock's strength and compliance to a substep. */
+  @inline limitLock(error: v128, extraCompliance: f32): void {
+    const substeps = this.substeps;
+    this.maxImpulse = this.constraint.maxImpulse / (substeps * substeps);
+    this.leastCompliance = this.constraint.compliance * substeps * substeps + extraCompliance;
+    this.compliance = larger(this.leastCompliance, length(error) / (this.maxImpulse + 1e-30));
   }
 
   /** Leaves the constraint with the row's impulse. */

@@ -39,27 +39,18 @@ function rowAt(list: Buffer, index: i32): Row {
   return element(changetype<Row>(list.address), index);
 }
 
-/** @inline */
-function farBodyOf(constraint: Constraint): Body {
-  return (constraint.a.body.isSubstepped ? constraint.b : constraint.a).body;
-}
-
 function addRow(constraint: Constraint): void {
   const isContact = constraint.kind == Kind.Contact, list = isContact ? contacts : locks, index = isContact ? contactCount++ : lockCount++;
   list.reserve((index + 1) * ROW_BYTES);
   const row = rowAt(list, index);
   row.begin(constraint, substeps, !constraint.a.body.isSubstepped);
 
-  // Whatever is wrong at the start is put right over the whole step, or it would become speed.
-  const error = row.error(zero()), isRigidLock = constraint.compliance == 0 && constraint.maxImpulse == Infinity;
-  const wrong = isContact ? row.axis * splat(smaller(dot(error, row.axis), 0)) : isRigidLock && !exists(row.far) ? error : zero();
-  row.start = row.start - wrong;
-  row.slope = row.slope + wrong;
+  const error = row.error(zero());
+  const wrong = isContact ? row.axis * splat(smaller(dot(error, row.axis), 0)) : row.isUnyielding && !exists(row.far) ? error : zero();
+  row.spreadOverStep(wrong);
   row.held = error - wrong;
   if (isContact) return;
-  row.maxImpulse = constraint.maxImpulse / (substeps * substeps);
-  row.leastCompliance = constraint.compliance * substeps * substeps;
-  row.compliance = larger(row.leastCompliance, length(error) / (row.maxImpulse + 1e-30));
+  row.limitLock(error, 0);
   if (row.denting < Infinity) row.dent();
 }
 
@@ -89,7 +80,7 @@ export function makeRows(root: Body, substepCount: i32): void {
   contactCount = lockCount = 0;
   for (let body = root; exists(body); body = body.nextInIsland) body.particleLoads = body.particleLocks = 0;
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
-    const far = farBodyOf(constraint);
+    const far = constraint.farBody;
     if (!constraint.isSubstepped || !far.movable) continue;
     if (constraint.kind != Kind.Contact) far.particleLocks++;
     if (v128.any_true(f32x4.ne(constraint.impulse, zero()))) far.particleLoads++;
@@ -97,7 +88,7 @@ export function makeRows(root: Body, substepCount: i32): void {
   // What stands still goes last, so that a point squeezed against the ground stays on it.
   for (let pass = 0; pass < 2; pass++) {
     for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
-      const far = farBodyOf(constraint), isStill = !far.movable && !v128.any_true(f32x4.ne(far.travel, zero()));
+      const far = constraint.farBody, isStill = !far.movable && !v128.any_true(f32x4.ne(far.travel, zero()));
       if (constraint.isSubstepped && isStill == (pass == 1) && !isOnRod(constraint)) addRow(constraint);
     }
   }

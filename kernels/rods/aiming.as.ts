@@ -93,9 +93,10 @@ export function beginAiming(hold: Hold): void {
   const eased = dot(hold.held, hold.axis);
   hold.slides = hold.count > 1;
   hold.padding = hold.owner.surface.skin - hold.spot.radius + (eased < 0 ? eased / RECOVERY_RATE - eased : 0);
+  if (!hold.constraint.limb) return;
   // An edge's contact is found from its middle, which may face another way than the place that bears the load.
   const last = lastStepsConstraint(hold.constraint.key);
-  if (!hold.constraint.limb || !exists(last) || !last.prepared || !v128.any_true(last.matrixX)) return;
+  if (!exists(last) || !last.prepared || !v128.any_true(last.matrixX)) return;
   hold.axis = xyz(last.lastAim);
   if (hold.slides) hold.spot.share = f32x4.extract_lane(last.lastAim, 3);
 }

@@ -16,8 +16,6 @@ const LEAST_RATE: f32 = 1000;
 /** In softnesses: an error that is worth another iteration, and the depth that the heaviest loads reach. */
 const NOTICEABLE: f32 = 3;
 const DEEPEST: f32 = 12;
-/** A contact that pulls with this share of its last pressure lets go at once. */
-const RELEASE: f32 = 1;
 /** The share by which a heavy contact's friction may miss Coulomb's. */
 const FRICTION_ERROR: f32 = 0.25;
 /** A load that would give a free node this acceleration, m/s², and slides at this speed, m/s, gets this many substeps a second. */
@@ -226,7 +224,7 @@ export function reviewContact(hold: Hold, share: f32): bool {
   hold.impulse = impulse;
   // The tangent understates both a rise and a fall. To follow it down to nothing would leave the rod to sink and start again.
   if (pressure >= hold.pressure) hold.pressure = pressure;
-  else hold.pressure = depth <= 0 || pressure < -RELEASE * hold.pressure ? 0 : smaller(hold.leastPressure * (Mathf.exp(smaller(depth / hold.softness, 30)) - 1), hold.pressure);
+  else hold.pressure = depth <= 0 || pressure < -hold.pressure ? 0 : smaller(hold.leastPressure * (Mathf.exp(smaller(depth / hold.softness, 30)) - 1), hold.pressure);
   if (pressure <= 0) return -pressure * mobility < noticeable + 4 * length(hold.owner.fall);
   const limit = hold.friction * pressure, grip = length(across(impulse, normal));
   const excess = larger(grip - (1 + FRICTION_ERROR) * limit, hold.isSliding ? (1 - FRICTION_ERROR) * limit - grip : 0);

@@ -27,7 +27,6 @@ export class Spot {
   @inline get work(): Doubles { return changetype<Doubles>(changetype<usize>(element(this.batch.work, this.index)) + (this.lane << 3)); }
   @inline get equations(): Doubles { return changetype<Doubles>(changetype<usize>(element(this.batch.equations, 4 * this.index)) + (this.lane << 3)); }
   @inline get radius(): f32 { return this.between(this.rod.radii); }
-  @inline get arc(): f32 { return this.rod.arcs[this.node]; }
 
   @inline between(values: Floats): f32 { return values[this.node] + (values[this.next] - values[this.node]) * this.share; }
 

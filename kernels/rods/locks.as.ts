@@ -4,7 +4,7 @@ import { Attachment } from '../contact/attachments.as';
 import { measureMobility } from '../contact/response.as';
 import { Floats, exists } from '../math/arrays.as';
 import { Doubles, vectorInLane } from '../math/doubles.as';
-import { cross, dot, larger, length, normalized, smaller, splat, zero } from '../math/lanes.as';
+import { cross, dot, larger, length, normalized, smaller, splat, unitAxis, zero } from '../math/lanes.as';
 import { Matrix, compose, conjugate, fromRotationVector, matrixIn, toRotationVector } from '../math/matrix.as';
 import { orientationOf } from './clamps.as';
 import { Hold, RIGHT, ROW } from './hold.as';
@@ -46,11 +46,6 @@ function setLanes(first: v128, second: v128): void {
   v128.store(changetype<usize>(lanes), second, 12);
 }
 
-/** @inline */
-function axisOf(index: i32): v128 {
-  return f32x4(<f32>(index == 0), <f32>(index == 1), <f32>(index == 2), 0);
-}
-
 /** Gauss-Jordan elimination of a positive definite matrix, six numbers to a row. */
 function invert(matrix: Doubles, size: i32): void {
   for (let p = 0; p < size; p++) {
@@ -68,14 +63,8 @@ function invert(matrix: Doubles, size: i32): void {
 
 export function beginLock(lock: Lock): void {
   const constraint = lock.constraint, substeps = lock.substeps, spot = lock.spot, error = lock.error(zero());
-  // Whatever is wrong at the start is put right over the whole step, or it would become speed.
-  if (constraint.compliance == 0 && constraint.maxImpulse == Infinity) {
-    lock.start = lock.start - error;
-    lock.slope = lock.slope + error;
-  }
-  lock.maxImpulse = constraint.maxImpulse / (substeps * substeps);
-  lock.leastCompliance = constraint.compliance * substeps * substeps + LEAST_COMPLIANCE / spot.rod.masses[spot.node];
-  lock.compliance = larger(lock.leastCompliance, length(error) / (lock.maxImpulse + 1e-30));
+  if (lock.isUnyielding) lock.spreadOverStep(error);
+  lock.limitLock(error, LEAST_COMPLIANCE / spot.rod.masses[spot.node]);
   if (lock.denting < Infinity) {
     lock.dent();
     measureMobility(lock.far, lock.solidMobility);
@@ -103,7 +92,7 @@ function setStiffness(lock: Lock, substep: i32): void {
   lock.normalGive = exists(lock.far) ? <f32>(substep * lock.far.body.rodHolds) : 0;
   lock.tangentGive = lock.hasFarParticles ? farParticleMobility(lock) : 0;
   for (let j = 0; j < size; j++) {
-    farMove(lock, axisOf(j), axisOf(j - 3));
+    farMove(lock, unitAxis(j), unitAxis(j - 3));
     for (let i = 0; i < size; i++) matrix[6 * i + j] = lanes[i];
     matrix.add(7 * j, 1e-6 * lanes[j] + (j < 3 ? lock.compliance : lock.compliance / (spacing * spacing)));
   }
@@ -148,7 +137,7 @@ function setClampJacobian(lock: Lock): void {
   for (let i = 0; i < 3; i++) jacobian[UNKNOWNS * i + i + (spot.share > 0 ? 4 : 0)] = 1;
   const tangent = vectorInLane(spot.frame), inverseLength = <f32>spot.work[<i32>(offsetof<Work>('inverseLength') >> 3)];
   for (let j = 0; j < 3; j++) {
-    setLanes(cross(tangent, axisOf(j)) * splat(inverseLength), tangent);
+    setLanes(cross(tangent, unitAxis(j)) * splat(inverseLength), tangent);
     jacobian[UNKNOWNS * (3 + j) + 3] = lanes[3 + j];
     for (let i = 0; i < 3; i++) {
       jacobian[UNKNOWNS * (3 + i) + j] = -lanes[i];
@@ -161,7 +150,7 @@ function setClampJacobian(lock: Lock): void {
 export function addLock(lock: Lock, substep: i32): void {
   if (lock.isTie) {
     for (let axis = 0; axis < 3; axis++) {
-      const direction = axisOf(axis);
+      const direction = unitAxis(axis);
       lock.tie = addTie(lock.spot, lock.otherSpot, direction, dot(lock.drift, direction), lock.compliance, dot(lock.impulse, direction), 1e-4 * lock.owner.surface.spacing) - axis;
     }
     return;

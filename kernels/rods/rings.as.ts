@@ -1,6 +1,7 @@
 // A ring is solved as an open strand whose last two nodes are tied to its first two.
 import { element } from '../math/arrays.as';
 import { Doubles } from '../math/doubles.as';
+import { unitAxis } from '../math/lanes.as';
 import { Spot } from './hold.as';
 import { Batch, EdgeFrame, Slot } from './rod.as';
 import { addAngleTie, addTie } from './ties.as';
@@ -23,7 +24,7 @@ export function closeRing(batch: Batch): void {
     original.index = index;
     copy.index = index + batch.ringLength;
     for (let axis = 0; axis < 3; axis++) {
-      const direction = f32x4(<f32>(axis == 0), <f32>(axis == 1), <f32>(axis == 2), 0);
+      const direction = unitAxis(axis);
       addTie(original, copy, direction, 0, 1e-12 / batch.rod.masses[1], 0, TOLERANCE * slot[<i32>(offsetof<Slot>('restLength') >> 3)]);
     }
   }

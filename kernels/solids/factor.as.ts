@@ -1,7 +1,7 @@
 // Solves with the constant factor of M + h²K, and the projections that keep rigid motion out of the result.
 import { Buffer } from '../host.as';
 import { Floats, Vectors, element } from '../math/arrays.as';
-import { allX, allY, allZ, cross, splat, sumEach, xyz, zero } from '../math/lanes.as';
+import { allX, allY, allZ, cross, splat, sumEach, unitAxis, xyz, zero } from '../math/lanes.as';
 import { Matrix } from '../math/matrix.as';
 import { Model, Solid } from './model.as';
 import { ALPHA, B } from './stages.as';
@@ -159,7 +159,7 @@ export function fillColumn(solid: Solid, point: i32, column: usize): void {
   all.clear(3 * count);
   for (let axis = 0; axis < 3; axis++) {
     const values = all.from(axis * count);
-    solid.addAtPoint(values, point, f32x4(<f32>(axis == 0), <f32>(axis == 1), <f32>(axis == 2), 0));
+    solid.addAtPoint(values, point, unitAxis(axis));
     if (isStiff) removeNetImpulse(model, model.restNodes, restInverseInertia, values);
   }
   solveFactorThrice(solid.isStaged ? model.staged : model, all);
