@@ -1,24 +1,15 @@
 import { resolve } from 'node:path';
-import { createServer } from 'vite';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { launchChromium, openPage } from './chromium.js';
+import { startGallery } from './startGallery.js';
 
-let server, browser, page, problems;
+let site, page, problems;
 
 beforeAll(async () => {
-  server = await createServer({ configFile: 'vite.config.ts', logLevel: 'error', server: { port: 0 } });
-  await server.listen();
-  browser = await launchChromium();
-  ({ page, problems } = await openPage(browser, `${server.resolvedUrls.local[0]}?paused`));
-  await page.waitForFunction(() => window.gallery);
-  // Software rendering is slow, so frames are drawn only when a test asks.
-  await page.evaluate(() => gallery.stage.scene.getEngine().stopRenderLoop());
+  site = await startGallery();
+  ({ page, problems } = await site.open());
 });
 
-afterAll(async () => {
-  await browser?.close();
-  await server?.close();
-});
+afterAll(() => site?.close());
 
 /** Takes fixed steps, draws a frame, and returns the centre of each soft body. */
 const advance = (steps) =>

@@ -1,19 +1,13 @@
-import { createServer } from 'vite';
 import { expect, test } from 'vitest';
-import { launchChromium, openPage } from './chromium.js';
+import { startGallery } from './startGallery.js';
 
 test('the scenes of ropes do what they say', async ({ onTestFinished }) => {
-  const server = await createServer({ configFile: 'vite.config.ts', logLevel: 'error', server: { port: 0 } });
-  onTestFinished(() => server.close());
-  await server.listen();
-  const browser = await launchChromium();
-  onTestFinished(() => browser.close());
-  const { page, problems } = await openPage(browser, `${server.resolvedUrls.local[0]}?paused#crane`, {
+  const site = await startGallery();
+  onTestFinished(site.close);
+  const { page, problems } = await site.open('crane', {
     width: 720,
     height: 400,
   });
-  await page.waitForFunction(() => window.gallery);
-  await page.evaluate(() => gallery.stage.scene.getEngine().stopRenderLoop());
 
   /** Returns the heights of the meshes of one name, and the lowest point of the first rod as it is drawn. */
   const play = async (name, steps, meshName) => {

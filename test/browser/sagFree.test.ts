@@ -1,16 +1,10 @@
-import { createServer } from 'vite';
 import { expect, test } from 'vitest';
-import { launchChromium, openPage } from './chromium.js';
+import { startGallery } from './startGallery.js';
 
 test('the sag-free plant and pile stay as they are, and the plain ones sag', async ({ onTestFinished }) => {
-  const server = await createServer({ configFile: 'vite.config.ts', logLevel: 'error', server: { port: 0 } });
-  onTestFinished(() => server.close());
-  await server.listen();
-  const browser = await launchChromium();
-  onTestFinished(() => browser.close());
-  const { page, problems } = await openPage(browser, `${server.resolvedUrls.local[0]}?paused#plant`);
-  await page.waitForFunction(() => window.gallery);
-  await page.evaluate(() => gallery.stage.scene.getEngine().stopRenderLoop());
+  const site = await startGallery();
+  onTestFinished(site.close);
+  const { page, problems } = await site.open('plant');
   for (const title of ['Plant', 'Leaning pile']) {
     await page.getByRole('link', { name: title }).click();
     await page.locator('a[aria-current=true]', { hasText: title }).waitFor();

@@ -1,19 +1,13 @@
-import { createServer } from 'vite';
 import { expect, test } from 'vitest';
 import { countCrossings } from '../../bench/crossings.mjs';
-import { launchChromium, openPage } from './chromium.js';
+import { startGallery } from './startGallery.js';
 
 test('three sheets heap up on the model without crossing', async ({ onTestFinished }) => {
-  const server = await createServer({ configFile: 'vite.config.ts', logLevel: 'error', server: { port: 0 } });
-  onTestFinished(() => server.close());
-  await server.listen();
-  const browser = await launchChromium();
-  onTestFinished(() => browser.close());
-  const { page, problems } = await openPage(browser, `${server.resolvedUrls.local[0]}?paused#sheets`);
-  await page.waitForFunction(() => window.gallery);
+  const site = await startGallery();
+  onTestFinished(site.close);
+  const { page, problems } = await site.open('sheets');
   const { positions, indices, tops } = await page.evaluate(async () => {
     const { scene } = gallery.stage;
-    scene.getEngine().stopRenderLoop();
     await gallery.opened();
     for (let i = 0; i < 200; i++) gallery.advance();
     for (let i = 0; i < 200 && !scene.isReady(); i++) await new Promise((done) => setTimeout(done, 50));

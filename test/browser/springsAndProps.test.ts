@@ -1,26 +1,18 @@
-import { createServer } from 'vite';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { launchChromium, openPage } from './chromium.js';
+import { startGallery } from './startGallery.js';
 
-let server, browser;
+let site;
 
 beforeAll(async () => {
-  server = await createServer({ configFile: 'vite.config.ts', logLevel: 'error', server: { port: 0 } });
-  await server.listen();
-  browser = await launchChromium();
+  site = await startGallery();
 });
 
-afterAll(async () => {
-  await browser?.close();
-  await server?.close();
-});
+afterAll(() => site?.close());
 
 /** Opens a scene, and takes its picture after some steps. Returns the bodies' origins, and the least z of any Rapier body on the way. */
 async function play(scene, steps) {
-  const { page, problems } = await openPage(browser, `${server.resolvedUrls.local[0]}?paused#${scene}`);
-  await page.waitForFunction(() => window.gallery);
+  const { page, problems } = await site.open(scene);
   const result = await page.evaluate(async (count) => {
-    gallery.stage.scene.getEngine().stopRenderLoop();
     const { physics } = await gallery.opened();
     let deepest = Infinity;
     for (let i = 0; i < count; i++) {

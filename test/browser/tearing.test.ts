@@ -1,16 +1,10 @@
-import { createServer } from 'vite';
 import { expect, test } from 'vitest';
-import { launchChromium, openPage } from './chromium.js';
+import { startGallery } from './startGallery.js';
 
 test('the sheet is torn by a ball, the sword and the mouse, and its UVs keep up', async ({ onTestFinished }) => {
-  const server = await createServer({ configFile: 'vite.config.ts', logLevel: 'error', server: { port: 0 } });
-  onTestFinished(() => server.close());
-  await server.listen();
-  const browser = await launchChromium();
-  onTestFinished(() => browser.close());
-  const { page, problems } = await openPage(browser, `${server.resolvedUrls.local[0]}?paused#tearing`);
-  await page.waitForFunction(() => window.gallery);
-  await page.evaluate(() => gallery.stage.scene.getEngine().stopRenderLoop());
+  const site = await startGallery();
+  onTestFinished(site.close);
+  const { page, problems } = await site.open('tearing');
   const advance = (steps) =>
     page.evaluate(async (count) => {
       await gallery.opened();

@@ -1,22 +1,14 @@
-import { createServer } from 'vite';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { launchChromium, openPage } from './chromium.js';
+import { startGallery } from './startGallery.js';
 
-let server, browser, page, problems;
+let site, page, problems;
 
 beforeAll(async () => {
-  server = await createServer({ configFile: 'vite.config.ts', logLevel: 'error', server: { port: 0 } });
-  await server.listen();
-  browser = await launchChromium();
-  ({ page, problems } = await openPage(browser, `${server.resolvedUrls.local[0]}?paused#runner`));
-  await page.waitForFunction(() => window.gallery);
-  await page.evaluate(() => gallery.stage.scene.getEngine().stopRenderLoop());
+  site = await startGallery();
+  ({ page, problems } = await site.open('runner'));
 });
 
-afterAll(async () => {
-  await browser?.close();
-  await server?.close();
-});
+afterAll(() => site?.close());
 
 /** Steps a scene, and draws a frame. Returns the box of each mesh of these names that was drawn. */
 async function play(title, steps, names) {
