@@ -1,5 +1,6 @@
 // The rigid pose and motion that best fit a set of point masses.
 import {
+  AXES,
   type Quaternion,
   type Vector,
   addScaled,
@@ -16,7 +17,6 @@ import {
   vector,
 } from './vectors.js';
 
-const AXES = [vector(1, 0, 0), vector(0, 1, 0), vector(0, 0, 1)];
 const MAX_TURNS = 60;
 
 export function weightedMean(values: ArrayLike<number>, masses: Float64Array): Vector {

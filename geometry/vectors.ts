@@ -6,6 +6,7 @@ export type { Quaternion, Vector };
 export const vector = (x = 0, y = 0, z = 0): Vector => ({ x, y, z });
 export const quaternion = (): Quaternion => ({ x: 0, y: 0, z: 0, w: 1 });
 export const ZERO: Readonly<Vector> = vector();
+export const AXES = [vector(1, 0, 0), vector(0, 1, 0), vector(0, 0, 1)];
 export const IDENTITY: Readonly<Quaternion> = quaternion();
 
 export function set(out: Vector, x: number, y: number, z: number): Vector {

@@ -1,7 +1,8 @@
 import { addComponent } from 'bitecs';
 import { withStrands } from '../geometry/strands.js';
 import { length, pointAt, subtract } from '../geometry/vectors.js';
-import { MAX_SUBSTEPS, NetworkBody, type Stepping, substepsAt } from '../systems/springs/networkBody.js';
+import { substepsAt } from '../systems/particles/pace.js';
+import { MAX_SUBSTEPS, NetworkBody, type Stepping } from '../systems/springs/networkBody.js';
 import { INTEGRATORS, type Integrator, type Springs, fastestOf, ratesOf } from '../systems/springs/stability.js';
 import { prestressNetwork } from '../systems/springs/prestress.js';
 import { SagFreeStart } from '../systems/sag/sagFreeStart.js';

@@ -3,7 +3,16 @@ import type { Components } from '../components/index.js';
 import { IDENTITY, type Quaternion, type Vector, ZERO, pointAt } from '../geometry/vectors.js';
 import type { Pose } from '../systems/gameBody.js';
 import { checkPriority } from './budget.js';
-import { checkFlag, checkInteger, checkRange, checkRotation, checkVector, refuse, show } from './checks.js';
+import {
+  checkCollisionGroups,
+  checkFlag,
+  checkInteger,
+  checkRange,
+  checkRotation,
+  checkVector,
+  refuse,
+  show,
+} from './checks.js';
 
 export interface BodyOptions {
   /** Applied to the mesh first. Default 1. Use 0.01 for a model in centimetres. */
@@ -71,14 +80,7 @@ function checkSettings(call: string, options: BodyOptions): Settings {
     friction: checkRange(call, 'friction', friction, 0, 100, 'Ice is about 0.05, rubber 1.'),
     drag: checkRange(call, 'drag', drag, 0, 1000, 'It is in 1/s: try 0.1.'),
     gravityScale: checkRange(call, 'gravityScale', gravityScale, -1000, 1000, 'The default is 1.'),
-    collisionGroups: checkInteger(
-      call,
-      'collisionGroups',
-      collisionGroups,
-      -(2 ** 31),
-      2 ** 32 - 1,
-      'Use (memberships << 16) | filter.',
-    ),
+    collisionGroups: checkCollisionGroups(call, collisionGroups),
     selfCollision: Number(checkFlag(call, 'selfCollision', selfCollision)),
     canSleep: Number(checkFlag(call, 'canSleep', canSleep)),
     priority: checkPriority(call, priority),

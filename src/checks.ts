@@ -89,3 +89,7 @@ export function checkBlade(call: string, blade: readonly Vector[]): Vector[] {
     refuse(call, 'blade must be an array of 3 or 4 points', show(blade), wayOut, TypeError);
   return Array.from(blade, (corner, index) => checkVector(call, `blade[${index}]`, corner));
 }
+
+export function checkCollisionGroups(call: string, value: unknown): number {
+  return checkInteger(call, 'collisionGroups', value, -(2 ** 31), 2 ** 32 - 1, 'Use (memberships << 16) | filter.');
+}

@@ -24,7 +24,7 @@ import { findBody } from '../systems/rapier/handles.js';
 import { rigidTetCountOf } from '../systems/solids/rigidity.js';
 import { SolidBody } from '../systems/solids/solidBody.js';
 import { Solids } from '../systems/solids/solids.js';
-import { checkInteger, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
+import { checkCollisionGroups, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
 import { type Physics, engineOf, softBodyOf } from './engine.js';
 
 /** The mesh as it should be drawn now: in world space, between the last two steps. */
@@ -118,8 +118,7 @@ export function castRay(
     'It is in metres.',
   );
   const groups = options.collisionGroups;
-  if (groups !== undefined)
-    checkInteger('castRay', 'collisionGroups', groups, -(2 ** 31), 2 ** 32 - 1, 'Use (memberships << 16) | filter.');
+  if (groups !== undefined) checkCollisionGroups('castRay', groups);
   const unit = normalize(direction);
 
   let first: RayHit | undefined;

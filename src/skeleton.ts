@@ -4,7 +4,16 @@ import type { Vector } from '../geometry/vectors.js';
 import type { BoneShape } from '../systems/characters/boneCollider.js';
 import type { Skeleton } from '../systems/characters/skeleton.js';
 import { Skeletons } from '../systems/characters/skeletons.js';
-import { checkFlag, checkInteger, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
+import {
+  checkCollisionGroups,
+  checkFlag,
+  checkInteger,
+  checkOptions,
+  checkRange,
+  checkVector,
+  refuse,
+  show,
+} from './checks.js';
 import { type Physics, engineOf } from './engine.js';
 import { checkLength } from './meshChecks.js';
 
@@ -106,14 +115,7 @@ export function checkBoneShape(call: string, options: BoneColliderOptions, matri
     to: checkVector(call, 'to', to),
     radius: checkRange(call, 'radius', radius, 1e-4, 1000, 'It is in metres: a thigh is about 0.08.'),
     friction: checkRange(call, 'friction', friction, 0, 100, 'The default is 0.2.'),
-    collisionGroups: checkInteger(
-      call,
-      'collisionGroups',
-      collisionGroups,
-      -(2 ** 31),
-      2 ** 32 - 1,
-      'Use (memberships << 16) | filter.',
-    ),
+    collisionGroups: checkCollisionGroups(call, collisionGroups),
     clothOnly: checkFlag(call, 'clothOnly', clothOnly),
   };
 }

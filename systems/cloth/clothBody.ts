@@ -3,6 +3,7 @@ import type { Chamber } from '../../geometry/chamber.js';
 import type { Weave } from '../../geometry/weave.js';
 import { ClothLayout as Layout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
+import { substepsAt } from '../particles/pace.js';
 import { ParticleBody, type ParticleShape } from '../particles/particleBody.js';
 import { AIR_DENSITY } from '../particles/wind.js';
 import { type Fabric, GREATEST_RATE, LEAST_RATE } from './fabric.js';
@@ -75,7 +76,7 @@ export class ClothBody extends ParticleBody {
     const { components, timestep } = this.layer.context;
     const forContact = components.SoftBody.selfCollision[this.row] ? SELF_CONTACT_RATE : 0;
     // Rapier rounds its timestep to f32.
-    return Math.ceil(Math.max(this.rate, forContact, this.inflation?.rate ?? 0) * timestep - 1e-3);
+    return substepsAt(Math.max(this.rate, forContact, this.inflation?.rate ?? 0), timestep);
   }
 
   override stableSubsteps(): number {

@@ -13,6 +13,9 @@ const RELAXED_SHARE = 0.6;
 const FEWEST = 3;
 const STEPS_HELD_BACK = 4;
 
+/** Rapier rounds its timestep to f32. */
+export const substepsAt = (rate: number, timestep: number): number => Math.ceil(rate * timestep - 1e-3);
+
 export class Pace {
   private count = 0;
   private heldBackStep = -Infinity;

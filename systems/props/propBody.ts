@@ -10,6 +10,7 @@ import type { ContactLayer } from '../contact/layer.js';
 import type { MaterialPoint } from '../contact/types.js';
 import type { Surface } from '../gameBody.js';
 import { Pace } from '../particles/pace.js';
+import { substepsAt } from '../particles/pace.js';
 import { ParticleBody } from '../particles/particleBody.js';
 import { type DrawnMesh, PropSkin } from './propSkin.js';
 
@@ -124,7 +125,7 @@ export class PropBody extends ParticleBody {
 
   leastSubsteps(): number {
     // Rapier rounds its timestep to f32.
-    return Math.max(Math.ceil(this.rate * this.layer.context.timestep - 1e-3), 1);
+    return Math.max(substepsAt(this.rate, this.layer.context.timestep), 1);
   }
 
   override prepareStep(): void {

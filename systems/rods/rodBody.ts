@@ -6,6 +6,7 @@ import { IDENTITY, type Quaternion, type Vector, ZERO } from '../../geometry/vec
 import { MessageLayout as Message, RodLayout as Layout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Pose } from '../gameBody.js';
+import { substepsAt } from '../particles/pace.js';
 import { ParticleBody, type ParticleShape } from '../particles/particleBody.js';
 import { AIR_DENSITY } from '../particles/wind.js';
 import { resetFrames, spinFrames, turnFrames } from './frames.js';
@@ -53,7 +54,7 @@ export class RodBody extends ParticleBody {
   }
 
   leastSubsteps(): number {
-    return Math.max(Math.ceil(this.rodKind.rate * this.layer.context.timestep - 1e-3), 1);
+    return Math.max(substepsAt(this.rodKind.rate, this.layer.context.timestep), 1);
   }
 
   override substepsForAccuracy(): number {

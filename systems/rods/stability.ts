@@ -2,8 +2,19 @@
 //
 // An edge turns by ω = u·(1 − t·δe / l) + t·θ + ½·θ·u × t, where u = t × δe / l. A joint's energy depends on the turn of
 // edge b against edge a, φ = ωb − ωa − ½·ωa × ωb, as m·φ + ½·φᵀSφ.
-import { type Vector, addScaled, cross, dot, pointAt, scale, set, subtract, vector } from '../../geometry/vectors.js';
-import { AXES, type Frame, JOINT_WINDOW, type StrandStatics, WINDOW, measureJoint } from './statics.js';
+import {
+  AXES,
+  type Vector,
+  addScaled,
+  cross,
+  dot,
+  pointAt,
+  scale,
+  set,
+  subtract,
+  vector,
+} from '../../geometry/vectors.js';
+import { type Frame, JOINT_WINDOW, type StrandStatics, WINDOW, measureJoint } from './statics.js';
 
 /** A departure that takes longer than ten seconds to grow e-fold is taken for neutral, 1/s². */
 const SLOWEST = 0.01;

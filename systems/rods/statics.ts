@@ -6,6 +6,7 @@
 import { Band } from '../../geometry/band.js';
 import { type RodShape, type Strand, edgeOf } from '../../geometry/rodShape.js';
 import {
+  AXES,
   type Vector,
   add,
   addScaled,
@@ -57,7 +58,6 @@ export function measureJoint(a: Frame, b: Frame, curvatures: Float64Array, gradi
   setPoint(gradients, 4, scale(add(a.tangent, b.tangent, one), overChi, one));
 }
 
-export const AXES = [vector(1, 0, 0), vector(0, 1, 0), vector(0, 0, 1)];
 const [curvatures, gradients] = [new Float64Array(4), new Float64Array(15)];
 
 export class StrandStatics {

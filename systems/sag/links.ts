@@ -8,8 +8,6 @@ export interface Term {
   columns: Vector[];
 }
 
-export const AXES = [vector(1, 0, 0), vector(0, 1, 0), vector(0, 0, 1)];
-
 const across = vector();
 
 export class Link {

@@ -1,5 +1,6 @@
 // Reads a step's constraints, and sorts the sag-free pieces and whatever bears on them into separate structures.
 import {
+  AXES,
   type Vector,
   ZERO,
   addScaled,
@@ -23,7 +24,7 @@ import type { GameBody } from '../gameBody.js';
 import type { Prestress } from '../prestress.js';
 import type { BodyMirror } from '../rapier/bodyMirrors.js';
 import type { Structure } from './balance.js';
-import { AXES, Link, type Term } from './links.js';
+import { Link, type Term } from './links.js';
 
 /** A structure, with each of its sag-free pieces and the numbers of their nodes in it. */
 export interface Group extends Structure {

@@ -5,6 +5,7 @@ import { type Vector, length, subtract, vector } from '../../geometry/vectors.js
 import { MatrixLayout, NetworkLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { Pace } from '../particles/pace.js';
+import { substepsAt } from '../particles/pace.js';
 import { ParticleBody, type ParticleShape } from '../particles/particleBody.js';
 import { INTEGRATORS, type Integrator, type Springs } from './stability.js';
 
@@ -20,9 +21,6 @@ export interface Stepping {
 }
 
 export const MAX_SUBSTEPS = 1000;
-
-/** Rapier rounds its timestep to f32. */
-export const substepsAt = (rate: number, timestep: number): number => Math.ceil(rate * timestep - 1e-3);
 
 class NetworkPace extends Pace {
   constructor(private readonly network: NetworkBody) {
