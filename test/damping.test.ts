@@ -137,7 +137,6 @@ describe('the damping forces on a deformed tetrahedron', () => {
         expect(norm(forces.reduce(add))).toBeLessThan(noise);
         expect(norm(forces.map((force, k) => cross(now[k], force)).reduce(add))).toBeLessThan(noise);
         expect(forces.reduce((sum, force, k) => sum + dot(force, sub(now[k], before[k])), 0)).toBeGreaterThan(-noise);
-        // Damping by the rest stiffness times the whole velocity would give about 20.
         expect(
           sizeOf(
             forcesOf(
@@ -149,6 +148,17 @@ describe('the damping forces on a deformed tetrahedron', () => {
       }),
       { seed: 4, numRuns: 40 },
     );
+  });
+
+  test('spare a turn that plain Rayleigh damping resists', async () => {
+    const forcesOf = await probe({ model: 'rayleigh' });
+    const [before, now] = [0.8, 1].map((angle) => REST.map((point) => turned(point, angle)));
+    // A small move at the rest shape is damped by the rest stiffness, so this is that matrix times the whole velocity.
+    const small = REST.map((point, k) => sub(point, scale(sub(now[k], before[k]), 0.01)));
+    const plain = forcesOf(small, REST).map((force) => scale(force, 100));
+    expect(sizeOf(plain)).toBeGreaterThan(5);
+    expect(norm(plain.map((force, k) => cross(now[k], force)).reduce(add))).toBeGreaterThan(0.01);
+    expect(sizeOf(forcesOf(before, now))).toBeLessThan(0.005);
   });
 
   const mapped = (map) => REST.map(map);

@@ -379,6 +379,31 @@ describe('a sag-free cloth', () => {
   });
 });
 
+describe('friction alone', () => {
+  const slope = turn(v(1), (20 * Math.PI) / 180);
+  const onSlope = { rotation: slope, position: v(0, 0.005 * Math.cos(Math.PI / 9), 0.005 * Math.sin(Math.PI / 9)) };
+  const adders = {
+    cloth: (physics, options) => addCloth(physics, { mesh: sheetMesh(8), thickness: 0.005, ...options }),
+    springs: (physics, options) =>
+      addSprings(physics, { ...netOf(5, 1), stiffness: 300, thickness: 0.005, ...options }),
+  };
+  const rest = (kind, friction) =>
+    watch((physics) => {
+      const ramp = ColliderDesc.cuboid(3, 0.5, 3).setRotation(slope).setFriction(friction);
+      physics.rigid.createCollider(ramp.setTranslation(0, -0.5 * Math.cos(Math.PI / 9), -0.5 * Math.sin(Math.PI / 9)));
+      return adders[kind](physics, { ...onSlope, friction, sagFree: true });
+    }, 0.5);
+
+  // tan 20° = 0.364
+  test.each(['cloth', 'springs'])('holds sag-free %s on a slope, or is reported not to', async (kind) => {
+    const [rough, smooth] = [await rest(kind, 0.45), await rest(kind, 0.3)];
+    expect(getSagReport(rough.physics, rough.entity)).toMatchObject({ unbalanced: [], limited: [] });
+    expect(rough.drift).toBeLessThan(1e-3);
+    expect(getSagReport(smooth.physics, smooth.entity)).toMatchObject({ holds: false, unbalanced: [0] });
+    expect(smooth.drift).toBeGreaterThan(0.05);
+  });
+});
+
 describe('under a budget, sag-free bodies', () => {
   /** Each reading of the clock takes a tenth of a millisecond. */
   async function budgeted() {
