@@ -5,6 +5,7 @@ import type { GameBody } from '../systems/gameBody.js';
 import { findBody } from '../systems/rapier/handles.js';
 import { checkFlag, checkInteger, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
 import { type Physics, engineOf, softBodyOf } from './engine.js';
+import { checkRigidBody } from './rigidBody.js';
 
 /** Give at most one of `body`, `other` and `point`. With none, the vertex is held to the world where it is. */
 export interface AttachOptions {
@@ -59,14 +60,7 @@ function checkTarget(physics: Physics, from: MaterialPoint, { body, anchor, othe
       kind: 'world',
       point: point === undefined ? engine.attachments.locate(from) : checkVector('attach', 'point', point),
     };
-  if (!(body instanceof engine.RAPIER.RigidBody) || findBody(engine.rigid, body.handle) !== body) {
-    refuse(
-      'attach',
-      'body must be a rigid body in this Rapier world',
-      show(body),
-      'Pass what rigid.createRigidBody returned, and not after removing it.',
-    );
-  }
+  checkRigidBody('attach', engine, body);
   return { kind: 'rigid', handle: body.handle, anchor: anchor && checkVector('attach', 'anchor', anchor) };
 }
 

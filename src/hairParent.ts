@@ -7,12 +7,12 @@ import { Garment, type Ties } from '../systems/characters/garment.js';
 import { Mounts, matrixOf } from '../systems/characters/mounts.js';
 import { Skeletons } from '../systems/characters/skeletons.js';
 import type { ParticleBody } from '../systems/particles/particleBody.js';
-import { findBody } from '../systems/rapier/handles.js';
 import type { BodyOptions } from './bodyOptions.js';
-import { checkOptions, refuse, show } from './checks.js';
+import { checkOptions, refuse } from './checks.js';
 import { FEEL_OPTIONS, type Feel, checkFeel, checkInfluences, findAnchor, scaleOfBone } from './clothSkin.js';
 import type { Engine } from './engine.js';
 import { checkScale } from './meshChecks.js';
+import { checkRigidBody } from './rigidBody.js';
 import { checkBone, checkInvertible, skeletonOf } from './skeleton.js';
 
 /** The inertias and `maxAcceleration` are as a cloth's. */
@@ -108,10 +108,7 @@ function checkSkin(call: string, engine: Engine, skin: HairSkin, points: ArrayLi
 }
 
 function checkMount(call: string, engine: Engine, parent: { handle: number }, scale: Vector, strands: Strand[]) {
-  if (!(parent instanceof engine.RAPIER.RigidBody) || findBody(engine.rigid, parent.handle) !== parent) {
-    const wayOut = 'Pass what rigid.createRigidBody returned, and not after removing it.';
-    refuse(call, 'body must be a rigid body in this Rapier world', show(parent), wayOut);
-  }
+  checkRigidBody(call, engine, parent);
   const pose = { position: parent.translation(), rotation: parent.rotation() };
   const boneScale = { x: 1, y: 1, z: 1 };
   return {
