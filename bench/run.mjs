@@ -82,17 +82,15 @@ const engineNames = select(
 
 const pliant = engines.find(({ name }) => name === 'pliant');
 const ours = Object.keys(scenes).filter((name) => pliant.qualities(scenes[name]()).length > 0);
-const extras = [
-  'costs',
-  'cloth-costs',
-  'rod-costs',
-  'adaptive',
-  'profiling',
-  'budget',
-  'baking',
-  'compliant',
-  'sag-free',
-];
+/** Each returns the rows of a table, given the yardstick. */
+const TABLES = {
+  profiling: measureProfiling,
+  budget: measureBudget,
+  'sag-free': measureSagFree,
+  baking: measureBaking,
+  compliant: measureCompliant,
+};
+const extras = ['costs', 'cloth-costs', 'rod-costs', 'adaptive', ...Object.keys(TABLES)];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [
   ...Object.keys(scenes),
   ...extras,
@@ -123,22 +121,16 @@ if (chosen.includes('rod-costs')) Object.assign(costs, await measureRodCosts());
 const adaptive = [];
 for (const name of ADAPTIVE_SCENES)
   if (chosen.includes('adaptive') || chosen.includes(`adaptive-${name}`)) adaptive.push(await measureAdaptivity(name));
-const profiling = chosen.includes('profiling') ? await measureProfiling() : [];
-const budget = chosen.includes('budget') ? await measureBudget() : [];
-const baking = chosen.includes('baking') ? await measureBaking() : [];
-const sagFree = chosen.includes('sag-free') ? await measureSagFree(yardstickMs) : [];
-const compliant = chosen.includes('compliant') ? await measureCompliant() : [];
+const tables = {};
+for (const [name, measure] of Object.entries(TABLES))
+  if (chosen.includes(name)) tables[name] = await measure(yardstickMs);
 const sections = [
   `${Object.values(machine).join(', ')}. Yardstick: ${format(yardstickMs)} ms.\n`,
   resultTables(results),
   ...[
     speedUps(results),
     adaptive,
-    profiling,
-    budget,
-    sagFree,
-    baking,
-    compliant,
+    ...Object.values(tables),
     Object.entries(costs).map(([cost, value]) => ({ cost, value })),
   ]
     .filter((rows) => rows.length > 0)
@@ -146,10 +138,6 @@ const sections = [
 ];
 console.log(
   options.json
-    ? JSON.stringify(
-        { machine, yardstickMs, results, adaptive, profiling, budget, sagFree, baking, compliant, costs },
-        null,
-        1,
-      )
+    ? JSON.stringify({ machine, yardstickMs, results, adaptive, ...tables, costs }, null, 1)
     : sections.join('\n'),
 );

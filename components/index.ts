@@ -81,6 +81,27 @@ export interface Components {
     /** What it pulled with in the last step, N. */
     force: Float32Array;
   };
+  /** Settings of every liquid, shallow water, smoke and wind. A game may write these. They mean what `SoftBody`'s do. */
+  Fluid: {
+    collisionGroups: Uint32Array;
+    canSleep: Uint8Array;
+    priority: Float32Array;
+    visible: Uint8Array;
+  };
+  /** An emitter or a drain, for reading only: `setEmitter` changes it. */
+  Emitter: {
+    x: Float64Array;
+    y: Float64Array;
+    z: Float64Array;
+    radius: Float32Array;
+    velocityX: Float32Array;
+    velocityY: Float32Array;
+    velocityZ: Float32Array;
+    /** m³/s. */
+    rate: Float32Array;
+    /** °C, or NaN for the fluid's own. */
+    temperature: Float32Array;
+  };
   /** Tags on spring networks, props and rods. */
   Springs: object;
   Prop: object;
@@ -124,6 +145,18 @@ export function createComponents(): Components {
     BoneCollider: { body: new Float64Array(0) },
     Rigidity: { mode: new Uint8Array(0), state: new Uint8Array(0), fraction: floats() },
     Attachment: { stiffness: floats(), maxForce: floats(), breakForce: floats(), force: floats() },
+    Fluid: { collisionGroups: counts(), canSleep: new Uint8Array(0), priority: floats(), visible: new Uint8Array(0) },
+    Emitter: {
+      x: new Float64Array(0),
+      y: new Float64Array(0),
+      z: new Float64Array(0),
+      radius: floats(),
+      velocityX: floats(),
+      velocityY: floats(),
+      velocityZ: floats(),
+      rate: floats(),
+      temperature: floats(),
+    },
     Springs: {},
     Prop: {},
     Rod: {},

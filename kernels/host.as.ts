@@ -28,7 +28,7 @@ export class Buffer {
   }
 }
 
-/** The first address past the kernels' static data. */
-export function heapBase(): usize {
+/** The first address past a binary's static data. Every module exports it, for the build to check. */
+export function staticEnd(): usize {
   return __heap_base;
 }

@@ -1,19 +1,32 @@
-import { BINARY, type Kernels } from './generated.js';
+import { HEAP_BASE, KERNELS, type Kernels } from './generated.js';
 import { Heap } from './heap.js';
+
+/** A compiled binary, in base 64. */
+export interface KernelModule<Calls> {
+  binary: string;
+  /** Never set: it carries the type. */
+  calls?: Calls;
+}
 
 /** One instance of the kernels, with memory of its own. */
 export interface KernelInstance {
   kernels: Kernels;
   heap: Heap;
+  /** A subject's own kernels, on the same heap. They are instantiated when first asked for. */
+  kernelsOf: <Calls>(module: KernelModule<Calls>) => Calls;
 }
 
-let compiled: Promise<WebAssembly.Module> | undefined;
+let compiledCore: Promise<WebAssembly.Module> | undefined;
+const compiledSubjects = new WeakMap<object, WebAssembly.Module>();
 
-function compile(): Promise<WebAssembly.Module> {
-  const binary = Uint8Array.from(atob(BINARY), (character) => character.charCodeAt(0));
+const decode = ({ binary }: KernelModule<unknown>): Uint8Array<ArrayBuffer> =>
+  Uint8Array.from(atob(binary), (character) => character.charCodeAt(0));
+
+function compileCore(): Promise<WebAssembly.Module> {
+  const binary = decode(KERNELS);
   if (!WebAssembly.validate(binary)) {
     throw new Error(
-      'createPhysics: this runtime lacks WebAssembly SIMD. Use Chrome 91, Firefox 89, Safari 16.4, Node 20 or later.',
+      'createPhysics: this runtime lacks WebAssembly SIMD. Use Chrome 115, Firefox 89, Safari 16.4, Node 20 or later.',
     );
   }
   return WebAssembly.compile(binary);
@@ -21,15 +34,24 @@ function compile(): Promise<WebAssembly.Module> {
 
 /** `provideColumn` is called from inside the contact solver, for a body whose point has no response column yet. */
 export async function loadKernels(provideColumn: (body: number, point: number) => void): Promise<KernelInstance> {
-  compiled ??= compile();
-  const instance = await WebAssembly.instantiate(await compiled, {
-    'host.as': {
-      allocate: (bytes: number) => heap.allocate(bytes),
-      release: (address: number) => heap.release(address),
-      provideColumn,
-    },
-  });
-  const kernels = instance.exports as unknown as Kernels;
-  const heap = new Heap(kernels.memory, kernels.heapBase());
-  return { kernels, heap };
+  compiledCore ??= compileCore();
+  const host = {
+    allocate: (bytes: number) => heap.allocate(bytes),
+    release: (address: number) => heap.release(address),
+    provideColumn,
+  };
+  const kernels = (await WebAssembly.instantiate(await compiledCore, { 'host.as': host }))
+    .exports as unknown as Kernels;
+  const heap = new Heap(kernels.memory, HEAP_BASE);
+  const imports = { 'host.as': host, env: { memory: kernels.memory } };
+  const subjects = new Map<object, unknown>();
+
+  // Not asynchronous, as `add*` calls are not. Before version 115, Chrome refused that on a page's own thread.
+  function kernelsOf<Calls>(module: KernelModule<Calls>): Calls {
+    if (!compiledSubjects.has(module)) compiledSubjects.set(module, new WebAssembly.Module(decode(module)));
+    if (!subjects.has(module))
+      subjects.set(module, new WebAssembly.Instance(compiledSubjects.get(module)!, imports).exports);
+    return subjects.get(module) as Calls;
+  }
+  return { kernels, heap, kernelsOf };
 }

@@ -33,6 +33,7 @@ export class Engine implements Physics, Context {
   readonly backlog = new Backlog();
   readonly kernels: Kernels;
   readonly heap: Heap;
+  readonly kernelsOf: KernelInstance['kernelsOf'];
   readonly layer: ContactLayer;
   readonly coupling: Coupling;
   readonly attachments: Attachments;
@@ -56,6 +57,7 @@ export class Engine implements Physics, Context {
   ) {
     this.kernels = instance.kernels;
     this.heap = instance.heap;
+    this.kernelsOf = instance.kernelsOf;
     this.readRigidSettings();
     this.layer = new ContactLayer(this, allowSleep);
     this.coupling = new Coupling(this.layer);

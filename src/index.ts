@@ -15,6 +15,8 @@ export { cutCloth, extendVertexData } from './cutCloth.js';
 export type { Damping } from './damping.js';
 export type { Physics } from './engine.js';
 export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
+export type { Bounds, Side } from './fluidOptions.js';
+export { type DrainOptions, type EmitterOptions, addDrain, addEmitter, sampleFluid, setEmitter } from './fluids.js';
 export { type Plasticity, type SolidMaterial, materials } from './materials.js';
 export { getSagReport } from './getSagReport.js';
 export type { HairSkin } from './hairParent.js';
@@ -53,11 +55,14 @@ export type { BudgetReport } from '../systems/budget/report.js';
 export type {
   BreakEvent,
   ContactEvent,
+  FluidLimitEvent,
+  ImmersionEvent,
   PhysicsEvent,
   RigidityEvent,
   SnapEvent,
   TearEvent,
-} from '../systems/contact/touches.js';
+} from '../systems/events.js';
+export type { FluidSample } from '../systems/fluids/fluid.js';
 export type { BodyState, Pose, Surface } from '../systems/gameBody.js';
 export type { SagReport } from '../systems/sagReport.js';
 export type { Phase } from '../systems/schedule.js';

@@ -17,7 +17,7 @@ import {
 } from '../geometry/vectors.js';
 import { BodyLayout, SurfaceLayout } from '../kernels/generated.js';
 import type { BudgetReport } from '../systems/budget/report.js';
-import type { PhysicsEvent } from '../systems/contact/touches.js';
+import type { PhysicsEvent } from '../systems/events.js';
 import { groupsInteract } from '../systems/contact/types.js';
 import type { BodyState, GameBody, Pose, Surface } from '../systems/gameBody.js';
 import { findBody } from '../systems/rapier/handles.js';
@@ -161,6 +161,7 @@ export interface Stats {
   steps: number;
   /** Time given up to `maxStepsPerFrame` so far, s. */
   droppedSeconds: number;
+  /** Soft bodies and fluids. */
   bodies: number;
   awakeBodies: number;
   /** Contacts, attachments and mirrored joints in the last step. */
@@ -182,8 +183,8 @@ export function getStats(physics: Physics): Stats {
     rigidFraction: total(rigidTetCountOf) / (total((body) => body.shape.shape.tetCount) || 1),
     steps: clock.step,
     droppedSeconds: clock.droppedSeconds,
-    bodies: layer.bodies.length,
-    awakeBodies: awake.length,
+    bodies: layer.bodies.length + layer.others.length,
+    awakeBodies: awake.length + layer.others.filter((other) => other.isEnabled && !other.isAsleep).length,
     constraints: kernels.constraintCount(),
     heapBytes: heap.usedBytes,
     budget: budgetReport && { ...budgetReport, levels: { ...budgetReport.levels } },

@@ -30,7 +30,7 @@ export class KernelTransform {
   afterParse({ sources }) {
     const operators = findClass(sources, 'LaneOperators');
     const doubles = findClass(sources, 'DoubleOperators');
-    doubles.decorators = [decorator('global', doubles)];
+    if (doubles) doubles.decorators = [decorator('global', doubles)];
     findClass(sources, 'V128').members.push(...operators.members.splice(0));
     for (const source of sources.filter(isOurs)) {
       inlineTaggedFunctions(source);
@@ -50,6 +50,11 @@ export class KernelTransform {
   }
 
   afterCompile() {
+    // A struct that only TypeScript and other binaries use would otherwise have no layout.
+    for (const element of this.program.elementsByName.values()) {
+      if (element.kind === ElementKind.ClassPrototype && isOurs(element.declaration.range.source))
+        this.program.resolver.resolveClass(element, null);
+    }
     for (const element of this.program.instancesByName.values()) {
       if (element.kind !== ElementKind.Class || !isOurs(element.declaration.range.source)) continue;
       const fields = [...(element.members?.values() ?? [])].filter((member) => member.instance?.isField);

@@ -54,9 +54,10 @@ export function getTrace(physics: Physics): Trace {
 
 /** Sets what a body is called in profiles, traces and the overlay. Names need not be unique. */
 export function nameBody(physics: Physics, entity: number, name: string): void {
-  const { world, components } = engineOf('nameBody', physics);
+  const { world, components, layer } = engineOf('nameBody', physics);
   // Asking for a pending body would have it made at once.
-  if (!hasComponent(world, entity, components.Pending)) softBodyOf('nameBody', physics, entity);
+  const isOther = layer.others.some((other) => other.entity === entity);
+  if (!isOther && !hasComponent(world, entity, components.Pending)) softBodyOf('nameBody', physics, entity);
   if (typeof name !== 'string' || name === '')
     refuse('nameBody', 'name must be a string, and not empty', show(name), "Try its mesh's name.", TypeError);
   labelsOf('nameBody', physics).set(entity, name);

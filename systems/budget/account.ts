@@ -25,6 +25,8 @@ export abstract class Account {
   /** Its place in the order of giving way, among those that are active. */
   rank = 0;
   isActive = true;
+  /** Whether the budget's report counts it. */
+  readonly isBody: boolean = false;
   /** What a step is expected to cost at each level, ms. It never rises from one level to the next. */
   readonly costs = new Float64Array(LEVELS.length);
   /** What it took in the last step. A field, as returning a fraction would allocate. */

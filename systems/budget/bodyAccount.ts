@@ -22,6 +22,7 @@ const SETTLING_STEPS = 300;
 const offset = vector();
 
 export class BodyAccount extends Account {
+  override readonly isBody = true;
   /** Of a step at full accuracy, ms. */
   fullMs = 0;
   /** Of a step that holds its shape, ms, or -1 if it has not done so of late. */

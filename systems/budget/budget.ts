@@ -191,7 +191,7 @@ export class Budget implements Participant {
       const level = ladder.levelAt(pressure, account);
       if (level > account.level) account.changeLevel(level, this.plannedStep);
       account.apply();
-      if (account.isActive && account instanceof BodyAccount) levelCounts[account.level]++;
+      if (account.isActive && account.isBody) levelCounts[account.level]++;
     }
     const { levels } = this.report!;
     levels.full = levelCounts[0];

@@ -6,7 +6,15 @@ import type { Context } from '../context.js';
 import { Roster } from '../roster.js';
 import { Sleep } from './sleep.js';
 import { Touches } from './touches.js';
-import { type Mover, type Part, type Participant, type RigidSide, type SoftBody, groupsInteract } from './types.js';
+import {
+  type Costed,
+  type Mover,
+  type Part,
+  type Participant,
+  type RigidSide,
+  type SoftBody,
+  groupsInteract,
+} from './types.js';
 
 /** How often contacts are looked for in one step, when the solve keeps sending surfaces somewhere new. */
 const MAX_ROUNDS = 3;
@@ -18,6 +26,8 @@ const [DONE, TAKE_ANOTHER_TURN] = [0, 1];
 export class ContactLayer {
   /** In the order they were added, which is the order they are solved in. */
   readonly bodies: SoftBody[] = [];
+  /** What is counted and profiled as a body, but has no part in this solve. */
+  readonly others: Costed[] = [];
   readonly participants: Participant[] = [];
   readonly hash = new SpatialHash();
   /** The parts of enabled bodies, in the order of their boxes in `hash`. */

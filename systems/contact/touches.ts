@@ -1,59 +1,9 @@
 // Turns the solved contacts of each step into events.
-import { type Vector, add, scale, vector } from '../../geometry/vectors.js';
+import { add, scale, vector } from '../../geometry/vectors.js';
 import { BodyLayout as Body, TouchLayout } from '../../kernels/generated.js';
+import type { BreakEvent, ContactEvent, PhysicsEvent, SnapEvent, TearEvent } from '../events.js';
 import type { ContactLayer } from './layer.js';
 import type { SoftBody } from './types.js';
-
-/** A soft body began or stopped touching something. Exactly one of `other` and `collider` is set. */
-export interface ContactEvent {
-  type: 'begin' | 'end';
-  entity: number;
-  /** The other soft body. */
-  other: number | undefined;
-  /** The handle of the Rapier collider. */
-  collider: number | undefined;
-  sensor: boolean;
-  /** How fast the two met, m/s. It is 0, and the two vectors are zero, at an end and for a sensor. */
-  speed: number;
-  point: Vector;
-  /** Towards `entity`. */
-  normal: Vector;
-}
-
-/** An attachment broke, or the body at its far end was removed. Its entity no longer exists. */
-export interface BreakEvent {
-  type: 'break';
-  attachment: number;
-  entity: number;
-}
-
-/** A cloth tore or was cut, and `getSurface` may have more vertices. A cut is reported with the next step. */
-export interface TearEvent {
-  type: 'tear';
-  entity: number;
-  /** Where it began. */
-  point: Vector;
-  /** Of the edges that were opened, m. */
-  length: number;
-}
-
-/** A rod snapped or was cut, and has two more vertices. A cut is reported with the next step. */
-export interface SnapEvent {
-  type: 'snap';
-  entity: number;
-  point: Vector;
-  /** The new ends: that on the side of the rod's earlier points, and the other. */
-  vertices: [number, number];
-}
-
-/** A solid became wholly elastic, partly rigid or wholly rigid. */
-export interface RigidityEvent {
-  type: 'rigidity';
-  entity: number;
-  state: 'elastic' | 'mixed' | 'rigid';
-}
-
-export type PhysicsEvent = ContactEvent | BreakEvent | TearEvent | SnapEvent | RigidityEvent;
 
 /** A soft body or a collider. */
 export interface Owner {

@@ -68,14 +68,24 @@ export interface Quality {
   holdsShape: boolean;
 }
 
-export interface SoftBody {
-  readonly quality: Quality;
+/** Anything that a profile lists as a body. */
+export interface Costed {
   readonly entity: number;
   /** Its row in the components. */
   readonly row: number;
-  readonly parts: Part[];
   isAsleep: boolean;
   isEnabled: boolean;
+  /** What it cost in the last step, ms. A soft body's is kept up only while the layer `measuresBodies`. */
+  costMs: number;
+  /** Its level in the budget, if it keeps an account of its own. */
+  readonly level?: number;
+  /** What it alone holds of the heap. */
+  readonly arena: { readonly usedBytes: number };
+}
+
+export interface SoftBody extends Costed {
+  readonly quality: Quality;
+  readonly parts: Part[];
   quietSeconds: number;
   /** The bodies it fell asleep with, which wake with it. */
   sleepsWith: SoftBody[];
@@ -83,14 +93,10 @@ export interface SoftBody {
   awakeIndex: number;
   /** Grows whenever it has moved. */
   poseVersion: number;
-  /** What it cost in the last step, ms. Kept up only while the layer `measuresBodies`. */
-  costMs: number;
   /** Whether a character brushes it aside, rather than being stopped by it. */
   readonly isLimp?: boolean;
   /** The character that wears it, if any. */
   readonly wearer?: object;
-  /** What it alone holds of the heap. */
-  readonly arena: { readonly usedBytes: number };
   /** Frees everything it holds. */
   release(): void;
 }

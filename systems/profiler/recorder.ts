@@ -4,7 +4,7 @@ import { LEVELS } from '../budget/account.js';
 import type { Budget } from '../budget/budget.js';
 import type { BudgetReport } from '../budget/report.js';
 import type { ContactLayer } from '../contact/layer.js';
-import type { SoftBody } from '../contact/types.js';
+import type { Costed } from '../contact/types.js';
 import type { System } from '../schedule.js';
 
 /** After every other system, a game's included. */
@@ -36,7 +36,7 @@ export class StepRecord {
   };
   /** The lists are shared by all the steps in which they were the same. */
   systems: readonly System[] = [];
-  bodies: readonly SoftBody[] = [];
+  bodies: readonly Costed[] = [];
   /** For each system, when it started, or NaN if it did not run, and what it took, ms. */
   systemTimes = new Float64Array(0);
   /** It holds this step's times only if `hasBodyMs`. */
@@ -59,7 +59,9 @@ export class Recorder {
   private unmeasuredSteps = 0;
   private asksForBodies = false;
   private systems: System[] = [];
-  private bodies: SoftBody[] = [];
+  private bodies: Costed[] = [];
+  private softBodies: Costed[] = [];
+  private others: Costed[] = [];
   /** The schedule's lists, as they were when `systems` was made from them. */
   private phases: (readonly System[])[] = [];
   private readonly unschedule: () => void;
@@ -92,13 +94,16 @@ export class Recorder {
   }
 
   private updateLists(): void {
-    const { bodies, context } = this.layer;
+    const { bodies, others, context } = this.layer;
     const { phases } = context.schedule;
     if (!isSameList(phases, this.phases)) {
       this.phases = [...phases];
       this.systems = phases.flat().filter(isMeasured);
     }
-    if (!isSameList(bodies, this.bodies)) this.bodies = [...bodies];
+    if (isSameList<Costed>(bodies, this.softBodies) && isSameList(others, this.others)) return;
+    this.softBodies = [...bodies];
+    this.others = [...others];
+    this.bodies = [...bodies, ...others];
   }
 
   private record(): void {

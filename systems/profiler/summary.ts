@@ -2,7 +2,7 @@
 import { hasComponent } from 'bitecs';
 import { LEVELS } from '../budget/account.js';
 import type { BudgetReport } from '../budget/report.js';
-import type { SoftBody } from '../contact/types.js';
+import type { Costed } from '../contact/types.js';
 import type { Labels } from './labels.js';
 import type { Recorder, StepRecord } from './recorder.js';
 
@@ -24,7 +24,7 @@ export interface BodyProfile {
   entity: number;
   /** From `nameBody`, or else "body" and its entity. */
   name: string;
-  /** Its share of the systems `predict`, `solve` and `finish`, while it existed. Very cheap bodies are sampled. */
+  /** Its share of the systems `predict`, `solve` and `finish`, or a fluid's own system, while it existed. Very cheap bodies are sampled. */
   ms: Spread;
   /** This and what follows are as they are now. The numbers of a removed body are 0. */
   state: 'awake' | 'asleep' | 'disabled' | 'removed';
@@ -90,13 +90,13 @@ export function timesBySystem(records: StepRecord[]): Map<string, number[]> {
 }
 
 /** The `most` bodies that took longest in all, each with its time in the steps in which it was measured. */
-function timesOfDearestBodies(records: StepRecord[], most: number): Map<SoftBody, number[]> {
-  const runs = new Map<readonly SoftBody[], Float32Array[]>();
+function timesOfDearestBodies(records: StepRecord[], most: number): Map<Costed, number[]> {
+  const runs = new Map<readonly Costed[], Float32Array[]>();
   for (const { bodies, bodyMs, hasBodyMs } of records) {
     if (!runs.has(bodies)) runs.set(bodies, []);
     if (hasBodyMs) runs.get(bodies)!.push(bodyMs);
   }
-  const totals = new Map<SoftBody, number>();
+  const totals = new Map<Costed, number>();
   for (const [bodies, steps] of runs)
     bodies.forEach((body, i) =>
       totals.set(
@@ -115,14 +115,15 @@ function timesOfDearestBodies(records: StepRecord[], most: number): Map<SoftBody
   return times;
 }
 
-function describeBody({ layer, budget }: Recorder, body: SoftBody): Omit<BodyProfile, 'entity' | 'name' | 'ms'> {
-  if (layer.bodyOf(body.entity) !== body)
+function describeBody({ layer, budget }: Recorder, body: Costed): Omit<BodyProfile, 'entity' | 'name' | 'ms'> {
+  const soft = layer.bodyOf(body.entity);
+  if (soft !== body && !layer.others.includes(body))
     return { state: 'removed', level: 'full', tets: 0, rigidFraction: 0, heapBytes: 0 };
   const { Solid, Rigidity } = layer.context.components;
   const isSolid = hasComponent(layer.context.world, body.entity, Solid);
   return {
     state: !body.isEnabled ? 'disabled' : body.isAsleep ? 'asleep' : 'awake',
-    level: LEVELS[budget.levelOf(body)],
+    level: LEVELS[body.level ?? budget.levelOf(soft!)],
     tets: isSolid ? Solid.tetCount[body.row] : 0,
     rigidFraction: isSolid ? Rigidity.fraction[body.row] : 0,
     heapBytes: body.arena.usedBytes,

@@ -22,20 +22,33 @@ import type { Owner } from '../contact/touches.js';
 import type { SoftBody } from '../contact/types.js';
 import type { BodyMirror, BodyMirrors } from './bodyMirrors.js';
 import { findCollider, slotOf } from './handles.js';
-import { CORES, type CoreShape, type Dimensions, coresOf, readDimensions } from './shapes.js';
+import {
+  CORES,
+  type CoreShape,
+  type Dimensions,
+  boundingRadius,
+  boundsOfCore,
+  coresOf,
+  readDimensions,
+} from './shapes.js';
 
-interface StoredCore {
+export interface StoredCore {
   id: number;
   address: number;
   radius: number;
   position: Vector;
   rotation: Quaternion;
+  /** Its bounds in its own axes, before rounding. */
+  middle: Vector;
+  half: Vector;
 }
 
 export class ColliderMirror {
   cores: StoredCore[] = [];
   /** Whether its sharp edges and corners are less than the whole of its shape. */
   isDetailed = false;
+  /** No point of it is further than this from its origin, m. */
+  reach = 0;
   /** Only compared, to notice a change of shape. */
   shape: Shape | undefined;
   readonly dimensions: Dimensions = { size: vector(), radius: 0 };
@@ -78,12 +91,26 @@ export class ColliderMirrors {
 
   /** The mirror, up to date for this step. */
   of(collider: Collider): ColliderMirror {
+    const mirror = this.find(collider);
+    if (mirror.step !== this.layer.context.clock.step) this.refresh(mirror, collider);
+    return mirror;
+  }
+
+  /** The mirror with only its shape up to date, which brings no body into the solve. */
+  shapeOf(collider: Collider): ColliderMirror {
+    const mirror = this.find(collider);
+    if (mirror.sleepers.size > 0 && this.isReshaped(mirror, collider))
+      for (const sleeper of mirror.sleepers) this.layer.sleep.wake(sleeper);
+    this.refreshShape(mirror, collider);
+    return mirror;
+  }
+
+  private find(collider: Collider): ColliderMirror {
     let mirror = this.bySlot[slotOf(collider)];
     if (mirror?.handle !== collider.handle) {
       mirror = this.bySlot[slotOf(collider)] = new ColliderMirror(collider.handle, new Arena(this.layer.context.heap));
       this.all.push(mirror);
     }
-    if (mirror.step !== this.layer.context.clock.step) this.refresh(mirror, collider);
     return mirror;
   }
 
@@ -143,15 +170,20 @@ export class ColliderMirrors {
     );
   }
 
+  private refreshShape(mirror: ColliderMirror, collider: Collider): void {
+    if (!this.isReshaped(mirror, collider)) return;
+    const { RAPIER } = this.layer.context;
+    this.releaseCores(mirror);
+    mirror.shape = collider.shape;
+    const shapes = coresOf(RAPIER, collider.shape, readDimensions(RAPIER, collider, mirror.dimensions));
+    mirror.cores = shapes.map((core) => this.storeCore(mirror, core));
+    mirror.isDetailed = shapes.some(({ core }) => core !== CORES.box && core !== CORES.halfSpace);
+    mirror.reach = boundingRadius(RAPIER, collider);
+  }
+
   private refresh(mirror: ColliderMirror, collider: Collider): void {
-    const { heap, kernels, clock, RAPIER } = this.layer.context;
-    if (this.isReshaped(mirror, collider)) {
-      this.releaseCores(mirror);
-      mirror.shape = collider.shape;
-      const shapes = coresOf(RAPIER, collider.shape, readDimensions(RAPIER, collider, mirror.dimensions));
-      mirror.cores = shapes.map((core) => this.storeCore(mirror, core));
-      mirror.isDetailed = shapes.some(({ core }) => core !== CORES.box && core !== CORES.halfSpace);
-    }
+    const { heap, kernels, clock } = this.layer.context;
+    this.refreshShape(mirror, collider);
     const parent = collider.parent();
     mirror.step = clock.step;
     mirror.parent = this.bodies.of(parent);
@@ -205,6 +237,7 @@ export class ColliderMirrors {
       edgeTree: fittedTree(edgesAsTriangles),
     });
     heap.setVector(address + Layout.size, shape.size);
+    heap.setFloat(address + Layout.radius, shape.radius);
     this.layer.touches.name(id, owner);
     return {
       id,
@@ -212,6 +245,7 @@ export class ColliderMirrors {
       radius: shape.radius,
       position: copy(shape.position),
       rotation: copyQuaternion(shape.rotation),
+      ...boundsOfCore(shape),
     };
   }
 

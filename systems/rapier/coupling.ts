@@ -1,6 +1,6 @@
 // Rapier's side of the contact layer: finds the colliders near each soft part, and collides with their mirrors.
 import type { Collider } from '@dimforge/rapier3d-compat';
-import { set, vector } from '../../geometry/vectors.js';
+import { type Vector, set, vector } from '../../geometry/vectors.js';
 import { BodyLayout as Body } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import {
@@ -136,6 +136,17 @@ export class Coupling implements Participant, RigidSide {
       this.collide(part, this.colliders.of(collider));
   }
 
+  /** The colliders whose bounds overlap a box. The list is reused by the next search. */
+  collidersIn(middle: Vector, extents: Vector): Roster<Collider> {
+    this.found.count = 0;
+    this.queryBox(middle, extents);
+    return this.found;
+  }
+
+  shapeOf(collider: Collider): ColliderMirror {
+    return this.colliders.shapeOf(collider);
+  }
+
   putToSleep(mover: Mover): void {
     this.lull.putToSleep((mover as BodyMirror).handle);
   }
@@ -213,8 +224,7 @@ export class Coupling implements Participant, RigidSide {
     set(half, (high.x - low.x) / 2, (high.y - low.y) / 2, (high.z - low.z) / 2);
     set(centre, x + low.x + half.x, y + low.y + half.y, z + low.z + half.z);
     set(half, half.x + margin, half.y + margin, half.z + margin);
-    this.found.count = 0;
-    this.queryBox(centre, half);
+    this.collidersIn(centre, half);
   }
 
   private readonly keepFound = (collider: Collider): boolean => {

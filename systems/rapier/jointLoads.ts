@@ -7,18 +7,12 @@ import type { Context } from '../context.js';
 import { Roster } from '../roster.js';
 import { GAME_ORDER } from '../schedule.js';
 import type { BodyMirror } from './bodyMirrors.js';
+import { BorneLoad } from './borneLoad.js';
 import { findBody } from './handles.js';
 
-export class JointLoad {
+export class JointLoad extends BorneLoad {
   /** The step in which Rapier is to apply it. */
   step = -1;
-  /** N and N·m. */
-  readonly force = vector();
-  readonly torque = vector();
-  /** The game's own, while ours is added to them. */
-  readonly userForce = vector();
-  readonly userTorque = vector();
-  isApplied = false;
 }
 
 const scratch = vector();
@@ -43,14 +37,8 @@ export class JointLoads {
 
   private apply(): void {
     for (let i = 0; i < this.loaded.count; i++) {
-      const load = this.loaded.items[i].jointLoad!;
-      const body = findBody(this.context.rigid, this.loaded.items[i].handle);
-      if (!body || load.isApplied) continue;
-      body.userForce(load.userForce);
-      body.userTorque(load.userTorque);
-      body.addForce(load.force, false);
-      body.addTorque(load.torque, false);
-      load.isApplied = true;
+      const { jointLoad, handle } = this.loaded.items[i];
+      jointLoad!.apply(findBody(this.context.rigid, handle));
     }
   }
 
@@ -58,13 +46,8 @@ export class JointLoads {
     for (let i = 0; i < this.loaded.count; i++) {
       const load = this.loaded.items[i].jointLoad!;
       const body = findBody(this.context.rigid, this.loaded.items[i].handle);
-      load.isApplied = false;
-      if (!body) continue;
-      if (body.isSleeping()) load.step = -1;
-      body.resetForces(false);
-      body.resetTorques(false);
-      body.addForce(load.userForce, false);
-      body.addTorque(load.userTorque, false);
+      if (body?.isSleeping()) load.step = -1;
+      load.withdraw(body);
     }
     this.loaded.count = 0;
   }

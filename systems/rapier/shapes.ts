@@ -4,13 +4,14 @@ import { asOneShell } from '../../geometry/chamber.js';
 import { wingedEdges } from '../../geometry/edges.js';
 import { finish } from '../../geometry/slices.js';
 import { boxMesh, frustumMesh, heightfieldMesh, voxelMesh } from '../../geometry/primitives.js';
-import type { TriangleMesh } from '../../geometry/triangles.js';
+import { type TriangleMesh, boundsOf } from '../../geometry/triangles.js';
 import {
   IDENTITY,
   type Quaternion,
   type Vector,
   ZERO,
   add,
+  addScaled,
   compose,
   copy,
   length,
@@ -18,6 +19,7 @@ import {
   pointAt,
   rotate,
   set,
+  subtract,
   vector,
 } from '../../geometry/vectors.js';
 import { weld } from '../../geometry/weld.js';
@@ -220,4 +222,14 @@ export function boundingRadius(RAPIER: typeof Rapier, collider: Rapier.Collider)
   const { shape } = collider;
   if (!meshRadii.has(shape)) meshRadii.set(shape, measureShape(RAPIER, shape));
   return meshRadii.get(shape)!;
+}
+
+/** Stands for the extent of a half-space, m. */
+const BOUNDLESS = 1e15;
+
+/** In the core's own axes, before rounding. */
+export function boundsOfCore({ core, mesh }: CoreShape): { middle: Vector; half: Vector } {
+  if (core === CORES.halfSpace) return { middle: vector(), half: vector(BOUNDLESS, BOUNDLESS, BOUNDLESS) };
+  const { low, high } = boundsOf(mesh.positions, mesh.indices);
+  return { middle: addScaled(ZERO, add(low, high), 0.5), half: addScaled(ZERO, subtract(high, low), 0.5) };
 }

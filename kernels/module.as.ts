@@ -1,5 +1,7 @@
-// Every call that TypeScript can make.
-export { heapBase } from './host.as';
+// Every call that TypeScript can make to the core.
+import './fluids/obstacle.as';
+
+export { staticEnd } from './host.as';
 export { messageAddress } from './message.as';
 
 export { addAttachment, fixSeparation, measurePull } from './contact/attachments.as';

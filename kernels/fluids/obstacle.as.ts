@@ -1,0 +1,39 @@
+// A Rapier collider as a fluid meets it: where the step left it, measured from the fluid's own origin.
+import { Collider, probeCollider } from '../contact/collider.as';
+import { probe } from '../contact/probe.as';
+import { cross } from '../math/lanes.as';
+import { Matrix, matrixIn } from '../math/matrix.as';
+
+@unmanaged
+export class Obstacle {
+  rotationX: v128; rotationY: v128; rotationZ: v128;
+  /** The fluid's origin, in the collider's axes. */
+  localOrigin: v128;
+  /** Its bounds, cut to the box that was searched, so that a huge one costs no more than a small one. */
+  low: v128;
+  high: v128;
+  /** Of its body: the centre of mass, and the velocity and angular velocity there. */
+  centre: v128;
+  velocity: v128;
+  spin: v128;
+  shape: Collider;
+  /** Whether it has no body, or a fixed one. */
+  isFixed: i32;
+  /** Its body's place in the fluid's list of dynamic bodies, or −1. */
+  body: i32;
+  /** Its own place in the fluid's list of obstacles. */
+  index: i32;
+
+  @inline get rotation(): Matrix { return matrixIn(this, offsetof<Obstacle>('rotationX')); }
+
+  @inline toLocal(point: v128): v128 { return this.rotation.transposeTimes(point) + this.localOrigin; }
+
+  @inline velocityAt(point: v128): v128 { return this.velocity + cross(this.spin, point - this.centre); }
+}
+
+/** Leaves the signed distance, and the way out in world axes, in `probe`. Only a mesh can fail, when it is further than `reach`. */
+export function probeObstacle(obstacle: Obstacle, point: v128, reach: f32): bool {
+  if (!probeCollider(obstacle.shape, obstacle.toLocal(point), reach)) return false;
+  probe.normal = obstacle.rotation.times(probe.normal);
+  return true;
+}

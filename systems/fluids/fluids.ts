@@ -1,0 +1,110 @@
+// The fluids of one world, with their entities, emitters, systems and accounts.
+import { addEntity, observe, onAdd, onRemove, removeEntity } from 'bitecs';
+import type { Components } from '../../components/index.js';
+import { addRow, rowOf } from '../../components/rows.js';
+import { copy, isEqual, vector } from '../../geometry/vectors.js';
+import type { Budget } from '../budget/budget.js';
+import type { ContactLayer } from '../contact/layer.js';
+import { GAME_ORDER } from '../schedule.js';
+import type { Emitter, Fluid } from './fluid.js';
+import { FluidAccount } from './fluidAccount.js';
+
+export type FluidSettings = Record<keyof Components['Fluid'], number>;
+export type EmitterSettings = Record<keyof Components['Emitter'], number>;
+
+/** After the contact layer, and before a game's systems. */
+const FLUID_ORDER = 10;
+
+export class Fluids {
+  /** In the order that they were added, which is the order that they step in. */
+  readonly all: Fluid[] = [];
+  private readonly stops = new Map<Fluid, (() => void)[]>();
+  private readonly emitterOwners = new Map<number, Fluid>();
+  private readonly gravity = vector();
+
+  constructor(private readonly layer: ContactLayer) {
+    const { world, components, schedule } = layer.context;
+    const watch = (hook: ReturnType<typeof onAdd>, change: (fluid: Fluid) => void): unknown =>
+      observe(world, hook, (entity: number) => {
+        const fluid = this.of(entity);
+        if (fluid) change(fluid);
+      });
+    watch(onRemove(components.Fluid), (fluid) => this.remove(fluid));
+    watch(onAdd(components.Asleep), (fluid) => (fluid.isAsleep = true));
+    watch(onRemove(components.Asleep), (fluid) => Object.assign(fluid, { isAsleep: false, quietSeconds: 0 }));
+    watch(onAdd(components.Disabled), (fluid) => {
+      fluid.isEnabled = false;
+      fluid.immersed.release();
+    });
+    watch(onRemove(components.Disabled), (fluid) => (fluid.isEnabled = true));
+    observe(world, onRemove(components.Emitter), (entity: number) => this.removeEmitter(entity));
+    schedule.add('beforeRigid', 'fluid loads', () => this.applyLoads(), GAME_ORDER + 2);
+    schedule.add('solve', 'fluid loads', () => this.withdrawLoads(), -2);
+  }
+
+  of(entity: number): Fluid | undefined {
+    return this.all.find((fluid) => fluid.entity === entity);
+  }
+
+  ownerOf(emitter: number): Fluid | undefined {
+    return this.emitterOwners.get(emitter);
+  }
+
+  /** Returns its entity. */
+  add(fluid: Fluid, settings: FluidSettings, budget: Budget): number {
+    const { world, components, schedule } = this.layer.context;
+    fluid.entity = addEntity(world);
+    fluid.row = rowOf(world, fluid.entity);
+    addRow(world, fluid.entity, components.Fluid, settings);
+    this.all.push(fluid);
+    this.layer.others.push(fluid);
+    const account = new FluidAccount(fluid, budget);
+    this.stops.set(fluid, [schedule.add('solve', fluid.kind, () => account.run(), FLUID_ORDER), budget.join(account)]);
+    return fluid.entity;
+  }
+
+  addEmitter(fluid: Fluid, settings: EmitterSettings, isDrain: boolean, material: number): Emitter {
+    const { world, components } = this.layer.context;
+    const entity = addEntity(world);
+    addRow(world, entity, components.Emitter, settings);
+    const emitter = { entity, row: rowOf(world, entity), isDrain, material, backlog: 0, isStalled: false };
+    fluid.emitters.push(emitter);
+    this.emitterOwners.set(entity, fluid);
+    fluid.wake();
+    return emitter;
+  }
+
+  private removeEmitter(entity: number): void {
+    const emitters = this.ownerOf(entity)?.emitters;
+    this.emitterOwners.delete(entity);
+    emitters?.splice(
+      emitters.findIndex((emitter) => emitter.entity === entity),
+      1,
+    );
+  }
+
+  private remove(fluid: Fluid): void {
+    const { others, context } = this.layer;
+    this.all.splice(this.all.indexOf(fluid), 1);
+    others.splice(others.indexOf(fluid), 1);
+    for (const stop of this.stops.get(fluid)!) stop();
+    this.stops.delete(fluid);
+    for (const { entity } of fluid.emitters.slice()) removeEntity(context.world, entity);
+    fluid.isEnabled = false;
+    fluid.release();
+  }
+
+  private applyLoads(): void {
+    const { all } = this;
+    const { gravity } = this.layer.context;
+    for (let i = 0; i < all.length; i++) {
+      if (!isEqual(gravity, this.gravity)) all[i].wake();
+      all[i].immersed.applyLoads();
+    }
+    copy(gravity, this.gravity);
+  }
+
+  private withdrawLoads(): void {
+    for (let i = this.all.length - 1; i >= 0; i--) this.all[i].immersed.withdrawLoads();
+  }
+}
