@@ -18,6 +18,7 @@ import {
 import { BodyLayout, SurfaceLayout } from '../kernels/generated.js';
 import type { BudgetReport } from '../systems/budget/report.js';
 import type { PhysicsEvent } from '../systems/events.js';
+import type { Fluid } from '../systems/fluids/fluid.js';
 import { groupsInteract } from '../systems/contact/types.js';
 import type { BodyState, GameBody, Pose, Surface } from '../systems/gameBody.js';
 import { findBody } from '../systems/rapier/handles.js';
@@ -27,10 +28,15 @@ import { Solids } from '../systems/solids/solids.js';
 import { checkCollisionGroups, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
 import { type Physics, engineOf, softBodyOf } from './engine.js';
 
-/** The mesh as it should be drawn now: in world space, between the last two steps. */
+/** The mesh of a body, or the surface of a fluid, as it should be drawn now: in world space, between the last two steps. */
 export function getSurface(physics: Physics, entity: number): Surface {
-  const { pending } = engineOf('getSurface', physics).subject(Solids);
-  const standIn = pending.get(entity);
+  const engine = engineOf('getSurface', physics);
+  const fluid = engine.layer.others.find((other) => other.entity === entity) as Fluid | undefined;
+  if (fluid) {
+    const wayOut = 'Read it with sampleFluid.';
+    return fluid.surface?.() ?? refuse('getSurface', 'the entity must have a surface', fluid.kind, wayOut);
+  }
+  const standIn = engine.subject(Solids).pending.get(entity);
   return standIn ? (standIn.surface ??= standIn.draw()) : softBodyOf('getSurface', physics, entity).surface();
 }
 

@@ -5,6 +5,7 @@ import { Arena } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Costed } from '../contact/types.js';
 import type { FluidLimitEvent } from '../events.js';
+import type { Surface } from '../gameBody.js';
 import { Immersed } from './immersed.js';
 
 /** A fluid at a point. What a kind of fluid does not have is 0. */
@@ -64,6 +65,9 @@ export abstract class Fluid implements Costed {
   abstract step(): void;
   /** `out` starts at zero. */
   abstract sample(point: Vector, out: FluidSample): void;
+
+  /** What `getSurface` gives, for a fluid that has one: between the last two steps, as far along as the clock says. */
+  surface?(): Surface;
 
   /** Asked in each step while it sleeps. */
   isDisturbed(): boolean {
