@@ -1,0 +1,20 @@
+// The baseline for SIMD: a subject's own kernels, with every vector operation done a lane at a time.
+import { lowerSimd } from './lower.mjs';
+
+const lowered = new WeakMap();
+
+/** Takes a subject's `KERNELS`, and returns the same without SIMD. */
+export function scalarKernels(kernels) {
+  if (!lowered.has(kernels)) {
+    const bytes = lowerSimd(Buffer.from(kernels.binary, 'base64'));
+    lowered.set(kernels, { binary: Buffer.from(bytes).toString('base64') });
+  }
+  return lowered.get(kernels);
+}
+
+/** Call it on a new world, before anything is added. The core's kernels keep their SIMD. Returns the world. */
+export function withoutSimd(physics) {
+  const { kernelsOf } = physics;
+  physics.kernelsOf = (kernels) => kernelsOf(scalarKernels(kernels));
+  return physics;
+}
