@@ -143,9 +143,14 @@ function drawAtRest(geometry: SolidGeometry, { position, rotation }: Pose): Surf
  * Under a frame budget, the first body of a mesh or material is `Pending` for some steps.
  */
 export function addSolid(physics: Physics, options: SolidOptions): number {
+  return addSolidOf(physics, options);
+}
+
+/** As `addSolid`. A caller that has had to read the geometry passes it as `checked`. */
+export function addSolidOf(physics: Physics, options: SolidOptions, checked?: SolidGeometry): number {
   const engine = engineOf(CALL, physics);
   checkOptions(CALL, 'options', options, OPTIONS);
-  const geometry = checkGeometry(CALL, options);
+  const geometry = checked ?? checkGeometry(CALL, options);
   const elasticity = checkMaterial(CALL, options.material);
   const { settings, position, rotation, velocity, angularVelocity, pinned } = checkBodyOptions(
     CALL,

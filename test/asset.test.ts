@@ -8,7 +8,7 @@ import fc from 'fast-check';
 import { addSolid, getBodyState, getPositions, getStats, getSurface, step } from 'pliant';
 import { addSoftMesh } from 'pliant/babylon';
 import { bake } from 'pliant/bake';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { readSections } from '../src/asset/container.js';
 import { readSolid } from '../src/asset/solidAsset.js';
 import { packSections } from '../src/bake/encode.js';
@@ -211,7 +211,15 @@ test('a model that Babylon loads follows the asset baked from its file, and no o
   expect(() => addSoftMesh(physics, root, { asset, material })).toThrow(/must have the asset's shape/);
   ball.position.y -= 1;
 
-  const entity = addSoftMesh(physics, root, { asset, material: { youngModulus: 1e6 }, pinned: ({ y }) => y < 0.95 });
+  // Each decoding begins with a copy of the bytes.
+  const bytes = Uint8Array.from(asset).buffer;
+  const copies = vi.spyOn(bytes, 'slice');
+  const entity = addSoftMesh(physics, root, {
+    asset: bytes,
+    material: { youngModulus: 1e6 },
+    pinned: ({ y }) => y < 0.95,
+  });
+  expect(copies).toHaveBeenCalledOnce();
   expect(largestDifference([box, ball].flatMap(inWorld), before)).toBeLessThan(1e-5);
   expect(getBodyState(physics, entity).mass).toBeCloseTo(report.volume, 3);
   run(physics, 0.5);

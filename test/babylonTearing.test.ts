@@ -119,3 +119,13 @@ test('targetTriangles lets a fine Babylon mesh ride on a coarse cloth', async ()
     expect.closeTo(-1, 1),
   ]);
 });
+
+test('a cloth whose mesh is given other vertices is refused in the name of the call that made it', async () => {
+  const { physics } = await makeWorld();
+  const scene = makeScene();
+  const mesh = MeshBuilder.CreateGround('sheet', { subdivisions: 2 }, scene);
+  addClothMesh(physics, mesh);
+  mesh.convertToUnIndexedMesh();
+  run(physics, 0.05);
+  expect(() => scene.render()).toThrow(/^addClothMesh: a soft mesh must keep its vertices.*remove its body first/);
+});

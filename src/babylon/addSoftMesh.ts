@@ -1,7 +1,8 @@
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { type Vector, vector } from '../../geometry/vectors.js';
-import { type SolidOptions, addSolid } from '../addSolid.js';
+import { type SolidOptions, addSolidOf } from '../addSolid.js';
 import type { Physics } from '../engine.js';
+import { checkGeometry } from '../solidGeometry.js';
 import { type FromTheNode, bindNode, inWorld } from './bindNode.js';
 import { fitAsset } from './fitAsset.js';
 
@@ -26,13 +27,9 @@ const beforeScale = <Given, Result>(
  */
 export function addSoftMesh(physics: Physics, node: TransformNode, options: SoftMeshOptions): number {
   return bindNode(CALL, physics, node, options, (placed) => {
-    const scale = options?.asset === undefined ? undefined : fitAsset(CALL, options.asset, placed.mesh);
-    return addSolid(physics, {
-      ...options,
-      ...placed,
-      ...(scale && { mesh: undefined, scale }),
-      pinned: beforeScale(scale, inWorld(placed, options?.pinned)),
-      stiffnessScale: beforeScale(scale, inWorld(placed, options?.stiffnessScale)),
-    });
+    const baked = options?.asset === undefined ? undefined : fitAsset(checkGeometry(CALL, options), placed.mesh);
+    const pinned = beforeScale(baked?.scale, inWorld(placed, options?.pinned));
+    const stiffnessScale = beforeScale(baked?.scale, inWorld(placed, options?.stiffnessScale));
+    return addSolidOf(physics, { ...options, ...placed, pinned, stiffnessScale }, baked);
   });
 }

@@ -79,7 +79,7 @@ export function bindNode(
     members.map(({ mesh }) => mesh),
   );
 
-  const writers = members.map((member) => new MeshWriter(member));
+  const writers = members.map((member) => new MeshWriter(call, member));
   const follower = new Follower(physics, entity, writers);
   follower.draw();
 

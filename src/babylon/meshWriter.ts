@@ -22,7 +22,11 @@ export class MeshWriter {
   private normals: Float32Array | undefined;
   private torn: TornMesh | undefined;
 
-  constructor(private readonly member: Member) {
+  /** `call` is what made the mesh soft, for errors to name. */
+  constructor(
+    private readonly call: string,
+    private readonly member: Member,
+  ) {
     const mesh = (this.mesh = member.mesh);
     mesh.makeGeometryUnique();
     // Their present pose is in the solid's rest shape. Without tangents, Babylon derives them for each pixel.
@@ -55,10 +59,10 @@ export class MeshWriter {
     const { mesh } = this;
     if (3 * mesh.getTotalVertices() !== this.positions.length) {
       refuse(
-        'addSoftMesh',
+        this.call,
         'a soft mesh must keep its vertices',
         `a change to "${mesh.name}"`,
-        'Reshape it before making it soft, or remove its solid first.',
+        'Reshape it before making it soft, or remove its body first.',
       );
     }
     if (surface.sources && surface.sources.length !== this.torn?.seenCount) {
