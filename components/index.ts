@@ -102,6 +102,15 @@ export interface Components {
     /** °C, or NaN for the fluid's own. */
     temperature: Float32Array;
   };
+  /** For reading only: on a breakable thing, and on every piece that anything has broken into. */
+  Fragment: {
+    /** The handle of its Rapier body. */
+    body: Float64Array;
+    /** The entity that the game added: this one, or the one that it was once part of. */
+    origin: Float64Array;
+    /** kg. */
+    mass: Float64Array;
+  };
   /** Tags on spring networks, props and rods. */
   Springs: object;
   Prop: object;
@@ -157,6 +166,7 @@ export function createComponents(): Components {
       rate: floats(),
       temperature: floats(),
     },
+    Fragment: { body: new Float64Array(0), origin: new Float64Array(0), mass: new Float64Array(0) },
     Springs: {},
     Prop: {},
     Rod: {},

@@ -1,3 +1,5 @@
+import { lengthen } from './lengthen.js';
+
 /** Union-find over the integers below `count`. The smallest member of a set is its root. */
 export class DisjointSets {
   private parents = new Int32Array(0);
@@ -11,6 +13,12 @@ export class DisjointSets {
     if (count > this.parents.length) this.parents = new Int32Array(this.count > 0 ? 2 * count : count);
     this.count = count;
     for (let i = 0; i < count; i++) this.parents[i] = i;
+  }
+
+  /** Adds members, each in a set of its own. */
+  extend(count: number): void {
+    if (count > this.parents.length) this.parents = lengthen(this.parents, 2 * count);
+    for (; this.count < count; this.count++) this.parents[this.count] = this.count;
   }
 
   find(member: number): number {

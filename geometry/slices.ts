@@ -22,3 +22,11 @@ export function* inSlices(count: number, perSlice: number, visit: (index: number
     yield;
   }
 }
+
+/** The same, for work so light that a call for each index would cost more than it does. */
+export function* inRanges(count: number, perSlice: number, visit: (from: number, to: number) => void): Sliced {
+  for (let from = 0; from < count; from += perSlice) {
+    visit(from, Math.min(count, from + perSlice));
+    yield;
+  }
+}

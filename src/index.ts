@@ -18,6 +18,7 @@ export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
 export type { Bounds, Side } from './fluidOptions.js';
 export { type DrainOptions, type EmitterOptions, addDrain, addEmitter, sampleFluid, setEmitter } from './fluids.js';
 export { type Plasticity, type SolidMaterial, materials } from './materials.js';
+export { type FragmentInfo, getFragment, setDebrisLimit } from './fragments.js';
 export { getSagReport } from './getSagReport.js';
 export type { HairSkin } from './hairParent.js';
 export {
@@ -56,6 +57,7 @@ export type {
   BreakEvent,
   ContactEvent,
   FluidLimitEvent,
+  FractureEvent,
   ImmersionEvent,
   PhysicsEvent,
   RigidityEvent,

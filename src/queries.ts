@@ -36,6 +36,8 @@ export function getSurface(physics: Physics, entity: number): Surface {
     const wayOut = 'Read it with sampleFluid.';
     return fluid.surface?.() ?? refuse('getSurface', 'the entity must have a surface', fluid.kind, wayOut);
   }
+  const carried = engine.layer.rigidSurfaces?.get(entity);
+  if (carried) return carried.surfaceAt(getRigidPose(physics, { handle: carried.body }));
   const standIn = engine.subject(Solids).pending.get(entity);
   return standIn ? (standIn.surface ??= standIn.draw()) : softBodyOf('getSurface', physics, entity).surface();
 }

@@ -70,5 +70,18 @@ export interface FluidLimitEvent {
   emitter: number | undefined;
 }
 
+/** Something broke into pieces. With `failed` set, a cut went wrong, and it was left whole. */
+export interface FractureEvent {
+  type: 'fracture';
+  /** What broke. A breakable that has given way to its pieces no longer exists. */
+  entity: number;
+  fragments: number[];
+  point: Vector;
+  /** What the blow lost to it, J. */
+  energy: number;
+  /** Why it could not be cut. */
+  failed?: string;
+}
+
 export type PhysicsEvent =
-  ContactEvent | BreakEvent | TearEvent | SnapEvent | RigidityEvent | ImmersionEvent | FluidLimitEvent;
+  FractureEvent | ContactEvent | BreakEvent | TearEvent | SnapEvent | RigidityEvent | ImmersionEvent | FluidLimitEvent;

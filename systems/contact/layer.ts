@@ -3,6 +3,7 @@ import { SpatialHash } from '../../geometry/spatialHash.js';
 import { BodyLayout as Body, PairLayout } from '../../kernels/generated.js';
 import { CostMeter } from '../budget/costMeter.js';
 import type { Context } from '../context.js';
+import type { Pose, Surface } from '../gameBody.js';
 import { Roster } from '../roster.js';
 import { Sleep } from './sleep.js';
 import { Touches } from './touches.js';
@@ -28,6 +29,8 @@ export class ContactLayer {
   readonly bodies: SoftBody[] = [];
   /** What is counted and profiled as a body, but has no part in this solve. */
   readonly others: Costed[] = [];
+  /** Meshes that Rapier's bodies carry, by entity, for `getSurface`. */
+  rigidSurfaces?: ReadonlyMap<number, { body: number; surfaceAt(pose: Pose): Surface }>;
   readonly participants: Participant[] = [];
   readonly hash = new SpatialHash();
   /** The parts of enabled bodies, in the order of their boxes in `hash`. */

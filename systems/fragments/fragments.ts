@@ -1,0 +1,147 @@
+// The fragments of one world: their entities, their Rapier bodies and the limit on their number. It knows nothing of
+// why anything broke.
+import type { RigidBody } from '@dimforge/rapier3d-compat';
+import { addEntity, observe, onAdd, onRemove, removeEntity } from 'bitecs';
+import { addRow } from '../../components/rows.js';
+import type { ClosedMesh } from '../../geometry/cut/closedMesh.js';
+import { finish } from '../../geometry/slices.js';
+import { type Vector, add, rotate, scale, subtract } from '../../geometry/vectors.js';
+import type { ContactLayer } from '../contact/layer.js';
+import type { FractureEvent } from '../events.js';
+import type { Pose } from '../gameBody.js';
+import { findBody } from '../rapier/handles.js';
+import { GAME_ORDER } from '../schedule.js';
+import { Fragment, type Lineage } from './fragment.js';
+import { type FragmentShape, type ShapeOptions, shapeFragment } from './shape.js';
+
+/** The pose of a mesh's coordinates in the world, and the motion of a piece's centre of mass. */
+export interface Motion extends Pose {
+  velocity: Vector;
+  angularVelocity: Vector;
+}
+
+export interface PlaceOptions {
+  /** In place of the density times the volume, kg. */
+  mass?: number;
+  isFixed?: boolean;
+  /** For a thing that is yet to break: the entity that it already has. It is not debris. */
+  entity?: number;
+}
+
+const DEFAULT_DEBRIS_LIMIT = 500;
+/** Each step looks at this many fragments, to see whether the game has removed their bodies. */
+const CHECKS_PER_STEP = 4;
+
+export class Fragments {
+  /** The most loose pieces that there may be. */
+  limit = DEFAULT_DEBRIS_LIMIT;
+  /** Told of each new fragment. */
+  readonly listeners = new Set<(fragment: Fragment) => void>();
+  /** Oldest first. */
+  readonly all: Fragment[] = [];
+  private readonly byEntity = new Map<number, Fragment>();
+  private readonly unsent: FractureEvent[] = [];
+  private debrisCount = 0;
+  private checked = 0;
+
+  constructor(private readonly layer: ContactLayer) {
+    const { world, components, schedule } = layer.context;
+    const setEnabled = (isEnabled: boolean) => (entity: number) => {
+      const fragment = this.of(entity);
+      if (fragment) this.bodyOf(fragment)?.setEnabled(isEnabled);
+    };
+    observe(world, onRemove(components.Fragment), (entity: number) => this.remove(entity));
+    observe(world, onAdd(components.Disabled), setEnabled(false));
+    observe(world, onRemove(components.Disabled), setEnabled(true));
+    schedule.add('solve', 'fragments', () => this.tidy(), GAME_ORDER - 1);
+    layer.rigidSurfaces = this.byEntity;
+  }
+
+  of(entity: number): Fragment | undefined {
+    return this.byEntity.get(entity);
+  }
+
+  /** Nothing if the game has removed it. */
+  bodyOf(fragment: Fragment): RigidBody | undefined {
+    return findBody(this.layer.context.rigid, fragment.body);
+  }
+
+  /** Returns its entity. */
+  add(lineage: Lineage, mesh: ClosedMesh, motion: Motion, options: PlaceOptions & ShapeOptions = {}): number {
+    return this.place(lineage, finish(shapeFragment(mesh, options)), motion, options);
+  }
+
+  /** As `add`, for a shape that was made beforehand. */
+  place(lineage: Lineage, shape: FragmentShape, motion: Motion, options: PlaceOptions = {}): number {
+    const { world, components, rigid, RAPIER } = this.layer.context;
+    const { mass = lineage.density * shape.volume, isFixed = false, entity = addEntity(world) } = options;
+    const { x, y, z } = add(motion.position, rotate(motion.rotation, shape.origin));
+    const description = isFixed ? RAPIER.RigidBodyDesc.fixed() : RAPIER.RigidBodyDesc.dynamic();
+    description.setTranslation(x, y, z).setRotation(motion.rotation).setGravityScale(lineage.gravityScale);
+    if (!isFixed)
+      description.setLinvel(motion.velocity.x, motion.velocity.y, motion.velocity.z).setAngvel(motion.angularVelocity);
+    const body = rigid.createRigidBody(description);
+    shape.hulls.forEach((points, index) => {
+      const collider = RAPIER.ColliderDesc.convexHull(points)!;
+      collider.setFriction(lineage.friction).setRestitution(lineage.restitution);
+      collider.setCollisionGroups(lineage.collisionGroups);
+      // The hulls are not the shape, so the first carries the true mass and the rest none.
+      if (index > 0) collider.setDensity(0);
+      else {
+        const moments = scale(shape.moments, mass / shape.volume);
+        collider.setMassProperties(mass, subtract(shape.centre, shape.origin), moments, shape.frame);
+      }
+      rigid.createCollider(collider, body);
+    });
+
+    const fragment = new Fragment(entity, lineage, shape, body.handle, mass, !isFixed && options.entity === undefined);
+    this.all.push(fragment);
+    this.byEntity.set(entity, fragment);
+    this.debrisCount += Number(fragment.isDebris);
+    addRow(world, entity, components.Fragment, { body: body.handle, origin: lineage.entity, mass });
+    for (const listener of this.listeners) listener(fragment);
+    return entity;
+  }
+
+  /** The event is sent at the end of the step in progress, or else of the next. */
+  announce(event: Omit<FractureEvent, 'type'>): void {
+    this.unsent.push({ type: 'fracture', ...event });
+  }
+
+  /** Sends the events that are waiting, for work that ends after this subject's own system. */
+  flush(): void {
+    this.trim();
+    for (const event of this.unsent.splice(0)) {
+      event.fragments = event.fragments.filter((entity) => this.of(entity));
+      this.layer.touches.events.push(event);
+    }
+  }
+
+  /** Of the older half of the debris, the lightest goes first. */
+  private trim(): void {
+    if (this.debrisCount <= this.limit) return;
+    const excess = this.debrisCount - this.limit;
+    const older = this.all.filter(({ isDebris }) => isDebris).slice(0, excess + (this.limit >> 1));
+    for (const { entity } of older.sort((a, b) => a.mass - b.mass).slice(0, excess))
+      removeEntity(this.layer.context.world, entity);
+  }
+
+  private tidy(): void {
+    const { all } = this;
+    for (let i = 0; i < CHECKS_PER_STEP && all.length > 0; i++) {
+      const fragment = all[(this.checked = (this.checked + 1) % all.length)];
+      if (!this.bodyOf(fragment)) removeEntity(this.layer.context.world, fragment.entity);
+    }
+    if (this.unsent.length > 0 || this.debrisCount > this.limit) this.flush();
+  }
+
+  private remove(entity: number): void {
+    const fragment = this.of(entity);
+    if (!fragment) return;
+    this.byEntity.delete(entity);
+    this.all.splice(this.all.indexOf(fragment), 1);
+    this.debrisCount -= Number(fragment.isDebris);
+    const body = this.bodyOf(fragment);
+    if (body) this.layer.context.rigid.removeRigidBody(body);
+  }
+}
