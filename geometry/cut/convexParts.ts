@@ -2,7 +2,7 @@
 // millisecond where a voxel decomposition takes hundreds, as it never builds a hull: it only picks the points for one.
 import { type Sliced, inRanges } from '../slices.js';
 import { areaNormal } from '../triangles.js';
-import { AXES, length, pointAt, rotate, vector } from '../vectors.js';
+import { AXES, length, rotate, vector } from '../vectors.js';
 import { type ClosedMesh, INNER } from './closedMesh.js';
 import { DIRECTIONS, DIRECTION_COUNT, Extremes } from './extremes.js';
 import type { MassProperties } from './mass.js';
@@ -26,14 +26,14 @@ interface Part {
   half: number[];
   middle: number[];
   outermost: number[];
-  /** How far its hull is from its surface, where that is worst, and the surface's normal there. */
+  /** How far its hull is from its surface, and where that is worst. */
   hollow: number;
   deepest: number[];
+  /** How much its hollows face along each axis. A gutter's face across it, and so that is where it is halved. */
   facing: number[];
 }
 
 const SAMPLES = 40;
-const INVERSE_LENGTHS = Array.from({ length: DIRECTION_COUNT }, (_, k) => 1 / length(pointAt(DIRECTIONS, k)));
 const normal = vector();
 
 /** Rings about each axis. The narrowest find the corners of a flat base, without which a pot would not stand. */
@@ -74,13 +74,12 @@ function extremesOf(places: number[], points: number[], half: number[]): Extreme
   return extremes;
 }
 
-/** A triangle is in a hollow if the part reaches well in front of it, and the space half way there is deep within the part's bounds. */
+/** A triangle is in a hollow as deep as the part reaches in front of it, or as its normal runs within the part's bounds. */
 function measure(places: number[], points: number[], corners: number[], cracks: number[]): Part {
   const { half, middle } = boxOf(places, points);
   const { reach, points: reaching } = extremesOf(places, points, half);
   const outermost = reaching.filter((point, i) => reaching.indexOf(point) === i);
-  const part = { points, corners, cracks, half, middle, outermost, hollow: 0, deepest: middle, facing: middle };
-  const longest = Math.max(half[0], half[1], half[2]);
+  const part = { points, corners, cracks, half, middle, outermost, hollow: 0, deepest: middle, facing: [0, 0, 0] };
   const stride = 3 * Math.ceil(corners.length / 3 / SAMPLES);
   for (let at = 0; at < corners.length; at += stride) {
     const a = 3 * corners[at];
@@ -97,23 +96,31 @@ function measure(places: number[], points: number[], corners: number[], cracks: 
       if (ahead > hollow) hollow = ahead;
     }
     hollow /= area;
-    const u = (x + (normal.x * hollow) / (2 * area)) / half[0];
-    const v = (y + (normal.y * hollow) / (2 * area)) / half[1];
-    const w = (z + (normal.z * hollow) / (2 * area)) / half[2];
-    for (let k = 0; k < DIRECTION_COUNT && hollow > part.hollow; k++) {
-      const along = DIRECTIONS[3 * k] * u + DIRECTIONS[3 * k + 1] * v + DIRECTIONS[3 * k + 2] * w;
-      hollow = Math.min(hollow, longest * (reach[k] - along) * INVERSE_LENGTHS[k]);
+    const u = x / half[0];
+    const v = y / half[1];
+    const w = z / half[2];
+    const du = normal.x / (area * half[0]);
+    const dv = normal.y / (area * half[1]);
+    const dw = normal.z / (area * half[2]);
+    for (let k = 0; k < 3 * DIRECTION_COUNT && hollow > 0.5 * part.hollow; k += 3) {
+      const room = reach[k / 3] - DIRECTIONS[k] * u - DIRECTIONS[k + 1] * v - DIRECTIONS[k + 2] * w;
+      const rate = DIRECTIONS[k] * du + DIRECTIONS[k + 1] * dv + DIRECTIONS[k + 2] * dw;
+      if (rate > 0 && room < rate * hollow) hollow = room / rate;
     }
-    if (!(hollow > part.hollow)) continue;
+    if (!(hollow > 0.5 * part.hollow)) continue;
+    const weight = (hollow * hollow) / area;
+    part.facing[0] += weight * Math.abs(normal.x);
+    part.facing[1] += weight * Math.abs(normal.y);
+    part.facing[2] += weight * Math.abs(normal.z);
+    if (hollow <= part.hollow) continue;
     part.hollow = hollow;
     part.deepest = [x, y, z];
-    part.facing = [normal.x / area, normal.y / area, normal.z / area];
   }
   return part;
 }
 
 function halve(places: number[], part: Part): Part[] {
-  const scores = part.half.map((half, k) => half * (1.25 - part.facing[k] * part.facing[k]));
+  const scores = part.half.map((half, k) => half * half * part.facing[k]);
   const axis = scores.indexOf(Math.max(...scores));
   const isCentral = Math.abs(part.deepest[axis] - part.middle[axis]) < 0.4 * part.half[axis];
   const level = isCentral ? part.deepest[axis] : part.middle[axis];

@@ -34,7 +34,7 @@ export interface FragmentShape extends MassProperties {
 }
 
 const WHOLE: Fit = { tolerance: 0.03, maxParts: 32, ignoresCracks: false, isFine: true };
-const PIECE: Fit = { tolerance: 0.1, maxParts: 6, ignoresCracks: false, isFine: false };
+const PIECE: Fit = { tolerance: 0.1, maxParts: 12, ignoresCracks: false, isFine: false };
 const FACETED: Fit = { ...PIECE, ignoresCracks: true };
 /** Rapier refuses a flat hull, so each has a tetrahedron at its middle, of this share of its size. */
 const CORE = 0.002;
