@@ -24,6 +24,7 @@ import { format, mayBeRival, resultTables, speedUps, table } from './report.mjs'
 import { measureRodCosts } from './rod-costs.mjs';
 import { measureSagFree } from './sag-free.mjs';
 import { scenes } from './scenes.mjs';
+import { measureWind } from './wind.mjs';
 import { measureYardstick } from './yardstick.mjs';
 
 const CASE_SCRIPT = fileURLToPath(new URL('run-case.mjs', import.meta.url));
@@ -89,6 +90,7 @@ const TABLES = {
   'sag-free': measureSagFree,
   baking: measureBaking,
   compliant: measureCompliant,
+  wind: measureWind,
 };
 const extras = ['costs', 'cloth-costs', 'rod-costs', 'adaptive', ...Object.keys(TABLES)];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [

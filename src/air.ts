@@ -2,11 +2,12 @@
 import { type Chamber, countLeakyEdges, measureChamber } from '../geometry/chamber.js';
 import { findEdges } from '../geometry/edges.js';
 import { finish } from '../geometry/slices.js';
-import { type Vector, copy, dot, isEqual } from '../geometry/vectors.js';
+import { type Vector, copy, dot } from '../geometry/vectors.js';
 import { ClothBody } from '../systems/cloth/clothBody.js';
 import { rateForPressure } from '../systems/cloth/inflation.js';
 import type { ParticleShape } from '../systems/particles/particleBody.js';
-import { type Field, type Gusts, Wind as WindSystem } from '../systems/particles/wind.js';
+import type { Field, Gusts } from '../systems/particles/weather.js';
+import { Air } from '../systems/particles/wind.js';
 import { checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
 import { type Physics, engineOf, softBodyOf } from './engine.js';
 
@@ -30,7 +31,7 @@ const MAX_WIND = 300;
 /** Substeps a second. */
 const MAX_PRESSURE_RATE = 9600;
 
-function checkSpeed(call: string, name: string, velocity: Vector): Vector {
+export function checkSpeed(call: string, name: string, velocity: Vector): Vector {
   if (!(dot(velocity, velocity) <= MAX_WIND * MAX_WIND))
     refuse(
       call,
@@ -60,19 +61,23 @@ function checkWind(wind: Wind): Gusts | Field {
   };
 }
 
-/** Gives the world air, which lifts and drags its cloth, rods and hair. A zero vector is still air. At first, and with `undefined`, there is none. */
-export function setWind(physics: Physics, wind: Wind | undefined): void {
-  const engine = engineOf('setWind', physics);
+/**
+ * Gives the world air, which lifts and drags its cloth, rods and hair. A zero vector is still air. At first, and with
+ * `undefined`, there is none. Given an entity from `addWind`, it sets only what blows into that box, and `undefined` hands
+ * the box back to the world's wind.
+ */
+export function setWind(physics: Physics, wind: Wind | undefined, entity?: number): void {
+  const air = engineOf('setWind', physics).subject(Air);
   const source = wind === undefined ? undefined : checkWind(wind);
-  const system = engine.subject(WindSystem);
-  const old = system.source;
-  const isSame =
-    typeof old === 'object' &&
-    typeof source === 'object' &&
-    isEqual(old.velocity, source.velocity) &&
-    old.gusts === source.gusts &&
-    old.gustSize === source.gustSize;
-  if (!isSame && old !== source) system.set(source);
+  const region = air.regionOf(entity);
+  if (entity !== undefined && !region)
+    refuse(
+      'setWind',
+      'the entity must be one from addWind in this world',
+      show(entity),
+      "Leave it out to set the world's wind.",
+    );
+  if ((region?.ownWeather ?? air.weather).set(source)) air.stir(region);
 }
 
 export function checkChamber(call: string, { rest, triangles }: ParticleShape): Chamber {

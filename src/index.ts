@@ -6,6 +6,7 @@ export { type RodOptions, addRod } from './addRod.js';
 export { type SolidOptions, addSolid } from './addSolid.js';
 export { type GustyWind, type Wind, type WindField, setPressure, setWind } from './air.js';
 export { type SpringsOptions, addSprings } from './addSprings.js';
+export { type WindOptions, addWind } from './addWind.js';
 export { type AttachOptions, attach, grab, moveAttachment } from './attach.js';
 export { type BudgetedSystem, addBudgetedSystem, setBudget, setViewer } from './budget.js';
 export { type ClothMaterial, fabrics } from './clothMaterials.js';

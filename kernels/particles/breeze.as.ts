@@ -15,12 +15,14 @@ export function breezeAddress(): Breeze {
   return changetype<Breeze>(memory.data(144, 16));
 }
 
-/** Fills in the breeze at each node. The waves are parabolic arches, which are within 6 % of a sine. */
-export function sampleBreeze(nodes: Vectors, count: i32, winds: Vectors): void {
+/** What the waves add to the mean. They are parabolic arches, which are within 6 % of a sine. @inline */
+export function gustAt(breeze: Breeze, point: v128): v128 {
+  const phases = breeze.phases + breeze.perX * allX(point) + breeze.perY * allY(point) + breeze.perZ * allZ(point);
+  const turn = phases - f32x4.nearest(phases), height = turn * (splat(8) - f32x4.abs(turn) * splat(16));
+  return breeze.wave0 * allX(height) + breeze.wave1 * allY(height) + breeze.wave2 * allZ(height) + breeze.wave3 * allW(height);
+}
+
+export function sampleBreeze(points: Vectors, count: i32, winds: Vectors): void {
   const breeze = breezeAddress();
-  for (let i = 0; i < count; i++) {
-    const node = nodes[i], phases = breeze.phases + breeze.perX * allX(node) + breeze.perY * allY(node) + breeze.perZ * allZ(node);
-    const turn = phases - f32x4.nearest(phases), height = turn * (splat(8) - f32x4.abs(turn) * splat(16));
-    winds[i] = breeze.mean + breeze.wave0 * allX(height) + breeze.wave1 * allY(height) + breeze.wave2 * allZ(height) + breeze.wave3 * allW(height);
-  }
+  for (let i = 0; i < count; i++) winds[i] = breeze.mean + gustAt(breeze, points[i]);
 }

@@ -27,6 +27,7 @@ import { sheets } from '../scenes/sheets.js';
 import { stress } from '../scenes/stress.js';
 import { tearing } from '../scenes/tearing.js';
 import { twist } from '../scenes/twist.js';
+import { wake } from '../scenes/wake.js';
 import { wheel } from '../scenes/wheel.js';
 import { yourModel } from '../scenes/yourModel.js';
 import { Inspector } from './inspector.js';
@@ -56,6 +57,7 @@ const samples: Record<string, Sample> = {
   props,
   runner,
   flags,
+  wake,
   balloons,
   crane,
   bridge,

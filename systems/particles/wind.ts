@@ -1,112 +1,109 @@
-// The wind of one physics world, sampled at the nodes of each cloth and rod before a step.
-import { type Vector, ZERO, dot, length, scale, set, vector } from '../../geometry/vectors.js';
-import { BreezeLayout as Breeze, ParticlesLayout as Layout } from '../../kernels/generated.js';
+// The air of one physics world: its weather, and the regions in which the wind is simulated. It is sampled at the nodes
+// of each cloth and rod before a step.
+import { observe, onAdd, onRemove } from 'bitecs';
+import { vector } from '../../geometry/vectors.js';
+import { ParticlesLayout as Layout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { GAME_ORDER } from '../schedule.js';
 import { ParticleBody } from './particleBody.js';
+import { Weather, type WindProbes } from './weather.js';
 
 /** kg/m³. */
 export const AIR_DENSITY = 1.2;
 
-export interface Gusts {
-  velocity: Vector;
-  /** The gusts' root-mean-square speed, as a share of the wind's, and the size of the largest, m. */
-  gusts: number;
-  gustSize: number;
+/** A box in which something other than the weather decides the wind. */
+export interface WindRegion {
+  readonly entity: number;
+  readonly isEnabled: boolean;
+  /** Whether the wind in it will be the same in the next step. */
+  readonly isSteady: boolean;
+  /** What blows into it in place of the world's weather, if this has a source. */
+  readonly ownWeather: Weather;
+  reaches(probes: WindProbes): boolean;
+  /** Replaces the wind at the points that it reaches. */
+  overlay(probes: WindProbes): void;
 }
 
-/** Writes the wind at a point into `out`. */
-export type Field = (point: Vector, out: Vector, seconds: number) => void;
-
-/**
- * Eddies that the wind carries along: waves whose velocity is square to their direction, so that they compress nothing.
- * Their lengths share no period, and their speeds go as the cube root of those, as Kolmogorov found.
- */
-const WAVES = [
-  { across: vector(0.8, 0, 0.6), along: vector(0.6, 0, -0.8), size: 1 },
-  { across: vector(-0.36, 0.48, 0.8), along: vector(0.48, -0.64, 0.6), size: 0.43 },
-  { across: vector(0.8, 0.48, -0.36), along: vector(0.6, -0.64, 0.48), size: 0.17 },
-  { across: vector(0.48, -0.6, 0.64), along: vector(0.36, 0.8, 0.48), size: 0.071 },
-];
-/** The cube roots of those sizes, scaled so that the waves' mean square is 1. */
-const SPEEDS = [0.96, 0.72, 0.53, 0.4];
-
-const [point, wind] = [vector(), vector()];
-
-export class Wind {
-  source: Gusts | Field | undefined;
-  /** How far the wind has carried its eddies. */
-  private readonly drift = vector();
+export class Air {
+  readonly weather: Weather;
+  /** Where two overlap, the later counts. */
+  readonly regions: WindRegion[] = [];
+  /** Whether the wind was steady at all the points of the last `sample`. */
+  wasSteady = true;
   private seconds = 0;
+  private readonly probes: WindProbes = { origin: vector(), points: 0, winds: 0, count: 0, owner: { isEnabled: true } };
 
   constructor(private readonly layer: ContactLayer) {
+    this.weather = new Weather(layer.context);
     // After the game's systems, which may set it.
     layer.context.schedule.add('beforeRigid', 'wind', () => this.blow(), GAME_ORDER + 1);
+    const { world, components } = layer.context;
+    for (const hook of [onAdd(components.Disabled), onRemove(components.Disabled)])
+      observe(world, hook, (entity: number) => this.regionOf(entity) && this.stir(this.regionOf(entity)));
   }
 
-  set(source: Gusts | Field | undefined): void {
-    this.source = source;
-    for (const body of this.layer.bodies) {
-      if (!(body instanceof ParticleBody) || !body.catchesAir) continue;
-      this.layer.sleep.wake(body);
-      if (!source) body.leaveAir();
+  regionOf(entity: number | undefined): WindRegion | undefined {
+    return this.regions.find((region) => region.entity === entity);
+  }
+
+  /** Wakes what a change of the wind would move: in one region, or else everywhere. */
+  stir(region?: WindRegion): void {
+    for (const body of this.layer.bodies)
+      if (catchesAir(body) && (!region || region.reaches(this.probesOf(body)))) this.layer.sleep.wake(body);
+  }
+
+  /** Whether there is air at any of the points. */
+  reaches(probes: WindProbes): boolean {
+    return this.weather.source !== undefined || this.isInRegion(probes, true);
+  }
+
+  sample(probes: WindProbes): void {
+    const { regions, weather } = this;
+    weather.sample(probes);
+    for (let i = 0; i < regions.length && probes.owner.isEnabled; i++)
+      if (regions[i].isEnabled) regions[i].overlay(probes);
+    this.wasSteady = weather.isSteady && !(probes.owner.isEnabled && this.isInRegion(probes, false));
+  }
+
+  private isInRegion(probes: WindProbes, countsSteady: boolean): boolean {
+    for (let i = 0; i < this.regions.length; i++) {
+      const region = this.regions[i];
+      if (region.isEnabled && (countsSteady || !region.isSteady) && region.reaches(probes)) return true;
     }
+    return false;
   }
 
   private blow(): void {
-    const { source, drift } = this;
-    const { bodies, context } = this.layer;
-    const { timestep } = context;
-    this.seconds += timestep;
-    if (!source) return;
-    const isField = typeof source === 'function';
-    if (!isField)
-      set(
-        drift,
-        drift.x + source.velocity.x * timestep,
-        drift.y + source.velocity.y * timestep,
-        drift.z + source.velocity.z * timestep,
-      );
+    const { bodies, context, sleep } = this.layer;
+    this.seconds += context.timestep;
+    this.weather.advanceTo(this.seconds);
+    for (let i = 0; i < this.regions.length; i++) this.regions[i].ownWeather.advanceTo(this.seconds);
     for (let i = 0; i < bodies.length; i++) {
       const body = bodies[i];
-      if (!(body instanceof ParticleBody) || !body.catchesAir || body.isAsleep || !body.isEnabled) continue;
+      if (!catchesAir(body) || !body.isEnabled) continue;
+      if (body.isAsleep && this.isInRegion(this.probesOf(body), false)) sleep.wake(body);
+      if (body.isAsleep) continue;
+      if (!this.reaches(this.probesOf(body))) {
+        body.leaveAir();
+        continue;
+      }
       body.enterAir();
-      if (isField) this.sampleField(body, source);
-      else this.sampleGusts(body, source);
+      this.sample(this.probesOf(body));
       // Asleep, it would miss the next change.
-      if (isField || source.gusts * length(source.velocity) > 0) body.quietSeconds = 0;
+      if (!this.wasSteady) body.quietSeconds = 0;
     }
   }
 
-  private sampleField(body: ParticleBody, field: Field): void {
+  private probesOf(body: ParticleBody): WindProbes {
+    const { probes } = this;
     const { heap } = this.layer.context;
-    for (let node = 0; node < body.nodeCount; node++) {
-      field(body.nodeAt(node, point), scale(ZERO, 0, wind), this.seconds);
-      // The game may have removed it.
-      if (!body.isEnabled) return;
-      heap.setVector(heap.getInt(body.address + Layout.winds) + 16 * node, wind);
-    }
-  }
-
-  private sampleGusts(body: ParticleBody, { velocity, gusts, gustSize }: Gusts): void {
-    const { heap, kernels } = this.layer.context;
-    const { f32 } = heap;
-    const breeze = kernels.breezeAddress();
-    heap.setVector(breeze + Breeze.mean, velocity);
-    heap.getPosition(body.address + Layout.originX, point);
-    for (let k = 0; k < WAVES.length; k++) {
-      const { across, along, size } = WAVES[k];
-      const turns = scale(across, 1 / (size * gustSize), wind);
-      f32[((breeze + Breeze.phases) >> 2) + k] = (dot(turns, point) - dot(turns, this.drift) + size) % 1;
-      f32[((breeze + Breeze.perX) >> 2) + k] = turns.x;
-      f32[((breeze + Breeze.perY) >> 2) + k] = turns.y;
-      f32[((breeze + Breeze.perZ) >> 2) + k] = turns.z;
-      heap.setVector(breeze + Breeze.wave0 + 16 * k, scale(along, SPEEDS[k] * gusts * length(velocity), wind));
-    }
-    kernels.sampleBreeze(
-      heap.getInt(body.address + Layout.nodes),
-      body.nodeCount,
-      heap.getInt(body.address + Layout.winds),
-    );
+    heap.getPosition(body.address + Layout.originX, probes.origin);
+    probes.points = heap.getInt(body.address + Layout.nodes);
+    probes.winds = heap.getInt(body.address + Layout.winds);
+    probes.count = body.nodeCount;
+    probes.owner = body;
+    return probes;
   }
 }
+
+const catchesAir = (body: object): body is ParticleBody => body instanceof ParticleBody && body.catchesAir;
