@@ -69,8 +69,8 @@ function* addCaps(splitter: Splitter, crack: CrackFrame, section: Section, joine
 }
 
 /** Returns a piece for each island that is left, even if the crack missed. With no `reach`, every section is cut. */
-export function* cutMesh(mesh: ClosedMesh, crack: Crack, reach?: Reach): Sliced<Piece[]> {
-  const frame = new CrackFrame(crack);
+export function* cutMesh(mesh: ClosedMesh, crack: Crack | CrackFrame, reach?: Reach): Sliced<Piece[]> {
+  const frame = crack instanceof CrackFrame ? crack : new CrackFrame(crack);
   const splitter = new Splitter(mesh, frame);
   yield* inRanges(splitter.pointCount, 5000, (from, to) => splitter.measure(from, to));
   yield* inRanges(mesh.faces.length, 2500, (from, to) => splitter.split(from, to));

@@ -9,6 +9,9 @@ export interface Piece extends ClosedMesh {
   volume: number;
   /** 1 in front of the crack, −1 behind it, or 0 if it has points on both sides. */
   side: number;
+  /** For each point: the one of the uncut mesh that it is, or −1; and 1 if it is in front of the crack, or else 0. */
+  origins: Int32Array;
+  sides: Uint8Array;
 }
 
 /** A connected surface. */
@@ -127,11 +130,14 @@ export function* gatherPieces(
     else if (island.triangleCount > 0) {
       pieceOf[i] = pieces.length;
       // One buffer, as making one costs more than filling it.
-      const buffer = new ArrayBuffer(24 * island.pointCount + 16 * island.triangleCount);
+      const meshBytes = 24 * island.pointCount + 16 * island.triangleCount;
+      const buffer = new ArrayBuffer(meshBytes + 5 * island.pointCount);
       pieces.push({
         positions: new Float64Array(buffer, 0, 3 * island.pointCount),
         indices: new Uint32Array(buffer, 24 * island.pointCount, 3 * island.triangleCount),
         faces: new Int32Array(buffer, 24 * island.pointCount + 12 * island.triangleCount),
+        origins: new Int32Array(buffer, meshBytes, island.pointCount),
+        sides: new Uint8Array(buffer, meshBytes + 4 * island.pointCount),
         volume: island.sixVolumes / 6,
         side: (island.sides >> 1) - (island.sides & 1),
       });
@@ -149,6 +155,8 @@ export function* gatherPieces(
         own[at] = positions[3 * p];
         own[at + 1] = positions[3 * p + 1];
         own[at + 2] = positions[3 * p + 2];
+        pieces[piece].origins[renumbered[p]] = p < splitter.givenCount ? p : -1;
+        pieces[piece].sides[renumbered[p]] = distances[p] < 0 ? 0 : 1;
       }
     }
   });

@@ -12,6 +12,8 @@ export class Splitter {
   /** From the crack. */
   distances: Float64Array;
   pointCount: number;
+  /** The mesh's own points come first. */
+  readonly givenCount: number;
   /** Three points and a face each. */
   triangles: Int32Array;
   triangleCount = 0;
@@ -30,7 +32,7 @@ export class Splitter {
     private readonly mesh: ClosedMesh,
     private readonly crack: CrackFrame,
   ) {
-    this.pointCount = mesh.positions.length / 3;
+    this.pointCount = this.givenCount = mesh.positions.length / 3;
     const room = this.pointCount + (this.pointCount >> 1) + 256;
     this.positions = new Float64Array(3 * room);
     this.positions.set(mesh.positions);

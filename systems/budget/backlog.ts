@@ -1,18 +1,21 @@
 // Work that is too long for one step, such as meshing and factoring. With a budget it is done a slice at a time.
 import { type Sliced, finish } from '../../geometry/slices.js';
 
+/** An entity, or a subject whose one job serves several. */
+type Owner = number | object;
+
 export class Backlog {
   /** Whether work may wait. The budget sets it. */
   isOpen = false;
   /** By the entity that each is for, oldest first. */
-  private readonly jobs = new Map<number, Sliced<unknown>>();
+  private readonly jobs = new Map<Owner, Sliced<unknown>>();
   private running: Sliced<unknown> | undefined = undefined;
 
   get size(): number {
     return this.jobs.size;
   }
 
-  has(entity: number): boolean {
+  has(entity: Owner): boolean {
     return this.jobs.has(entity);
   }
 
@@ -24,12 +27,12 @@ export class Backlog {
   }
 
   /** An entity waits for one job at most. */
-  add(entity: number, job: Sliced<unknown>): void {
+  add(entity: Owner, job: Sliced<unknown>): void {
     this.jobs.set(entity, job);
   }
 
   /** The job's `finally` blocks free what it had made. */
-  cancel(entity: number): void {
+  cancel(entity: Owner): void {
     const job = this.jobs.get(entity);
     this.jobs.delete(entity);
     if (job && job !== this.running) job.return(undefined);
@@ -41,7 +44,7 @@ export class Backlog {
     this.run(entity, job, false);
   }
 
-  finish(entity: number): void {
+  finish(entity: Owner): void {
     const job = this.jobs.get(entity);
     if (job && job !== this.running) this.run(entity, job, true);
   }
@@ -51,7 +54,7 @@ export class Backlog {
   }
 
   /** A job may call the game, which may cancel it or finish another. */
-  private run(entity: number, job: Sliced<unknown>, toTheEnd: boolean): void {
+  private run(entity: Owner, job: Sliced<unknown>, toTheEnd: boolean): void {
     const outer = this.running;
     this.running = job;
     let isOver = true;
