@@ -135,7 +135,7 @@ export function* gatherPieces(
       pieces.push({
         positions: new Float64Array(buffer, 0, 3 * island.pointCount),
         indices: new Uint32Array(buffer, 24 * island.pointCount, 3 * island.triangleCount),
-        faces: new Int32Array(buffer, 24 * island.pointCount + 12 * island.triangleCount),
+        faces: new Int32Array(buffer, 24 * island.pointCount + 12 * island.triangleCount, island.triangleCount),
         origins: new Int32Array(buffer, meshBytes, island.pointCount),
         sides: new Uint8Array(buffer, meshBytes + 4 * island.pointCount),
         volume: island.sixVolumes / 6,
