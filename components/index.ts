@@ -88,6 +88,8 @@ export interface Components {
     priority: Float32Array;
     visible: Uint8Array;
   };
+  /** For reading only. A particle is an eighth of a cell. */
+  Liquid: { particleCount: Uint32Array };
   /** An emitter or a drain, for reading only: `setEmitter` changes it. */
   Emitter: {
     x: Float64Array;
@@ -155,6 +157,7 @@ export function createComponents(): Components {
     Rigidity: { mode: new Uint8Array(0), state: new Uint8Array(0), fraction: floats() },
     Attachment: { stiffness: floats(), maxForce: floats(), breakForce: floats(), force: floats() },
     Fluid: { collisionGroups: counts(), canSleep: new Uint8Array(0), priority: floats(), visible: new Uint8Array(0) },
+    Liquid: { particleCount: counts() },
     Emitter: {
       x: new Float64Array(0),
       y: new Float64Array(0),

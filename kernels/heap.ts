@@ -166,11 +166,13 @@ export class Heap {
 /** Ranges of the heap that are released together. */
 export class Arena {
   private readonly addresses: number[] = [];
+  /** Where kernels keep the addresses of ranges that they have allocated for it. */
+  private readonly slots: number[] = [];
 
   constructor(readonly heap: Heap) {}
 
   get usedBytes(): number {
-    return this.addresses.reduce((sum, address) => sum + this.heap.sizeOf(address), 0);
+    return this.held().reduce((sum, address) => sum + this.heap.sizeOf(address), 0);
   }
 
   allocate(bytes: number): number {
@@ -203,6 +205,13 @@ export class Arena {
     return address;
   }
 
+  /** Returns the first of some 16-byte slots. A kernel may keep an address in the first word of each, which is then the arena's. */
+  stores(count: number): number {
+    const first = this.allocate(16 * count);
+    for (let i = 0; i < count; i++) this.slots.push(first + 16 * i);
+    return first;
+  }
+
   /** Releases one range early. */
   free(address: number): void {
     this.heap.release(address);
@@ -210,6 +219,11 @@ export class Arena {
   }
 
   release(): void {
-    for (const address of this.addresses.splice(0)) this.heap.release(address);
+    for (const address of this.held()) this.heap.release(address);
+    this.addresses.length = this.slots.length = 0;
+  }
+
+  private held(): number[] {
+    return this.addresses.concat(this.slots.map((slot) => this.heap.getInt(slot)).filter(Boolean));
   }
 }

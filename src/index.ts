@@ -1,6 +1,7 @@
 export { type Adaptive, getRegions, getStrains, setAdaptive, setRigidity } from './adaptive.js';
 export { type ClothOptions, addCloth } from './addCloth.js';
 export { type HairOptions, type HairStrands, addHair } from './addHair.js';
+export { type LiquidOptions, addLiquid, fillLiquid, setTemperature } from './addLiquid.js';
 export { type PropOptions, addProp } from './addProp.js';
 export { type RodOptions, addRod } from './addRod.js';
 export { type SolidOptions, addSolid } from './addSolid.js';
@@ -18,6 +19,8 @@ export type { Physics } from './engine.js';
 export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
 export type { Bounds, Side } from './fluidOptions.js';
 export { type DrainOptions, type EmitterOptions, addDrain, addEmitter, sampleFluid, setEmitter } from './fluids.js';
+export type { LiquidFill } from './liquidFill.js';
+export { type LiquidMaterial, liquids } from './liquidMaterials.js';
 export { type Plasticity, type SolidMaterial, materials } from './materials.js';
 export { type FragmentInfo, getFragment, setDebrisLimit } from './fragments.js';
 export { getSagReport } from './getSagReport.js';

@@ -45,10 +45,12 @@ export function getSurface(physics: Physics, entity: number): Surface {
 /**
  * Packed x, y, z of the caller's vertices after the last step, in order, each at the node that simulates it. That is so except in a
  * solid made from `mesh`: there they are the corners of the lattice around it, some of which lie outside it.
- * In a prop they are the few points that stand in for its mesh. The array is reused by later calls.
+ * In a prop they are the few points that stand in for its mesh. In a liquid they are its particles, whose order changes.
+ * The array is reused by later calls.
  */
 export function getPositions(physics: Physics, entity: number): Float32Array {
-  return softBodyOf('getPositions', physics, entity).positions();
+  const fluid = engineOf('getPositions', physics).layer.others.find((other) => other.entity === entity);
+  return (fluid as Fluid | undefined)?.positions?.() ?? softBodyOf('getPositions', physics, entity).positions();
 }
 
 /** The body as a whole, after the last step. */

@@ -21,6 +21,10 @@ export class Obstacle {
   isFixed: i32;
   /** Its body's place in the fluid's list of dynamic bodies, or −1. */
   body: i32;
+  /** Its body's place in the list of those that are dynamic or kinematic, or −1. */
+  mover: i32;
+  /** Across its thinnest part, m: 0 for a sheet, and Infinity for ground. */
+  thickness: f32;
   /** Its own place in the fluid's list of obstacles. */
   index: i32;
 

@@ -39,6 +39,8 @@ export abstract class Fluid implements Costed {
   abstract readonly kind: string;
   /** Of the middle of its bounds, for the budget to tell how far it is from the viewer. */
   abstract readonly centre: Vector;
+  /** Whether bodies are said to enter and leave it. */
+  readonly hasSurface: boolean = false;
   entity = -1;
   row = -1;
   isAsleep = false;
@@ -68,6 +70,9 @@ export abstract class Fluid implements Costed {
 
   /** What `getSurface` gives, for a fluid that has one: between the last two steps, as far along as the clock says. */
   surface?(): Surface;
+
+  /** What `getPositions` gives, for a fluid that has particles. */
+  positions?(): Float32Array;
 
   /** Asked in each step while it sleeps. */
   isDisturbed(): boolean {

@@ -39,6 +39,15 @@ class Sighting {
 const [centre, half, position, corePosition, scratch] = [vector(), vector(), vector(), vector(), vector()];
 const [rotation, coreRotation, inverse] = [quaternion(), quaternion(), quaternion()];
 
+const isSolid = (collider: Collider): boolean => !collider.isSensor() && groupsInteract(-1, collider.solverGroups());
+
+/** Adds it if it is not there. */
+function placeIn(bodies: Roster<RigidBody>, body: RigidBody): number {
+  for (let i = bodies.count - 1; i >= 0; i--) if (bodies.items[i] === body) return i;
+  bodies.add(body);
+  return bodies.count - 1;
+}
+
 export class Obstacles {
   /** Of `count` Obstacle records. A compound collider has several. */
   address = 0;
@@ -47,6 +56,8 @@ export class Obstacles {
   readonly colliders = new Roster<Collider>();
   /** The dynamic bodies among them. Like the colliders, they are good only for this step. */
   readonly bodies = new Roster<RigidBody>();
+  /** Those and the kinematic ones. */
+  readonly movers = new Roster<RigidBody>();
   /** Whether a fixed collider has come, gone, moved or changed shape since the last search, and whether any other has. */
   hasFixedChanged = false;
   hasMovingChanged = false;
@@ -61,6 +72,7 @@ export class Obstacles {
     private readonly fluid: Fluid,
     private readonly origin: Vector,
     private readonly stillness: number,
+    private readonly admits: (collider: Collider) => boolean = isSolid,
   ) {}
 
   /** The box is measured from the origin. */
@@ -69,14 +81,14 @@ export class Obstacles {
     const groups = this.fluid.collisionGroups;
     addScaled(add(this.origin, low, centre), scale(subtract(high, low, half), 0.5, half), 1, centre);
     const found = coupling.collidersIn(centre, half);
-    this.count = this.colliders.count = this.bodies.count = 0;
+    this.count = this.colliders.count = this.bodies.count = this.movers.count = 0;
     this.hasFixedChanged = this.hasMovingChanged = false;
     this.round++;
     let [fixedCount, movingCount] = [0, 0];
     for (let i = 0; i < found.count; i++) {
       const collider = found.items[i];
-      if (!collider.isEnabled() || collider.isSensor() || !groupsInteract(groups, collider.collisionGroups())) continue;
-      if (!groupsInteract(-1, collider.solverGroups())) continue;
+      if (!collider.isEnabled() || !groupsInteract(groups, collider.collisionGroups()) || !this.admits(collider))
+        continue;
       const mirror = coupling.shapeOf(collider);
       const parent = collider.parent();
       const body = parent?.isFixed() ? null : parent;
@@ -141,16 +153,11 @@ export class Obstacles {
     heap.setVector(at + Layout.spin, body ? body.angvel(scratch) : ZERO);
     heap.setInt(at + Layout.shape, core.address);
     heap.setInt(at + Layout.isFixed, body ? 0 : 1);
-    heap.setInt(at + Layout.body, body?.isDynamic() ? this.indexOf(body) : -1);
+    heap.setInt(at + Layout.body, body?.isDynamic() ? placeIn(this.bodies, body) : -1);
+    heap.setInt(at + Layout.mover, body ? placeIn(this.movers, body) : -1);
+    heap.setFloat(at + Layout.thickness, core.thickness);
     heap.setInt(at + Layout.index, this.count++);
     this.colliders.add(collider);
-  }
-
-  private indexOf(body: RigidBody): number {
-    const { bodies } = this;
-    for (let i = bodies.count - 1; i >= 0; i--) if (bodies.items[i] === body) return i;
-    bodies.add(body);
-    return bodies.count - 1;
   }
 
   private grow(): void {

@@ -30,6 +30,7 @@ import {
   boundsOfCore,
   coresOf,
   readDimensions,
+  thicknessOf,
 } from './shapes.js';
 
 export interface StoredCore {
@@ -41,6 +42,7 @@ export interface StoredCore {
   /** Its bounds in its own axes, before rounding. */
   middle: Vector;
   half: Vector;
+  thickness: number;
 }
 
 export class ColliderMirror {
@@ -246,6 +248,7 @@ export class ColliderMirrors {
       position: copy(shape.position),
       rotation: copyQuaternion(shape.rotation),
       ...boundsOfCore(shape),
+      thickness: thicknessOf(shape),
     };
   }
 

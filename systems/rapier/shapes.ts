@@ -4,7 +4,7 @@ import { asOneShell } from '../../geometry/chamber.js';
 import { wingedEdges } from '../../geometry/edges.js';
 import { finish } from '../../geometry/slices.js';
 import { boxMesh, frustumMesh, heightfieldMesh, voxelMesh } from '../../geometry/primitives.js';
-import { type TriangleMesh, boundsOf } from '../../geometry/triangles.js';
+import { type TriangleMesh, areaNormal, boundsOf } from '../../geometry/triangles.js';
 import {
   IDENTITY,
   type Quaternion,
@@ -14,6 +14,7 @@ import {
   addScaled,
   compose,
   copy,
+  dot,
   length,
   normalize,
   pointAt,
@@ -36,6 +37,8 @@ export interface CoreShape {
   edges: number[];
   /** Of a two-sided mesh that has an outside, and faces it: how many of the edges, which come first, are sharp from there. */
   outerEdgeCount?: number;
+  /** Of a solid mesh that is not convex: across its thinnest part, m. */
+  thickness?: number;
   /** Within the collider. */
   position: Vector;
   rotation: Quaternion;
@@ -98,10 +101,10 @@ export function coresOf(RAPIER: typeof Rapier, shape: Rapier.Shape, current?: Di
   const made = dimensionsOf(shape);
   const { size, radius } = current ?? made;
   const placed = { position: ZERO, rotation: IDENTITY };
-  const surface = (core: number, mesh: TriangleMesh, rounding: number): CoreShape[] => {
+  const surface = (core: number, mesh: TriangleMesh, rounding: number, thickness?: number): CoreShape[] => {
     const welded = finish(weld(mesh, 1e-7));
     if (welded.indices.length === 0) return [];
-    const common = { core, size: copy(size), radius: rounding, ...placed };
+    const common = { core, size: copy(size), radius: rounding, thickness, ...placed };
     const shell = core === CORES.twoSidedMesh && asOneShell(welded);
     if (!shell) return [{ ...common, mesh: welded, edges: sharpEdgesOf(welded, core === CORES.twoSidedMesh) }];
     const outer = sharpEdgesOf(shell, false);
@@ -155,14 +158,14 @@ export function coresOf(RAPIER: typeof Rapier, shape: Rapier.Shape, current?: Di
       return surface(CORES.solidMesh, hullMesh(RAPIER, shape), made.radius);
     case ShapeType.HeightField: {
       const { nrows, ncols, heights, scale } = shape as Rapier.Heightfield;
-      return surface(CORES.solidMesh, heightfieldMesh(nrows, ncols, heights, scale), 0);
+      return surface(CORES.solidMesh, heightfieldMesh(nrows, ncols, heights, scale), 0, Infinity);
     }
     case ShapeType.Voxels: {
       const { data, voxelSize } = shape as Rapier.Voxels;
       const cell = [voxelSize.x, voxelSize.y, voxelSize.z];
       const coordinates =
         data instanceof Int32Array ? data : Int32Array.from(data, (value, i) => Math.floor(value / cell[i % 3]));
-      return surface(CORES.solidMesh, voxelMesh(coordinates, vector(...cell)), 0);
+      return surface(CORES.solidMesh, voxelMesh(coordinates, vector(...cell)), 0, Math.min(...cell));
     }
     case ShapeType.TriMesh: {
       const { vertices, indices } = shape as Rapier.TriMesh;
@@ -232,4 +235,22 @@ export function boundsOfCore({ core, mesh }: CoreShape): { middle: Vector; half:
   if (core === CORES.halfSpace) return { middle: vector(), half: vector(BOUNDLESS, BOUNDLESS, BOUNDLESS) };
   const { low, high } = boundsOf(mesh.positions, mesh.indices);
   return { middle: addScaled(ZERO, add(low, high), 0.5), half: addScaled(ZERO, subtract(high, low), 0.5) };
+}
+
+/** Across its thinnest part, m. That of a hull is taken through the mean of its vertices. */
+export function thicknessOf({ core, size, radius, mesh, thickness }: CoreShape): number {
+  if (thickness !== undefined) return thickness;
+  if (core === CORES.halfSpace) return Infinity;
+  if (core === CORES.twoSidedMesh) return 2 * radius;
+  if (core === CORES.box) return 2 * (radius + Math.min(size.x, size.y, size.z));
+  const { positions, indices } = mesh;
+  const middle = vector();
+  for (let v = 0; v < positions.length / 3; v++) addScaled(middle, pointAt(positions, v), 3 / positions.length, middle);
+  let depth = Infinity;
+  for (let t = 0; t < indices.length; t += 3) {
+    const normal = areaNormal(positions, indices[t], indices[t + 1], indices[t + 2]);
+    const height = Math.abs(dot(normal, subtract(pointAt(positions, indices[t]), middle))) / length(normal);
+    if (height < depth) depth = height;
+  }
+  return 2 * (radius + depth);
 }

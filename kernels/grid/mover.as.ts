@@ -1,0 +1,75 @@
+// A body that moves through a grid. Its lengths are in cells and its masses in cells' worth of fluid, but its speeds are
+// in m/s: so its spin is in m/s for each cell of lever.
+import { cross } from '../math/lanes.as';
+import { Matrix, matrixIn } from '../math/matrix.as';
+import { Quad } from './quad.as';
+
+/** The share of each face of a quad that a mover covers. */
+@unmanaged
+export class Patch {
+  shareX: v128; shareY: v128; shareZ: v128;
+  quad: Quad;
+}
+
+/** A cell at a mover's surface. */
+@unmanaged
+export class Touch {
+  /** The flow out of the cell for a unit of the mover's velocity and of its spin, and so the push of a unit of pressure. */
+  push: v128;
+  moment: v128;
+  cell: usize;
+  /** Its lane of its row in the pressure solve. */
+  equation: usize;
+}
+
+@unmanaged
+export class Mover {
+  centre: v128;
+  velocity: v128;
+  spin: v128;
+  /** Zero if nothing can push it. */
+  inverseMass: v128;
+  inverseInertiaX: v128; inverseInertiaY: v128; inverseInertiaZ: v128;
+  /** What the fluid has given it. */
+  impulse: v128;
+  angularImpulse: v128;
+  /** The load that Rapier has already applied, for each second, which the fluid's steps take back as they go. */
+  borneForce: v128;
+  borneTorque: v128;
+  /** How it did move in Rapier's step, in m/s and rad/s. A collision makes that unlike its velocity. */
+  travel: v128;
+  turn: v128;
+  /** Of its obstacles, with a margin. */
+  low: v128;
+  high: v128;
+  /** How many faces across each axis it would cover if no other solid did. */
+  covered: v128;
+  /** Its true volume, or less than zero if that is unknown or the search cut part of it off. */
+  volume: f32;
+  /** Of its thinnest obstacle. */
+  thickness: f32;
+  isDynamic: i32;
+  /** Whether the grid has every quad that it covers. */
+  isWhole: i32;
+  /** Whether the fluid touches it. */
+  isWet: i32;
+  firstPatch: i32;
+  endPatch: i32;
+  firstTouch: i32;
+  endTouch: i32;
+
+  @inline get inverseInertia(): Matrix { return matrixIn(this, offsetof<Mover>('inverseInertiaX')); }
+
+  @inline velocityAt(point: v128): v128 { return this.velocity + cross(this.spin, point - this.centre); }
+
+  @inline accelerate(impulse: v128, moment: v128): void {
+    this.velocity = this.velocity + impulse * this.inverseMass;
+    this.spin = this.spin + this.inverseInertia.times(moment);
+  }
+
+  push(impulse: v128, moment: v128): void {
+    this.accelerate(impulse, moment);
+    this.impulse = this.impulse + impulse;
+    this.angularImpulse = this.angularImpulse + moment;
+  }
+}

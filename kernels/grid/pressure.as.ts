@@ -1,0 +1,196 @@
+// The pressure projection: conjugate gradients on the cut-cell Laplacian, with the movers' masses in the system.
+//
+//   (G'·W·G + J·M⁻¹·J')·p = −div(u)    G differences, W openness × response, J the movers' touches
+import { element } from '../math/arrays.as';
+import { dot, getX, getY, getZ, splat, sumLanes, zero } from '../math/lanes.as';
+import { Grid } from './grid.as';
+import { Mover } from './mover.as';
+import { Level, Row, cycle, prepareLevels } from './multigrid.as';
+import { INSIDE, OPENNESS, Quad, RESPONSE, VELOCITY, after, along, before, fromLeft, fromRight, read, valueAt, write } from './quad.as';
+import { touchAt } from './solids.as';
+
+/** A trace of compressibility, so that a sealed volume has an answer. */
+const GIVE: f32 = 1e-5;
+
+/** @inline */
+export function rowOf(quad: Quad): Row { return changetype<Row>(quad.row); }
+
+/** Sets the links across an axis, and returns what its faces to the outside add to the diagonal. @inline */
+function linkAcross(quad: Quad, axis: i32, link: usize): v128 {
+  const low = read(quad, along(OPENNESS, axis)) * read(quad, along(RESPONSE, axis)), isLowInside = before(quad, INSIDE, axis);
+  const high = after(quad, along(OPENNESS, axis), axis) * after(quad, along(RESPONSE, axis), axis);
+  v128.store(quad.row + link, v128.and(low, v128.and(isLowInside, quad.inside)));
+  return v128.andnot(low, isLowInside) + v128.andnot(high, after(quad, INSIDE, axis));
+}
+
+/** Builds the equations from the quads' `inside`, openness and response. Touches that are not inside are dropped. */
+export function assemblePressure(grid: Grid): void {
+  const level = grid.levels;
+  let count = 0, insideCount = 0;
+  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) {
+    const lanes = i32x4.bitmask(quad.inside);
+    insideCount += popcnt(lanes);
+    count += i32(lanes != 0);
+    quad.row = <usize>(count * i32(lanes != 0));
+  }
+  grid.insideCount = insideCount;
+  level.clear(count);
+  const blank = level.blank;
+  // A quad's `row` is a number until its turn, and then an address.
+  grid.blank.row = changetype<usize>(blank);
+  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) {
+    const row = element(blank, <i32>quad.row);
+    quad.row = changetype<usize>(row);
+    if (row == blank) continue;
+    row.x = <i32>getX(quad.corner) >> 2; row.y = <i32>getY(quad.corner); row.z = <i32>getZ(quad.corner);
+    row.up = row.front = blank;
+    row.down = rowOf(quad.down);
+    row.back = rowOf(quad.back);
+    if (row.down != blank) row.down.up = row;
+    if (row.back != blank) row.back.front = row;
+    const leak = linkAcross(quad, 0, offsetof<Row>('linkX')) + linkAcross(quad, 1, offsetof<Row>('linkY')) + linkAcross(quad, 2, offsetof<Row>('linkZ'));
+    row.leak = v128.and(leak + splat(GIVE), quad.inside);
+  }
+  prepareLevels(level);
+  for (let m = 0; m < grid.moverCount; m++) keepWetTouches(grid, element(grid.movers, m));
+}
+
+function keepWetTouches(grid: Grid, mover: Mover): void {
+  let kept = mover.firstTouch;
+  for (let k = mover.firstTouch; k < mover.endTouch; k++) {
+    const touch = touchAt(grid, k), cell = touch.cell;
+    if (!load<i32>(cell + INSIDE)) continue;
+    const to = touchAt(grid, kept++);
+    to.push = touch.push;
+    to.moment = touch.moment;
+    to.cell = cell;
+    to.equation = changetype<Quad>(cell & ~15).row + (cell & 15);
+  }
+  mover.endTouch = kept;
+  if (kept > mover.firstTouch) mover.isWet = 1;
+}
+
+/** A force and its moment. */
+const load6 = memory.data(32, 16);
+
+/** Sums the push of some pressures on a mover into `load6`. They are a field of the rows, or of the quads. @inline */
+function sumPush(grid: Grid, mover: Mover, field: usize, isInRows: bool): void {
+  let force = zero(), moment = zero();
+  for (let touch = touchAt(grid, mover.firstTouch), end = touchAt(grid, mover.endTouch); touch != end; touch = element(touch, 1)) {
+    const pressure = splat(valueAt(isInRows ? touch.equation : touch.cell, field));
+    force = force + touch.push * pressure;
+    moment = moment + touch.moment * pressure;
+  }
+  v128.store(load6, force);
+  v128.store(load6, moment, 16);
+}
+
+/** Adds the flow out of each of a mover's cells that a motion causes, to a field of the rows. */
+function addOutflow(grid: Grid, mover: Mover, velocity: v128, spin: v128, field: usize): void {
+  for (let touch = touchAt(grid, mover.firstTouch), end = touchAt(grid, mover.endTouch); touch != end; touch = element(touch, 1))
+    store<f32>(touch.equation + field, load<f32>(touch.equation + field) + sumLanes(touch.push * velocity + touch.moment * spin));
+}
+
+/** product ← A·direction. Returns direction·product. */
+function multiply(grid: Grid, level: Level, movesMovers: bool): f32 {
+  let sums = zero(), left = zero();
+  for (let row = element(level.blank, 1), end = element(row, level.count); row != end; row = element(row, 1)) {
+    const own = row.direction, up = row.up, front = row.front;
+    const alongX = row.linkX * fromLeft(left, own) + row.linkAfterX * fromRight(own, element(row, 1).direction);
+    const across = row.linkY * row.down.direction + up.linkY * up.direction + row.linkZ * row.back.direction + front.linkZ * front.direction;
+    const product = row.product = row.diagonal * own - alongX - across;
+    sums = sums + own * product;
+    left = own;
+  }
+  let sum = sumLanes(sums);
+  for (let m = 0; movesMovers && m < grid.moverCount; m++) {
+    const mover = element(grid.movers, m);
+    if (!mover.isDynamic) continue;
+    sumPush(grid, mover, offsetof<Row>('direction'), true);
+    const force = v128.load(load6), moment = v128.load(load6, 16), velocity = force * mover.inverseMass, spin = mover.inverseInertia.times(moment);
+    addOutflow(grid, mover, velocity, spin, offsetof<Row>('product'));
+    sum += dot(force, velocity) + dot(moment, spin);
+  }
+  return sum;
+}
+
+/** @inline */
+function stepAlong(level: Level, length: f32): void {
+  const factor = splat(length);
+  for (let row = element(level.blank, 1), end = element(row, level.count); row != end; row = element(row, 1)) {
+    row.solution = row.solution + row.direction * factor;
+    row.residual = row.residual - row.product * factor;
+  }
+}
+
+/** Adds to the rows' `solution` what their `residual` asks for, until the flow's error is `tolerance` in the root mean square. */
+function solve(grid: Grid, tolerance: f32, mostIterations: i32, movesMovers: bool): void {
+  const level = grid.levels, first = element(level.blank, 1), end = element(first, level.count);
+  const goal = tolerance * tolerance * <f32>grid.insideCount;
+  let last: f32 = Infinity;
+  for (grid.iterations = 0; grid.iterations < mostIterations; grid.iterations++) {
+    cycle(level);
+    let sums = zero();
+    for (let row = first; row != end; row = element(row, 1)) sums = sums + row.residual * row.correction;
+    const error = sumLanes(sums), kept = splat(error / last);
+    if (!(error > 0)) return;
+    for (let row = first; row != end; row = element(row, 1)) row.direction = row.correction + row.direction * kept;
+    const curvature = multiply(grid, level, movesMovers);
+    if (!(curvature > 0)) return;
+    stepAlong(level, error / curvature);
+    // Each iteration leaves well under a third of the error, so the one that would only confirm it is saved.
+    if (error < 4 * goal) return;
+    last = error;
+  }
+}
+
+/** @inline */
+function outflowAcross(quad: Quad, axis: i32): v128 {
+  const open = along(OPENNESS, axis), velocity = along(VELOCITY, axis);
+  return after(quad, open, axis) * after(quad, velocity, axis) - read(quad, open) * read(quad, velocity);
+}
+
+/**
+ * Finds the pressures that would leave no cell with an outflow, and puts them in a field of the quads. It starts from
+ * zero: to start from the last step's, apply those first.
+ */
+export function solvePressure(grid: Grid, field: usize, tolerance: f32, mostIterations: i32): void {
+  const level = grid.levels;
+  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) {
+    const row = rowOf(quad);
+    if (row == level.blank) continue;
+    row.residual = v128.and(-(outflowAcross(quad, 0) + outflowAcross(quad, 1) + outflowAcross(quad, 2)), quad.inside);
+    row.solution = zero();
+  }
+  for (let m = 0; m < grid.moverCount; m++) {
+    const mover = element(grid.movers, m);
+    addOutflow(grid, mover, -mover.velocity, -mover.spin, offsetof<Row>('residual'));
+  }
+  solve(grid, tolerance, mostIterations, true);
+  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) write(quad, field, rowOf(quad).solution);
+}
+
+/** Replaces a field of wanted outflows with the potential whose gradient gives them, with every solid still. */
+export function solvePotential(grid: Grid, field: usize, tolerance: f32, mostIterations: i32): void {
+  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) {
+    const row = rowOf(quad);
+    row.residual = v128.and(read(quad, field), quad.inside);
+    row.solution = zero();
+  }
+  solve(grid, tolerance, mostIterations, false);
+  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) write(quad, field, rowOf(quad).solution);
+}
+
+/** What a field of pressures adds to the velocities across an axis. @inline */
+export function kickAcross(quad: Quad, field: usize, axis: i32): v128 {
+  return (before(quad, field, axis) - read(quad, field)) * read(quad, along(RESPONSE, axis));
+}
+
+/** Gives the movers the push of a field of pressures. */
+export function pushMovers(grid: Grid, field: usize): void {
+  for (let m = 0; m < grid.moverCount; m++) {
+    const mover = element(grid.movers, m);
+    sumPush(grid, mover, field, false);
+    mover.push(v128.load(load6), v128.load(load6, 16));
+  }
+}

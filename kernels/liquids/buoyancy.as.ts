@@ -1,0 +1,81 @@
+// Makes the pressure on a mover add up to its true buoyancy, where the grid sees it badly.
+import { cross, dot, higher, larger, lower, smaller, splat, sumLanes, xyz, zero } from '../math/lanes.as';
+import { Grid } from '../grid/grid.as';
+import { Mover } from '../grid/mover.as';
+import { GATE, INSIDE, PRESSURE, Quad, before, isPositive, middleOf, read, valueAt } from '../grid/quad.as';
+import { patchAt, touchAt } from '../grid/solids.as';
+
+/** A mask of the faces across an axis that have a cell beside them into which fluid could flow. @inline */
+function exposed(quad: Quad, axis: i32): v128 {
+  return isPositive(quad.gate + before(quad, GATE, axis));
+}
+
+/** @inline */
+function sumOf(x: v128, y: v128, z: v128): v128 { return f32x4(sumLanes(x), sumLanes(y), sumLanes(z), 0); }
+
+/**
+ * A mover covers more of the faces than its volume, above all if it was thickened. The excess is fluid that it carries,
+ * and it gets the weight of what is wet of that. `density` is a field of the quads.
+ */
+export function weighCarried(grid: Grid, mover: Mover, density: usize): void {
+  let surface = zero(), wet = zero(), momentX = zero(), momentY = zero(), momentZ = zero();
+  for (let k = mover.firstPatch; k < mover.endPatch; k++) {
+    const patch = patchAt(grid, k), quad = patch.quad, own = read(quad, density), lanes = f32x4(0, 1, 2, 3);
+    surface = surface + sumOf(v128.and(patch.shareX, exposed(quad, 0)), v128.and(patch.shareY, exposed(quad, 1)), v128.and(patch.shareZ, exposed(quad, 2)));
+    const x = v128.and(patch.shareX * own, v128.or(quad.inside, before(quad, INSIDE, 0)));
+    const y = v128.and(patch.shareY * own, v128.or(quad.inside, before(quad, INSIDE, 1)));
+    const z = v128.and(patch.shareZ * own, v128.or(quad.inside, before(quad, INSIDE, 2)));
+    const weight = sumOf(x, y, z), lever = xyz(quad.corner - mover.centre);
+    wet = wet + weight;
+    // Σ weight × lever, for the faces across each axis.
+    momentX = momentX + lever * splat(sumLanes(x)) + f32x4(dot(x, lanes), 0, 0, 0);
+    momentY = momentY + lever * splat(sumLanes(y)) + f32x4(dot(y, lanes), 0, 0, 0);
+    momentZ = momentZ + lever * splat(sumLanes(z)) + f32x4(dot(z, lanes), 0, 0, 0);
+  }
+  const isMeasured = mover.isWhole != 0 && mover.volume >= 0;
+  const excess = isMeasured ? lower(splat(1), higher(splat(-1), (mover.covered - splat(mover.volume)) / (surface + splat(1e-6)))) : splat(larger(1 - mover.thickness / 2, 0));
+  const fall = xyz(grid.fall * excess);
+  const torque = cross(momentX, v128.and(fall, i32x4(-1, 0, 0, 0))) + cross(momentY, v128.and(fall, i32x4(0, -1, 0, 0))) + cross(momentZ, v128.and(fall, i32x4(0, 0, -1, 0)));
+  mover.push(wet * fall, torque);
+}
+
+/** @inline */
+function isInGap(cell: usize): bool { return valueAt(cell, offsetof<Quad>('crowd')) > 1.5; }
+
+/**
+ * Real liquid seeps under a crate that stands on the floor. The grid has no room for that, and would hold the crate down
+ * like a sucker. So the dry cells of such a gap take the mean pressure of its wet ones, plus the weight of fluid between.
+ */
+export function seepIntoGaps(grid: Grid, mover: Mover, density: usize): void {
+  let wetCount: f32 = 0, gapCount: f32 = 0, pressure: f32 = 0, weight: f32 = 0, middle = zero();
+  for (let k = mover.firstTouch; k < mover.endTouch; k++) {
+    const cell = touchAt(grid, k).cell;
+    if (!isInGap(cell)) continue;
+    gapCount++;
+    if (!load<i32>(cell + INSIDE)) continue;
+    wetCount++;
+    pressure += valueAt(cell, PRESSURE);
+    weight += valueAt(cell, density);
+    middle = middle + middleOf(cell);
+  }
+  if (wetCount == 0) return;
+  middle = middle / splat(wetCount);
+  // In full once about half of its rim is wet.
+  const seepage = splat(smaller(wetCount / (2 * sqrt(gapCount)), 1)), gradient = grid.fall * splat(weight / wetCount);
+  let push = zero(), moment = zero(), lift = zero(), liftMoment = zero();
+  for (let k = mover.firstTouch; k < mover.endTouch; k++) {
+    const touch = touchAt(grid, k), cell = touch.cell, head = dot(middleOf(cell) - middle, gradient);
+    if (!isInGap(cell) || load<i32>(cell + INSIDE) || pressure / wetCount + head <= 0) continue;
+    push = push + touch.push;
+    moment = moment + touch.moment;
+    lift = lift + touch.push * splat(head);
+    liftMoment = liftMoment + touch.moment * splat(head);
+  }
+  mover.push(lift * seepage, liftMoment * seepage);
+  for (let k = mover.firstTouch; k < mover.endTouch; k++) {
+    const touch = touchAt(grid, k), share = seepage / splat(wetCount);
+    if (!isInGap(touch.cell) || !load<i32>(touch.cell + INSIDE)) continue;
+    touch.push = touch.push + push * share;
+    touch.moment = touch.moment + moment * share;
+  }
+}

@@ -1,0 +1,41 @@
+// Carries values out of the cells or faces that have them, into those beside them.
+import { Grid } from '../grid/grid.as';
+import { Quad, after, along, before, read, write } from '../grid/quad.as';
+import { choose, splat, zero } from '../math/lanes.as';
+
+/** Marks a place whose value is known. Each pass gives those that it reaches a mark that is one lower. */
+export const KNOWN: f32 = 8;
+
+/** The sum of a field over the neighbours whose marks are above `least`. @inline */
+function sumMarked(quad: Quad, field: usize, marks: usize, least: v128): v128 {
+  return v128.and(before(quad, field, 0), f32x4.gt(before(quad, marks, 0), least)) + v128.and(after(quad, field, 0), f32x4.gt(after(quad, marks, 0), least))
+    + v128.and(before(quad, field, 1), f32x4.gt(before(quad, marks, 1), least)) + v128.and(after(quad, field, 1), f32x4.gt(after(quad, marks, 1), least))
+    + v128.and(before(quad, field, 2), f32x4.gt(before(quad, marks, 2), least)) + v128.and(after(quad, field, 2), f32x4.gt(after(quad, marks, 2), least));
+}
+
+/** @inline */
+function countMarked(quad: Quad, marks: usize, least: v128): v128 {
+  const low = i32x4.add(i32x4.add(f32x4.gt(before(quad, marks, 0), least), f32x4.gt(before(quad, marks, 1), least)), f32x4.gt(before(quad, marks, 2), least));
+  const high = i32x4.add(i32x4.add(f32x4.gt(after(quad, marks, 0), least), f32x4.gt(after(quad, marks, 1), least)), f32x4.gt(after(quad, marks, 2), least));
+  return -f32x4.convert_i32x4_s(i32x4.add(low, high));
+}
+
+/** Gives the places of a quad whose mark is below zero the mean of their known neighbours, in `count` fields. @inline */
+export function extendInto(quad: Quad, field: usize, count: i32, marks: usize, pass: i32): void {
+  const own = read(quad, marks), isWanted = f32x4.lt(own, zero()), mark = splat(KNOWN - <f32>pass);
+  if (!v128.any_true(isWanted)) return;
+  const known = countMarked(quad, marks, mark), isReached = v128.and(isWanted, f32x4.gt(known, zero()));
+  if (!v128.any_true(isReached)) return;
+  for (let k = 0; k < count; k++) write(quad, along(field, k), choose(isReached, sumMarked(quad, along(field, k), marks, mark) / known, read(quad, along(field, k))));
+  write(quad, marks, choose(isReached, mark, own));
+}
+
+/** The marks of places that are known, and of those that want a value. @inline */
+export function marksOf(isKnown: v128, isWanted: v128): v128 {
+  return choose(isKnown, splat(KNOWN), v128.and(isWanted, splat(-1)));
+}
+
+export function extend(grid: Grid, field: usize, count: i32, marks: usize, passes: i32): void {
+  for (let pass = 1; pass <= passes; pass++)
+    for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) extendInto(quad, field, count, marks, pass);
+}

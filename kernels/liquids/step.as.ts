@@ -1,0 +1,96 @@
+// The two halves of a liquid's step.
+import { boundMovers, cutFaces } from '../grid/solids.as';
+import { assemblePressure } from '../grid/pressure.as';
+import { PRESSURE } from '../grid/quad.as';
+import { element } from '../math/arrays.as';
+import { splat } from '../math/lanes.as';
+import { addBodyForces } from './bodyForces.as';
+import { seepIntoGaps, weighCarried } from './buoyancy.as';
+import { endCollisions, loseBuried, startCollisions } from './collide.as';
+import { conductHeat } from './heat.as';
+import { DENSITY, Liquid } from './liquid.as';
+import { averageMaterials, prepareKinds } from './materials.as';
+import { removeLost } from './particles.as';
+import { applyPressure, findShifts, project, spreadChanges } from './projection.as';
+import { updateStrains } from './strain.as';
+import { findSurface, measureWetness } from './surface.as';
+import { pullSurface } from './tension.as';
+import { particlesToGrid } from './toGrid.as';
+import { bundleFlow, moveParticles } from './toParticles.as';
+import { noteVelocities, solveViscosity } from './viscosity.as';
+
+/** Moves the particles with the last step's flow, among the obstacles as they are now. */
+export function advect(liquid: Liquid): void {
+  prepareKinds(liquid);
+  boundMovers(liquid);
+  loseBuried(liquid);
+  removeLost(liquid);
+  startCollisions(liquid);
+  moveParticles(liquid);
+  endCollisions(liquid);
+}
+
+/** Puts the particles on the grid, and finds the liquid's shape. */
+export function rasterise(liquid: Liquid): void {
+  prepareKinds(liquid);
+  removeLost(liquid);
+  particlesToGrid(liquid);
+  cutFaces(liquid);
+  averageMaterials(liquid);
+  measureWetness(liquid);
+  if (liquid.hasHeat) conductHeat(liquid);
+  findSurface(liquid);
+}
+
+/** Gives queries something to read before the first step, and leaves the particles as new as they were. */
+export function preview(liquid: Liquid): void {
+  if (liquid.sparse.count > 0) return;
+  prepareKinds(liquid);
+  liquid.obstacleCount = liquid.moverCount = 0;
+  particlesToGrid(liquid);
+  cutFaces(liquid);
+  averageMaterials(liquid);
+  measureWetness(liquid);
+  liquid.settledCount = 0;
+  liquid.hasFixedChanged = 1;
+}
+
+function loadMovers(liquid: Liquid): void {
+  const seconds = splat(-liquid.seconds);
+  for (let m = 0; m < liquid.moverCount; m++) {
+    const mover = element(liquid.movers, m);
+    if (!mover.isDynamic) continue;
+    mover.accelerate(mover.borneForce * seconds, mover.borneTorque * seconds);
+    weighCarried(liquid, mover, DENSITY);
+    seepIntoGaps(liquid, mover, DENSITY);
+  }
+}
+
+/** Finds the flow that the next `advect` will use. */
+export function solveFlow(liquid: Liquid): void {
+  if (liquid.isViscous) noteVelocities(liquid);
+  addBodyForces(liquid);
+  loadMovers(liquid);
+  assemblePressure(liquid);
+  pullSurface(liquid);
+  // With the last pressure applied first, viscosity meets only what is out of balance.
+  applyPressure(liquid, PRESSURE);
+  if (liquid.isViscous) {
+    spreadChanges(liquid);
+    solveViscosity(liquid);
+  }
+  project(liquid);
+  if (liquid.isElastic) updateStrains(liquid);
+  const iterations = liquid.iterations;
+  findShifts(liquid);
+  liquid.iterations = iterations;
+  bundleFlow(liquid);
+}
+
+/** The pressures are kept in proportion to the step, so they follow a change of its length. */
+export function setStepLength(liquid: Liquid, seconds: f32): void {
+  if (seconds == liquid.seconds) return;
+  const ratio = splat(liquid.seconds > 0 ? seconds / liquid.seconds : 0);
+  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) quad.pressure = quad.pressure * ratio;
+  liquid.seconds = seconds;
+}

@@ -1,0 +1,125 @@
+// Finds which cells are liquid, and where the surface crosses each face beside them.
+import { DISTANCE, INSIDE, OPENNESS, Quad, RESPONSE, SCRATCH, after, along, before, isPositive, middles, read, sumAround, withinUnit, write } from '../grid/quad.as';
+import { Ints } from '../math/arrays.as';
+import { allX, allY, allZ, choose, higher, lower, splat, zero } from '../math/lanes.as';
+import { extendInto, marksOf } from './extend.as';
+import { stiffnessOf } from './materials.as';
+import { DENSITY, FILL, Liquid, LiquidQuad, ROOM, WETNESS, wet } from './liquid.as';
+
+/** How far a cell's middle is under the surface, in cells. It lasts until the tension has been found. */
+export const DEPTH = along(SCRATCH, 5);
+const MARKS = SCRATCH;
+/** The deepest open cell of a corner is this many steps from a clear one. */
+const CORNER_PASSES = 6;
+/** The surface is taken to be at least this far from a cell's middle, in cells. */
+const LEAST_DEPTH: f32 = 1e-3;
+/** Across so little liquid, the last step's pressure is a wild guess. The projection undoes that, but viscosity would have spread it. */
+const LEAST_VISCOUS_DEPTH: f32 = 0.2;
+
+/** The share of a cell's trilinear weight that lies clear of a plane at this distance. @inline */
+function clearShare(distance: v128): v128 {
+  const rest = splat(1) - lower(f32x4.abs(distance), splat(1)), beyond = rest * rest * splat(0.5);
+  return choose(isPositive(distance), splat(1) - beyond, beyond);
+}
+
+/** The inverse of that. @inline */
+function depthOf(wetness: v128, least: v128): v128 {
+  const over = withinUnit(wetness) - splat(0.5), size = higher(splat(1) - f32x4.sqrt(splat(1) - f32x4.abs(over + over)), least);
+  return choose(isPositive(over), size, -size);
+}
+
+/** @inline */
+function shareBetweenWalls(liquid: Liquid, quad: Quad, axis: i32): v128 {
+  const at = changetype<usize>(liquid) + 4 * axis, middle = middles(quad, axis);
+  return clearShare(middle - v128.load32_splat(at + offsetof<Liquid>('wallLow'))) + clearShare(v128.load32_splat(at + offsetof<Liquid>('wallHigh')) - middle) - splat(1);
+}
+
+/** The second difference of the distance to the nearest solid or wall along an axis. @inline */
+function bendAlong(quad: Quad, axis: i32, own: v128, low: v128, high: v128, others: v128): v128 {
+  const one = splat(1), behind = lower(lower(before(quad, DISTANCE, axis), others), lower(low - one, high + one));
+  return behind + lower(lower(after(quad, DISTANCE, axis), others), lower(low + one, high - one)) - own - own;
+}
+
+/** In a corner the distance has a kink, whose size tells how far the second and third walls are. */
+function roomAmongSolids(liquid: Liquid, quad: Quad): v128 {
+  const lowX = middles(quad, 0) - allX(liquid.wallLow), lowY = middles(quad, 1) - allY(liquid.wallLow), lowZ = middles(quad, 2) - allZ(liquid.wallLow);
+  const highX = allX(liquid.wallHigh) - middles(quad, 0), highY = allY(liquid.wallHigh) - middles(quad, 1), highZ = allZ(liquid.wallHigh) - middles(quad, 2);
+  const x = lower(lowX, highX), y = lower(lowY, highY), z = lower(lowZ, highZ), own = lower(lower(quad.distance, x), lower(y, z)), one = splat(1);
+  const kink = -(bendAlong(quad, 0, own, lowX, highX, lower(y, z)) + bendAlong(quad, 1, own, lowY, highY, lower(x, z)) + bendAlong(quad, 2, own, lowZ, highZ, lower(x, y)));
+  const first = clearShare(own), second = clearShare(own + withinUnit(one - kink * splat(0.5)));
+  return first * (one - (one - second) * withinUnit(kink + kink)) * (one - (one - first) * withinUnit(kink - splat(2)));
+}
+
+/** A mask of the cells that are far enough from solids to go by their own particles. Fixed ones have corners, which a fill may miss. @inline */
+function isClear(quad: Quad): v128 { return v128.and(isPositive(quad.distance), f32x4.gt(quad.fixedDistance, splat(0.45))); }
+
+export function measureWetness(liquid: Liquid): void {
+  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+    const isOpen = isPositive(quad.gate), isNearSolid = f32x4.lt(quad.distance, splat(1));
+    let room = splat(1);
+    if (v128.any_true(quad.crowd)) room = shareBetweenWalls(liquid, quad, 0) * shareBetweenWalls(liquid, quad, 1) * shareBetweenWalls(liquid, quad, 2);
+    if (v128.any_true(isNearSolid)) room = choose(isNearSolid, roomAmongSolids(liquid, quad), room);
+    wet(quad).room = v128.and(room, isOpen);
+    wet(quad).fill = v128.and(wet(quad).fill, isOpen);
+  }
+  const buried = changetype<Ints>(liquid.sumStore.reserve(4 * liquid.sparse.count + 4));
+  let count = 0;
+  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+    let fill = wet(quad).fill, room = wet(quad).room;
+    // A cell that is mostly solid has too few particles of its own to go by.
+    const isKnown = v128.and(isClear(quad), isPositive(room)), borrowed = v128.and(higher(splat(0.66) - room, zero()), isKnown);
+    if (v128.any_true(borrowed)) {
+      fill = fill + borrowed * sumAround(quad, FILL);
+      room = room + borrowed * sumAround(quad, ROOM);
+    }
+    wet(quad).wetness = v128.and(fill / room, isKnown);
+    write(quad, MARKS, marksOf(isKnown, i32x4.splat(-1)));
+    buried[count] = changetype<i32>(quad);
+    count += i32(!i32x4.all_true(isKnown));
+  }
+  // Any other is as wet as those further out, or as a film of its own makes it.
+  for (let pass = 1, wanting = count; pass <= CORNER_PASSES; pass++) {
+    const last = wanting;
+    wanting = 0;
+    for (let k = 0; k < last; k++) {
+      const quad = changetype<Quad>(buried[k]);
+      extendInto(quad, WETNESS, 1, MARKS, pass);
+      if (!i32x4.bitmask(pass == 1 ? read(quad, MARKS) : v128.and(read(quad, MARKS), isPositive(quad.gate)))) continue;
+      buried[k] = buried[wanting];
+      buried[wanting++] = changetype<i32>(quad);
+    }
+  }
+  for (let k = 0; k < count; k++) {
+    const quad = changetype<LiquidQuad>(buried[k]);
+    quad.wetness = higher(quad.wetness, v128.andnot(quad.fill / higher(quad.room, splat(0.3)), isClear(quad)));
+  }
+}
+
+/** @inline */
+function opennessAcross(quad: Quad, axis: i32): v128 {
+  return read(quad, along(OPENNESS, axis)) + after(quad, along(OPENNESS, axis), axis);
+}
+
+/** The ghost-fluid rule: pressure falls to the air's over only the liquid's part of the way across a face. @inline */
+function setResponse(quad: Quad, axis: i32): void {
+  const isOtherInside = before(quad, INSIDE, axis), own = read(quad, DEPTH), other = before(quad, DEPTH, axis);
+  const under = choose(quad.inside, own, other), over = lower(choose(quad.inside, other, own), splat(-LEAST_DEPTH));
+  const isBetween = v128.and(quad.inside, isOtherInside), part = under / (under - over);
+  const density = wet(quad).density, otherDensity = before(quad, DENSITY, axis);
+  const mass = choose(isBetween, (density + otherDensity) * splat(0.5), choose(quad.inside, density, otherDensity) * part);
+  write(quad, along(RESPONSE, axis), v128.and(splat(1) / mass, v128.and(v128.or(quad.inside, isOtherInside), isPositive(read(quad, along(OPENNESS, axis))))));
+}
+
+/** Needs the wetness. */
+export function findSurface(liquid: Liquid): void {
+  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+    const wetness = wet(quad).wetness, isOpen = isPositive(opennessAcross(quad, 0) + opennessAcross(quad, 1) + opennessAcross(quad, 2));
+    quad.inside = v128.and(f32x4.gt(wetness, splat(0.5)), v128.and(isOpen, isPositive(quad.gate)));
+    quad.pressure = v128.and(quad.pressure, quad.inside);
+    const stiffness = stiffnessOf(liquid, wet(quad));
+    write(quad, DEPTH, depthOf(wetness, splat(LEAST_DEPTH) + (splat(LEAST_VISCOUS_DEPTH) * stiffness) / (stiffness + splat(0.02))));
+    setResponse(quad, 0);
+    setResponse(quad, 1);
+    setResponse(quad, 2);
+  }
+}

@@ -1,0 +1,135 @@
+// Implicit viscosity: (M + K)·u = M·u* + the elastic impulse, by conjugate gradients, with the movers in the system.
+import { OPENNESS, Quad, VELOCITY, add, along, isPositive, read, write } from '../grid/quad.as';
+import { choose, higher, highestLane, splat, sumLanes, zero } from '../math/lanes.as';
+import { Liquid, MASS } from './liquid.as';
+import { aimLumps, inLumps, prepareLumps } from './lumps.as';
+import { aimSleds, errorOfSleds, multiplySleds, placeSleds, startSleds, stepSleds } from './sleds.as';
+import { splatStrains } from './strain.as';
+import { DIRECTION, INVERSE, PRODUCT, RESIDUAL, SOLUTION, findStress, forceAt, freeMass, isSolid, multiplyStress, prepareStress, stiffnessAt } from './stress.as';
+
+const MOST_ITERATIONS = 60;
+/** The solve ends when this many iterations in a row have changed no velocity by more than the tolerance. */
+const CALM_ITERATIONS = 3;
+/** With less stiffness than this at a wall, the layer that it slows is too thin for the particles to show. */
+const STICKING: f32 = 0.05;
+
+/** Call it before gravity and pressure. A solid's last velocity is a far better guess at its next than free fall is. */
+export function noteVelocities(liquid: Liquid): void {
+  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad))
+    for (let axis = 0; axis < 3; axis++) write(quad, along(SOLUTION, axis), read(quad, along(VELOCITY, axis)));
+}
+
+/** @inline */
+function guess(quad: Quad, axis: i32, isInLump: v128): void {
+  const first = choose(isInLump, read(quad, along(SOLUTION, axis)), read(quad, along(VELOCITY, axis)));
+  write(quad, along(SOLUTION, axis), v128.and(first, isPositive(read(quad, along(INVERSE, axis)))));
+}
+
+/** @inline */
+function startResidual(quad: Quad, axis: i32, a: i32, b: i32): void {
+  const lag = read(quad, along(VELOCITY, axis)) - read(quad, along(SOLUTION, axis));
+  write(quad, along(RESIDUAL, axis), freeMass(quad, axis) * lag + forceAt(quad, axis, a, b));
+}
+
+function start(liquid: Liquid): void {
+  const first = liquid.first, end = liquid.end;
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
+    const isInLump = inLumps(quad);
+    guess(quad, 0, isInLump);
+    guess(quad, 1, isInLump);
+    guess(quad, 2, isInLump);
+  }
+  placeSleds(liquid);
+  if (liquid.isElastic) splatStrains(liquid);
+  for (let quad = first; quad != end; quad = liquid.next(quad)) findStress(quad, SOLUTION, true);
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
+    startResidual(quad, 0, 1, 2);
+    startResidual(quad, 1, 0, 2);
+    startResidual(quad, 2, 0, 1);
+  }
+}
+
+/** The largest change of a velocity in the last `stepAlong`. */
+let change: f32 = 0;
+
+/** @inline */
+function stepAcross(quad: Quad, axis: i32, length: v128): v128 {
+  const residual = read(quad, along(RESIDUAL, axis)) - read(quad, along(PRODUCT, axis)) * length;
+  add(quad, along(SOLUTION, axis), read(quad, along(DIRECTION, axis)) * length);
+  write(quad, along(RESIDUAL, axis), residual);
+  return residual * residual * read(quad, along(INVERSE, axis));
+}
+
+/** Returns residual·correction afterwards. */
+function stepAlong(liquid: Liquid, length: f32): f32 {
+  const factor = splat(length), stride = liquid.stride;
+  let error = zero(), largest = zero();
+  for (let at = changetype<usize>(liquid.first), end = changetype<usize>(liquid.end); at != end; at += stride) {
+    const quad = changetype<Quad>(at);
+    error = error + stepAcross(quad, 0, factor) + stepAcross(quad, 1, factor) + stepAcross(quad, 2, factor);
+    largest = higher(largest, higher(f32x4.abs(read(quad, DIRECTION)), higher(f32x4.abs(read(quad, along(DIRECTION, 1))), f32x4.abs(read(quad, along(DIRECTION, 2))))));
+  }
+  change = highestLane(largest) * abs(length);
+  return sumLanes(error);
+}
+
+/** @inline */
+function aimAcross(quad: Quad, axis: i32, kept: v128): void {
+  write(quad, along(DIRECTION, axis), read(quad, along(RESIDUAL, axis)) * read(quad, along(INVERSE, axis)) + read(quad, along(DIRECTION, axis)) * kept);
+}
+
+function aim(liquid: Liquid, kept: v128): void {
+  for (let at = changetype<usize>(liquid.first), end = changetype<usize>(liquid.end), stride = liquid.stride; at != end; at += stride) {
+    aimAcross(changetype<Quad>(at), 0, kept);
+    aimAcross(changetype<Quad>(at), 1, kept);
+    aimAcross(changetype<Quad>(at), 2, kept);
+  }
+  aimSleds(liquid, kept);
+}
+
+/** Lumps may be loosely joined, which their operators leave out, so the step is searched for. */
+function moveLumps(liquid: Liquid): void {
+  aimLumps(liquid);
+  const curvature = multiplyStress(liquid);
+  let slope = zero();
+  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad))
+    for (let axis = 0; axis < 3; axis++) slope = slope + read(quad, along(DIRECTION, axis)) * read(quad, along(RESIDUAL, axis));
+  if (curvature > 0) stepAlong(liquid, sumLanes(slope) / curvature);
+}
+
+function iterate(liquid: Liquid): void {
+  let error = stepAlong(liquid, 0) + errorOfSleds(liquid), last: f32 = Infinity;
+  liquid.viscousIterations = 0;
+  for (let calm = 0; calm < CALM_ITERATIONS && error > 1e-20 && liquid.viscousIterations < MOST_ITERATIONS; liquid.viscousIterations++) {
+    aim(liquid, splat(error / last));
+    const curvature = multiplyStress(liquid) + multiplySleds(liquid), length = error / curvature;
+    if (!(curvature > 0)) return;
+    stepSleds(liquid, splat(length));
+    last = error;
+    error = stepAlong(liquid, length) + errorOfSleds(liquid);
+    calm = change < liquid.tolerance ? calm + 1 : 0;
+  }
+}
+
+/** Particles beside a wall read the faces in it too. Where the liquid sticks, those keep the wall's velocity, and count as empty. @inline */
+function finishAcross(quad: Quad, axis: i32, a: i32, b: i32): void {
+  const openness = read(quad, along(OPENNESS, axis)), isStuck = v128.and(f32x4.gt(stiffnessAt(quad, axis, a, b), splat(STICKING)), isSolid(openness));
+  const isSolved = v128.or(isPositive(read(quad, along(INVERSE, axis))), isStuck);
+  write(quad, along(VELOCITY, axis), choose(isSolved, read(quad, along(SOLUTION, axis)), read(quad, along(VELOCITY, axis))));
+  write(quad, along(MASS, axis), v128.andnot(read(quad, along(MASS, axis)), isStuck));
+}
+
+export function solveViscosity(liquid: Liquid): void {
+  prepareStress(liquid);
+  start(liquid);
+  const hasLumps = prepareLumps(liquid);
+  if (hasLumps) moveLumps(liquid);
+  startSleds(liquid);
+  iterate(liquid);
+  if (hasLumps) moveLumps(liquid);
+  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+    finishAcross(quad, 0, 1, 2);
+    finishAcross(quad, 1, 0, 2);
+    finishAcross(quad, 2, 0, 1);
+  }
+}

@@ -1,0 +1,154 @@
+// Lays out the Rapier bodies that move through a staggered grid, and hands them what its solves did to them.
+import type { RigidBody, SdpMatrix3 } from '@dimforge/rapier3d-compat';
+import {
+  type Vector,
+  ZERO,
+  add,
+  addScaled,
+  compose,
+  copy,
+  invert,
+  isEqual,
+  quaternion,
+  rotate,
+  scale,
+  set,
+  subtract,
+  vector,
+} from '../../geometry/vectors.js';
+import { ObstacleLayout } from '../../kernels/generated.js';
+import type { GridLayout, MoverLayout } from '../../kernels/liquids/generated.js';
+import type { Fluid } from '../fluids/fluid.js';
+import type { Obstacles } from '../fluids/obstacles.js';
+import type { Coupling } from '../rapier/coupling.js';
+import { findBody } from '../rapier/handles.js';
+import { Roster } from '../roster.js';
+
+/** Of the binary that has the grid. */
+export interface GridLayouts {
+  Grid: typeof GridLayout;
+  Mover: typeof MoverLayout;
+}
+
+const [scratch, centre, impulse] = [vector(), vector(), vector()];
+const [turn, inverse] = [quaternion(), quaternion()];
+
+export class Movers {
+  private address = 0;
+  private capacity = 0;
+  private readonly handles = new Roster<number>();
+  private readonly inertia: SdpMatrix3;
+
+  /** `origin` is where the grid measures from, in the world. */
+  constructor(
+    private readonly fluid: Fluid,
+    private readonly layouts: GridLayouts,
+    private readonly grid: number,
+    private readonly origin: Vector,
+  ) {
+    this.inertia = new fluid.layer.context.RAPIER.SdpMatrix3(new Float32Array(16));
+  }
+
+  /** Gives the grid the obstacles of a search of the box from `low` to `high`, and their bodies. */
+  store(obstacles: Obstacles, low: Vector, high: Vector): void {
+    const { arena, layer } = this.fluid;
+    const { heap } = layer.context;
+    const { Grid, Mover } = this.layouts;
+    const { movers } = obstacles;
+    if (movers.count > this.capacity) {
+      if (this.address) arena.free(this.address);
+      this.capacity = 2 * movers.count;
+      this.address = arena.allocate(this.capacity * Mover.byteLength);
+    }
+    heap.setInt(this.grid + Grid.obstacles, obstacles.address);
+    heap.setInt(this.grid + Grid.obstacleCount, obstacles.count);
+    heap.setInt(this.grid + Grid.movers, this.address);
+    heap.setInt(this.grid + Grid.moverCount, movers.count);
+    if (obstacles.hasFixedChanged) heap.setInt(this.grid + Grid.hasFixedChanged, 1);
+    heap.i32.fill(0, this.address >> 2, (this.address + movers.count * Mover.byteLength) >> 2);
+    this.handles.count = 0;
+    for (let m = 0; m < movers.count; m++) this.storeBody(movers.items[m], this.address + m * Mover.byteLength);
+    this.measureVolumes(obstacles, low, high);
+  }
+
+  /** After solves that took `seconds` in all. */
+  handBack(seconds: number): void {
+    const { immersed, layer } = this.fluid;
+    const { heap, rigid } = layer.context;
+    const { Grid, Mover } = this.layouts;
+    const mass = heap.getFloat(this.grid + Grid.cellMass);
+    const size = heap.getFloat(this.grid + Grid.cellSize);
+    for (let m = 0; m < this.handles.count; m++) {
+      const at = this.address + m * Mover.byteLength;
+      const body = findBody(rigid, this.handles.items[m]);
+      if (!body) continue;
+      const bather = heap.getInt(at + Mover.isWet) ? immersed.touch(body, this.fluid.hasSurface) : undefined;
+      if (!heap.getInt(at + Mover.isDynamic)) continue;
+      scale(heap.getVector(at + Mover.impulse, impulse), mass, impulse);
+      if (bather) scale(impulse, 1 / seconds, bather.force);
+      addScaled(impulse, heap.getVector(at + Mover.borneForce, scratch), -mass * seconds, impulse);
+      if (!isEqual(impulse, ZERO)) body.applyImpulse(impulse, true);
+      scale(heap.getVector(at + Mover.angularImpulse, impulse), mass * size, impulse);
+      if (bather) scale(impulse, 1 / seconds, bather.torque);
+      addScaled(impulse, heap.getVector(at + Mover.borneTorque, scratch), -mass * size * seconds, impulse);
+      if (!isEqual(impulse, ZERO)) body.applyTorqueImpulse(impulse, true);
+    }
+  }
+
+  private storeBody(body: RigidBody, at: number): void {
+    const { heap } = this.fluid.layer.context;
+    const { Grid, Mover } = this.layouts;
+    const mass = heap.getFloat(this.grid + Grid.cellMass);
+    const size = heap.getFloat(this.grid + Grid.cellSize);
+    this.handles.add(body.handle);
+    heap.setVector(at + Mover.centre, scale(subtract(body.worldCom(centre), this.origin, scratch), 1 / size, scratch));
+    heap.setVector(at + Mover.velocity, body.linvel(scratch));
+    heap.setVector(at + Mover.spin, scale(body.angvel(scratch), size, scratch));
+    this.storePath(body, at);
+    if (!body.isDynamic()) return;
+    heap.setInt(at + Mover.isDynamic, 1);
+    heap.setVector(at + Mover.inverseMass, scale(body.effectiveInvMass(scratch), mass, scratch));
+    const { elements: e } = body.effectiveWorldInvInertia(this.inertia);
+    const unit = mass * size * size;
+    heap.setVector(at + Mover.inverseInertiaX, scale(set(scratch, e[0], e[1], e[2]), unit, scratch));
+    heap.setVector(at + Mover.inverseInertiaY, scale(set(scratch, e[1], e[3], e[4]), unit, scratch));
+    heap.setVector(at + Mover.inverseInertiaZ, scale(set(scratch, e[2], e[4], e[5]), unit, scratch));
+    const borne = this.fluid.immersed.find(body);
+    if (!borne) return;
+    heap.setVector(at + Mover.borneForce, scale(borne.force, 1 / mass, scratch));
+    heap.setVector(at + Mover.borneTorque, scale(borne.torque, 1 / (mass * size), scratch));
+  }
+
+  /** Takes the centre of mass in `centre`. */
+  private storePath(body: RigidBody, at: number): void {
+    const { context, rigidSide } = this.fluid.layer;
+    const { heap, timestep } = context;
+    const track = (rigidSide as Coupling).poses.trackOf(body);
+    if (!track) return;
+    add(track.position, rotate(track.rotation, body.localCom(scratch), scratch), scratch);
+    heap.setVector(at + this.layouts.Mover.travel, scale(subtract(centre, scratch, scratch), 1 / timestep, scratch));
+    compose(body.rotation(turn), invert(track.rotation, inverse), turn);
+    // The angle is near enough 6·sin(θ/2) / (2 + cos(θ/2)).
+    const perSine = (turn.w < 0 ? -6 : 6) / (2 + Math.abs(turn.w));
+    heap.setVector(at + this.layouts.Mover.turn, scale(copy(turn, scratch), perSine / timestep, scratch));
+  }
+
+  private measureVolumes(obstacles: Obstacles, low: Vector, high: Vector): void {
+    const { heap } = this.fluid.layer.context;
+    const { Grid, Mover } = this.layouts;
+    const size = heap.getFloat(this.grid + Grid.cellSize);
+    const { colliders } = obstacles;
+    for (let i = 0; i < obstacles.count; i++) {
+      const at = obstacles.address + i * ObstacleLayout.byteLength;
+      if (heap.getInt(at + ObstacleLayout.body) < 0) continue;
+      const volume = this.address + heap.getInt(at + ObstacleLayout.mover) * Mover.byteLength + Mover.volume;
+      const from = subtract(heap.getVector(at + ObstacleLayout.low, scratch), low, scratch);
+      const to = subtract(high, heap.getVector(at + ObstacleLayout.high, centre), centre);
+      const isCutOff = Math.min(from.x, from.y, from.z, to.x, to.y, to.z) < size / 100;
+      // The grid sees only the skin of a mesh.
+      if (isCutOff || heap.getFloat(at + ObstacleLayout.thickness) === 0) heap.setFloat(volume, -Infinity);
+      else if (i === 0 || colliders.items[i] !== colliders.items[i - 1])
+        heap.f32[volume >> 2] += colliders.items[i].volume() / (size * size * size);
+    }
+  }
+}

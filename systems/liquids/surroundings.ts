@@ -1,0 +1,76 @@
+// The colliders near a liquid's particles: those that it flows round, and those that heat it.
+import { type Vector, scale, set, vector } from '../../geometry/vectors.js';
+import { GridLayout, LiquidLayout as Layout, MoverLayout } from '../../kernels/liquids/generated.js';
+import { Obstacles } from '../fluids/obstacles.js';
+import { Movers } from '../grid/movers.js';
+import type { Liquid } from './liquid.js';
+import type { Temperatures } from './temperatures.js';
+
+/** The box that is searched has this margin, and is rounded out to this so that it seldom changes, in cells. */
+const MARGIN = 6;
+const ROUNDING = 8;
+/** A body that has crept less than this share of a cell does not wake a liquid. */
+const STILLNESS = 0.02;
+
+const roundDown = (value: number): number => Math.max(Math.floor(value / ROUNDING) * ROUNDING, -MARGIN);
+
+export class Surroundings {
+  readonly movers: Movers;
+  private readonly obstacles: Obstacles;
+  private readonly heaters: Obstacles;
+  private readonly low = vector();
+  private readonly high = vector();
+  private heats = 0;
+  private heatCapacity = 0;
+
+  constructor(
+    private readonly liquid: Liquid,
+    private readonly temperatures: Temperatures,
+  ) {
+    const { origin, cellSize, address } = liquid;
+    this.obstacles = new Obstacles(liquid, origin, STILLNESS * cellSize);
+    this.heaters = new Obstacles(liquid, origin, STILLNESS * cellSize, temperatures.has);
+    this.movers = new Movers(liquid, { Grid: GridLayout, Mover: MoverLayout }, address, origin);
+  }
+
+  /** Searches a box given in cells, and `reach` cells round it. Returns whether anything there has changed. */
+  search(low: Vector, high: Vector, reach: number): boolean {
+    const { obstacles, heaters, liquid } = this;
+    const { cellSize, cells } = liquid;
+    const out = MARGIN + reach;
+    const roundUp = (value: number, most: number): number =>
+      Math.min(Math.ceil((value + out) / ROUNDING) * ROUNDING, most + 2 * MARGIN);
+    scale(set(this.low, roundDown(low.x - out), roundDown(low.y - out), roundDown(low.z - out)), cellSize, this.low);
+    scale(
+      set(this.high, roundUp(high.x, cells.x), roundUp(high.y, cells.y), roundUp(high.z, cells.z)),
+      cellSize,
+      this.high,
+    );
+    obstacles.search(this.low, this.high);
+    this.movers.store(obstacles, this.low, this.high);
+    const hasChanged = obstacles.hasFixedChanged || obstacles.hasMovingChanged;
+    if (this.temperatures.byCollider.size === 0 && heaters.count === 0) return hasChanged;
+    heaters.search(this.low, this.high);
+    this.storeHeats();
+    return hasChanged || heaters.hasFixedChanged || heaters.hasMovingChanged;
+  }
+
+  private storeHeats(): void {
+    const { arena, address } = this.liquid;
+    const { heap } = arena;
+    const { count, colliders } = this.heaters;
+    if (count > this.heatCapacity) {
+      if (this.heats) arena.free(this.heats);
+      this.heatCapacity = 2 * count;
+      this.heats = arena.allocate(8 * this.heatCapacity);
+    }
+    for (let i = 0; i < count; i++) {
+      heap.setFloat(this.heats + 8 * i, this.temperatures.byCollider.get(colliders.items[i].handle)!);
+      heap.setFloat(this.heats + 8 * i + 4, Number(colliders.items[i].isSensor()));
+    }
+    heap.setInt(address + Layout.heaters, this.heaters.address);
+    heap.setInt(address + Layout.heaterCount, count);
+    heap.setInt(address + Layout.heats, this.heats);
+    if (count > 0) heap.setInt(address + Layout.hasHeat, 1);
+  }
+}
