@@ -9,8 +9,8 @@ import { Level, Row, cycle, prepareLevels } from './multigrid.as';
 import { INSIDE, OPENNESS, Quad, RESPONSE, VELOCITY, after, along, before, fromLeft, fromRight, read, valueAt, write } from './quad.as';
 import { touchAt } from './solids.as';
 
-/** A trace of compressibility, so that a sealed volume has an answer. */
-const GIVE: f32 = 1e-5;
+/** A trace of compressibility, so that a sealed volume has an answer. A wave of n cells keeps (n / 2π)² times this of its divergence. */
+const GIVE: f32 = 4e-6;
 
 /** @inline */
 export function rowOf(quad: Quad): Row { return changetype<Row>(quad.row); }
@@ -21,6 +21,12 @@ function linkAcross(quad: Quad, axis: i32, link: usize): v128 {
   const high = after(quad, along(OPENNESS, axis), axis) * after(quad, along(RESPONSE, axis), axis);
   v128.store(quad.row + link, v128.and(low, v128.and(isLowInside, quad.inside)));
   return v128.andnot(low, isLowInside) + v128.andnot(high, after(quad, INSIDE, axis));
+}
+
+/** For a quad that has a row. It may be called again if the quad's faces change. @inline */
+export function linkRow(quad: Quad): void {
+  const leak = linkAcross(quad, 0, offsetof<Row>('linkX')) + linkAcross(quad, 1, offsetof<Row>('linkY')) + linkAcross(quad, 2, offsetof<Row>('linkZ'));
+  rowOf(quad).leak = v128.and(leak + splat(GIVE), quad.inside);
 }
 
 /** Builds the equations from the quads' `inside`, openness and response. Touches that are not inside are dropped. */
@@ -48,10 +54,14 @@ export function assemblePressure(grid: Grid): void {
     row.back = rowOf(quad.back);
     if (row.down != blank) row.down.up = row;
     if (row.back != blank) row.back.front = row;
-    const leak = linkAcross(quad, 0, offsetof<Row>('linkX')) + linkAcross(quad, 1, offsetof<Row>('linkY')) + linkAcross(quad, 2, offsetof<Row>('linkZ'));
-    row.leak = v128.and(leak + splat(GIVE), quad.inside);
+    linkRow(quad);
   }
-  prepareLevels(level);
+  finishEquations(grid);
+}
+
+/** After the last `linkRow`. */
+export function finishEquations(grid: Grid): void {
+  prepareLevels(grid.levels);
   for (let m = 0; m < grid.moverCount; m++) keepWetTouches(grid, element(grid.movers, m));
 }
 

@@ -105,17 +105,16 @@ function cutFixedFace(quad: Quad, axis: i32): void {
   write(quad, along(OPENNESS, axis), unlessSliver(opennessOf(quad.distance, before(quad, DISTANCE, axis), quad.gate, before(quad, GATE, axis))));
 }
 
-function cutWithFixed(grid: Grid): void {
-  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) {
-    const distances = quad.distance = quad.fixedDistance;
-    const toWalls = lower(distancesToWalls(grid, quad, 0), lower(distancesToWalls(grid, quad, 1), distancesToWalls(grid, quad, 2)));
-    quad.gate = v128.andnot(v128.and(quad.fixedGate, isPositive(toWalls)), buried(grid, quad, distances));
-    quad.crowd = v128.and(splat(1), f32x4.lt(lower(distances, toWalls), splat(1)));
-    cutFixedFace(quad, 0);
-    cutFixedFace(quad, 1);
-    cutFixedFace(quad, 2);
-    quad.isNew = 0;
-  }
+/** Takes a quad back to what fixed solids alone leave of it. Its neighbours on the low sides go first. @inline */
+export function cutWithFixed(grid: Grid, quad: Quad): void {
+  const distances = quad.distance = quad.fixedDistance;
+  const toWalls = lower(distancesToWalls(grid, quad, 0), lower(distancesToWalls(grid, quad, 1), distancesToWalls(grid, quad, 2)));
+  quad.gate = v128.andnot(v128.and(quad.fixedGate, isPositive(toWalls)), buried(grid, quad, distances));
+  quad.crowd = v128.and(splat(1), f32x4.lt(lower(distances, toWalls), splat(1)));
+  cutFixedFace(quad, 0);
+  cutFixedFace(quad, 1);
+  cutFixedFace(quad, 2);
+  quad.isNew = 0;
 }
 
 /** Takes the mover's share of a quad's faces out of what other solids have left. @inline */
@@ -229,7 +228,12 @@ export function markMovers(grid: Grid): void {
 /** Sets the quads' distances, gates, crowds and openness, and the movers' patches and touches. The scratch fields must be zero, and are left so. */
 export function cutFaces(grid: Grid): void {
   measureFixed(grid);
-  cutWithFixed(grid);
+  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) cutWithFixed(grid, quad);
+  cutWithMovers(grid);
+}
+
+/** The movers' part of that, on faces that only fixed solids have cut. */
+export function cutWithMovers(grid: Grid): void {
   for (let m = 0, patches = 0, touches = 0; m < grid.moverCount; m++) {
     const mover = element(grid.movers, m);
     mover.covered = zero();
