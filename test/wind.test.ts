@@ -111,10 +111,11 @@ describe('flow', () => {
   test('a heightfield is solid underneath, and the wind speeds up over its ridge', async () => {
     const { physics, rigid, at } = await tunnel();
     const heights = Float32Array.from({ length: 2 * 9 }, (_, i) => [0, 0, 0, 0.6, 1, 0.6, 0, 0, 0][i >> 1]);
-    rigid.createCollider(ColliderDesc.heightfield(1, 8, heights, v(16, 3, 16)).setTranslation(0, -4, 0));
+    rigid.createCollider(ColliderDesc.heightfield(1, 8, heights, v(16, 3, 16)).setTranslation(0, -3, 0));
     run(physics, 2);
-    expect(at(0, -3.5, 0).fraction).toBe(0);
-    expect(at(0, 0.2, 0).velocity.x).toBeGreaterThan(5);
+    for (const x of [0, 5]) expect(at(x, -3.7, 0).fraction).toBe(0);
+    expect(at(5, -2.7, 0).fraction).toBe(1);
+    expect(at(0, 1.2, 0).velocity.x).toBeGreaterThan(5);
   });
 
   test('a wall that moves with the wind leaves it alone, and one that moves through still air drags it along', async () => {

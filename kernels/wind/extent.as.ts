@@ -14,12 +14,6 @@ export function halfSizeOf(obstacle: Obstacle): v128 {
   return f32x4(highestLane(root.highX) - lowestLane(root.lowX), highestLane(root.highY) - lowestLane(root.lowY), highestLane(root.highZ) - lowestLane(root.lowZ), 0) * splat(0.5);
 }
 
-/** The least of its three sizes, m. A two-sided mesh is a skin. */
-export function thicknessOf(obstacle: Obstacle): f32 {
-  const half = halfSizeOf(obstacle);
-  return 2 * (obstacle.shape.radius + (obstacle.shape.core == Core.TwoSidedMesh ? 0 : smaller(getX(half), smaller(getY(half), getZ(half)))));
-}
-
 /** The middle one of its three sizes, m: small for a pole, and large for a wall. */
 export function widthOf(obstacle: Obstacle): f32 {
   const half = halfSizeOf(obstacle), x = getX(half), y = getY(half);

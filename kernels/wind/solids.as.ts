@@ -5,8 +5,8 @@ import { probe } from '../contact/probe.as';
 import { Obstacle, probeObstacle } from '../fluids/obstacle.as';
 import { Buffer, release } from '../host.as';
 import { Ints, element } from '../math/arrays.as';
-import { dot, getX, getY, getZ, higher, larger, lower, lowestLane, smaller, splat, sumLanes, xyz, zero } from '../math/lanes.as';
-import { thicknessOf, widthOf } from './extent.as';
+import { dot, getX, getY, getZ, higher, larger, length, lower, lowestLane, smaller, splat, sumLanes, xyz, zero } from '../math/lanes.as';
+import { widthOf } from './extent.as';
 import { Cell, Lattice, incomingAddress, opposite } from './lattice.as';
 
 /** In cells. A narrower collider would be a whole cell wide or nothing, by luck, so it is left out. */
@@ -80,11 +80,13 @@ function reachOfLinks(normal: v128): f32 {
 
 /** A thin wall is thickened until no link can cross it. Each probe also settles the cells that are nearer than the surface. */
 function mark(lattice: Lattice, obstacle: Obstacle): void {
-  const size = lattice.cellSize, width = widthOf(obstacle) / size, thickness = thicknessOf(obstacle);
+  const size = lattice.cellSize, width = widthOf(obstacle) / size, thickness = obstacle.thickness;
   if (width < (obstacle.body >= 0 ? LEAST_DYNAMIC_WIDTH : LEAST_WIDTH)) return;
   const padding: f32 = width < 1 ? 0 : larger(Mathf.SQRT2 * size - thickness, 0) / 2, pad = v128.and(splat(padding), lattice.deep);
-  const low = higher(f32x4.ceil((obstacle.low - pad - lattice.first) / splat(size)), zero());
-  const high = lower(f32x4.floor((obstacle.high + pad - lattice.first) / splat(size)), lattice.counts - splat(1));
+  // Ground goes on below its lowest point.
+  const beneath = thickness < Infinity ? zero() : obstacle.rotationY * splat(-length(lattice.size));
+  const low = higher(f32x4.ceil((obstacle.low + lower(beneath, -pad) - lattice.first) / splat(size)), zero());
+  const high = lower(f32x4.floor((obstacle.high + higher(beneath, pad) - lattice.first) / splat(size)), lattice.counts - splat(1));
   // Only a skin has no inside to fill.
   const reach: f32 = obstacle.shape.core == Core.TwoSidedMesh ? padding + 4 * size : 1e9;
   for (let z = getZ(low); z <= getZ(high); z++) {
