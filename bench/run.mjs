@@ -24,6 +24,7 @@ import { format, mayBeRival, resultTables, speedUps, table } from './report.mjs'
 import { measureRodCosts } from './rod-costs.mjs';
 import { measureSagFree } from './sag-free.mjs';
 import { scenes } from './scenes.mjs';
+import { measureSmoke } from './smoke.mjs';
 import { measureWind } from './wind.mjs';
 import { measureYardstick } from './yardstick.mjs';
 
@@ -91,6 +92,7 @@ const TABLES = {
   baking: measureBaking,
   compliant: measureCompliant,
   wind: measureWind,
+  smoke: measureSmoke,
 };
 const extras = ['costs', 'cloth-costs', 'rod-costs', 'adaptive', ...Object.keys(TABLES)];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [

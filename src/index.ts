@@ -4,6 +4,7 @@ export { type HairOptions, type HairStrands, addHair } from './addHair.js';
 export { type LiquidOptions, addLiquid, fillLiquid, setTemperature } from './addLiquid.js';
 export { type PropOptions, addProp } from './addProp.js';
 export { type RodOptions, addRod } from './addRod.js';
+export { type SmokeOptions, addSmoke } from './addSmoke.js';
 export { type SolidOptions, addSolid } from './addSolid.js';
 export { type GustyWind, type Wind, type WindField, setPressure, setWind } from './air.js';
 export { type SpringsOptions, addSprings } from './addSprings.js';

@@ -24,6 +24,7 @@ import { rubberToSteel } from '../scenes/rubberToSteel.js';
 import { ruler } from '../scenes/ruler.js';
 import { runner } from '../scenes/runner.js';
 import { sheets } from '../scenes/sheets.js';
+import { smoke } from '../scenes/smoke.js';
 import { stress } from '../scenes/stress.js';
 import { tearing } from '../scenes/tearing.js';
 import { twist } from '../scenes/twist.js';
@@ -58,6 +59,7 @@ const samples: Record<string, Sample> = {
   runner,
   flags,
   wake,
+  smoke,
   balloons,
   crane,
   bridge,
