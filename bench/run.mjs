@@ -19,6 +19,7 @@ import { measureClothCosts } from './cloth-costs.mjs';
 import { measureCompliant } from './compliant.mjs';
 import { measureCosts } from './costs.mjs';
 import { engines } from './engines.mjs';
+import { measureFracture } from './fracture.mjs';
 import { measureProfiling } from './profiling.mjs';
 import { format, mayBeRival, resultTables, speedUps, table } from './report.mjs';
 import { measureRodCosts } from './rod-costs.mjs';
@@ -91,6 +92,7 @@ const TABLES = {
   'sag-free': measureSagFree,
   baking: measureBaking,
   compliant: measureCompliant,
+  fracture: measureFracture,
   wind: measureWind,
   smoke: measureSmoke,
 };

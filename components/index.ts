@@ -113,6 +113,8 @@ export interface Components {
     /** kg. */
     mass: Float64Array;
   };
+  /** A tag on what a blow can break: a thing from `addBreakable`, and its pieces. Remove it to make one unbreakable. */
+  Breakable: object;
   /** Tags on spring networks, props and rods. */
   Springs: object;
   Prop: object;
@@ -170,6 +172,7 @@ export function createComponents(): Components {
       temperature: floats(),
     },
     Fragment: { body: new Float64Array(0), origin: new Float64Array(0), mass: new Float64Array(0) },
+    Breakable: {},
     Springs: {},
     Prop: {},
     Rod: {},

@@ -1,4 +1,5 @@
 export { type Adaptive, getRegions, getStrains, setAdaptive, setRigidity } from './adaptive.js';
+export { type BlastOptions, type BreakableOptions, addBreakable, applyBlast } from './addBreakable.js';
 export { type ClothOptions, addCloth } from './addCloth.js';
 export { type HairOptions, type HairStrands, addHair } from './addHair.js';
 export { type LiquidOptions, addLiquid, fillLiquid, setTemperature } from './addLiquid.js';
@@ -10,6 +11,7 @@ export { type GustyWind, type Wind, type WindField, setPressure, setWind } from 
 export { type SpringsOptions, addSprings } from './addSprings.js';
 export { type WindOptions, addWind } from './addWind.js';
 export { type AttachOptions, attach, grab, moveAttachment } from './attach.js';
+export { type BrittleMaterial, brittleMaterials } from './brittleMaterials.js';
 export { type BudgetedSystem, addBudgetedSystem, setBudget, setViewer } from './budget.js';
 export { type ClothMaterial, fabrics } from './clothMaterials.js';
 export type { ClothSkin, WeightMap } from './clothSkin.js';

@@ -1,5 +1,8 @@
+import { query } from 'bitecs';
+import { getEvents, getFragment, step } from 'pliant';
 import { type ClosedMesh, closeMesh } from '../geometry/cut/closedMesh.js';
 import { finish } from '../geometry/slices.js';
+import { ColliderDesc, RigidBodyDesc, addRigid } from './support.js';
 
 export const closed = ({ positions, indices }) =>
   finish(closeMesh({ positions: Float64Array.from(positions), indices: Uint32Array.from(indices) }));
@@ -68,3 +71,36 @@ export const CUP = turned([
   [0.13, 0.02],
   [0, 0.02],
 ]);
+
+/** Along y, 0.5 m long, with a neck 0.04 m across at y = 0. */
+export const DUMBBELL = turned([
+  [0, -0.25],
+  [0.09, -0.25],
+  [0.09, -0.09],
+  [0.035, -0.07],
+  [0.02, 0],
+  [0.035, 0.07],
+  [0.09, 0.09],
+  [0.09, 0.25],
+  [0, 0.25],
+]);
+
+export function shoot(rigid, from, velocity, mass = 0.5, radius = 0.03) {
+  const description = RigidBodyDesc.dynamic().setLinvel(velocity.x, velocity.y, velocity.z).setCcdEnabled(true);
+  return addRigid(rigid, ColliderDesc.ball(radius).setMass(mass), from, description);
+}
+
+export const fracturesOf = (physics) => getEvents(physics).filter((event) => event.type === 'fracture');
+
+export const piecesOf = (physics) =>
+  [...query(physics.world, [physics.components.Fragment])].map((entity) => getFragment(physics, entity));
+
+/** Steps until something breaks, and returns its event. */
+export function untilFracture(physics, steps = 30) {
+  for (let i = 0; i < steps; i++) {
+    step(physics);
+    const [event] = fracturesOf(physics);
+    if (event) return event;
+  }
+  return undefined;
+}

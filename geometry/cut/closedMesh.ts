@@ -1,4 +1,5 @@
 // The form in which a drawn mesh is cut: welded and closed, with each triangle knowing the drawn one that it lies in.
+import { DisjointSets } from '../disjointSets.js';
 import { enclose } from '../enclose.js';
 import { type Sliced, inSlices } from '../slices.js';
 import { type TriangleMesh, vertexNormals } from '../triangles.js';
@@ -13,6 +14,8 @@ export interface ClosedMesh extends TriangleMesh {
   positions: Float64Array;
   /** For each triangle, the one of the source that it lies in, or `INNER`. */
   faces: Int32Array;
+  /** Set if it is known to be one surface, which is quicker to cut. */
+  isConnected?: boolean;
 }
 
 /** The mesh as it is drawn, seams and all. */
@@ -49,10 +52,14 @@ export function* closeMesh(
     reversedCount += reversed[face];
     [a, b, c].forEach((point, k) => snapped.set(positions.subarray(3 * point, 3 * point + 3), 3 * corners[k]));
   });
+  const shells = new DisjointSets(positions.length / 3);
+  yield* inSlices(indices.length, 3000, (at) => shells.join(indices[at], indices[at - (at % 3)]));
   const isReversed = 2 * reversedCount > keptCount;
-  const normals = drawn.normals ?? (yield* vertexNormals(drawn)).map((value) => (isReversed ? -value : value));
+  const outwards = drawn.indices.slice();
+  reversed.forEach((isInwards, face) => isInwards && outwards.subarray(3 * face, 3 * face + 3).reverse());
+  const normals = drawn.normals ?? (yield* vertexNormals({ positions: drawn.positions, indices: outwards }));
   return {
-    mesh: { positions: positions as Float64Array, indices, faces },
+    mesh: { positions: positions as Float64Array, indices, faces, isConnected: shells.label().count === 1 },
     source: { positions: snapped, indices: drawn.indices, normals, reversed, isReversed },
   };
 }

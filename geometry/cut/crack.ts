@@ -7,7 +7,7 @@ export interface Crack {
   normal: Vector;
   /** Edges along the cut and across its faces are split until they are about this short. Default: none are. */
   spacing?: number;
-  /** The most that it strays from the plane. Default 0. It needs a `spacing` of at least twice as much. */
+  /** The most that it strays from the plane. Default 0. It needs a `spacing` of more than this. */
   depth?: number;
   /** Chooses the roughness. */
   seed?: number;
@@ -62,10 +62,10 @@ export class CrackFrame {
     return depth * (0.6 * broad + 0.4 * valueNoise(~seed, (u + 0.5 * v) / spacing, (v - 0.5 * u) / spacing));
   }
 
-  /** Signed. Far from the crack, where no edge that crosses it can end, it is the distance from the plane. */
+  /** Signed, along the normal. */
   distanceTo(x: number, y: number, z: number): number {
     const w = this.along(this.w, x, y, z);
-    if (this.depth === 0 || Math.abs(w) > this.depth + this.spacing) return w;
+    if (this.depth === 0) return w;
     return w - this.heightAt(this.along(this.u, x, y, z), this.along(this.v, x, y, z));
   }
 }

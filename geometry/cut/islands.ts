@@ -14,15 +14,10 @@ export interface Piece extends ClosedMesh {
   sides: Uint8Array;
 }
 
-/** A connected surface. */
-interface Island {
-  sixVolumes: number;
-  /** Bit 0 for points behind the crack, and bit 1 for those in front. */
-  sides: number;
-  /** Which connected surface of the uncut mesh it was part of. */
-  shell: number;
-  pointCount: number;
-  triangleCount: number;
+/** Which connected surface each point is on. */
+export interface Islands {
+  labels: Int32Array;
+  count: number;
 }
 
 /** Islands this close, as a share of their size, touch. */
@@ -36,25 +31,25 @@ function touch(a: Extremes, b: Extremes): boolean {
   return true;
 }
 
-/** A model's overlapping parts stay together, and a cavity stays in what is round it. */
-function* groupIslands({ positions }: Splitter, islands: Island[], labels: Int32Array): Sliced<DisjointSets> {
+/** A model's overlapping parts stay together, and a cavity stays in what is round it. `shells` joins what was cut apart. */
+function* groupIslands(islands: Piece[], shells: DisjointSets): Sliced<DisjointSets> {
   const groups = new DisjointSets(islands.length);
-  const real = islands.filter(({ triangleCount }) => triangleCount > 0);
-  if (real.every(({ shell, sixVolumes }) => shell === real[0].shell && sixVolumes > 0)) return groups;
-  const bounds = islands.map(() => new Extremes());
-  yield* inRanges(labels.length, 1000, (from, to) => {
-    for (let p = from; p < to; p++)
-      bounds[labels[p]].add(p, positions[3 * p], positions[3 * p + 1], positions[3 * p + 2]);
-  });
-  const largest = islands.indexOf(real.reduce((a, b) => (b.sixVolumes > a.sixVolumes ? b : a)));
+  const bounds: Extremes[] = [];
+  for (const { positions } of islands) {
+    const extremes = new Extremes();
+    yield* inRanges(positions.length / 3, 2000, (from, to) => {
+      for (let p = from; p < to; p++) extremes.add(p, positions[3 * p], positions[3 * p + 1], positions[3 * p + 2]);
+    });
+    bounds.push(extremes);
+  }
+  const largest = islands.indexOf(islands.reduce((a, b) => (b.volume > a.volume ? b : a)));
   for (const [i, island] of islands.entries()) {
-    if (island.triangleCount === 0) continue;
-    const isHollow = !(island.sixVolumes > 0);
+    const isHollow = !(island.volume > 0);
     let host = -1;
     for (const [j, other] of islands.entries()) {
-      if (!(other.sixVolumes > 0) || !(island.sides & other.sides) || !touch(bounds[i], bounds[j])) continue;
-      if (!isHollow && island.shell !== other.shell) groups.join(i, j);
-      if (host < 0 || other.sixVolumes > islands[host].sixVolumes) host = j;
+      if (!(other.volume > 0) || island.side * other.side < 0 || !touch(bounds[i], bounds[j])) continue;
+      if (!isHollow && shells.find(i) !== shells.find(j)) groups.join(i, j);
+      if (host < 0 || other.volume > islands[host].volume) host = j;
     }
     if (isHollow) groups.join(i, host < 0 ? largest : host);
     if (i % 16 === 15) yield;
@@ -62,115 +57,169 @@ function* groupIslands({ positions }: Splitter, islands: Island[], labels: Int32
   // Where a model is partly inside out, a group can still enclose less than nothing.
   for (const takesAll of [false, true]) {
     const totals = new Float64Array(islands.length);
-    islands.forEach(({ sixVolumes }, i) => (totals[groups.find(i)] += sixVolumes));
+    islands.forEach(({ volume }, i) => (totals[groups.find(i)] += volume));
     const roots = islands.map((_, i) => groups.find(takesAll ? largest : i));
     roots.forEach((root, i) => totals[root] > 0 || groups.join(i, largest));
   }
   return groups;
 }
 
-function addVolumes(splitter: Splitter, islands: Island[], labels: Int32Array, from: number, to: number): void {
-  const { positions: p, triangles } = splitter;
-  for (let t = from; t < to; t++) {
-    const a = 3 * triangles[4 * t];
-    const b = 3 * triangles[4 * t + 1];
-    const c = 3 * triangles[4 * t + 2];
-    const ux = p[b] - p[a];
-    const uy = p[b + 1] - p[a + 1];
-    const uz = p[b + 2] - p[a + 2];
-    const vx = p[c] - p[a];
-    const vy = p[c + 1] - p[a + 1];
-    const vz = p[c + 2] - p[a + 2];
-    const island = islands[labels[triangles[4 * t]]];
-    island.triangleCount++;
-    island.sixVolumes += p[a] * (uy * vz - uz * vy) + p[a + 1] * (uz * vx - ux * vz) + p[a + 2] * (ux * vy - uy * vx);
+/** In one buffer, as making one costs more than filling it. */
+function emptyPiece(pointCount: number, triangleCount: number): Piece {
+  const meshBytes = 24 * pointCount + 16 * triangleCount;
+  const buffer = new ArrayBuffer(meshBytes + 5 * pointCount);
+  return {
+    positions: new Float64Array(buffer, 0, 3 * pointCount),
+    indices: new Uint32Array(buffer, 24 * pointCount, 3 * triangleCount),
+    faces: new Int32Array(buffer, 24 * pointCount + 12 * triangleCount, triangleCount),
+    origins: new Int32Array(buffer, meshBytes, pointCount),
+    sides: new Uint8Array(buffer, meshBytes + 4 * pointCount),
+    isConnected: true,
+    volume: 0,
+    side: 0,
+  };
+}
+
+/** Lists of the points and of the triangles of each island, each in ascending order and ended by −1. */
+class Members {
+  readonly pointCounts: number[];
+  readonly triangleCounts: number[];
+  private readonly firstPoints: number[];
+  private readonly firstTriangles: number[];
+  /** Each point's next, which gives way to its number in its piece. */
+  private readonly nextPoints: Int32Array;
+  private readonly nextTriangles: Int32Array;
+
+  constructor(
+    private readonly splitter: Splitter,
+    private readonly islands: Islands,
+  ) {
+    const filled = (value: number): number[] => Array.from({ length: islands.count }, () => value);
+    [this.pointCounts, this.triangleCounts] = [filled(0), filled(0)];
+    [this.firstPoints, this.firstTriangles] = [filled(-1), filled(-1)];
+    this.nextPoints = splitter.scratch(0, splitter.pointCount);
+    this.nextTriangles = splitter.scratch(1, splitter.triangleCount);
+  }
+
+  /** A point with a label of −1 is left out. */
+  list(): void {
+    const { labels } = this.islands;
+    const { pointCounts, triangleCounts, firstPoints, firstTriangles, nextPoints, nextTriangles } = this;
+    const { triangles, pointCount, triangleCount } = this.splitter;
+    for (let p = pointCount - 1; p >= 0; p--) {
+      const island = labels[p];
+      if (island < 0) continue;
+      nextPoints[p] = firstPoints[island];
+      firstPoints[island] = p;
+      pointCounts[island]++;
+    }
+    for (let t = triangleCount - 1; t >= 0; t--) {
+      const island = labels[triangles[4 * t]];
+      nextTriangles[t] = firstTriangles[island];
+      firstTriangles[island] = t;
+      triangleCounts[island]++;
+    }
+  }
+
+  *pieceOf(island: number): Sliced<Piece> {
+    const [pointCount, triangleCount] = [this.pointCounts[island], this.triangleCounts[island]];
+    const piece = emptyPiece(pointCount, triangleCount);
+    let inFront = 0;
+    yield* inRanges(pointCount, 10_000, (from, to) => (inFront += this.copyPoints(island, piece, from, to)));
+    yield* inRanges(triangleCount, 8000, (from, to) => this.copyTriangles(island, piece, from, to));
+    piece.side = Number(inFront > 0) - Number(inFront < pointCount);
+    return piece;
+  }
+
+  /** Returns how many are in front. */
+  private copyPoints(island: number, { positions: own, origins, sides }: Piece, from: number, to: number): number {
+    const { positions, distances, givenCount } = this.splitter;
+    const { nextPoints } = this;
+    let p = this.firstPoints[island];
+    let inFront = 0;
+    for (let at = from; at < to; at++) {
+      own[3 * at] = positions[3 * p];
+      own[3 * at + 1] = positions[3 * p + 1];
+      own[3 * at + 2] = positions[3 * p + 2];
+      origins[at] = p < givenCount ? p : -1;
+      inFront += sides[at] = distances[p] < 0 ? 0 : 1;
+      const next = nextPoints[p];
+      nextPoints[p] = at;
+      p = next;
+    }
+    this.firstPoints[island] = p;
+    return inFront;
+  }
+
+  private copyTriangles(island: number, piece: Piece, from: number, to: number): void {
+    const { positions: p, indices, faces } = piece;
+    const { nextPoints: numbers, nextTriangles } = this;
+    const { triangles } = this.splitter;
+    let t = this.firstTriangles[island];
+    let six = 0;
+    for (let at = from; at < to; at++, t = nextTriangles[t]) {
+      const a = 3 * (indices[3 * at] = numbers[triangles[4 * t]]);
+      const b = 3 * (indices[3 * at + 1] = numbers[triangles[4 * t + 1]]);
+      const c = 3 * (indices[3 * at + 2] = numbers[triangles[4 * t + 2]]);
+      faces[at] = triangles[4 * t + 3];
+      const ux = p[b] - p[a];
+      const uy = p[b + 1] - p[a + 1];
+      const uz = p[b + 2] - p[a + 2];
+      const vx = p[c] - p[a];
+      const vy = p[c + 1] - p[a + 1];
+      const vz = p[c + 2] - p[a + 2];
+      six += p[a] * (uy * vz - uz * vy) + p[a + 1] * (uz * vx - ux * vz) + p[a + 2] * (ux * vy - uy * vx);
+    }
+    this.firstTriangles[island] = t;
+    piece.volume += six / 6;
   }
 }
 
-/**
- * `joined` says which points are connected. `healed` lists the rim points of the sections that were not opened, whose
- * twins are dropped, and `opened` one rim point of each that was.
- */
-export function* gatherPieces(
-  splitter: Splitter,
-  joined: DisjointSets,
-  healed: number[],
-  opened: number[],
-): Sliced<Piece[]> {
-  const { positions, distances, triangles, pointCount, triangleCount } = splitter;
-  const { labels, count } = joined.label();
-  const shells = new DisjointSets(count);
-  for (const point of opened) shells.join(labels[point], labels[point + 1]);
-  const islands: Island[] = [];
-  for (let i = 0; i < count; i++)
-    islands.push({ sixVolumes: 0, sides: 0, shell: shells.find(i), pointCount: 0, triangleCount: 0 });
-  const renumbered = new Int32Array(pointCount);
-  for (const point of healed) renumbered[point + 1] = -1;
-  yield* inRanges(pointCount, 10_000, (from, to) => {
-    for (let p = from; p < to; p++) {
-      islands[labels[p]].sides |= distances[p] < 0 ? 1 : 2;
-      if (renumbered[p] === 0) islands[labels[p]].pointCount++;
-    }
-  });
-  yield* inRanges(triangleCount, 5000, (from, to) => addVolumes(splitter, islands, labels, from, to));
+function merge(parts: Piece[]): Piece {
+  if (parts.length === 1) return parts[0];
+  const total = (count: (part: Piece) => number): number => parts.reduce((sum, part) => sum + count(part), 0);
+  const whole = emptyPiece(
+    total(({ sides }) => sides.length),
+    total(({ faces }) => faces.length),
+  );
+  let [point, triangle] = [0, 0];
+  for (const { positions, indices, faces, origins, sides, volume } of parts) {
+    whole.positions.set(positions, 3 * point);
+    whole.origins.set(origins, point);
+    whole.sides.set(sides, point);
+    whole.faces.set(faces, triangle);
+    for (let at = 0; at < indices.length; at++) whole.indices[3 * triangle + at] = point + indices[at];
+    whole.volume += volume;
+    point += sides.length;
+    triangle += faces.length;
+  }
+  whole.isConnected = false;
+  whole.side = parts.every(({ side }) => side === parts[0].side) ? parts[0].side : 0;
+  return whole;
+}
 
-  const groups = yield* groupIslands(splitter, islands, labels);
-  islands.forEach((island, i) => {
-    const root = islands[groups.find(i)];
-    if (root === island) return;
-    root.sixVolumes += island.sixVolumes;
-    root.sides |= island.sides;
-    root.pointCount += island.pointCount;
-    root.triangleCount += island.triangleCount;
-  });
+/** `opened` has one rim point of each section that was cut. */
+export function* gatherPieces(splitter: Splitter, islands: Islands, opened: number[]): Sliced<Piece[]> {
+  const members = new Members(splitter, islands);
+  members.list();
+  yield;
   const pieces: Piece[] = [];
-  const pieceOf = new Int32Array(count).fill(-1);
-  islands.forEach((island, i) => {
-    if (groups.find(i) !== i) pieceOf[i] = pieceOf[groups.find(i)];
-    else if (island.triangleCount > 0) {
-      pieceOf[i] = pieces.length;
-      // One buffer, as making one costs more than filling it.
-      const meshBytes = 24 * island.pointCount + 16 * island.triangleCount;
-      const buffer = new ArrayBuffer(meshBytes + 5 * island.pointCount);
-      pieces.push({
-        positions: new Float64Array(buffer, 0, 3 * island.pointCount),
-        indices: new Uint32Array(buffer, 24 * island.pointCount, 3 * island.triangleCount),
-        faces: new Int32Array(buffer, 24 * island.pointCount + 12 * island.triangleCount, island.triangleCount),
-        origins: new Int32Array(buffer, meshBytes, island.pointCount),
-        sides: new Uint8Array(buffer, meshBytes + 4 * island.pointCount),
-        volume: island.sixVolumes / 6,
-        side: (island.sides >> 1) - (island.sides & 1),
-      });
-    }
-  });
+  const places: number[] = [];
+  for (let island = 0; island < islands.count; island++) {
+    places.push(pieces.length);
+    if (members.triangleCounts[island] > 0) pieces.push(yield* members.pieceOf(island));
+  }
+  const shells = new DisjointSets(pieces.length);
+  for (const point of opened) shells.join(places[islands.labels[point]], places[islands.labels[point + 1]]);
+  if (pieces.every(({ volume }, i) => volume > 0 && shells.find(i) === 0)) return pieces;
 
-  const filled = new Int32Array(pieces.length);
-  yield* inRanges(pointCount, 5000, (from, to) => {
-    for (let p = from; p < to; p++) {
-      const piece = pieceOf[labels[p]];
-      if (renumbered[p] < 0) renumbered[p] = renumbered[p - 1];
-      else if (piece >= 0) {
-        const at = 3 * (renumbered[p] = filled[piece]++);
-        const own = pieces[piece].positions;
-        own[at] = positions[3 * p];
-        own[at + 1] = positions[3 * p + 1];
-        own[at + 2] = positions[3 * p + 2];
-        pieces[piece].origins[renumbered[p]] = p < splitter.givenCount ? p : -1;
-        pieces[piece].sides[renumbered[p]] = distances[p] < 0 ? 0 : 1;
-      }
-    }
-  });
-  filled.fill(0);
-  yield* inRanges(triangleCount, 5000, (from, to) => {
-    for (let t = from; t < to; t++) {
-      const piece = pieceOf[labels[triangles[4 * t]]];
-      const { indices, faces } = pieces[piece];
-      const at = filled[piece]++;
-      indices[3 * at] = renumbered[triangles[4 * t]];
-      indices[3 * at + 1] = renumbered[triangles[4 * t + 1]];
-      indices[3 * at + 2] = renumbered[triangles[4 * t + 2]];
-      faces[at] = triangles[4 * t + 3];
-    }
-  });
-  return pieces;
+  const { labels, count } = (yield* groupIslands(pieces, shells)).label();
+  const groups = Array.from({ length: count }, (): Piece[] => []);
+  pieces.forEach((piece, i) => groups[labels[i]].push(piece));
+  const merged: Piece[] = [];
+  for (const group of groups) {
+    merged.push(merge(group));
+    yield;
+  }
+  return merged;
 }

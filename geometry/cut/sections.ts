@@ -13,11 +13,13 @@ export interface Loop {
 /** The outer loop, then its holes. */
 export type Section = Loop[];
 
-function chainLoops({ rim, positions, pointCount }: Splitter, crack: CrackFrame): Loop[] {
+function chainLoops(splitter: Splitter, crack: CrackFrame): Loop[] {
+  const { rim, positions } = splitter;
   // Where the mesh is not a manifold, several edges leave one point. These count edges from 1.
-  const firstFrom = new Int32Array(pointCount);
-  const nextFrom = new Int32Array(rim.length / 2 + 1);
-  for (let edge = 1; edge < nextFrom.length; edge++) {
+  const firstFrom = splitter.scratch(0, splitter.pointCount);
+  for (let at = 0; at < rim.length; at++) firstFrom[rim[at]] = 0;
+  const nextFrom = splitter.scratch(1, rim.length / 2 + 1);
+  for (let edge = 1; 2 * edge <= rim.length; edge++) {
     nextFrom[edge] = firstFrom[rim[2 * edge - 2]];
     firstFrom[rim[2 * edge - 2]] = edge;
   }

@@ -7,9 +7,22 @@ import type { CrackFrame } from './crack.js';
 /** A cut keeps this share of an edge away from its ends, so that one through a vertex makes no two points alike. */
 const END_MARGIN = 1e-3;
 
+/** A splitter's arrays. Those of the last cut are used again, as a break makes dozens and they are dear to allocate. */
+class Workspace {
+  positions = new Float64Array(0);
+  distances = new Float64Array(0);
+  links = new Int32Array(0);
+  triangles = new Int32Array(1024);
+  readonly scratch: Int32Array[] = [];
+}
+
+let spare: Workspace | undefined;
+/** One for more points than this is let go. */
+const LARGEST_KEPT = 50_000;
+
 export class Splitter {
   positions: Float64Array;
-  /** From the crack. */
+  /** From the crack, or where that leaves no doubt of the side, from its plane. */
   distances: Float64Array;
   pointCount: number;
   /** The mesh's own points come first. */
@@ -27,6 +40,7 @@ export class Splitter {
   /** Long edges within this distance are halved. */
   private readonly band: number;
   private readonly longestSquared: number;
+  private readonly workspace: Workspace;
 
   constructor(
     private readonly mesh: ClosedMesh,
@@ -34,25 +48,60 @@ export class Splitter {
   ) {
     this.pointCount = this.givenCount = mesh.positions.length / 3;
     const room = this.pointCount + (this.pointCount >> 1) + 256;
-    this.positions = new Float64Array(3 * room);
+    const workspace = (this.workspace = spare ?? new Workspace());
+    spare = undefined;
+    const isRoomy = workspace.distances.length >= room;
+    this.positions = isRoomy ? workspace.positions : new Float64Array(3 * room);
+    this.distances = isRoomy ? workspace.distances : new Float64Array(room);
+    this.links = isRoomy ? workspace.links.fill(0, 0, 3 * this.pointCount) : new Int32Array(3 * room);
+    this.triangles = workspace.triangles.length >= 8 * room ? workspace.triangles : new Int32Array(8 * room);
     this.positions.set(mesh.positions);
-    this.distances = new Float64Array(room);
-    this.links = new Int32Array(3 * room);
-    this.triangles = new Int32Array(8 * room);
     // Not a round number, which a model's vertices might lie exactly at.
     this.band = crack.spacing < Infinity ? 1.0137 * Math.max(crack.depth, 0.1 * crack.spacing) : 0;
     this.longestSquared = crack.spacing * crack.spacing;
   }
 
+  /** It must not be used afterwards. */
+  release(): void {
+    const { positions, distances, links, triangles } = this;
+    if (distances.length <= LARGEST_KEPT)
+      spare = Object.assign(this.workspace, { positions, distances, links, triangles });
+  }
+
+  /** One of a few arrays to work in, holding anything at all. */
+  scratch(which: number, length: number): Int32Array {
+    const { scratch } = this.workspace;
+    if (!(scratch[which]?.length >= length)) scratch[which] = new Int32Array(length + (length >> 1));
+    return scratch[which];
+  }
+
   measure(from: number, to: number): void {
     const { positions, distances, crack } = this;
-    for (let p = from; p < to; p++)
-      distances[p] = crack.distanceTo(positions[3 * p], positions[3 * p + 1], positions[3 * p + 2]);
+    const { depth } = crack;
+    const { x: originX, y: originY, z: originZ } = crack.origin;
+    const { x, y, z } = crack.w;
+    for (let p = from; p < to; p++) {
+      const at = 3 * p;
+      const w = (positions[at] - originX) * x + (positions[at + 1] - originY) * y + (positions[at + 2] - originZ) * z;
+      distances[p] = Math.abs(w) > depth ? w : this.distanceOf(p);
+    }
   }
 
   split(from: number, to: number): void {
     const { indices, faces } = this.mesh;
-    for (let t = from; t < to; t++) this.divide(indices[3 * t], indices[3 * t + 1], indices[3 * t + 2], faces[t]);
+    const clear = this.band + this.crack.depth;
+    for (let t = from; t < to; t++) {
+      const { distances } = this;
+      const a = indices[3 * t];
+      const b = indices[3 * t + 1];
+      const c = indices[3 * t + 2];
+      const isClear =
+        distances[a] > clear
+          ? distances[b] > clear && distances[c] > clear
+          : distances[a] < -clear && distances[b] < -clear && distances[c] < -clear;
+      if (isClear) this.addTriangle(a, b, c, faces[t]);
+      else this.divide(a, b, c, faces[t]);
+    }
   }
 
   addPoint(x: number, y: number, z: number, distance: number): number {
@@ -66,6 +115,7 @@ export class Splitter {
     this.positions[3 * point + 1] = y;
     this.positions[3 * point + 2] = z;
     this.distances[point] = distance;
+    this.links[3 * point] = 0;
     return point;
   }
 
@@ -85,14 +135,16 @@ export class Splitter {
     triangles[at + 3] = face;
   }
 
+  private distanceOf(point: number): number {
+    const { positions } = this;
+    return this.crack.distanceTo(positions[3 * point], positions[3 * point + 1], positions[3 * point + 2]);
+  }
+
   private divide(a: number, b: number, c: number, face: number): void {
     const { distances, band } = this;
-    const clear = band + this.crack.depth;
     const da = distances[a];
     const db = distances[b];
     const dc = distances[c];
-    if ((da > clear && db > clear && dc > clear) || (da < -clear && db < -clear && dc < -clear))
-      return this.addTriangle(a, b, c, face);
     if (band > 0) {
       // Whether an edge is halved depends on it alone, so the triangles on its two sides agree.
       const ab = this.lengthInBand(a, b);
@@ -156,10 +208,12 @@ export class Splitter {
     const b = Math.max(from, to);
     for (let made = this.links[3 * a]; made !== 0; made = this.links[3 * made + 1])
       if (this.links[3 * made + 2] === b) return made;
-    const { positions, distances } = this;
-    const t = isCrossing
-      ? Math.min(1 - END_MARGIN, Math.max(END_MARGIN, distances[a] / (distances[a] - distances[b])))
-      : 0.5;
+    const { positions } = this;
+    let t = 0.5;
+    if (isCrossing) {
+      const start = this.distanceOf(a);
+      t = Math.min(1 - END_MARGIN, Math.max(END_MARGIN, start / (start - this.distanceOf(b)) || 0));
+    }
     const x = positions[3 * a] + t * (positions[3 * b] - positions[3 * a]);
     const y = positions[3 * a + 1] + t * (positions[3 * b + 1] - positions[3 * a + 1]);
     const z = positions[3 * a + 2] + t * (positions[3 * b + 2] - positions[3 * a + 2]);

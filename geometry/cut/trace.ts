@@ -2,14 +2,14 @@
 import { type Sliced, inSlices } from '../slices.js';
 import { areaNormal } from '../triangles.js';
 import { TupleIndex } from '../tupleIndex.js';
-import { type Vector, add, cross, dot, normalize, pointAt, setPoint, subtract, vector } from '../vectors.js';
+import { type Vector, ZERO, add, cross, dot, normalize, pointAt, setPoint, subtract, vector } from '../vectors.js';
 import { type ClosedMesh, type DrawnSource, INNER } from './closedMesh.js';
 
 export interface TracedSurface {
   /** Packed x, y, z. */
   positions: Float32Array;
   normals: Float32Array;
-  /** Wound as the source is. The outer triangles come first, in the order of the source's. */
+  /** Wound as most of the source's are. The outer triangles come first, in the order of the source's. */
   indices: Uint32Array;
   /** For each triangle, the one of the source that it lies in, or −1 on a crack face. */
   faces: Int32Array;
@@ -63,7 +63,8 @@ export function blendVertexData(
   return blended;
 }
 
-export function* traceSurface(mesh: ClosedMesh, source: DrawnSource): Sliced<TracedSurface> {
+/** Its positions are measured from `origin`. */
+export function* traceSurface(mesh: ClosedMesh, source: DrawnSource, origin: Vector = ZERO): Sliced<TracedSurface> {
   const triangleCount = mesh.faces.length;
   const order = new Float64Array(triangleCount);
   for (let t = 0; t < triangleCount; t++)
@@ -112,7 +113,6 @@ export function* traceSurface(mesh: ClosedMesh, source: DrawnSource): Sliced<Tra
   yield* inSlices(triangleCount, 200, (to) => {
     const t = order[to] % triangleCount;
     const face = (faces[to] = mesh.faces[t]);
-    const isReversed = face === INNER ? source.isReversed : source.reversed[face] === 1;
     let unit = normal;
     if (face !== INNER) outerIndexCount += 3;
     else
@@ -120,7 +120,7 @@ export function* traceSurface(mesh: ClosedMesh, source: DrawnSource): Sliced<Tra
         areaNormal(mesh.positions, mesh.indices[3 * t], mesh.indices[3 * t + 1], mesh.indices[3 * t + 2], place),
       );
     for (let k = 0; k < 3; k++) {
-      const point = mesh.indices[3 * t + (isReversed ? 2 - k : k)];
+      const point = mesh.indices[3 * t + (source.isReversed ? 2 - k : k)];
       indices[3 * to + k] = face === INNER ? innerVertex(point, place, unit) : outerVertex(point, face);
     }
   });
@@ -130,7 +130,7 @@ export function* traceSurface(mesh: ClosedMesh, source: DrawnSource): Sliced<Tra
   const positions = new Float32Array(normals.length);
   innerAt.forEach((vertices) => vertices.forEach(({ vertex, sum }) => setPoint(normals, vertex, normalize(sum, sum))));
   yield* inSlices(points.length, 1000, (vertex) => {
-    setPoint(positions, vertex, pointAt(mesh.positions, points[vertex], place));
+    setPoint(positions, vertex, subtract(pointAt(mesh.positions, points[vertex], place), origin, place));
     setPoint(normals, vertex, normalize(pointAt(normals, vertex, place), place));
   });
   const outerVertexCount = known.count;

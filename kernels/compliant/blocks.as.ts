@@ -124,7 +124,12 @@ function updateLaterColumn(model: Model, diagonal: Block, blocks: Block, k: i32,
 
 /** Factors in place. Returns whether the matrix was positive definite, and otherwise leaves it spoilt. */
 export function factorBlocks(model: Model, freedom: Floats, diagonal: Block, blocks: Block): bool {
-  for (let j = 0; j < model.nodeCount; j++) {
+  return factorColumns(model, freedom, diagonal, blocks, 0, model.nodeCount);
+}
+
+/** The same, a range of columns at a time. */
+export function factorColumns(model: Model, freedom: Floats, diagonal: Block, blocks: Block, from: i32, to: i32): bool {
+  for (let j = from; j < to; j++) {
     const pivot = changetype<Pivot>(element(diagonal, j)), start = model.columnStarts[j], end = model.columnStarts[j + 1];
     if (freedom[j] == 0) {
       clear(pivot, 1);

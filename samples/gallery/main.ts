@@ -25,11 +25,14 @@ import { ruler } from '../scenes/ruler.js';
 import { runner } from '../scenes/runner.js';
 import { sheets } from '../scenes/sheets.js';
 import { smoke } from '../scenes/smoke.js';
+import { shootingGallery } from '../scenes/shootingGallery.js';
 import { stress } from '../scenes/stress.js';
 import { tearing } from '../scenes/tearing.js';
 import { twist } from '../scenes/twist.js';
 import { wake } from '../scenes/wake.js';
 import { wheel } from '../scenes/wheel.js';
+import { windowPane } from '../scenes/windowPane.js';
+import { wreckingBall } from '../scenes/wreckingBall.js';
 import { yourModel } from '../scenes/yourModel.js';
 import { Inspector } from './inspector.js';
 import { Kit } from './kit.js';
@@ -52,6 +55,9 @@ const samples: Record<string, Sample> = {
   wheel,
   pachinko,
   stress,
+  shootingGallery,
+  wreckingBall,
+  windowPane,
   sheets,
   tearing,
   goal,

@@ -6,7 +6,7 @@ import { type Vector, add, rotate } from '../../geometry/vectors.js';
 import { refuse, show } from '../checks.js';
 import { type Physics, engineOf } from '../engine.js';
 import { Follower } from './follower.js';
-import { type Gathered, gatherMeshes } from './gather.js';
+import { type Gathered, type Member, gatherMeshes } from './gather.js';
 import { MeshWriter } from './meshWriter.js';
 
 const FROM_THE_NODE = ['mesh', 'drawn', 'tets', 'scale', 'position', 'rotation'] as const;
@@ -37,15 +37,12 @@ function isSeen({ mesh }: MeshWriter): boolean {
   return activeCamera?.isInFrustum(mesh) ?? true;
 }
 
-/** Reads the meshes under a node, has `add` make a body of them, and keeps them following it. */
-export function bindNode(
+/** Reads the meshes under a node that follows no body yet. `hold` marks them as taken, until its result is called. */
+export function claimNode(
   call: string,
-  physics: Physics,
   node: TransformNode,
   options: object | undefined,
-  addBody: (placed: Placed, meshes: Mesh[]) => number,
-): number {
-  const { budget, components } = engineOf(call, physics);
+): { placed: Placed; members: Member[]; hold: () => () => void } {
   if (typeof node?.getChildMeshes !== 'function') {
     refuse(
       call,
@@ -73,9 +70,25 @@ export function bindNode(
       `"${taken.mesh.name}" again`,
       'Remove the first body, or use a clone made beforehand.',
     );
+  const hold = () => {
+    for (const { mesh } of members) softMeshes.add(mesh);
+    return () => members.forEach(({ mesh }) => softMeshes.delete(mesh));
+  };
+  return { placed: { mesh: { positions, normals, indices }, position, rotation }, members, hold };
+}
 
+/** Reads the meshes under a node, has `add` make a body of them, and keeps them following it. */
+export function bindNode(
+  call: string,
+  physics: Physics,
+  node: TransformNode,
+  options: object | undefined,
+  addBody: (placed: Placed, meshes: Mesh[]) => number,
+): number {
+  const { budget, components } = engineOf(call, physics);
+  const { placed, members, hold } = claimNode(call, node, options);
   const entity = addBody(
-    { mesh: { positions, normals, indices }, position, rotation },
+    placed,
     members.map(({ mesh }) => mesh),
   );
 
@@ -92,13 +105,13 @@ export function bindNode(
   // After every onBeforeRenderObservable, where a game is likely to step.
   const drawing = node.getScene().onBeforeRenderTargetsRenderObservable.add(drawAndLook);
   const disposal = node.onDisposeObservable.add(() => removeEntity(physics.world, entity));
-  for (const { mesh } of members) softMeshes.add(mesh);
+  const letGo = hold();
   const stopWatching = observe(physics.world, onRemove(components.SoftBody), (removed) => {
     if (removed !== entity) return;
     stopWatching();
     drawing.remove();
     disposal.remove(true);
-    for (const { mesh } of members) softMeshes.delete(mesh);
+    letGo();
   });
   return entity;
 }

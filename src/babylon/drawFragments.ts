@@ -1,5 +1,6 @@
 // Draws the pieces of a node that are Rapier bodies.
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { observe, onRemove, removeEntity } from 'bitecs';
 import { copy, copyQuaternion } from '../../geometry/vectors.js';
 import type { Fragment, Lineage } from '../../systems/fragments/fragment.js';
@@ -9,12 +10,12 @@ import { getRigidPose } from '../queries.js';
 import { type FragmentLook, Look } from './fragmentLook.js';
 import type { Member } from './gather.js';
 
-function place(engine: Engine, fragment: Fragment, mesh: Mesh): void {
+export function placeNode(engine: Engine, fragment: Fragment, node: TransformNode): void {
   const body = engine.subject(Fragments).bodyOf(fragment);
   if (!body) return;
   const { position, rotation } = getRigidPose(engine, body);
-  copy(position, mesh.position);
-  copyQuaternion(rotation, mesh.rotationQuaternion!);
+  copy(position, node.position);
+  copyQuaternion(rotation, node.rotationQuaternion!);
 }
 
 /**
@@ -43,7 +44,7 @@ export function drawFragments(physics: Physics, lineage: Lineage, members: Membe
         continue;
       }
       const mesh = made ?? look.meshOf(fragment.localSurface(), fragment.shape.origin);
-      place(engine, fragment, mesh);
+      placeNode(engine, fragment, mesh);
       if (made) continue;
       meshes.set(fragment, mesh);
       mesh.onDisposeObservable.add(() => {

@@ -20,11 +20,18 @@ interface Touch {
   seenStep: number;
 }
 
+/** The normal is towards the soft body. */
+export type Push = Pick<ContactEvent, 'speed' | 'point' | 'normal'> & { collider: number };
+
+const push: Push = { collider: 0, speed: 0, point: vector(), normal: vector() };
+
 export class Touches {
   /** The events of this frame. */
   events: PhysicsEvent[] = [];
   /** Breaks that have yet to be reported. One can happen between steps, when no frame is collecting events. */
   readonly breaks: (BreakEvent | TearEvent | SnapEvent)[] = [];
+  /** Told when a soft body pushes on a collider, with the impulse, N·s. */
+  onPush: ((body: SoftBody, push: Push, impulse: number) => void) | undefined = undefined;
   private readonly owners = new Map<number, Owner>();
   private readonly all: Touch[] = [];
   private readonly byBody = new WeakMap<SoftBody, Touch[]>();
@@ -61,6 +68,12 @@ export class Touches {
       if (!touch) continue;
       touch.seenStep = clock.step;
       if (isPushing && touch.beganStep === clock.step) this.describe(touch.began, summary, isSwapped);
+      if (isPushing && this.onPush && other.collider !== undefined) {
+        push.collider = other.collider;
+        push.speed = -Infinity;
+        this.describe(push, summary, isSwapped);
+        this.onPush(body, push, heap.getFloat(summary + TouchLayout.pressure) / this.layer.context.timestep);
+      }
     }
   }
 
@@ -107,7 +120,7 @@ export class Touches {
   }
 
   /** A pair's contacts come in several runs. The fastest describes it. */
-  private describe(event: ContactEvent, summary: number, isSwapped: boolean): void {
+  private describe(event: Omit<Push, 'collider'>, summary: number, isSwapped: boolean): void {
     const { heap, timestep } = this.layer.context;
     const speed = heap.getFloat(summary + TouchLayout.closing) / timestep;
     if (speed >= event.speed) {

@@ -1,10 +1,10 @@
 // A closed mesh that moves as one Rapier body.
 import type { DrawnSource } from '../../geometry/cut/closedMesh.js';
-import { type TracedSurface, traceSurface } from '../../geometry/cut/trace.js';
+import type { TracedSurface } from '../../geometry/cut/trace.js';
 import { finish } from '../../geometry/slices.js';
-import { add, pointAt, rotate, setPoint, subtract, vector } from '../../geometry/vectors.js';
+import { add, pointAt, rotate, setPoint, vector } from '../../geometry/vectors.js';
 import type { Pose, Surface } from '../gameBody.js';
-import type { FragmentShape } from './shape.js';
+import { type FragmentShape, traceShape } from './shape.js';
 
 /** What all the pieces of one thing that a game added have in common. */
 export interface Lineage {
@@ -22,7 +22,6 @@ export interface Lineage {
 const point = vector();
 
 export class Fragment {
-  private traced: TracedSurface | undefined = undefined;
   private placed: Surface | undefined = undefined;
 
   constructor(
@@ -36,15 +35,9 @@ export class Fragment {
     readonly isDebris: boolean,
   ) {}
 
-  /** In its body's frame. It is made when first asked for, as a server never draws. */
+  /** In its body's frame. */
   localSurface(): TracedSurface {
-    if (this.traced) return this.traced;
-    const { mesh, origin } = this.shape;
-    const traced = finish(traceSurface(mesh, this.lineage.source));
-    traced.points.forEach((at, v) =>
-      setPoint(traced.positions, v, subtract(pointAt(mesh.positions, at, point), origin, point)),
-    );
-    return (this.traced = traced);
+    return this.shape.traced ?? finish(traceShape(this.shape, this.lineage.source));
   }
 
   surfaceAt({ position, rotation }: Pose): Surface {

@@ -73,14 +73,20 @@ export class Fragments {
 
   /** As `add`, for a shape that was made beforehand. */
   place(lineage: Lineage, shape: FragmentShape, motion: Motion, options: PlaceOptions = {}): number {
-    const { world, components, rigid, RAPIER } = this.layer.context;
-    const { mass = lineage.density * shape.volume, isFixed = false, entity = addEntity(world) } = options;
-    const { x, y, z } = add(motion.position, rotate(motion.rotation, shape.origin));
-    const description = isFixed ? RAPIER.RigidBodyDesc.fixed() : RAPIER.RigidBodyDesc.dynamic();
-    description.setTranslation(x, y, z).setRotation(motion.rotation).setGravityScale(lineage.gravityScale);
-    if (!isFixed)
-      description.setLinvel(motion.velocity.x, motion.velocity.y, motion.velocity.z).setAngvel(motion.angularVelocity);
-    const body = rigid.createRigidBody(description);
+    const entity = this.adopt(this.buildBody(lineage, shape, options, true), lineage, shape, motion, options);
+    this.layer.context.rigid.propagateModifiedBodyPositionsToColliders();
+    return entity;
+  }
+
+  /**
+   * The dear half of `place`. A body that is not enabled may wait for `adopt` over several steps; if that never comes,
+   * the caller removes it.
+   */
+  buildBody(lineage: Lineage, shape: FragmentShape, options: PlaceOptions, isEnabled: boolean): RigidBody {
+    const { rigid, RAPIER } = this.layer.context;
+    const { mass = lineage.density * shape.volume } = options;
+    const description = options.isFixed ? RAPIER.RigidBodyDesc.fixed() : RAPIER.RigidBodyDesc.dynamic();
+    const body = rigid.createRigidBody(description.setGravityScale(lineage.gravityScale).setEnabled(isEnabled));
     shape.hulls.forEach((points, index) => {
       const collider = RAPIER.ColliderDesc.convexHull(points)!;
       collider.setFriction(lineage.friction).setRestitution(lineage.restitution);
@@ -93,6 +99,20 @@ export class Fragments {
       }
       rigid.createCollider(collider, body);
     });
+    return body;
+  }
+
+  /** Sets a built body going, and returns its entity. Its colliders follow when Rapier next propagates poses. */
+  adopt(body: RigidBody, lineage: Lineage, shape: FragmentShape, motion: Motion, options: PlaceOptions): number {
+    const { world, components } = this.layer.context;
+    const { mass = lineage.density * shape.volume, isFixed = false, entity = addEntity(world) } = options;
+    body.setEnabled(true);
+    body.setTranslation(add(motion.position, rotate(motion.rotation, shape.origin)), true);
+    body.setRotation(motion.rotation, true);
+    if (!isFixed) {
+      body.setLinvel(motion.velocity, true);
+      body.setAngvel(motion.angularVelocity, true);
+    }
 
     const fragment = new Fragment(entity, lineage, shape, body.handle, mass, !isFixed && options.entity === undefined);
     this.all.push(fragment);

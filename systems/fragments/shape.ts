@@ -1,7 +1,8 @@
 // What a Rapier body needs of a closed mesh: its mass properties, and the points of its convex colliders.
-import type { ClosedMesh } from '../../geometry/cut/closedMesh.js';
+import type { ClosedMesh, DrawnSource } from '../../geometry/cut/closedMesh.js';
 import { type Fit, convexParts } from '../../geometry/cut/convexParts.js';
 import { type MassProperties, massPropertiesOf } from '../../geometry/cut/mass.js';
+import { type TracedSurface, traceSurface } from '../../geometry/cut/trace.js';
 import type { Sliced } from '../../geometry/slices.js';
 import { type Vector, ZERO, dot, subtract } from '../../geometry/vectors.js';
 
@@ -19,6 +20,8 @@ export interface ShapeOptions {
   facets?: readonly Facet[];
   /** Colliders are drawn in by this much, m: for pieces that interlock along no plane. */
   inset?: number;
+  /** A hollow that is shallower than this is not worth another collider, m. */
+  slack?: number;
   /** For a thing that is yet to break. Its colliders fit closely, and its body's origin is that of its mesh. */
   isWhole?: boolean;
 }
@@ -31,9 +34,11 @@ export interface FragmentShape extends MassProperties {
   hulls: Float32Array[];
   /** How far they reach from the centre of mass, m. */
   radius: number;
+  /** Its surface to draw, about the origin, once `traceShape` has made it. */
+  traced?: TracedSurface;
 }
 
-const WHOLE: Fit = { tolerance: 0.03, maxParts: 32, ignoresCracks: false, isFine: true };
+const WHOLE: Fit = { tolerance: 0.04, maxParts: 20, ignoresCracks: false, isFine: true };
 const PIECE: Fit = { tolerance: 0.1, maxParts: 12, ignoresCracks: false, isFine: false };
 const FACETED: Fit = { ...PIECE, ignoresCracks: true };
 /** Rapier refuses a flat hull, so each has a tetrahedron at its middle, of this share of its size. */
@@ -75,11 +80,11 @@ function finishHull(hull: number[], inset: number, offset: Vector): Float32Array
 }
 
 export function* shapeFragment(mesh: ClosedMesh, options: ShapeOptions = {}): Sliced<FragmentShape> {
-  const { facets = [], inset = 0, isWhole = false } = options;
+  const { facets = [], inset = 0, slack = 0, isWhole = false } = options;
   const mass = yield* massPropertiesOf(mesh);
   const origin = isWhole ? ZERO : mass.centre;
   let squaredRadius = 0;
-  const parts = yield* convexParts(mesh, mass, isWhole ? WHOLE : facets.length > 0 ? FACETED : PIECE);
+  const parts = yield* convexParts(mesh, mass, isWhole ? WHOLE : facets.length > 0 ? FACETED : PIECE, slack);
   const hulls = parts.map((hull) => {
     for (let at = 0; at < hull.length; at += 3)
       squaredRadius = Math.max(
@@ -90,4 +95,9 @@ export function* shapeFragment(mesh: ClosedMesh, options: ShapeOptions = {}): Sl
     return finishHull(hull, inset, subtract(mass.centre, origin));
   });
   return { ...mass, mesh, origin, hulls, radius: Math.sqrt(squaredRadius) };
+}
+
+/** It is left until something draws the shape, as a server never does. */
+export function* traceShape(shape: FragmentShape, source: DrawnSource): Sliced<TracedSurface> {
+  return (shape.traced ??= yield* traceSurface(shape.mesh, source, shape.origin));
 }

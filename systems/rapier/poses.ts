@@ -12,6 +12,8 @@ export class Track {
   readonly position: Vector = vector();
   readonly rotation: Quaternion = quaternion();
   readonly velocity: Vector = vector();
+  /** Only if the poses `keepsSpin`. */
+  readonly angularVelocity: Vector = vector();
   readonly endPosition: Vector = vector();
   /** How far any point of it moved in Rapier's step, m. */
   reach = 0;
@@ -36,6 +38,7 @@ export class Poses {
   /** The bodies that can move, and those of them that did in this step. */
   readonly all = new Roster<Track>();
   readonly moved = new Roster<Track>();
+  keepsSpin = false;
   private readonly tracks: (Track | undefined)[] = [];
   private measuredStep = -1;
 
@@ -73,6 +76,7 @@ export class Poses {
     body.translation(track.position);
     body.rotation(track.rotation);
     body.linvel(track.velocity);
+    if (this.keepsSpin) body.angvel(track.angularVelocity);
     this.all.add(track);
   };
 

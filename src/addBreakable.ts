@@ -1,0 +1,163 @@
+import { addEntity } from 'bitecs';
+import { IDENTITY, type Quaternion, type Vector, ZERO } from '../geometry/vectors.js';
+import { prepare } from '../systems/fracture/breakable.js';
+import { Breakables } from '../systems/fracture/breakables.js';
+import { Fragments } from '../systems/fragments/fragments.js';
+import { BreakableShapes } from './breakableShape.js';
+import { type BrittleMaterial, checkBrittleMaterial } from './brittleMaterials.js';
+import {
+  checkCollisionGroups,
+  checkInteger,
+  checkOptions,
+  checkRange,
+  checkRotation,
+  checkVector,
+  refuse,
+} from './checks.js';
+import { type Engine, type Physics, engineOf } from './engine.js';
+import type { MeshData } from './meshChecks.js';
+import type { TetData } from './solidGeometry.js';
+
+export interface BreakableOptions {
+  /** Any triangle mesh. Holes in it are capped. It may be left out if there are `tets`. */
+  mesh?: MeshData;
+  material: BrittleMaterial;
+  /** Applied to the mesh first. Default 1. Use 0.01 for a model in centimetres. */
+  scale?: number | Vector;
+  /** Where the mesh's origin goes, and how the mesh is turned about it. Breakables that differ only in these share their data. */
+  position?: Vector;
+  rotation?: Quaternion;
+  /** m/s and rad/s. */
+  velocity?: Vector;
+  angularVelocity?: Vector;
+  /**
+   * Makes it a fixed body, whose pieces stay put if they reach its support: the bottom of its box, as a wall's do; the four
+   * narrow sides of its box, as a window's do; or the points that pass a test, before `scale`.
+   */
+  pinned?: 'base' | 'edges' | ((point: Vector) => boolean);
+  /** As a Rapier collider's. Default 0.6, 0, all groups and 1. Its pieces get the same. */
+  friction?: number;
+  restitution?: number;
+  collisionGroups?: number;
+  gravityScale?: number;
+  /** The same seed and the same blows give the same pieces. Default 0. */
+  seed?: number;
+  /** No crack is started once a blow has made this many. Default 32. The cost of a break goes with it. */
+  maxPieces?: number;
+  /** Cracks keep to pieces of about this share of the whole, or more. Default 0.001. */
+  smallestPiece?: number;
+  /** About how many tetrahedra its stress is found on, up to 5000. Default 500. More find thinner necks, and cost more. */
+  targetTets?: number;
+  /** Well-shaped tetrahedra that fill the mesh, to use in place of those. */
+  tets?: TetData;
+  /** How many times the tetrahedra are refined where the stress is highest: 0, 1 or 2. Default 1. */
+  refinement?: number;
+  /** Scales how long an impact lasts. Default 2.87, which gives Hertz's time. Longer impacts are gentler. */
+  contactTimeScale?: number;
+}
+
+const CALL = 'addBreakable';
+const OPTIONS = [
+  'mesh',
+  'material',
+  'scale',
+  'position',
+  'rotation',
+  'velocity',
+  'angularVelocity',
+  'pinned',
+  'friction',
+  'restitution',
+  'collisionGroups',
+  'gravityScale',
+  'seed',
+  'maxPieces',
+  'smallestPiece',
+  'targetTets',
+  'tets',
+  'refinement',
+  'contactTimeScale',
+];
+/** A rough crack has a point at about every such share of the thing's size. */
+const CRACK_SPACING = 1 / 8;
+
+function breakablesOf(engine: Engine): Breakables {
+  return Object.assign(engine.subject(Breakables), { fragments: engine.subject(Fragments) });
+}
+
+/**
+ * Adds a thing that breaks where the stress of a blow passes its strength. Until then it is an ordinary Rapier body, which
+ * `getFragment` gives. When it breaks, its entity is removed, and a `fracture` event lists those of its pieces.
+ */
+export function addBreakable(physics: Physics, options: BreakableOptions): number {
+  const engine = engineOf(CALL, physics);
+  checkOptions(CALL, 'options', options, OPTIONS);
+  const material = checkBrittleMaterial(CALL, options.material);
+  const { friction = 0.6, restitution = 0, collisionGroups = 0xffffffff, gravityScale = 1, seed = 0 } = options;
+  const { maxPieces = 32, smallestPiece = 0.001, refinement = 1, contactTimeScale = 2.87 } = options;
+  checkRange(CALL, 'friction', friction, 0, 100, 'Ice is about 0.05, rubber 1.');
+  checkRange(CALL, 'restitution', restitution, 0, 1, 'The default is 0.');
+  checkCollisionGroups(CALL, collisionGroups);
+  checkRange(CALL, 'gravityScale', gravityScale, -1000, 1000, 'The default is 1.');
+  checkInteger(CALL, 'seed', seed, -(2 ** 31), 2 ** 32 - 1, 'Any will do.');
+  checkInteger(CALL, 'maxPieces', maxPieces, 2, 256, 'The default is 32.');
+  checkRange(CALL, 'smallestPiece', smallestPiece, 1e-7, 0.3, 'It is a share of the volume: try 0.001.');
+  checkInteger(CALL, 'refinement', refinement, 0, 2, 'The default is 1.');
+  checkRange(CALL, 'contactTimeScale', contactTimeScale, 0.1, 1000, 'The default is 2.87.');
+  const motion = {
+    position: checkVector(CALL, 'position', options.position ?? ZERO),
+    rotation: checkRotation(CALL, 'rotation', options.rotation ?? IDENTITY),
+    velocity: checkVector(CALL, 'velocity', options.velocity ?? ZERO),
+    angularVelocity: checkVector(CALL, 'angularVelocity', options.angularVelocity ?? ZERO),
+  };
+  if (options.pinned !== undefined && (options.velocity || options.angularVelocity))
+    refuse(CALL, 'a pinned breakable is fixed', 'a velocity too', 'Leave one of them out.', TypeError);
+  const { shape, source, meshing, pinned, size } = engine.subject(BreakableShapes).of(options);
+
+  const breakables = breakablesOf(engine);
+  const { fragments } = breakables;
+  const entity = addEntity(engine.world);
+  const lineage = { entity, source, density: material.density, friction, restitution, collisionGroups, gravityScale };
+  const isPinned = pinned !== undefined;
+  fragments.place(lineage, shape, motion, { entity, isFixed: isPinned });
+  const brittle = {
+    ...material,
+    contactTimeScale,
+    maxPieces,
+    refinement,
+    maxAddedCells: refinement * refinement * refinement * Math.max(meshing.targetTets, 500),
+    volume: shape.volume,
+    leastVolume: smallestPiece * shape.volume,
+    crackSpacing: CRACK_SPACING * size,
+    pinned,
+  };
+  const breakable = { fragment: fragments.of(entity)!, brittle, meshing, facets: [], isPinned, seed, fromStep: 0 };
+  breakables.add(breakable);
+  const meshingJob = prepare(engine, breakable);
+  if (!engine.backlog.begin(meshingJob)) engine.backlog.add(entity, meshingJob);
+  return entity;
+}
+
+export interface BlastOptions {
+  center: Vector;
+  /** It fades to nothing at this distance, m. */
+  radius: number;
+  /** On each square metre that faces it, at its centre, N·s. About 1000 shatters a pot. */
+  impulse: number;
+  /** s. Default 0.0002. A shorter blast of the same impulse breaks more. */
+  duration?: number;
+}
+
+/** In the next step, pushes the breakables and fragments within reach, and breaks those that cannot bear it. */
+export function applyBlast(physics: Physics, options: BlastOptions): void {
+  const call = 'applyBlast';
+  const engine = engineOf(call, physics);
+  checkOptions(call, 'options', options, ['center', 'radius', 'impulse', 'duration']);
+  const blast = {
+    center: checkVector(call, 'center', options.center),
+    radius: checkRange(call, 'radius', options.radius, 1e-3, 1e4, 'It is in metres.'),
+    impulse: checkRange(call, 'impulse', options.impulse, 0, 1e9, 'It is in N·s/m²: try 1000.'),
+    duration: checkRange(call, 'duration', options.duration ?? 2e-4, 1e-6, 0.1, 'It is in seconds: try 0.0002.'),
+  };
+  breakablesOf(engine).blasts.push(blast);
+}

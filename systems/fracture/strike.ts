@@ -1,0 +1,194 @@
+// One blow on one breakable, from the step that it landed in to the pieces that it leaves.
+import type { RigidBody } from '@dimforge/rapier3d-compat';
+import { removeEntity } from 'bitecs';
+import type { Sliced } from '../../geometry/slices.js';
+import { ZERO, add, cross, length, rotate, scale, subtract } from '../../geometry/vectors.js';
+import { type FragmentShape, shapeFragment, traceShape } from '../fragments/shape.js';
+import type { GameBody } from '../gameBody.js';
+import { findBody } from '../rapier/handles.js';
+import type { Blow, Load } from './blow.js';
+import { type Breakable, latticeOf, meshPoseOf } from './breakable.js';
+import type { Breakables } from './breakables.js';
+import type { CellMesh } from './cellMesh.js';
+import { exchange, resultantOf } from './exchange.js';
+import { type Contact, GENTLE } from './impacts.js';
+import { type Loose, inWorld, pushThrough, shareBlast, sweep, swell } from './scatter.js';
+import { type Shard, coarsen } from './shard.js';
+import { Shatter } from './shatter.js';
+
+/** A piece keeps the cells that it was cut with if it has this many. Otherwise it gets about as many new ones as this. */
+const ENOUGH_CELLS = 30;
+const FRAGMENT_TETS = 80;
+/** New pieces are about to meet what broke them, and that blow is spent. They are spared for this long, s. */
+const GRACE = 0.15;
+/** After a cut has failed, s. */
+const RESPITE = 0.5;
+
+export class Strike {
+  /** Once the coarse analysis has decided. */
+  breaks: boolean | undefined = undefined;
+  readonly work: Sliced;
+  private overload = 0;
+  /** What the projectiles lost, J, and the impulse that they gave, N·s. */
+  private energy = 0;
+  private given = 0;
+  /** Bodies that wait for the rest to be built. */
+  private readonly built: RigidBody[] = [];
+
+  /** `contacts` have their points in the coordinates of the mesh. A blast has none. */
+  constructor(
+    private readonly breakables: Breakables,
+    readonly breakable: Breakable,
+    private readonly blowOn: (lattice: CellMesh) => Sliced<Blow>,
+    readonly contacts: Contact[],
+  ) {
+    this.work = this.run();
+  }
+
+  /** The dynamic bodies that it touched. */
+  get others(): RigidBody[] {
+    const { rigid } = this.breakables.context;
+    return this.contacts.flatMap(({ body }) => (body === undefined ? [] : (findBody(rigid, body) ?? [])));
+  }
+
+  /** Those of them that hit it. */
+  get projectiles(): RigidBody[] {
+    return this.others.filter(({ handle }) =>
+      this.contacts.some(({ body, speed }) => body === handle && speed > GENTLE),
+    );
+  }
+
+  /**
+   * The body gave way when the force reached its strength, so each thing that hit it gives only that share of its
+   * impulse. Rapier's bodies have been put back as they were before the step. A soft one cannot be, so it is refunded.
+   */
+  giveWay(body: RigidBody): void {
+    const pose = meshPoseOf(this.breakable.fragment, body);
+    const share = 1 / this.overload;
+    const { others } = this;
+    for (const contact of this.contacts) {
+      if (contact.speed <= GENTLE) continue;
+      const { point, impulse } = inWorld(pose, resultantOf(contact.points));
+      if (contact.soft) {
+        // Only its front may have been stopped. Spread over all of it, more than half could add energy.
+        const refund = scale(impulse, (1 - share) / 2);
+        (contact.soft as GameBody).pushEvenly(refund);
+        body.applyImpulseAtPoint(scale(refund, -1), point, true);
+        this.given += share * length(impulse);
+        this.energy += (share * length(impulse) * contact.speed) / 2;
+      } else {
+        const other = others.find(({ handle }) => handle === contact.body);
+        const exchanged = exchange(other, body, { point, impulse: scale(impulse, share) });
+        this.given += exchanged.impulse;
+        this.energy += exchanged.energy;
+      }
+    }
+  }
+
+  private *run(): Sliced {
+    const { breakables, breakable } = this;
+    const { context, fragments } = breakables;
+    const { fragment, brittle, facets, isPinned, seed } = breakable;
+    const { shape, lineage, entity } = fragment;
+    let shatter: Shatter | undefined;
+    let blow: Blow | undefined;
+    try {
+      const lattice = yield* latticeOf(breakable);
+      blow = yield* this.blowOn(lattice);
+      const whole = {
+        mesh: shape.mesh,
+        volume: shape.volume,
+        cells: lattice.cells,
+        isCoarse: true,
+        facets,
+        isPinned,
+        seed,
+      };
+      shatter = new Shatter(context, brittle, lattice, whole, blow, breakables.spares);
+      this.overload = blow.loads.length > 0 ? yield* shatter.judge() : 0;
+      this.breaks = this.overload > 1;
+      if (!this.breaks) return this.withstand(blow);
+      yield;
+
+      const shards = yield* shatter.run();
+      shatter.release();
+      if (shards.length < 2) throw new RangeError('No crack could part it.');
+      const shapes: FragmentShape[] = [];
+      for (const shard of shards) {
+        const made = yield* shapeFragment(shard.mesh, { facets: shard.facets, slack: brittle.crackSpacing / 2 });
+        // So that the frame that first draws them has less to do.
+        if (context.backlog.isOpen && fragments.listeners.size > 0) yield* traceShape(made, lineage.source);
+        if (shard.cells.length >= ENOUGH_CELLS) yield* coarsen(shard);
+        shapes.push(made);
+        this.built.push(fragments.buildBody(lineage, made, { isFixed: shard.isPinned }, !context.backlog.isOpen));
+        yield;
+      }
+      this.replace(shards, shapes, lattice, blow);
+    } catch (error) {
+      this.breaks = false;
+      breakable.fromStep = context.clock.step + RESPITE / context.timestep;
+      const body = fragments.bodyOf(fragment);
+      const point = body && blow ? inWorld(meshPoseOf(fragment, body), resultantOf(blow.loads)).point : ZERO;
+      fragments.announce({ entity, fragments: [], point, energy: this.energy, failed: (error as Error).message });
+      fragments.flush();
+    } finally {
+      shatter?.release();
+      for (const body of this.built) context.rigid.removeRigidBody(body);
+      breakables.passages.close(entity);
+    }
+  }
+
+  /** Rapier has already dealt with an impact. A blast is yet to push. */
+  private withstand({ loads }: Blow): void {
+    if (this.contacts.length === 0) this.breakables.push(this.breakable.fragment, loads);
+  }
+
+  private replace(shards: Shard[], shapes: FragmentShape[], lattice: CellMesh, blow: Blow): void {
+    const { breakables, breakable, contacts } = this;
+    const { context, fragments } = breakables;
+    const { fragment, brittle } = breakable;
+    const parent = fragments.bodyOf(fragment);
+    if (!parent) return;
+    const pose = meshPoseOf(fragment, parent);
+    const [velocity, angularVelocity] = [parent.linvel(), parent.angvel()];
+    const bodies = this.built.splice(0);
+    const loose: Loose[] = [];
+    const entities = shards.map(({ cells, facets, isPinned, seed }, i) => {
+      const lever = rotate(pose.rotation, subtract(shapes[i].centre, fragment.shape.centre));
+      const motion = { ...pose, velocity: add(velocity, cross(angularVelocity, lever)), angularVelocity };
+      const entity = fragments.adopt(bodies[i], fragment.lineage, shapes[i], motion, { isFixed: isPinned });
+      const meshing = {
+        lattice: cells.length >= ENOUGH_CELLS ? { ...lattice, cells, period: undefined } : undefined,
+        targetTets: FRAGMENT_TETS,
+      };
+      const fromStep = isPinned ? 0 : context.clock.step + GRACE / context.timestep;
+      breakables.add({ fragment: fragments.of(entity)!, brittle, meshing, facets, isPinned, seed, fromStep });
+      if (!isPinned) loose.push({ body: bodies[i], shape: shapes[i] });
+      return entity;
+    });
+    for (const { body } of loose) body.recomputeMassPropertiesFromColliders();
+
+    const hits = contacts.filter(({ speed }) => speed > GENTLE);
+    const main: Load = resultantOf(contacts.length > 0 ? hits.flatMap(({ points }) => points) : blow.loads);
+    if (contacts.length === 0) shareBlast(loose, shapes, blow.loads, pose);
+    else if (!breakable.isPinned) swell(loose, fragment.shape.centre, pose.rotation, this.energy);
+    else {
+      const impulse = scale(main.impulse, this.given / (length(main.impulse) || 1));
+      pushThrough(loose, { point: main.point, impulse }, pose, lattice.spacing, this.energy);
+    }
+    for (const projectile of this.projectiles) {
+      const { points } = hits.find(({ body }) => body === projectile.handle)!;
+      sweep(loose, projectile, resultantOf(points), pose, lattice.spacing / 2);
+    }
+
+    fragments.announce({
+      entity: fragment.entity,
+      fragments: entities,
+      point: inWorld(pose, main).point,
+      energy: this.energy,
+    });
+    removeEntity(context.world, fragment.entity);
+    context.rigid.propagateModifiedBodyPositionsToColliders();
+    fragments.flush();
+  }
+}
