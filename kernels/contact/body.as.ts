@@ -5,6 +5,7 @@ import { Bytes, Floats, Ints, Vectors, element, exists } from '../math/arrays.as
 import { allW, allX, allY, allZ, cross, dot, higher, highestLane, length, lower, splat, xyz, zero } from '../math/lanes.as';
 import { Matrix, compose, fromRotationVector, matrixIn } from '../math/matrix.as';
 import { Constraint } from './constraint.as';
+import { FluidLoad } from './fluidLoad.as';
 import { Tree } from './tree.as';
 
 /** A point fixed in the material: a weighted sum of four nodes, the heaviest first. */
@@ -173,6 +174,8 @@ export class Body {
   /** Whether part of it moves as one rigid region, and if so, 1 for each vertex in that part. */
   hasRigidVertices: bool;
   rigidVertices: Bytes;
+
+  fluidLoad: FluidLoad;
 
   islandParent: Body;
   nextInIsland: Body;

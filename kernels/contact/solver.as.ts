@@ -95,6 +95,8 @@ export function gatherLoads(root: Body): bool {
     any = true;
     if (!needsLoads(body)) continue;
     body.loads.clear(body.nodeCount);
+    for (let load = body.fluidLoad; exists(load); load = load.next)
+      for (let i = 0, count = min(load.count, body.nodeCount); i < count; i++) body.loads[i] = body.loads[i] + load.impulses[i];
     anyNeed = true;
   }
   if (!anyNeed) return any;
@@ -236,7 +238,10 @@ function countLoad(body: Body, size: f32, kind: Kind): void {
 
 /** Marks the rigid bodies whose loads are past their allowance, and returns whether there are any. */
 function askForReviews(root: Body): bool {
-  for (let body = root; exists(body); body = body.nextInIsland) body.loadSum = 0;
+  for (let body = root; exists(body); body = body.nextInIsland) {
+    body.loadSum = 0;
+    for (let load = body.fluidLoad; exists(load); load = load.next) body.loadSum += load.size;
+  }
   for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
     if (!isLoaded(constraint) || constraint.a.body == constraint.b.body) continue;
     const size = length(constraint.impulse);

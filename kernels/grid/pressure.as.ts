@@ -113,6 +113,7 @@ function multiply(grid: Grid, level: Level, movesMovers: bool): f32 {
     left = own;
   }
   let sum = sumLanes(sums);
+  if (movesMovers && grid.yielding) sum += call_indirect<f32>(grid.yielding, grid, false);
   for (let m = 0; movesMovers && m < grid.moverCount; m++) {
     const mover = element(grid.movers, m);
     if (!mover.isDynamic) continue;
@@ -176,6 +177,7 @@ export function solvePressure(grid: Grid, field: usize, tolerance: f32, mostIter
     const mover = element(grid.movers, m);
     addOutflow(grid, mover, -mover.velocity, -mover.spin, offsetof<Row>('residual'));
   }
+  if (grid.yielding) call_indirect<f32>(grid.yielding, grid, true);
   solve(grid, tolerance, mostIterations, true);
   for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) write(quad, field, rowOf(quad).solution);
 }

@@ -11,6 +11,7 @@ import { Vectors, element } from '../math/arrays.as';
 import { allW, boxesOverlap, choose, cross, dot, getX, higher, highestLane, larger, length, lower, smaller, splat, xyz, zero } from '../math/lanes.as';
 import { fromRotationVector, rotate } from '../math/matrix.as';
 import { Liquid, PARTICLES_PER_CELL } from './liquid.as';
+import { siftBatch } from './soft/sieve.as';
 
 export const BATCH = 16;
 /** Where the batch's particles began the step, and one place more. */
@@ -180,6 +181,7 @@ export function collideBatch(liquid: Liquid, first: i32, end: i32, low: v128, hi
     const sweep = element(sweeps, k);
     if (boxesOverlap(low, high, sweep.low, sweep.high)) collideWithMoving(liquid, sweep, first, end);
   }
+  if (liquid.shoal) siftBatch(liquid, first, end, starts, low, high);
   const wallLow = liquid.wallLow + splat(SKIN), wallHigh = liquid.wallHigh - splat(SKIN), hasFixed = movingCount < liquid.obstacleCount;
   for (let i = first; i < end; i++) {
     const start = starts[i - first], wanted = xyz(positions[i]);

@@ -126,6 +126,8 @@ export class Liquid extends Grid {
   sumStore: Store;
   lumpStore: Store;
   sledStore: Store;
+  /** The soft bodies near it, or 0. */
+  shoal: usize;
 
   @inline kindAt(particle: i32): Kind { return element(this.kinds, this.kindOf[particle]); }
 }

@@ -9,5 +9,7 @@ export { loseBuried } from './collide.as';
 export { MOST_KINDS, PARTICLES_PER_CELL, startLiquid } from './liquid.as';
 export { drainParticles, sortParticles } from './particles.as';
 export { sampleLiquid } from './sample.as';
+export { holdSwimmer, isDipping, isInReach, loadSwimmers, placeSwimmers, startSwimming, stopSwimming } from './soft/coupling.as';
+export { LOCKER_COUNT, SHELF_COUNT } from './soft/swimmer.as';
 export { advect, preview, rasterise, setStepLength, solveFlow } from './step.as';
 export { evolveStrain } from './strain.as';

@@ -12,6 +12,8 @@ import { DENSITY, Liquid } from './liquid.as';
 import { averageMaterials, prepareKinds } from './materials.as';
 import { removeLost } from './particles.as';
 import { applyPressure, findShifts, project, spreadChanges } from './projection.as';
+import { meetSwimmers, moveSwimmers, pushSwimmers } from './soft/coupling.as';
+import { cutWithSheets } from './soft/sheets.as';
 import { updateStrains } from './strain.as';
 import { findSurface, measureWetness } from './surface.as';
 import { pullSurface } from './tension.as';
@@ -22,6 +24,7 @@ import { noteVelocities, solveViscosity } from './viscosity.as';
 /** Moves the particles with the last step's flow, among the obstacles as they are now. */
 export function advect(liquid: Liquid): void {
   prepareKinds(liquid);
+  if (liquid.shoal) moveSwimmers(liquid);
   boundMovers(liquid);
   loseBuried(liquid);
   removeLost(liquid);
@@ -36,6 +39,7 @@ export function rasterise(liquid: Liquid): void {
   removeLost(liquid);
   particlesToGrid(liquid);
   cutFaces(liquid);
+  if (liquid.shoal) cutWithSheets(liquid);
   averageMaterials(liquid);
   measureWetness(liquid);
   if (liquid.hasHeat) conductHeat(liquid);
@@ -69,6 +73,7 @@ function loadMovers(liquid: Liquid): void {
 /** Finds the flow that the next `advect` will use. */
 export function solveFlow(liquid: Liquid): void {
   if (liquid.isViscous) noteVelocities(liquid);
+  if (liquid.shoal) meetSwimmers(liquid);
   addBodyForces(liquid);
   loadMovers(liquid);
   assemblePressure(liquid);
@@ -80,6 +85,7 @@ export function solveFlow(liquid: Liquid): void {
     solveViscosity(liquid);
   }
   project(liquid);
+  if (liquid.shoal) pushSwimmers(liquid);
   if (liquid.isElastic) updateStrains(liquid);
   const iterations = liquid.iterations;
   findShifts(liquid);

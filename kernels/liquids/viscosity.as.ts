@@ -4,6 +4,7 @@ import { choose, higher, highestLane, splat, sumLanes, zero } from '../math/lane
 import { Liquid, MASS } from './liquid.as';
 import { aimLumps, inLumps, prepareLumps } from './lumps.as';
 import { aimSleds, errorOfSleds, multiplySleds, placeSleds, startSleds, stepSleds } from './sleds.as';
+import { imposeSheets } from './soft/sheets.as';
 import { splatStrains } from './strain.as';
 import { DIRECTION, INVERSE, PRODUCT, RESIDUAL, SOLUTION, findStress, forceAt, freeMass, isSolid, multiplyStress, prepareStress, stiffnessAt } from './stress.as';
 
@@ -40,6 +41,7 @@ function start(liquid: Liquid): void {
     guess(quad, 2, isInLump);
   }
   placeSleds(liquid);
+  if (liquid.shoal) imposeSheets(liquid, SOLUTION);
   if (liquid.isElastic) splatStrains(liquid);
   for (let quad = first; quad != end; quad = liquid.next(quad)) findStress(quad, SOLUTION, true);
   for (let quad = first; quad != end; quad = liquid.next(quad)) {

@@ -8,6 +8,7 @@ import { beginSheets, finishSheets, solveSheets } from '../sheets/sheets.as';
 import { keepOutOfLimbs } from './limbs.as';
 import { Particles, beginSubsteps, endSubstep, endSubsteps, runHook } from './particles.as';
 import { braceLocks, finishRows, keepLocks, keepOffSurfaces, makeRows, releaseLocks, solveContacts } from './rows.as';
+import { borrowLiquid, pushWetNodes } from './wetting.as';
 
 /** A step that a rod could not solve is taken again in three times as many substeps, unless it had more than this. */
 const MOST_TO_RETRY = 32;
@@ -42,7 +43,10 @@ export function runSubsteps(root: Body): void {
 
 function runEvenSubsteps(root: Body, substeps: i32): void {
   const first = particlesFrom(root);
-  for (let body = first; exists(body); body = particlesAfter(body)) beginSubsteps(body, substeps);
+  for (let body = first; exists(body); body = particlesAfter(body)) {
+    beginSubsteps(body, substeps);
+    borrowLiquid(body);
+  }
   for (let body = root; exists(body); body = body.nextInIsland) {
     if (body.isSubstepped) continue;
     body.absorbRigidResponse();
@@ -56,6 +60,7 @@ function runEvenSubsteps(root: Body, substeps: i32): void {
   for (let substep = 1; substep <= substeps; substep++) {
     for (let body = first; exists(body); body = particlesAfter(body)) {
       body.substep = substep - 1;
+      pushWetNodes(body);
       runHook(body.advance, body);
     }
     braceLocks(substep);

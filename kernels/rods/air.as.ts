@@ -9,14 +9,17 @@ import { Batch, Rod } from './rod.as';
 
 const SKIN_FRICTION: f64 = 0.03;
 
-/** The air's move past a node in the substep, if the solve left the node alone. @inline */
-function flowAt(rod: Rod, node: i32): v128 {
+/** A fluid's move past a node in the substep, if the solve left the node alone. @inline */
+export function flowPast(rod: Rod, node: i32, velocity: v128): v128 {
   const stride = f32x4.add(rod.strides[node], f32x4.sub(rod.points[node], rod.advanced[node]));
-  return f32x4.sub(f32x4.mul(rod.winds[node], f32x4.splat(rod.substepSeconds)), stride);
+  return f32x4.sub(f32x4.mul(velocity, f32x4.splat(rod.substepSeconds)), stride);
 }
 
 /** @inline */
-function addToNode(x: Equation, fx: v128, fy: v128, fz: v128, xx: v128, xy: v128, xz: v128, yy: v128, yz: v128, zz: v128): void {
+function flowAt(rod: Rod, node: i32): v128 { return flowPast(rod, node, rod.winds[node]); }
+
+/** @inline */
+export function addToNode(x: Equation, fx: v128, fy: v128, fz: v128, xx: v128, xy: v128, xz: v128, yy: v128, yz: v128, zz: v128): void {
   const y = element(x, 1), z = element(x, 2);
   x.right += fx; y.right += fy; z.right += fz;
   x.e0 += xx; x.e1 += xy; x.e2 += xz; y.e0 += yy; y.e1 += yz; z.e0 += zz;

@@ -6,6 +6,7 @@ import { Ints, element, exists, nothing } from '../math/arrays.as';
 import { both } from '../math/doubles.as';
 import { dot, splat, zero } from '../math/lanes.as';
 import { addAir } from './air.as';
+import { addLiquidDrag } from './wetting.as';
 import { assemble } from './assemble.as';
 import { Equation, OVERRUN, factorBand, solveBackwards } from './band.as';
 import { addBurden, clearBurdens, shareBurdens } from './burdens.as';
@@ -160,6 +161,7 @@ function iterate(group: Ints, count: i32, substep: i32): bool {
     measureStrains(batch, both(h * h));
     assemble(batch, both(h * h));
     if (batch.rod.isInAir) addAir(batch);
+    addLiquidDrag(batch);
   }
   for (let b = 0; b < count; b++) {
     const batch = changetype<Batch>(group[b]);

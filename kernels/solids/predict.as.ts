@@ -33,6 +33,10 @@ function moveFreeFrame(solid: Solid): void {
   const h = splat(solid.timestep), retained = retainedOf(solid);
   solid.velocity = solid.velocity * retained + solid.acceleration * h;
   solid.angularMomentum = solid.angularMomentum * retained;
+  for (let load = solid.fluidLoad; exists(load); load = load.next) {
+    solid.velocity = solid.velocity + (load.force * h) / splat(solid.model.mass);
+    solid.angularMomentum = solid.angularMomentum + load.torque * h;
+  }
   solid.travel = solid.velocity * h;
   solid.inverseMass = f32x4(1, 1, 1, 0) / splat(solid.model.mass);
 

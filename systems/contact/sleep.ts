@@ -101,7 +101,7 @@ export class Sleep {
       const body = bodies[i];
       if (body.isAsleep || !body.isEnabled) continue;
       let isQuiet = context.components.SoftBody.canSleep[body.row] !== 0;
-      for (let k = 0; k < body.parts.length; k++) isQuiet &&= body.parts[k].isQuiet;
+      for (let k = 0; k < body.parts.length && !body.isLulled; k++) isQuiet &&= body.parts[k].isQuiet;
       body.quietSeconds = isQuiet ? body.quietSeconds + context.timestep : 0;
       isAnyReady ||= body.quietSeconds >= SECONDS_TO_SLEEP;
       body.awakeIndex = this.awake.count;

@@ -95,6 +95,8 @@ export interface SoftBody extends Costed {
   poseVersion: number;
   /** Whether a character brushes it aside, rather than being stopped by it. */
   readonly isLimp?: boolean;
+  /** Whether it is as still as the fluid that holds it lets it be, and so may sleep. */
+  isLulled?: boolean;
   /** The character that wears it, if any. */
   readonly wearer?: object;
   /** Frees everything it holds. */

@@ -26,6 +26,8 @@ const ROUNDS_TO_LEAVE = 6;
 
 export class Immersed {
   readonly all: Bather[] = [];
+  /** For a fluid that puts loads of its own on soft bodies, to take them off. */
+  onRelease?: () => void;
   private readonly bySlot: (Bather | undefined)[] = [];
   private readonly bySoftBody = new Map<SoftBody, Bather>();
   private round = 0;
@@ -73,6 +75,7 @@ export class Immersed {
   /** Lets go of every body, and wakes those that were afloat. */
   release(): void {
     this.withdrawLoads();
+    this.onRelease?.();
     while (this.all.length > 0) {
       const bather = this.drop(this.all.length - 1);
       this.bodyOf(bather)?.wakeUp();

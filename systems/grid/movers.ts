@@ -79,7 +79,8 @@ export class Movers {
     const mass = heap.getFloat(this.grid + Grid.cellMass);
     const size = heap.getFloat(this.grid + Grid.cellSize);
     for (let m = 0; m < this.handles.count; m++) {
-      const at = this.address + m * Mover.byteLength;
+      // The grid's owner may have moved the list, to add movers of its own.
+      const at = heap.getInt(this.grid + Grid.movers) + m * Mover.byteLength;
       const body = findBody(rigid, this.handles.items[m]);
       if (!body) continue;
       const bather = heap.getInt(at + Mover.isWet) ? immersed.touch(body, this.fluid.hasSurface) : undefined;

@@ -26,6 +26,7 @@ import { Particles } from './particles.js';
 import { Pouring } from './pouring.js';
 import type { Substance } from './substance.js';
 import { Surroundings } from './surroundings.js';
+import { Swimmers } from './swimmers.js';
 import type { Temperatures } from './temperatures.js';
 
 export interface LiquidSetUp {
@@ -74,6 +75,7 @@ export class Liquid extends Fluid {
   /** Grows whenever the particles have changed. */
   version = 0;
   private readonly surroundings: Surroundings;
+  private readonly swimmers: Swimmers;
   private readonly pouring = new Pouring(this);
   /** Bounds the particles that have been added since the last step, in cells. */
   private readonly newLow = vector(Infinity, Infinity, Infinity);
@@ -109,6 +111,7 @@ export class Liquid extends Fluid {
     this.particles = new Particles(this.arena, this.address, setUp.maxParticles);
     this.particles.admit(substance);
     this.surroundings = new Surroundings(this, temperatures);
+    this.swimmers = new Swimmers(this, this.surroundings);
     this.setStepLength(layer.context.timestep);
   }
 
@@ -148,7 +151,12 @@ export class Liquid extends Fluid {
   }
 
   override isDisturbed(): boolean {
-    return this.searchSurroundings(0) || this.pouring.isFlowing;
+    return this.searchSurroundings(0) || this.pouring.isFlowing || this.swimmers.isDisturbing();
+  }
+
+  override release(): void {
+    super.release();
+    this.swimmers.release();
   }
 
   step(): void {
@@ -164,6 +172,7 @@ export class Liquid extends Fluid {
     const tolerance = TOLERANCE * this.cellSize + RELATIVE_TOLERANCE * meanSpeed;
     heap.setFloat(address + Layout.tolerance, tolerance * TOLERANCE_SCALES[level]);
     if (this.searchSurroundings(seconds)) this.quietSeconds = 0;
+    this.swimmers.place(seconds);
     this.setStepLength(substep);
     if (substeps > 1) kernels.moveObstacles(address, -seconds);
     for (let k = 1; k <= substeps; k++) {
@@ -252,6 +261,7 @@ export class Liquid extends Fluid {
     if (++this.solves % STEPS_PER_SORT === 0) kernels.sortParticles(address);
     this.version++;
     this.surroundings.movers.handBack(seconds);
+    this.swimmers.handBack();
     this.immersed.sweep();
 
     const isSpeeding = heap.getInt(address + Layout.speedingCount) > 0.01 * this.particles.count;
@@ -260,11 +270,13 @@ export class Liquid extends Fluid {
     heap.setInt(address + Layout.speedingCount, 0);
 
     const isQuiet =
+      this.swimmers.areStill &&
       heap.getFloat(address + Layout.meanSpeed) < QUIET_MEAN * cellSize &&
       heap.getFloat(address + Layout.topSpeed) < QUIET_TOP * cellSize &&
       heap.getFloat(address + Layout.topWarming) < QUIET_WARMING;
     this.quietSeconds = isQuiet && !this.pouring.isFlowing ? this.quietSeconds + seconds : 0;
-    if (this.quietSeconds < SECONDS_TO_SLEEP || !this.canSleep) return;
+    this.swimmers.settle(this.quietSeconds > 0);
+    if (this.quietSeconds < SECONDS_TO_SLEEP || !this.canSleep || !this.swimmers.areAsleep) return;
     this.sleep();
     for (const bather of this.immersed.all) {
       const body = this.immersed.bodyOf(bather);
@@ -276,6 +288,7 @@ export class Liquid extends Fluid {
   private holdBodies(): void {
     const { immersed } = this;
     const { gravity } = this.layer.context;
+    this.swimmers.hold();
     for (let i = 0; i < immersed.all.length; i++) {
       const { force, torque } = immersed.all[i];
       const body = immersed.bodyOf(immersed.all[i]);

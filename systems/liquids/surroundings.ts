@@ -18,8 +18,9 @@ export class Surroundings {
   readonly movers: Movers;
   private readonly obstacles: Obstacles;
   private readonly heaters: Obstacles;
-  private readonly low = vector();
-  private readonly high = vector();
+  /** Of the last search, in metres from the grid's origin. */
+  readonly low = vector();
+  readonly high = vector();
   private heats = 0;
   private heatCapacity = 0;
 

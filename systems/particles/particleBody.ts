@@ -54,6 +54,8 @@ export interface ParticleShape {
   /** The typical distance between neighbouring nodes, and the gap kept from other surfaces, m. */
   spacing: number;
   thickness: number;
+  /** What it encloses, m³, if it is a lump rather than a sheet or a strand. */
+  volume?: number;
 }
 
 export interface Launch extends Pose {

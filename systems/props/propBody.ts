@@ -84,6 +84,7 @@ export class PropBody extends ParticleBody {
           indices: triangles,
         },
         thickness: Math.max(shape.bulge, SKIN_SHARE * spacing),
+        volume: shape.volume,
       },
       Layout.byteLength,
     );

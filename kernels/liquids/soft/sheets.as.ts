@@ -1,0 +1,256 @@
+// Cloth as a wall of no thickness, after Robinson-Mosher and others, "Two-way Coupling of Fluids to Rigid and Deformable
+// Solids and Shells". It shuts each face whose two cells it comes between, and takes on the liquid of that face: its mass,
+// its momentum, its weight, and the difference of pressure across it. So even pressure does nothing to it.
+//
+// Its nodes have those masses both in the pressure solve and in their own steps. All other forces on them are taken to
+// stay as they were in the last step, which makes the solve's sheet softer than the true one, and so the coupling stable.
+import { DISTANCE, GATE, INSIDE, OPENNESS, SCRATCH, VELOCITY, along, valueAt } from '../../grid/quad.as';
+import { Floats, Ints, Vectors, element, exists } from '../../math/arrays.as';
+import { cross, higher, highestLane, larger, length, lower, smaller, splat, unitAxis, xyz, zero } from '../../math/lanes.as';
+import { Particles } from '../../particles/particles.as';
+import { DENSITY, FILL, Liquid, MASS } from '../liquid.as';
+import { addOnFace, cellAfter, cellBefore, cellHolding, componentOf, isBlank, nearerFace, onFace, setOnFace } from './cells.as';
+import { Form, Locker, Shelf, Swimmer, arrayIn, fitTree, isFace, leafCountOf, shoalOf } from './swimmer.as';
+
+/** A vertex's part in a shut face. */
+@unmanaged
+class Crossing {
+  cell: usize;
+  axis: i32;
+  vertex: i32;
+  /** Its weight among the face's vertices, and its share of the face's area. */
+  weight: f32;
+  share: f32;
+}
+
+/** A node borrows this many times the mass that it carries. With less, a taut sheet would cushion the liquid too softly. */
+const INERTIA: f32 = 2;
+/** What is left of that after a step with less to carry. */
+const FADING: f32 = 0.7;
+/** With nodes closer than this, in cells, a face is shared by all that are in it, and not only by the three that it crosses. */
+const FINE: f32 = 0.8;
+const CROSSED_WEIGHT: f32 = 0.1;
+/** A vertex that is further than this from where it was, in cells, has been put there rather than moved. */
+const JUMP: f32 = 24;
+
+// The sums of the faces' weights. Then, for a cell beside a sheet, how squarely it meets that, and its mended fill.
+const WEIGHT = SCRATCH, SQUARENESS = along(SCRATCH, 3), MENDED = along(SCRATCH, 4);
+
+let crossingCount = 0;
+
+/** @inline */
+function sheetOf(swimmer: Swimmer): Particles { return changetype<Particles>(swimmer.body); }
+/** @inline */
+function crossingAt(liquid: Liquid, index: i32): Crossing { return element(changetype<Crossing>(shoalOf(liquid).locker(Locker.Crossings).start), index); }
+
+/** Once a step. `followsOn` is whether its path starts where the liquid last saw it, and not where its own step began. */
+export function placeSheet(liquid: Liquid, swimmer: Swimmer, followsOn: bool): void {
+  const sheet = sheetOf(swimmer), count = swimmer.vertexCount = swimmer.nodeCount, at = swimmer.shelf(Shelf.Vertices).reserve(128 * count);
+  const starts = swimmer.starts = arrayIn(at, count, 0), ends = swimmer.ends = arrayIn(at, count, 1), size = splat(liquid.cellSize);
+  swimmer.places = arrayIn(at, count, 2);
+  swimmer.lastPlaces = arrayIn(at, count, 3);
+  swimmer.flows = arrayIn(at, count, 4);
+  swimmer.pushes = arrayIn(at, count, 5);
+  swimmer.work = arrayIn(at, count, 6);
+  swimmer.carried = changetype<Floats>(arrayIn(at, count, 7));
+  const isNew = swimmer.lastSeconds == 0, perCell = splat(1 / liquid.cellMass);
+  let low = splat(Infinity), high = splat(-Infinity);
+  for (let i = 0; i < count; i++) {
+    const end = (swimmer.origin + sheet.nodes[i]) / size, velocity = sheet.velocities[i], wetting = element(swimmer.wettings, i), w = sheet.inverseInertias[i];
+    const start = followsOn && !isNew && length(xyz(ends[i]) - end) < JUMP ? xyz(ends[i]) : (swimmer.origin + sheet.startNodes[i]) / size;
+    starts[i] = start;
+    ends[i] = end;
+    low = lower(low, lower(start, end));
+    high = higher(high, higher(start, end));
+    const force = isNew || w == 0 ? zero() : (velocity - swimmer.lastVelocities[i]) * splat((1 / w + wetting.mass) / swimmer.lastSeconds) - wetting.force;
+    swimmer.drives[i] = force * perCell;
+    swimmer.flows[i] = swimmer.lastVelocities[i] = velocity;
+    swimmer.pushes[i] = zero();
+    swimmer.carried[i] = (FADING * wetting.mass) / liquid.cellMass;
+  }
+  swimmer.low = low;
+  swimmer.high = high;
+  const edges = sheet.surface.edges;
+  for (let e = 0; e < 4 * sheet.surface.edgeCount; e += 4) {
+    if (edges[e + 2] != edges[e + 3]) continue;
+    for (let k = 0; k < 2; k++) ends[edges[e + k]] = f32x4.replace_lane(ends[edges[e + k]], 3, 1);
+  }
+}
+
+/** Puts it where it is at each end of the substep that has just been counted. */
+export function moveSheet(liquid: Liquid, swimmer: Swimmer): void {
+  const shoal = shoalOf(liquid), share = splat(liquid.seconds / shoal.seconds), after = splat(shoal.elapsed / shoal.seconds);
+  let reach: f32 = 0;
+  for (let i = 0; i < swimmer.vertexCount; i++) {
+    const path = xyz(swimmer.ends[i]) - swimmer.starts[i], place = swimmer.places[i] = swimmer.starts[i] + path * after;
+    swimmer.lastPlaces[i] = place - path * share;
+    reach = larger(reach, length(path * share));
+  }
+  swimmer.reach = reach;
+  swimmer.tree = fitTree(swimmer, 0, swimmer.places);
+  swimmer.lastTree = fitTree(swimmer, 1, swimmer.lastPlaces);
+}
+
+function addCrossing(liquid: Liquid, cell: usize, axis: i32, vertex: i32, weight: f32): void {
+  shoalOf(liquid).locker(Locker.Crossings).extend(32 * (crossingCount + 1));
+  const crossing = crossingAt(liquid, crossingCount++);
+  crossing.cell = cell;
+  crossing.axis = axis;
+  crossing.vertex = vertex;
+  crossing.weight = weight;
+  addOnFace(cell, WEIGHT, axis, weight);
+}
+
+/** A cell's fill counts particles on both sides of the sheet. This finds what it would be if all were as on its own. */
+function noteFill(cell: usize, beyond: usize, distance: f32, squareness: f32): void {
+  if (squareness <= valueAt(cell, SQUARENESS)) return;
+  const fill = valueAt(cell, FILL), other = valueAt(beyond, GATE) > 0 && valueAt(beyond, DISTANCE) > 0 ? valueAt(beyond, FILL) : fill;
+  const rest: f32 = 1 - distance, otherShare = (rest * rest) / 2;
+  store<f32>(cell + SQUARENESS, squareness);
+  // The particles beside a dry cell read it too, and would take themselves for spray.
+  store<f32>(cell + MENDED, larger((fill - otherShare * other) / (1 - otherShare), smaller(fill, 0.45)));
+}
+
+/** Finds where a triangle cuts the lines that run along an axis through the middles of cells. */
+function crossAxis(liquid: Liquid, corners: Ints, a: v128, u: v128, v: v128, low: v128, high: v128, axis: i32): void {
+  const first = axis == 2 ? 0 : axis + 1, second = axis == 0 ? 2 : axis - 1;
+  const lowI = componentOf(low, first), highI = componentOf(high, first), lowJ = componentOf(low, second), highJ = componentOf(high, second);
+  if (lowI > highI || lowJ > highJ) return;
+  const normal = cross(u, v), area = componentOf(normal, axis), squareness = abs(area) / length(normal);
+  if (!(squareness > 1e-6)) return;
+  const ai = componentOf(a, first), aj = componentOf(a, second), ui = componentOf(u, first), uj = componentOf(u, second), vi = componentOf(v, first), vj = componentOf(v, second);
+  for (let j = lowJ; j <= highJ; j++) {
+    for (let i = lowI; i <= highI; i++) {
+      const s = ((i - ai) * vj - (j - aj) * vi) / area, t = (ui * (j - aj) - uj * (i - ai)) / area;
+      if (smaller(smaller(s, t), 1 - s - t) < -1e-3) continue;
+      const height = componentOf(a + u * splat(s) + v * splat(t), axis), above = height - floor(height);
+      const cell = cellHolding(liquid, unitAxis(first) * splat(i) + unitAxis(second) * splat(j) + unitAxis(axis) * splat(floor(height) + 1) + splat(0.5));
+      const before = cellBefore(cell, axis);
+      if (isBlank(liquid, cell) || isBlank(liquid, before) || onFace(cell, OPENNESS, axis) == 0) continue;
+      addCrossing(liquid, cell, axis, corners[0], CROSSED_WEIGHT * larger(1 - s - t, 0));
+      addCrossing(liquid, cell, axis, corners[1], CROSSED_WEIGHT * larger(s, 0));
+      addCrossing(liquid, cell, axis, corners[2], CROSSED_WEIGHT * larger(t, 0));
+      noteFill(before, cellAfter(cell, axis), above * squareness, squareness);
+      noteFill(cell, cellBefore(before, axis), (1 - above) * squareness, squareness);
+    }
+  }
+}
+
+function findCrossings(liquid: Liquid, swimmer: Swimmer): void {
+  // Measured from the first cell's middle, and a little askew: a flat sheet is apt to be put exactly through the middles.
+  const tree = swimmer.tree, places = swimmer.places, middle = f32x4(0.5013, 0.5021, 0.5017, 0), margin = splat(1e-3);
+  const gridLow = liquid.low - splat(3), gridHigh = liquid.high + splat(2);
+  for (let t = 0, end = 4 * leafCountOf(tree); t < end; t++) {
+    if (!isFace(tree, t)) continue;
+    const corners = tree.triangles.from(4 * t), a = places[corners[0]] - middle, b = places[corners[1]] - middle, c = places[corners[2]] - middle;
+    const low = f32x4.ceil(higher(lower(a, lower(b, c)) - margin, gridLow)), high = f32x4.floor(lower(higher(a, higher(b, c)) + margin, gridHigh));
+    for (let axis = 0; axis < 3; axis++) crossAxis(liquid, corners, a, b - a, c - a, low, high, axis);
+  }
+  if (swimmer.body.surface.spacing > FINE * liquid.cellSize) return;
+  for (let i = 0; i < swimmer.vertexCount; i++) {
+    const cell = cellHolding(liquid, places[i]);
+    for (let axis = 0; axis < 3 && !isBlank(liquid, cell); axis++) {
+      const after = cellAfter(cell, axis);
+      if (onFace(cell, WEIGHT, axis) > 0) addCrossing(liquid, cell, axis, i, 1);
+      if (onFace(after, WEIGHT, axis) > 0) addCrossing(liquid, after, axis, i, 1);
+    }
+  }
+}
+
+/** @inline */
+function mendFill(cell: usize): void {
+  if (valueAt(cell, SQUARENESS) > 0) store<f32>(cell + FILL, valueAt(cell, MENDED));
+  store<f32>(cell + SQUARENESS, 0);
+  store<f32>(cell + MENDED, 0);
+}
+
+/** Shuts the faces that sheets cross. The scratch fields must be zero, and are left so. */
+export function cutWithSheets(liquid: Liquid): void {
+  crossingCount = 0;
+  for (let swimmer = shoalOf(liquid).first; exists(swimmer); swimmer = swimmer.nextSwimmer) {
+    swimmer.firstCrossing = crossingCount;
+    if (swimmer.form == Form.Sheet) findCrossings(liquid, swimmer);
+    swimmer.endCrossing = crossingCount;
+  }
+  for (let k = 0; k < crossingCount; k++) {
+    const crossing = crossingAt(liquid, k);
+    crossing.weight /= onFace(crossing.cell, WEIGHT, crossing.axis);
+    crossing.share = crossing.weight * onFace(crossing.cell, OPENNESS, crossing.axis);
+  }
+  for (let k = 0; k < crossingCount; k++) {
+    const cell = crossingAt(liquid, k).cell, axis = crossingAt(liquid, k).axis;
+    setOnFace(cell, WEIGHT, axis, 0);
+    setOnFace(cell, OPENNESS, axis, 0);
+    mendFill(cell);
+    mendFill(cellBefore(cell, axis));
+  }
+}
+
+/** @inline */
+function isInside(cell: usize): bool { return load<i32>(cell + INSIDE) != 0; }
+
+/** On the faces nearest to a point, before the solve. */
+function velocityNear(liquid: Liquid, point: v128): v128 {
+  const cell = cellHolding(liquid, point);
+  return f32x4(onFace(nearerFace(cell, point, 0), VELOCITY, 0), onFace(nearerFace(cell, point, 1), VELOCITY, 1), onFace(nearerFace(cell, point, 2), VELOCITY, 2), 0);
+}
+
+/** Hands a sheet the liquid of its faces, before gravity has acted on that, and links it to the cells on either side. */
+export function linkSheet(liquid: Liquid, swimmer: Swimmer): void {
+  const masses = swimmer.work, pushes = swimmer.pushes, flows = swimmer.flows, carried = swimmer.carried;
+  masses.clear(swimmer.vertexCount);
+  for (let k = swimmer.firstCrossing; k < swimmer.endCrossing; k++) {
+    const crossing = crossingAt(liquid, k), cell = crossing.cell, axis = crossing.axis, before = cellBefore(cell, axis), vertex = crossing.vertex;
+    const push = unitAxis(axis) * splat(crossing.share);
+    // Under the surface, this is the mass that makes hydrostatic pressure balance exactly.
+    const mass = isInside(cell) && isInside(before) ? (valueAt(cell, DENSITY) + valueAt(before, DENSITY)) / 2 : onFace(cell, MASS, axis);
+    masses[vertex] = masses[vertex] + push * splat(isInside(cell) || isInside(before) ? larger(mass, 0.5) : mass);
+    pushes[vertex] = pushes[vertex] + push * splat(mass) * (splat(onFace(cell, VELOCITY, axis)) + liquid.fall - flows[vertex]);
+    if (isInside(before)) swimmer.addLink(before, vertex, push);
+    if (isInside(cell)) swimmer.addLink(cell, vertex, -push);
+    if (mass > 0.1) swimmer.isWet = 1;
+  }
+  for (let i = 0; i < swimmer.vertexCount; i++) {
+    const had = carried[i], inertia = INERTIA * highestLane(masses[i]);
+    if (inertia <= had) continue;
+    // The rest of what it gains must bring the liquid's momentum too, or a light sheet would land as a heavy one.
+    const gain = xyz(higher(splat(inertia - larger(had, element(swimmer.wettings, i).mass / liquid.cellMass)) - masses[i], zero()));
+    if (v128.any_true(gain)) pushes[i] = pushes[i] + gain * (velocityNear(liquid, swimmer.places[i]) - flows[i]);
+    carried[i] = inertia;
+  }
+}
+
+/** Replaces impulses on the vertices with the velocities that they cause, or with those after this substep in full. */
+export function driveSheet(liquid: Liquid, swimmer: Swimmer, values: Vectors, isInFull: bool): void {
+  const inverses = sheetOf(swimmer).inverseInertias, unit: f32 = swimmer.isAsleep ? 0 : liquid.cellMass, elapsed = splat(shoalOf(liquid).elapsed);
+  for (let i = 0; i < swimmer.vertexCount; i++) {
+    const own = splat(inverses[i] * unit), w = own / (splat(1) + own * swimmer.carried.splat(i));
+    values[i] = isInFull ? swimmer.lastVelocities[i] + (values[i] + swimmer.drives[i] * elapsed) * w : values[i] * w;
+  }
+}
+
+/** Writes the sheets' velocities into a field, on their faces and on those just past the dry side of one, which particles also read. */
+export function imposeSheets(liquid: Liquid, field: usize): void {
+  for (let pass = 0; pass < 3; pass++) {
+    for (let swimmer = shoalOf(liquid).first; exists(swimmer); swimmer = swimmer.nextSwimmer) {
+      for (let k = swimmer.firstCrossing; k < swimmer.endCrossing; k++) {
+        const crossing = crossingAt(liquid, k), cell = crossing.cell, axis = crossing.axis, before = cellBefore(cell, axis);
+        if (pass == 0) setOnFace(cell, field, axis, 0);
+        if (pass == 1) addOnFace(cell, field, axis, crossing.weight * componentOf(swimmer.flows[crossing.vertex], axis));
+        if (pass < 2 || isInside(cell) == isInside(before)) continue;
+        const past = isInside(cell) ? before : cellAfter(cell, axis);
+        if (!isBlank(liquid, past) && !isInside(past) && !isInside(cellBefore(past, axis))) setOnFace(past, field, axis, onFace(cell, field, axis));
+      }
+    }
+  }
+}
+
+/** Makes the step's impulses its next load. */
+export function loadSheet(liquid: Liquid, swimmer: Swimmer): void {
+  const perSecond = splat(liquid.cellMass / shoalOf(liquid).seconds);
+  for (let i = 0; i < swimmer.vertexCount; i++) {
+    const wetting = element(swimmer.wettings, i), inertia = swimmer.carried[i];
+    wetting.force = swimmer.pushes[i] * perSecond;
+    wetting.mass = inertia > 1e-5 ? inertia * liquid.cellMass : 0;
+  }
+}
