@@ -20,6 +20,7 @@ import { measureCompliant } from './compliant.mjs';
 import { measureCosts } from './costs.mjs';
 import { engines } from './engines.mjs';
 import { measureFracture } from './fracture.mjs';
+import { measureGrains } from './grains.mjs';
 import { measureProfiling } from './profiling.mjs';
 import { format, mayBeRival, resultTables, speedUps, table } from './report.mjs';
 import { measureRodCosts } from './rod-costs.mjs';
@@ -95,6 +96,7 @@ const TABLES = {
   fracture: measureFracture,
   wind: measureWind,
   smoke: measureSmoke,
+  grains: measureGrains,
 };
 const extras = ['costs', 'cloth-costs', 'rod-costs', 'adaptive', ...Object.keys(TABLES)];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [

@@ -45,6 +45,21 @@ export interface Components {
     /** How many its last step took. */
     substeps: Uint32Array;
   };
+  /** Facts about a body of bonded grains, for reading only. They leave out what has become fragments. */
+  Grains: {
+    /** kg. */
+    mass: Float64Array;
+    grainCount: Uint32Array;
+    /** m. */
+    grainRadius: Float32Array;
+    pieceCount: Uint32Array;
+    /** Since it was added. */
+    brokenBonds: Uint32Array;
+    /** The highest share of its strength that a bond used in the last step. */
+    usage: Float32Array;
+    /** How many linear solves its last step took. */
+    solves: Uint32Array;
+  };
   /** Facts about a cloth, for reading only. */
   Cloth: {
     /** Of the gas in it, above the air's, Pa. */
@@ -152,6 +167,15 @@ export function createComponents(): Components {
       pieceCount: counts(),
     },
     Particles: { mass: new Float64Array(0), nodeCount: counts(), nodeOffset: counts(), substeps: counts() },
+    Grains: {
+      mass: new Float64Array(0),
+      grainCount: counts(),
+      grainRadius: floats(),
+      pieceCount: counts(),
+      brokenBonds: counts(),
+      usage: floats(),
+      solves: counts(),
+    },
     Cloth: { pressure: floats() },
     Garment: { linearInertia: floats(), angularInertia: floats(), maxAcceleration: floats() },
     Skeleton: { boneCount: counts() },

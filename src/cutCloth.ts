@@ -32,17 +32,19 @@ export function cutCloth(physics: Physics, entity: number, blade: readonly Vecto
 
 /**
  * Takes UVs, colours or any other numbers for each vertex of a cloth's mesh, and returns them for each vertex that
- * `getSurface` gives now that it has torn.
+ * `getSurface` gives now that it has torn. It does the same for a body of grains.
  */
 export function extendVertexData(physics: Physics, entity: number, values: ArrayLike<number>): Float32Array {
-  const body = clothOf('extendVertexData', physics, entity);
-  const count = body.givenVertexCount;
+  const call = 'extendVertexData';
+  const body = softBodyOf(call, physics, entity);
+  const count = (body.extendVertexData ? body : clothOf(call, physics, entity)).givenVertexCount!;
   if (typeof values !== 'object' || !(values?.length > 0) || values.length % count !== 0)
     refuse(
-      'extendVertexData',
+      call,
       `values must have as many numbers for each of the mesh's ${count} vertices`,
       show(values),
       'Pass the data of the whole mesh, as it was before it tore.',
     );
+  if (!(body instanceof ClothBody)) return body.extendVertexData!(values);
   return body.shape.vertices.sources ? body.tearing.vertices.extend(values) : Float32Array.from(values);
 }

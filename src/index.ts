@@ -1,6 +1,7 @@
 export { type Adaptive, getRegions, getStrains, setAdaptive, setRigidity } from './adaptive.js';
 export { type BlastOptions, type BreakableOptions, addBreakable, applyBlast } from './addBreakable.js';
 export { type ClothOptions, addCloth } from './addCloth.js';
+export { type GrainsOptions, addGrains } from './addGrains.js';
 export { type HairOptions, type HairStrands, addHair } from './addHair.js';
 export { type LiquidOptions, addLiquid, fillLiquid, setTemperature } from './addLiquid.js';
 export { type PropOptions, addProp } from './addProp.js';
@@ -27,6 +28,7 @@ export { type LiquidMaterial, liquids } from './liquidMaterials.js';
 export { type Plasticity, type SolidMaterial, materials } from './materials.js';
 export { type FragmentInfo, getFragment, setDebrisLimit } from './fragments.js';
 export { getSagReport } from './getSagReport.js';
+export { type GrainMaterial, grainMaterials } from './grainMaterials.js';
 export type { HairSkin } from './hairParent.js';
 export {
   type RayHit,

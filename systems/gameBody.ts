@@ -17,6 +17,8 @@ export interface Surface {
   indices: Uint32Array;
   /** Once a cloth has torn, and so has vertices after the mesh's own: for every vertex, the one of the mesh that it came from. */
   sources?: Uint32Array;
+  /** Of a body of grains: the indices from this on are those of crack faces. */
+  outerIndexCount?: number;
 }
 
 export interface BodyState {
@@ -57,6 +59,10 @@ export interface GameBody extends SoftBody {
   state(): BodyState;
   /** For a body that is more than the triangles of its surface. `direction` is a unit vector. */
   castRay?(origin: Vector, direction: Vector, maxDistance: number): MeshHit | undefined;
+
+  /** For a body that draws more vertices than it was given: how many that was, and data for each of those carried over to all. */
+  readonly givenVertexCount?: number;
+  extendVertexData?(values: ArrayLike<number>): Float32Array;
 
   /** Makes one of its attachments, by its kernel record, hold it from turning against a far side that now has this rotation. */
   clamp?(attachment: number, rotation: Quaternion): void;

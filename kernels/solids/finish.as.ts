@@ -102,7 +102,7 @@ function moveOrigin(solid: Solid, travel: v128): void {
   solid.lastOrigin = -travel;
 }
 
-function finishRigid(solid: Solid): void {
+export function finishRigid(solid: Solid): void {
   const perStep = splat(1 / solid.timestep);
   solid.speed = (length(solid.travel) + length(solid.spin) * solid.surface.radius) / solid.timestep;
   if (solid.model.clamped) {

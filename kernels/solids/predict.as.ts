@@ -29,7 +29,7 @@ function retainedOf(solid: Solid): v128 {
   return splat(larger(1 - solid.drag * solid.timestep, 0));
 }
 
-function moveFreeFrame(solid: Solid): void {
+export function moveFreeFrame(solid: Solid): void {
   const h = splat(solid.timestep), retained = retainedOf(solid);
   solid.velocity = solid.velocity * retained + solid.acceleration * h;
   solid.angularMomentum = solid.angularMomentum * retained;
@@ -53,7 +53,7 @@ function moveFreeFrame(solid: Solid): void {
   if (!solid.isFlexing && isNeedle(solid)) tumble(solid);
 }
 
-function moveClampedFrame(solid: Solid): void {
+export function moveClampedFrame(solid: Solid): void {
   // Rounding, of the origin or from normalising the orientation, must not keep a body pinned in place from being still.
   solid.travel = length(solid.pinTravel) > 1e-9 ? solid.pinTravel : zero();
   if (length(solid.pinOrientation - solid.orientation) < 3e-7) return;

@@ -7,6 +7,7 @@ import { bridge } from '../scenes/bridge.js';
 import { car } from '../scenes/car.js';
 import { crane } from '../scenes/crane.js';
 import { crash } from '../scenes/crash.js';
+import { crumble } from '../scenes/crumble.js';
 import { damping } from '../scenes/damping.js';
 import { flags } from '../scenes/flags.js';
 import { forest } from '../scenes/forest.js';
@@ -18,6 +19,7 @@ import { jellyModels } from '../scenes/jellyModels.js';
 import { knots } from '../scenes/knots.js';
 import { leaningPile } from '../scenes/leaningPile.js';
 import { pachinko } from '../scenes/pachinko.js';
+import { plank } from '../scenes/plank.js';
 import { plant } from '../scenes/plant.js';
 import { props } from '../scenes/props.js';
 import { rubberToSteel } from '../scenes/rubberToSteel.js';
@@ -48,6 +50,8 @@ const samples: Record<string, Sample> = {
   plant,
   leaningPile,
   ruler,
+  plank,
+  crumble,
   damping,
   crash,
   car,

@@ -30,7 +30,7 @@ export const inWorld = <Given, Result>(
 const softMeshes = new WeakSet<object>();
 
 /** Whether it is in the view of any camera. What hides behind other things still counts as seen. */
-function isSeen({ mesh }: MeshWriter): boolean {
+export function isSeen({ mesh }: { mesh: Mesh }): boolean {
   if (mesh.isDisposed() || !mesh.isVisible || !mesh.isEnabled()) return false;
   const { activeCamera, activeCameras } = mesh.getScene();
   if (activeCameras?.length) return activeCameras.some((camera) => camera.isInFrustum(mesh));

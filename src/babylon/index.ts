@@ -1,6 +1,7 @@
 export { type MeshBoneCollider, addBoneColliders } from './addBoneColliders.js';
 export { type BreakableMeshOptions, addBreakableMesh } from './addBreakableMesh.js';
 export { type ClothMeshOptions, addClothMesh } from './addClothMesh.js';
+export { type GrainsMeshOptions, addGrainsMesh } from './addGrainsMesh.js';
 export { type NodeHairOptions, addHairTo } from './addHairTo.js';
 export { type PropMeshOptions, addPropMesh } from './addPropMesh.js';
 export { type SoftMeshOptions, addSoftMesh } from './addSoftMesh.js';

@@ -161,6 +161,21 @@ export class Attachments implements Participant {
     }
   }
 
+  /** Follows a part that others have replaced, whose points were each one node. An attachment to a node with no new home breaks. */
+  rehome(part: Part, homeOf: (node: number) => MaterialPoint | undefined): void {
+    const { heap } = this.layer.context;
+    const homeless = new Set<Link>();
+    for (const link of this.links) {
+      for (const end of [link.address + FIRST_END, link.address + SECOND_END]) {
+        if (heap.getInt(end + End.body) !== part.address) continue;
+        const home = homeOf(heap.getInt(end + End.nodes));
+        if (!home) homeless.add(link);
+        else this.storeEnd(end, end === link.address + FIRST_END ? Object.assign(link.point, home) : home);
+      }
+    }
+    for (const link of homeless) this.snap(link);
+  }
+
   /** The lowest node of a part, above `after`, that an attachment holds, or else `limit`. */
   nextHeld(part: Part, after: number, limit: number): number {
     const { heap } = this.layer.context;

@@ -88,11 +88,29 @@ export class ContactLayer {
   add(body: SoftBody): void {
     this.bodies.push(body);
     this.bodiesByEntity.set(body.entity, body);
-    for (const part of body.parts) {
-      this.register(part);
-      this.touches.name(part.id, { body, collider: undefined });
-    }
+    for (const part of body.parts) this.admit(part);
     this.hold(body, false);
+  }
+
+  /** Between solves, puts other parts, or none, in the place of one of a body's. */
+  replacePart(part: Part, others: Part[]): void {
+    const { body } = part;
+    this.sleep.disturb(body);
+    for (const participant of this.participants) participant.replaced?.(part);
+    this.unregister(part);
+    this.touches.forget(part.id);
+    body.parts.splice(body.parts.indexOf(part), 1, ...others);
+    for (const other of others) {
+      this.admit(other);
+      other.material.hold(other, false);
+      other.startedStep = part.startedStep;
+      this.aim(other);
+    }
+  }
+
+  private admit(part: Part): void {
+    this.register(part);
+    this.touches.name(part.id, { body: part.body, collider: undefined });
   }
 
   remove(body: SoftBody): void {

@@ -1,9 +1,44 @@
 // Puts collision meshes and their trees on the heap.
+import { wingedEdges } from '../../geometry/edges.js';
 import type { Sliced } from '../../geometry/slices.js';
 import type { Embedding } from '../../geometry/tets.js';
 import { type TreeTopology, buildTree } from '../../geometry/triangleTree.js';
-import { EmbeddingLayout, TreeLayout, TreeLeafLayout, TreeNodeLayout } from '../../kernels/generated.js';
+import { type TriangleMesh, vertexNormals } from '../../geometry/triangles.js';
+import { EmbeddingLayout, SurfaceLayout, TreeLayout, TreeLeafLayout, TreeNodeLayout } from '../../kernels/generated.js';
 import type { Arena } from '../../kernels/heap.js';
+
+/** About 35 degrees. */
+const SHARP_COSINE = 0.82;
+/** The gap kept from other surfaces: this many metres, or this share of a small body's radius. */
+const SKIN = 0.001;
+const SKIN_SHARE = 0.01;
+
+/** `points` are those of the body that its vertices are. Returns its address. */
+export function* storeClosedSurface(
+  arena: Arena,
+  surface: TriangleMesh,
+  points: number[],
+  spacing: number,
+  radius: number,
+): Sliced<number> {
+  const { sharp, gentle } = yield* wingedEdges(surface, SHARP_COSINE);
+  const { heap } = arena;
+  const address = arena.allocate(SurfaceLayout.byteLength);
+  heap.setInts(address, SurfaceLayout, {
+    vertexCount: points.length,
+    points: arena.ints(points),
+    clearances: arena.allocate(4 * points.length),
+    restPositions: arena.vectors(surface.positions.map((value, i) => value - surface.positions[i % 3])),
+    restNormals: arena.vectors(yield* vertexNormals(surface)),
+    edges: arena.ints(sharp.concat(gentle)),
+    edgeCount: (sharp.length + gentle.length) / 4,
+    sharpEdgeCount: sharp.length / 4,
+  });
+  heap.setFloat(address + SurfaceLayout.spacing, Math.min(spacing, radius));
+  heap.setFloat(address + SurfaceLayout.radius, radius);
+  heap.setFloat(address + SurfaceLayout.skin, Math.min(SKIN, SKIN_SHARE * radius));
+  return address;
+}
 
 /** A tree's topology on the heap, which any number of trees can share. */
 export interface StoredTopology {

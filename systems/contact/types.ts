@@ -115,6 +115,8 @@ export interface Participant {
   /** The body woke, or is about to be moved, disabled or removed. */
   disturbed?(body: SoftBody): void;
   removed?(body: SoftBody): void;
+  /** A body is about to lose one of its parts. */
+  replaced?(part: Part): void;
 }
 
 /** Rapier's bodies, as the layer sees them. */

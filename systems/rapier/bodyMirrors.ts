@@ -31,11 +31,17 @@ export class BodyMirror implements Mover {
 }
 
 /** A body is quiet below these speeds, m/s and rad/s. */
-export const QUIET_SPEED = 0.01;
-export const QUIET_SPIN = 0.04;
+const QUIET_SPEED = 0.01;
+const QUIET_SPIN = 0.04;
 
 const scratch = vector();
 const rotation = quaternion();
+
+/** A small body may spin faster, so long as its surface is slow: Rapier never quite stops grit from trembling. */
+export function isBodyQuiet(body: RigidBody, poses: Poses): boolean {
+  const quietSpin = Math.max(QUIET_SPIN, QUIET_SPEED / (poses.trackOf(body)?.radius || Infinity));
+  return length(body.linvel(scratch)) < QUIET_SPEED && length(body.angvel(scratch)) < quietSpin;
+}
 
 export class BodyMirrors {
   /** Stands for the parent of every collider that has none. */
@@ -100,7 +106,7 @@ export class BodyMirrors {
           true,
         );
       }
-      mirror.isQuiet = length(body.linvel(scratch)) < QUIET_SPEED && length(body.angvel(scratch)) < QUIET_SPIN;
+      mirror.isQuiet = isBodyQuiet(body, this.poses);
     }
     if (movers.count > 0) rigid.propagateModifiedBodyPositionsToColliders();
   }

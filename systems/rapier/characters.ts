@@ -68,6 +68,10 @@ export class Characters implements Participant {
     for (const part of body.parts) this.removeStandIn(part);
   }
 
+  replaced(part: Part): void {
+    this.removeStandIn(part);
+  }
+
   private update(): void {
     const { characterControllers } = this.layer.context.rigid;
     if (characterControllers.size === 0 && this.standIns.size === 0) return;

@@ -61,7 +61,7 @@ export class Coupling implements Participant, RigidSide {
     this.supports = new Supports(layer, this.bodies);
     this.characters = new Characters(layer, this.poses);
     this.queryBox = createBoxQuery(layer.context, this.keepFound);
-    this.lull = new Lull(layer.context);
+    this.lull = new Lull(layer.context, this.poses);
     layer.participants.push(this, this.characters);
     layer.rigidSide = this;
   }

@@ -2,16 +2,19 @@
 //
 // Rapier wakes touching bodies on the step after their poses were set, and ours just were. They would then fall onto
 // the sleeping soft body and wake it. So they spend that one step weightless, and are put to sleep again after it.
-import { length } from '../../geometry/vectors.js';
 import type { Context } from '../context.js';
 import { GAME_ORDER } from '../schedule.js';
-import { QUIET_SPEED, QUIET_SPIN } from './bodyMirrors.js';
+import { isBodyQuiet } from './bodyMirrors.js';
 import { findBody } from './handles.js';
+import type { Poses } from './poses.js';
 
 export class Lull {
   private sleepers: { handle: number; gravityScale: number }[] = [];
 
-  constructor(private readonly context: Context) {
+  constructor(
+    private readonly context: Context,
+    private readonly poses: Poses,
+  ) {
     context.schedule.add('beforeRigid', 'sleep', () => this.suspendGravity(), GAME_ORDER + 1);
     context.schedule.add('solve', 'sleep', () => this.restoreGravity(), -1);
   }
@@ -39,7 +42,7 @@ export class Lull {
     for (const { handle, gravityScale } of this.sleepers.splice(0)) {
       const body = findBody(this.context.rigid, handle);
       body?.setGravityScale(gravityScale, false);
-      if (body && length(body.linvel()) < QUIET_SPEED && length(body.angvel()) < QUIET_SPIN) body.sleep();
+      if (body && isBodyQuiet(body, this.poses)) body.sleep();
     }
   }
 }

@@ -1,12 +1,11 @@
 // A solid's shape on the heap: what all bodies made from one mesh share, whatever their material.
-import { wingedEdges } from '../../geometry/edges.js';
 import type { Sliced } from '../../geometry/slices.js';
 import type { Piece, SolidShape } from '../../geometry/solidShape.js';
-import { gather, vertexNormals } from '../../geometry/triangles.js';
+import { gather } from '../../geometry/triangles.js';
 import { type Vector, addScaled, length, pointAt, vector } from '../../geometry/vectors.js';
-import { SkinLayout, SurfaceLayout } from '../../kernels/generated.js';
+import { SkinLayout } from '../../kernels/generated.js';
 import { Arena, type Heap } from '../../kernels/heap.js';
-import { type StoredTopology, storeEmbeddings, storeTopology } from '../contact/surfaces.js';
+import { type StoredTopology, storeClosedSurface, storeEmbeddings, storeTopology } from '../contact/surfaces.js';
 import { type CoarseSurface, storeCoarseSurface } from './coarseSurface.js';
 import { Shared } from './sharing.js';
 import type { StoredMaterial } from './storedMaterial.js';
@@ -34,11 +33,6 @@ export interface StoredPiece {
   skin: number;
 }
 
-/** About 35 degrees. */
-const SHARP_COSINE = 0.82;
-/** The gap kept from other surfaces: this many metres, or this share of a small body's radius. */
-const SKIN = 0.001;
-const SKIN_SHARE = 0.01;
 const SPARE_MATERIALS = 1;
 
 function* storeSurface(arena: Arena, { surface, sourceNodes }: Piece, spacing: number, radius: number) {
@@ -47,22 +41,7 @@ function* storeSurface(arena: Arena, { surface, sourceNodes }: Piece, spacing: n
   const points = Array.from({ length: nodes.length / 4 }, (_, v) =>
     Math.abs(weights[4 * v] - 1) < 1e-6 ? nodes[4 * v] : sourceNodes.length + embedded.push(v) - 1,
   );
-  const { sharp, gentle } = yield* wingedEdges(surface, SHARP_COSINE);
-  const { heap } = arena;
-  const address = arena.allocate(SurfaceLayout.byteLength);
-  heap.setInts(address, SurfaceLayout, {
-    vertexCount: points.length,
-    points: arena.ints(points),
-    clearances: arena.allocate(4 * points.length),
-    restPositions: arena.vectors(surface.positions.map((value, i) => value - surface.positions[i % 3])),
-    restNormals: arena.vectors(yield* vertexNormals(surface)),
-    edges: arena.ints(sharp.concat(gentle)),
-    edgeCount: (sharp.length + gentle.length) / 4,
-    sharpEdgeCount: sharp.length / 4,
-  });
-  heap.setFloat(address + SurfaceLayout.spacing, Math.min(spacing, radius));
-  heap.setFloat(address + SurfaceLayout.radius, radius);
-  heap.setFloat(address + SurfaceLayout.skin, Math.min(SKIN, SKIN_SHARE * radius));
+  const address = yield* storeClosedSurface(arena, surface, points, spacing, radius);
   return {
     surface: address,
     coarse: yield* storeCoarseSurface(arena, surface, address, spacing),

@@ -1,0 +1,78 @@
+// How a piece of grains takes part in the contact layer.
+import { finish } from '../../geometry/slices.js';
+import { type Vector, ZERO, add, addScaled, isEqual, rotate, set, subtract, vector } from '../../geometry/vectors.js';
+import { GrainPieceLayout as Layout } from '../../kernels/grains/generated.js';
+import { QUIET_SPEED } from '../contact/sleep.js';
+import type { Material } from '../contact/types.js';
+import type { GrainPiece } from './grainPiece.js';
+import { kickPiece } from './motion.js';
+import { factorBonds } from './storedBonds.js';
+
+/** k_c, as a share of Young's modulus, as in most of the paper's scenes. */
+const CONTACT_SHARE = 0.1;
+
+const scratch = vector();
+const origin = vector();
+
+function refactor(piece: GrainPiece): void {
+  finish(factorBonds(piece));
+  piece.nodes.store();
+  piece.body.kernels.placeNodes(piece.address);
+  piece.body.kernels.characterisePiece(piece.address);
+}
+
+export const grainMaterial: Material = {
+  predict(piece: GrainPiece): void {
+    const { address, body } = piece;
+    const { heap, components, gravity, timestep } = body.layer.context;
+    const { row, mass } = body;
+    const { drag, gravityScale, selfCollision, forceX, forceY, forceZ } = components.SoftBody;
+    if (piece.timestep !== timestep) refactor(piece);
+    set(scratch, forceX[row] / mass, forceY[row] / mass, forceZ[row] / mass);
+    heap.setVector(address + Layout.acceleration, addScaled(scratch, gravity, gravityScale[row], scratch));
+    heap.f32[(address + Layout.drag) >> 2] = drag[row];
+    heap.f32[(address + Layout.contactStiffness) >> 2] =
+      selfCollision[row] * CONTACT_SHARE * body.recipe.material.youngModulus;
+    heap.setInt(address + Layout.isRigid, Number(body.quality.holdsShape || piece.fate !== undefined));
+    if (piece.isClamped) {
+      add(body.pinPosition, rotate(body.pinRotation, piece.centre, scratch), scratch);
+      subtract(scratch, heap.getPosition(address + Layout.originX, origin), scratch);
+      heap.setVector(address + Layout.pinTravel, scratch);
+      heap.setQuaternion(address + Layout.pinOrientation, body.pinRotation);
+    }
+    piece.keptSpeed = 1;
+    body.kernels.predictPiece(address);
+  },
+
+  relax(piece: GrainPiece): void {
+    piece.body.solves += piece.body.kernels.relaxPiece(piece.address);
+  },
+
+  provideColumn(piece: GrainPiece, node: number): void {
+    piece.nodes.provideColumn(node);
+  },
+
+  finish(piece: GrainPiece): void {
+    const { address, body } = piece;
+    const { heap } = body.layer.context;
+    body.kernels.finishPiece(address, piece.keptSpeed);
+    const isHeld =
+      piece.isClamped ||
+      heap.f32[(address + Layout.loadSum) >> 2] > 0 ||
+      isEqual(heap.getVector(address + Layout.acceleration, scratch), ZERO);
+    piece.isQuiet = isHeld && !piece.fate && heap.f32[(address + Layout.speed) >> 2] < QUIET_SPEED * piece.radius;
+    body.poseVersion++;
+  },
+
+  hold({ address, body }: GrainPiece, stop: boolean): void {
+    if (stop) body.kernels.stopPiece(address);
+    body.kernels.holdPiece(address);
+    body.poseVersion++;
+  },
+
+  kick: kickPiece,
+
+  velocityOf({ address, body }: GrainPiece, out: Vector): Vector {
+    return body.layer.context.heap.getVector(address + Layout.velocity, out);
+  },
+};
