@@ -6,6 +6,7 @@
 // `--scene baking` compares loading an asset with meshing it.
 // `--scene sag-free` measures what that option costs, and the drift that it leaves.
 // `--scene compliant` measures a step of the compliant stepper.
+// `--scene shallow-water` measures a step of shallow water, and the volume that it keeps.
 // `--rivals` leaves out the peers' cases that no speed-up is taken from.
 // Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--repeat runs] [--rivals] [--json]
 import { spawnSync } from 'node:child_process';
@@ -27,6 +28,7 @@ import { measureRodCosts } from './rod-costs.mjs';
 import { measureSagFree } from './sag-free.mjs';
 import { scenes } from './scenes.mjs';
 import { measureSmoke } from './smoke.mjs';
+import { measureShallowWater } from './shallow-water.mjs';
 import { measureWind } from './wind.mjs';
 import { measureYardstick } from './yardstick.mjs';
 
@@ -94,6 +96,7 @@ const TABLES = {
   baking: measureBaking,
   compliant: measureCompliant,
   fracture: measureFracture,
+  'shallow-water': measureShallowWater,
   wind: measureWind,
   smoke: measureSmoke,
   grains: measureGrains,

@@ -7,6 +7,7 @@ export { type LiquidOptions, addLiquid, fillLiquid, setTemperature } from './add
 export { type PropOptions, addProp } from './addProp.js';
 export { type RodOptions, addRod } from './addRod.js';
 export { type SmokeOptions, addSmoke } from './addSmoke.js';
+export { type Heights, type ShallowWaterOptions, addShallowWater, getWaterVolume } from './addShallowWater.js';
 export { type SolidOptions, addSolid } from './addSolid.js';
 export { type GustyWind, type Wind, type WindField, setPressure, setWind } from './air.js';
 export { type SpringsOptions, addSprings } from './addSprings.js';

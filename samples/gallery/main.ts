@@ -31,6 +31,7 @@ import { shootingGallery } from '../scenes/shootingGallery.js';
 import { stress } from '../scenes/stress.js';
 import { tearing } from '../scenes/tearing.js';
 import { twist } from '../scenes/twist.js';
+import { valley } from '../scenes/valley.js';
 import { wake } from '../scenes/wake.js';
 import { wheel } from '../scenes/wheel.js';
 import { windowPane } from '../scenes/windowPane.js';
@@ -77,6 +78,7 @@ const samples: Record<string, Sample> = {
   knots,
   hairstyle,
   grass,
+  valley,
 };
 const sources = import.meta.glob<string>('../{scenes,worlds}/*.ts', { query: '?raw', import: 'default' });
 

@@ -75,12 +75,12 @@ export class Obstacles {
     private readonly admits: (collider: Collider) => boolean = isSolid,
   ) {}
 
-  /** The box is measured from the origin. */
-  search(low: Vector, high: Vector): void {
+  /** The box is measured from the origin. Rapier's queries miss colliders made since its last step, so a caller may list its own. */
+  search(low: Vector, high: Vector, candidates?: Roster<Collider>): void {
     const coupling = this.fluid.layer.rigidSide as Coupling;
     const groups = this.fluid.collisionGroups;
     addScaled(add(this.origin, low, centre), scale(subtract(high, low, half), 0.5, half), 1, centre);
-    const found = coupling.collidersIn(centre, half);
+    const found = candidates ?? coupling.collidersIn(centre, half);
     this.count = this.colliders.count = this.bodies.count = this.movers.count = 0;
     this.hasFixedChanged = this.hasMovingChanged = false;
     this.round++;

@@ -29,6 +29,8 @@ export class SolidPart implements Part {
   needsDetail = false;
   startedStep = -1;
   readonly surfaceOrigin = vector();
+  /** What fluids add to its acceleration in the next step, m/s². */
+  readonly buoyancy = vector();
   triangles: Uint32Array;
   spareTree = 0;
   compliant: CompliantPiece | undefined = undefined;

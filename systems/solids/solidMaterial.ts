@@ -1,5 +1,5 @@
 // How a piece of a solid takes part in the contact layer.
-import { type Vector, ZERO, add, isEqual, rotate, set, subtract, vector } from '../../geometry/vectors.js';
+import { type Vector, ZERO, add, copy, isEqual, rotate, set, subtract, vector } from '../../geometry/vectors.js';
 import { MessageLayout as Message, SolidLayout as Layout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { QUIET_SPEED } from '../contact/sleep.js';
@@ -36,6 +36,8 @@ export class SolidMaterial implements Material {
       gravity.y * gravityScale[row] + forceY[row] / body.mass,
       gravity.z * gravityScale[row] + forceZ[row] / body.mass,
     );
+    add(scratch, part.buoyancy, scratch);
+    copy(ZERO, part.buoyancy);
     const isReconfigured = this.rigidity.configure(part);
     const at = (address + Layout.acceleration) >> 2;
     const { f32 } = heap;

@@ -1,0 +1,29 @@
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { startGallery } from './startGallery.js';
+
+let site, page, problems;
+
+beforeAll(async () => {
+  site = await startGallery();
+  ({ page, problems } = await site.open('valley', { width: 320, height: 200 }));
+});
+
+afterAll(() => site?.close());
+
+test('the flood carries a boat from the reservoir down the valley, and its shader compiles', async () => {
+  const { start, end, isReady } = await page.evaluate(async () => {
+    await gallery.opened();
+    const { scene } = gallery.stage;
+    scene.shadowsEnabled = false;
+    const [boat, water] = ['boat', 'shallow water'].map((name) => scene.getMeshByName(name));
+    const { x } = boat.position;
+    for (let i = 0; i < 360; i++) gallery.advance();
+    for (let i = 0; i < 200 && !water.isReady(true); i++) await new Promise((done) => setTimeout(done, 50));
+    gallery.draw();
+    return { start: x, end: boat.position.x, isReady: water.isReady(true) };
+  });
+  expect(end - start).toBeGreaterThan(4);
+  expect(isReady).toBe(true);
+  expect(await page.locator('#message').textContent()).toBe('');
+  expect(problems).toEqual([]);
+});
