@@ -7,9 +7,7 @@ export class Wetting {
   /** N, and the liquid's velocity, m/s. */
   force: v128;
   current: v128;
-  /** Of the liquid that the node carries, kg. It has inertia but no weight. */
-  mass: f32;
-  /** The drag for each m/s of slip, kg/s: across a rod and along it. Other bodies have only the first. */
+  /** The drag for each m/s of slip, kg/s: across a rod and along it. Other bodies feel only the first. */
   across: f32;
   along: f32;
 }

@@ -7,7 +7,7 @@ import { Mover } from '../../grid/mover.as';
 import { Row } from '../../grid/multigrid.as';
 import { PRESSURE, VELOCITY, valueAt } from '../../grid/quad.as';
 import { Vectors, element, exists } from '../../math/arrays.as';
-import { boxesOverlap, dot, splat, xyz, zero } from '../../math/lanes.as';
+import { boxesOverlap, dot, larger, splat, xyz, zero } from '../../math/lanes.as';
 import { messageAddress } from '../../message.as';
 import { Particles } from '../../particles/particles.as';
 import { Solid } from '../../solids/model.as';
@@ -171,8 +171,8 @@ export function loadSwimmers(liquid: Liquid): void {
       if (swimmer.hasFactor) loadNodes(liquid, swimmer);
       continue;
     }
-    if (swimmer.form == Form.Sheet && !swimmer.isAsleep) loadSheet(liquid, swimmer);
     wetNodes(liquid, swimmer);
+    if (swimmer.form == Form.Sheet && !swimmer.isAsleep) loadSheet(liquid, swimmer);
     swimmer.count = swimmer.isWet || swimmer.endCrossing > swimmer.firstCrossing ? swimmer.nodeCount : 0;
   }
 }
@@ -192,9 +192,9 @@ export function holdSwimmer(swimmer: Swimmer, timestep: f32): void {
   swimmer.force = zero();
   for (let i = 0, count = min(swimmer.count, body.nodeCount); i < count; i++) {
     const wetting = element(swimmer.wettings, i);
-    if (!swimmer.isClosed && wetting.across + wetting.mass == 0) continue;
+    if (!swimmer.isClosed && wetting.across == 0) continue;
     wetting.force = body.acceleration * splat(-body.masses[i]);
     wetting.current = zero();
-    wetting.across = wetting.along = ((body.masses[i] + wetting.mass) * (1 / FROZEN_DRAG - 1)) / timestep;
+    wetting.across = larger(wetting.across, (body.masses[i] * (1 / FROZEN_DRAG - 1)) / timestep);
   }
 }

@@ -50,7 +50,7 @@ export function wetNodes(liquid: Liquid, swimmer: Swimmer): void {
   const body = changetype<Particles>(swimmer.body), size = liquid.cellSize, unitDensity = liquid.cellMass / (size * size * size), strides = liquid.strides;
   const isSheet = swimmer.form == Form.Sheet, gravity = length(liquid.fall) / liquid.seconds, seconds = shoalOf(liquid).seconds;
   for (let i = 0, count = min(swimmer.nodeCount, body.nodeCount); i < count; i++) {
-    const wetting = element(swimmer.wettings, i), point = nodeInCells(liquid, swimmer, i), cell = cellHolding(liquid, point), had = wetting.across, hadAlong = wetting.along;
+    const wetting = element(swimmer.wettings, i), point = nodeInCells(liquid, swimmer, i), cell = cellHolding(liquid, point), hadAlong = wetting.along, had = body.isRod ? wetting.across : hadAlong;
     const density = valueAt(cell, DENSITY) * unitDensity;
     let flow = zero();
     if (!isBlank(liquid, cell)) {
@@ -73,7 +73,7 @@ export function wetNodes(liquid: Liquid, swimmer: Swimmer): void {
       along = span * (bluff * ROD_FRICTION * speed + (STOKES_DRAG / 2) * viscosity);
     } else {
       const friction = isSheet ? SHEET_FRICTION : CYLINDER_DRAG / 2;
-      across = along = body.masses[i] * swimmer.areaPerMass * (density * friction * speed + (2 * viscosity) / size) + wetting.mass * MIXING_RATE;
+      across = along = body.masses[i] * swimmer.areaPerMass * (density * friction * speed + (2 * viscosity) / size) + (isSheet ? swimmer.carried[i] * liquid.cellMass * MIXING_RATE : 0);
     }
     // At the surface the lift is a spring, which a light node could not take explicitly without this much damping.
     const bobbing = share < 1 ? (density * volume * gravity * seconds) / (SHORE * size) : 0;
@@ -92,14 +92,16 @@ export function dragLiquid(liquid: Liquid, swimmer: Swimmer): void {
   const body = changetype<Particles>(swimmer.body), scale = liquid.seconds / liquid.cellMass;
   for (let i = 0, count = min(swimmer.count, body.nodeCount); i < count; i++) {
     const wetting = element(swimmer.wettings, i);
-    if (wetting.across == 0) continue;
+    // A sheet's `across` has its inertia in it too.
+    const along = wetting.along, across = body.isRod ? wetting.across : along;
+    if (along == 0) continue;
     const point = nodeInCells(liquid, swimmer, i), cell = cellHolding(liquid, point), tangent = tangentAt(swimmer, i);
     const x = nearerFace(cell, point, 0), y = nearerFace(cell, point, 1), z = nearerFace(cell, point, 2);
     const slip = body.velocities[i] - f32x4(onFace(x, VELOCITY, 0), onFace(y, VELOCITY, 1), onFace(z, VELOCITY, 2), 0);
-    const impulse = (slip * splat(wetting.across) + tangent * splat(dot(slip, tangent) * (wetting.along - wetting.across))) * splat(scale);
+    const impulse = (slip * splat(across) + tangent * splat(dot(slip, tangent) * (along - across))) * splat(scale);
     for (let axis = 0; axis < 3; axis++) {
       const face = axis == 0 ? x : axis == 1 ? y : z, mass = onFace(face, MASS, axis);
-      if (mass > 0 && onFace(face, OPENNESS, axis) > 0) addOnFace(face, VELOCITY, axis, componentOf(impulse, axis) / (mass + larger(wetting.across, wetting.along) * scale));
+      if (mass > 0 && onFace(face, OPENNESS, axis) > 0) addOnFace(face, VELOCITY, axis, componentOf(impulse, axis) / (mass + larger(across, along) * scale));
     }
   }
 }

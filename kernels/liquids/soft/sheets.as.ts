@@ -2,11 +2,13 @@
 // Solids and Shells". It shuts each face whose two cells it comes between, and takes on the liquid of that face: its mass,
 // its momentum, its weight, and the difference of pressure across it. So even pressure does nothing to it.
 //
-// Its nodes have those masses both in the pressure solve and in their own steps. All other forces on them are taken to
-// stay as they were in the last step, which makes the solve's sheet softer than the true one, and so the coupling stable.
+// Its nodes have those masses both in the pressure solve and in their own steps. There, a mass M is a drag M / h towards
+// the last step's mean velocity, as it is in backward Euler: true inertia would ring within a step of a taut sheet. All other
+// forces are taken to stay as they were in the last step, which makes the solve's sheet softer than the true one, and so is stable.
+import { indexOf } from '../../grid/grid.as';
 import { DISTANCE, GATE, INSIDE, OPENNESS, SCRATCH, VELOCITY, along, valueAt } from '../../grid/quad.as';
 import { Floats, Ints, Vectors, element, exists } from '../../math/arrays.as';
-import { cross, higher, highestLane, larger, length, lower, smaller, splat, unitAxis, xyz, zero } from '../../math/lanes.as';
+import { cross, getX, getY, getZ, higher, highestLane, larger, length, lower, smaller, splat, unitAxis, xyz, zero } from '../../math/lanes.as';
 import { Particles } from '../../particles/particles.as';
 import { DENSITY, FILL, Liquid, MASS } from '../liquid.as';
 import { addOnFace, cellAfter, cellBefore, cellHolding, componentOf, isBlank, nearerFace, onFace, setOnFace } from './cells.as';
@@ -27,7 +29,7 @@ class Crossing {
 const INERTIA: f32 = 2;
 /** What is left of that after a step with less to carry. */
 const FADING: f32 = 0.7;
-/** With nodes closer than this, in cells, a face is shared by all that are in it, and not only by the three that it crosses. */
+/** With nodes closer than this, in cells, a face is shared by all that are near it, and not only by the three that it crosses. */
 const FINE: f32 = 0.8;
 const CROSSED_WEIGHT: f32 = 0.1;
 /** A vertex that is further than this from where it was, in cells, has been put there rather than moved. */
@@ -56,17 +58,18 @@ export function placeSheet(liquid: Liquid, swimmer: Swimmer, followsOn: bool): v
   const isNew = swimmer.lastSeconds == 0, perCell = splat(1 / liquid.cellMass);
   let low = splat(Infinity), high = splat(-Infinity);
   for (let i = 0; i < count; i++) {
-    const end = (swimmer.origin + sheet.nodes[i]) / size, velocity = sheet.velocities[i], wetting = element(swimmer.wettings, i), w = sheet.inverseInertias[i];
+    const end = (swimmer.origin + sheet.nodes[i]) / size, w = sheet.inverseInertias[i], carried: f32 = isNew ? 0 : swimmer.carried[i];
+    const velocity = (sheet.nodes[i] - sheet.startNodes[i]) / splat(shoalOf(liquid).timestep);
     const start = followsOn && !isNew && length(xyz(ends[i]) - end) < JUMP ? xyz(ends[i]) : (swimmer.origin + sheet.startNodes[i]) / size;
     starts[i] = start;
     ends[i] = end;
     low = lower(low, lower(start, end));
     high = higher(high, higher(start, end));
-    const force = isNew || w == 0 ? zero() : (velocity - swimmer.lastVelocities[i]) * splat((1 / w + wetting.mass) / swimmer.lastSeconds) - wetting.force;
+    const force = isNew || w == 0 ? zero() : (velocity - swimmer.lastVelocities[i]) * splat((1 / w + carried * liquid.cellMass) / swimmer.lastSeconds) - element(swimmer.wettings, i).force;
     swimmer.drives[i] = force * perCell;
     swimmer.flows[i] = swimmer.lastVelocities[i] = velocity;
     swimmer.pushes[i] = zero();
-    swimmer.carried[i] = (FADING * wetting.mass) / liquid.cellMass;
+    swimmer.carried[i] = carried > 1e-5 ? FADING * carried : 0;
   }
   swimmer.low = low;
   swimmer.high = high;
@@ -136,6 +139,18 @@ function crossAxis(liquid: Liquid, corners: Ints, a: v128, u: v128, v: v128, low
   }
 }
 
+/** Gives a vertex a trilinear part in the shut faces round it, so that its load does not jump as it moves. @inline */
+function shareFaces(liquid: Liquid, vertex: i32, place: v128, axis: i32): void {
+  const shifted = place - splat(0.5) + unitAxis(axis) * splat(0.5), far = shifted - f32x4.floor(shifted), near = splat(1) - far;
+  const first = liquid.cellAt(indexOf(shifted, liquid.strides));
+  for (let row = 0; row < 4; row++) {
+    const above = row & 1 ? cellAfter(first, 1) : first, cell = row & 2 ? cellAfter(above, 2) : above, next = cellAfter(cell, 0);
+    const weight = getY(row & 1 ? far : near) * getZ(row & 2 ? far : near);
+    if (onFace(cell, WEIGHT, axis) > 0) addCrossing(liquid, cell, axis, vertex, weight * getX(near));
+    if (onFace(next, WEIGHT, axis) > 0) addCrossing(liquid, next, axis, vertex, weight * getX(far));
+  }
+}
+
 function findCrossings(liquid: Liquid, swimmer: Swimmer): void {
   // Measured from the first cell's middle, and a little askew: a flat sheet is apt to be put exactly through the middles.
   const tree = swimmer.tree, places = swimmer.places, middle = f32x4(0.5013, 0.5021, 0.5017, 0), margin = splat(1e-3);
@@ -148,12 +163,8 @@ function findCrossings(liquid: Liquid, swimmer: Swimmer): void {
   }
   if (swimmer.body.surface.spacing > FINE * liquid.cellSize) return;
   for (let i = 0; i < swimmer.vertexCount; i++) {
-    const cell = cellHolding(liquid, places[i]);
-    for (let axis = 0; axis < 3 && !isBlank(liquid, cell); axis++) {
-      const after = cellAfter(cell, axis);
-      if (onFace(cell, WEIGHT, axis) > 0) addCrossing(liquid, cell, axis, i, 1);
-      if (onFace(after, WEIGHT, axis) > 0) addCrossing(liquid, after, axis, i, 1);
-    }
+    if (isBlank(liquid, cellHolding(liquid, places[i]))) continue;
+    for (let axis = 0; axis < 3; axis++) shareFaces(liquid, i, places[i], axis);
   }
 }
 
@@ -214,7 +225,7 @@ export function linkSheet(liquid: Liquid, swimmer: Swimmer): void {
     const had = carried[i], inertia = INERTIA * highestLane(masses[i]);
     if (inertia <= had) continue;
     // The rest of what it gains must bring the liquid's momentum too, or a light sheet would land as a heavy one.
-    const gain = xyz(higher(splat(inertia - larger(had, element(swimmer.wettings, i).mass / liquid.cellMass)) - masses[i], zero()));
+    const gain = xyz(higher(splat(inertia - had / FADING) - masses[i], zero()));
     if (v128.any_true(gain)) pushes[i] = pushes[i] + gain * (velocityNear(liquid, swimmer.places[i]) - flows[i]);
     carried[i] = inertia;
   }
@@ -245,12 +256,13 @@ export function imposeSheets(liquid: Liquid, field: usize): void {
   }
 }
 
-/** Makes the step's impulses its next load. */
+/** Makes the step's impulses its next load, and adds what it carries to the drag that it has been given. */
 export function loadSheet(liquid: Liquid, swimmer: Swimmer): void {
   const perSecond = splat(liquid.cellMass / shoalOf(liquid).seconds);
   for (let i = 0; i < swimmer.vertexCount; i++) {
-    const wetting = element(swimmer.wettings, i), inertia = swimmer.carried[i];
+    const wetting = element(swimmer.wettings, i), inertia = swimmer.carried.splat(i) * perSecond, whole = inertia + splat(wetting.across);
     wetting.force = swimmer.pushes[i] * perSecond;
-    wetting.mass = inertia > 1e-5 ? inertia * liquid.cellMass : 0;
+    wetting.current = (wetting.current * splat(wetting.across) + swimmer.lastVelocities[i] * inertia) / (whole + splat(1e-20));
+    wetting.across = getX(whole);
   }
 }
