@@ -16,7 +16,19 @@ import { getProfile, startProfiling } from 'pliant/profiler';
 import { describe, expect, test } from 'vitest';
 import { expectRefusal } from './refusal.js';
 import { basin, errorOf, makeWater, span } from './shallowSupport.js';
-import { ColliderDesc, G, RAPIER, RigidBodyDesc, addRigid, boxMesh, distance, pointsOf, turn, v } from './support.js';
+import {
+  ColliderDesc,
+  G,
+  RAPIER,
+  RigidBodyDesc,
+  addRigid,
+  boxMesh,
+  distance,
+  merged,
+  pointsOf,
+  turn,
+  v,
+} from './support.js';
 
 const hump = (x, z) => 1 + 0.3 * Math.exp(-x * x - z * z);
 const limitsOf = (events) => events.filter(({ type }) => type === 'limit').map(({ limit }) => limit);
@@ -164,6 +176,8 @@ describe('the ground', () => {
     [-2, 2],
   ].map(([x, z]) => [x, slope(x, z), z]);
   const field = Float32Array.from(span(-2, 2, 1).flatMap((x) => span(-2, 2, 2).map((z) => slope(x, z))));
+  // Their sides are just short of the cells' edges, so that they fill whole cells.
+  const blocks = merged(...[-1, 1].map((x) => boxMesh(v(0.999, 1, 0.999), v(x, 0.5, 0.3 * x))));
   const ball = (4 / 3) * Math.PI * 0.8 ** 3;
 
   test.each([
@@ -177,6 +191,8 @@ describe('the ground', () => {
     ['a hull', () => ColliderDesc.convexHull(Float32Array.from(boxMesh(v(2, 1, 1), v(0, 0.5, 0)).positions)), 2],
     ['a bridge', () => ColliderDesc.cuboid(1, 0.1, 3).setTranslation(0, 1, 0), 0],
     ['a bridge of triangles', () => meshOf(boxMesh(v(2, 0.2, 6), v(0, 1, 0))), 0],
+    ['two blocks in one mesh', () => meshOf(blocks), 2],
+    ['two blocks inside out', () => meshOf({ ...blocks, indices: blocks.indices.toReversed() }), 2],
     ['a room', () => meshOf(boxMesh(v(5, 9, 5), v(0, 5, 0))), 8],
     ['a sensor', () => ColliderDesc.ball(0.8).setSensor(true), 0],
   ])('%s takes up its own volume, before the first step and after', async (_, collider, solid) => {

@@ -6,7 +6,7 @@ import { collectTriangles } from '../contact/tree.as';
 import { Obstacle } from '../fluids/obstacle.as';
 import { Buffer, allocate, release } from '../host.as';
 import { Ints, element, exists, nothing } from '../math/arrays.as';
-import { cross, dot, getX, getY, getZ, higher, length, lower, splat } from '../math/lanes.as';
+import { boxesOverlap, cross, dot, getX, getY, getZ, higher, length, lower, splat } from '../math/lanes.as';
 import { distanceTo, sealingShape } from './shapes.as';
 import { Field, Water } from './water.as';
 
@@ -18,6 +18,8 @@ const GAP: f32 = 0.25;
 const NUDGE_X: f64 = 1.234567e-5, NUDGE_Z: f64 = 2.718281e-5;
 /** A triangle is a wall if less than this share of its area faces up or down. */
 const UPRIGHT: f32 = 0.05;
+/** A mesh is open if what faces up and what faces down differ by more than this share. */
+const OPEN: f64 = 0.01;
 
 /** Each cell has a list of these, from the highest down. */
 @unmanaged
@@ -111,29 +113,39 @@ function crossWallEdge(water: Water, from: v128, to: v128, foot: f32): void {
   }
 }
 
-/** Lists the triangles that may be over or under the grid, and returns how many there are. */
-function collectOverGrid(water: Water, obstacle: Obstacle): i32 {
-  const half = f32x4(<f32>water.columns * water.cellSize / 2, 1e9, <f32>water.rows * water.cellSize / 2, 0);
-  const middle = obstacle.toLocal(f32x4.replace_lane(half, 1, 0));
-  const reach = f32x4(dot(f32x4.abs(obstacle.rotationX), half), dot(f32x4.abs(obstacle.rotationY), half), dot(f32x4.abs(obstacle.rotationZ), half), 0);
-  return collectTriangles(obstacle.shape.tree, middle - reach, middle + reach, triangles);
+/** 1 if a mesh's triangles face out of the solid, and −1 if they face into it. A two-sided mesh may be wound either way. */
+function facingOf(obstacle: Obstacle, count: i32): i32 {
+  let upward: f64 = 0, level: f64 = 0, volume: f64 = 0;
+  for (let i = 0; i < count; i++) {
+    const a = cornerOf(obstacle, i, 0), b = cornerOf(obstacle, i, 1), c = cornerOf(obstacle, i, 2), area = getY(cross(b - a, c - a));
+    upward += area;
+    level += abs(area);
+    volume += area * getY(a + b + c);
+  }
+  // Open ground mostly faces up. Closed pieces face up and down alike, and enclose a positive volume.
+  return (abs(upward) > OPEN * level ? upward : volume) < 0 ? -1 : 1;
+}
+
+/** Whether it is a shell round the whole grid, with no top that the water could lie on. */
+function isRoom(water: Water, obstacle: Obstacle, count: i32): bool {
+  const span = (obstacle.high - obstacle.low) / splat(water.cellSize);
+  if (obstacle.shape.outerEdgeCount == 0 || getX(span) < <f32>(water.columns - 2) || getZ(span) < <f32>(water.rows - 2)) return false;
+  for (let i = 0; i < count; i++) {
+    const a = cornerOf(obstacle, i, 0), b = cornerOf(obstacle, i, 1), c = cornerOf(obstacle, i, 2), normal = cross(b - a, c - a);
+    if (getY(normal) > UPRIGHT * length(normal) && getY(lower(a, lower(b, c))) < water.height) return false;
+  }
+  return true;
 }
 
 function crossMesh(water: Water, obstacle: Obstacle): void {
-  const count = collectOverGrid(water, obstacle), isTwoSided = obstacle.shape.core == Core.TwoSidedMesh, size = water.cellSize;
-  let upward: f32 = 0, hasTopInside = false;
-  for (let i = 0; i < count && isTwoSided; i++) {
-    const a = cornerOf(obstacle, i, 0), b = cornerOf(obstacle, i, 1), c = cornerOf(obstacle, i, 2), normal = cross(b - a, c - a);
-    upward += getY(normal);
-    if (getY(normal) > UPRIGHT * length(normal) && getY(lower(a, lower(b, c))) < water.height) hasTopInside = true;
-  }
-  // A shell faces outward, and so is inside out if it is a room. Any other mesh may be wound either way, and mostly faces up.
-  const span = obstacle.high - obstacle.low, isShell = obstacle.shape.outerEdgeCount != 0;
-  const isRoom = isShell && !hasTopInside && getX(span) >= <f32>(water.columns - 2) * size && getZ(span) >= <f32>(water.rows - 2) * size;
-  const facing = isRoom || (!isShell && upward < 0) ? -1 : 1;
+  const count = collectTriangles(obstacle.shape.tree, splat(-1e30), splat(1e30), triangles);
+  const isTwoSided = obstacle.shape.core == Core.TwoSidedMesh, holdsWater = isRoom(water, obstacle, count);
+  const facing = holdsWater ? -1 : isTwoSided ? facingOf(obstacle, count) : 1;
+  const gridLow = f32x4(0, -Infinity, 0, 0), gridHigh = f32x4(<f32>water.columns, Infinity, <f32>water.rows, 0) * splat(water.cellSize);
   for (let i = 0; i < count; i++) {
     const a = cornerOf(obstacle, i, 0), b = cornerOf(obstacle, i, 1), c = cornerOf(obstacle, i, 2), normal = cross(b - a, c - a);
-    crossTriangle(water, a, b, c, facing, isRoom ? water.height : Infinity);
+    if (!boxesOverlap(lower(a, lower(b, c)), higher(a, higher(b, c)), gridLow, gridHigh)) continue;
+    crossTriangle(water, a, b, c, facing, holdsWater ? water.height : Infinity);
     if (!isTwoSided || !(abs(getY(normal)) < UPRIGHT * length(normal))) continue;
     const foot = getY(lower(a, lower(b, c)));
     crossWallEdge(water, a, b, foot);
