@@ -19,6 +19,7 @@ import { measureBudget } from './budget.mjs';
 import { measureClothCosts } from './cloth-costs.mjs';
 import { measureCompliant } from './compliant.mjs';
 import { measureCosts } from './costs.mjs';
+import { measureCutting } from './cutting.mjs';
 import { engines } from './engines.mjs';
 import { measureFracture } from './fracture.mjs';
 import { measureGrains } from './grains.mjs';
@@ -97,6 +98,7 @@ const TABLES = {
   compliant: measureCompliant,
   fracture: measureFracture,
   'shallow-water': measureShallowWater,
+  cutting: measureCutting,
   wind: measureWind,
   smoke: measureSmoke,
   grains: measureGrains,

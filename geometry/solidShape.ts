@@ -17,6 +17,8 @@ export interface Piece extends TetMesh {
   /** The volume of material that each tetrahedron stands for, in its mass and in its stiffness, m³. */
   massVolumes: Float64Array;
   stiffnessVolumes: Float64Array;
+  /** In a piece that was cut, how the mass of each tetrahedron is shared by its corners, m³. Otherwise it is evenly. */
+  cornerVolumes?: Float64Array;
   elimination: Elimination;
   /** The collision surface. */
   surface: TriangleMesh & { embedding: Embedding };
@@ -34,6 +36,13 @@ export interface SolidShape {
   drawsNodes: boolean;
 }
 
+/** A point fixed in one piece of a shape. */
+export interface ShapePoint {
+  piece: number;
+  nodes: ArrayLike<number>;
+  weights: ArrayLike<number>;
+}
+
 interface Whole extends TetMesh {
   massVolumes: Float64Array;
   stiffnessVolumes: Float64Array;
@@ -43,8 +52,11 @@ interface Whole extends TetMesh {
 
 /** A tetrahedron that the mesh barely enters still needs some mass, and enough stiffness to carry its vertices. */
 const MIN_MASS_FILL = 0.03;
-const MIN_STIFFNESS_FILL = 0.12;
+export const MIN_STIFFNESS_FILL = 0.12;
 const MIN_SURFACE_TRIANGLES = 300;
+
+export const cornerVolumeOf = ({ cornerVolumes, massVolumes }: Piece, corner: number): number =>
+  cornerVolumes?.[corner] ?? massVolumes[corner >> 2] / 4;
 
 export function* volumesOf({ positions, tets }: TetMesh): Sliced<Float64Array> {
   const volumes = new Float64Array(tets.length / 4);
@@ -69,7 +81,7 @@ function* selectEmbedded({ nodes, weights }: Embedding, points: number[], renumb
   return selected;
 }
 
-function* splitIntoPieces(whole: Whole): Sliced<Piece[]> {
+export function* splitIntoPieces(whole: Whole): Sliced<Piece[]> {
   const { positions, tets, surface } = whole;
   const sets = new DisjointSets(positions.length / 3);
   yield* inSlices(tets.length, 2000, (at) => sets.join(tets[at], tets[at & ~3]));
@@ -127,17 +139,22 @@ function* splitIntoPieces(whole: Whole): Sliced<Piece[]> {
   return pieces;
 }
 
-export function* shapeOf(whole: Whole, spacing: number, drawsNodes: boolean): Sliced<SolidShape> {
-  const pieces = yield* splitIntoPieces(whole);
+/** If the drawn vertices are not the nodes, those are numbered afresh, piece after piece. */
+export function shapeOfPieces(pieces: Piece[], spacing: number, drawnNodeCount?: number): SolidShape {
+  const drawsNodes = drawnNodeCount !== undefined;
   let nodeCount = 0;
   for (const piece of drawsNodes ? [] : pieces) piece.sourceNodes = piece.sourceNodes.map(() => nodeCount++);
   return {
     pieces,
-    nodeCount: drawsNodes ? whole.positions.length / 3 : nodeCount,
+    nodeCount: drawnNodeCount ?? nodeCount,
     tetCount: pieces.reduce((sum, piece) => sum + piece.sourceTets.length, 0),
     spacing,
     drawsNodes,
   };
+}
+
+export function* shapeOf(whole: Whole, spacing: number, drawsNodes: boolean): Sliced<SolidShape> {
+  return shapeOfPieces(yield* splitIntoPieces(whole), spacing, drawsNodes ? whole.positions.length / 3 : undefined);
 }
 
 export const surfaceBudgetOf = (targetTets: number): number =>

@@ -3,7 +3,7 @@ import type { SolidShape } from '../geometry/solidShape.js';
 import { type Vector, add, addScaled, pointAt, rotate, setPoint, vector } from '../geometry/vectors.js';
 import type { Pose, Surface } from '../systems/gameBody.js';
 import { PendingSolid } from '../systems/solids/pendingSolid.js';
-import { arrangePins } from '../systems/solids/pins.js';
+import { arrangePins, attachPins } from '../systems/solids/pins.js';
 import { type Key, isSameKey } from '../systems/solids/sharing.js';
 import type { SolidRecipe } from '../systems/solids/solidBody.js';
 import { Solids } from '../systems/solids/solids.js';
@@ -151,7 +151,7 @@ export function addSolidOf(physics: Physics, options: SolidOptions, checked?: So
   const engine = engineOf(CALL, physics);
   checkOptions(CALL, 'options', options, OPTIONS);
   const geometry = checked ?? checkGeometry(CALL, options);
-  const elasticity = checkMaterial(CALL, options.material);
+  const elasticity = checkMaterial(CALL, options.material, engine.subject(Solids).tearing !== undefined);
   const { settings, position, rotation, velocity, angularVelocity, pinned } = checkBodyOptions(
     CALL,
     options,
@@ -173,9 +173,7 @@ export function addSolidOf(physics: Physics, options: SolidOptions, checked?: So
   const standIn = new PendingSolid(shapeKey, () => drawAtRest(geometry, order));
   const entity = engine.subject(Solids).add(prepareRecipe(engine, order), settings, standIn, (body) => {
     body.launch(velocity, angularVelocity);
-    for (const { vertex, rest } of body.recipe.pins.swinging) {
-      engine.attachments.add(body.pointOf(vertex), { kind: 'world', point: add(position, rotate(rotation, rest)) });
-    }
+    attachPins(body, engine.attachments);
   });
   if (sagFree) engine.subject(SagFreeStart).add(entity, prestressSolid, skipStages);
   return entity;

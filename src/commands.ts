@@ -83,7 +83,8 @@ export function setVelocity(physics: Physics, entity: number, velocity: Vector, 
  */
 export function setMaterial(physics: Physics, entity: number, material: SolidMaterial): void {
   const whenReady = solidCommanderOf('setMaterial', physics, entity);
-  const elasticity = checkMaterial('setMaterial', material);
+  const { tearing } = engineOf('setMaterial', physics).subject(Solids);
+  const elasticity = checkMaterial('setMaterial', material, tearing !== undefined);
   whenReady((body) =>
     refactor(body, elasticity, () => {
       body.layer.hold(body, false);

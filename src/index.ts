@@ -18,7 +18,8 @@ export { type BudgetedSystem, addBudgetedSystem, setBudget, setViewer } from './
 export { type ClothMaterial, fabrics } from './clothMaterials.js';
 export type { ClothSkin, WeightMap } from './clothSkin.js';
 export { type PhysicsOptions, createPhysics } from './createPhysics.js';
-export { cutCloth, extendVertexData } from './cutCloth.js';
+export { cutCloth } from './cutCloth.js';
+export { cutSolid, enableTearing } from './cutSolid.js';
 export type { Damping } from './damping.js';
 export type { Physics } from './engine.js';
 export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
@@ -59,6 +60,7 @@ export { type RodMaterial, rodMaterials } from './rodMaterials.js';
 export { type BoneColliderOptions, type SkeletonOptions, addBoneCollider, addSkeleton, setBones } from './skeleton.js';
 export type { TetData } from './solidGeometry.js';
 export { addSystem, afterRigidStep, beforeRigidStep, step } from './step.js';
+export { extendVertexData } from './vertexData.js';
 
 export type { Components } from '../components/index.js';
 export type { Quaternion, Vector } from '../kernels/values.js';
@@ -72,6 +74,7 @@ export type {
   PhysicsEvent,
   RigidityEvent,
   SnapEvent,
+  SplitEvent,
   TearEvent,
 } from '../systems/events.js';
 export type { FluidSample } from '../systems/fluids/fluid.js';

@@ -31,6 +31,8 @@ export interface SolidMaterial {
   model?: 'corotated' | 'neo-hookean';
   /** Makes it keep its dents, and its volume. Default: none. It needs the corotated model. */
   plasticity?: Plasticity;
+  /** The tensile stress that tears it, Pa. Default Infinity. Any other needs `enableTearing`. */
+  strength?: number;
 }
 
 const preset = (material: SolidMaterial): Readonly<SolidMaterial> => Object.freeze(material);
@@ -54,7 +56,7 @@ export const materials = Object.freeze({
   }),
 });
 
-const FIELDS = ['youngModulus', 'poissonRatio', 'density', 'damping', 'integrator', 'model', 'plasticity'];
+const FIELDS = ['youngModulus', 'poissonRatio', 'density', 'damping', 'integrator', 'model', 'plasticity', 'strength'];
 
 function checkPlasticity(call: string, plasticity: Plasticity): Required<Plasticity> {
   checkOptions(call, 'plasticity', plasticity, ['yieldStrain', 'creep', 'limit']);
@@ -65,9 +67,9 @@ function checkPlasticity(call: string, plasticity: Plasticity): Required<Plastic
   return { yieldStrain, creep, limit };
 }
 
-export function checkMaterial(call: string, material: SolidMaterial): Elasticity {
+export function checkMaterial(call: string, material: SolidMaterial, canTear: boolean): Elasticity {
   checkOptions(call, 'material', material, FIELDS);
-  const { youngModulus, poissonRatio = 0.3, density = 1000, model = 'corotated' } = material;
+  const { youngModulus, poissonRatio = 0.3, density = 1000, model = 'corotated', strength = Infinity } = material;
   checkRange(
     call,
     'youngModulus',
@@ -98,5 +100,14 @@ export function checkMaterial(call: string, material: SolidMaterial): Elasticity
   if (plasticity && model !== 'corotated') {
     refuse(call, 'a material with plasticity must be corotated', show(model), 'Leave model out.');
   }
-  return { youngModulus, poissonRatio, density, damping, dissipation, integrator, model, plasticity };
+  checkRange(call, 'strength', strength, 1, Infinity, 'It is in pascals: try half of youngModulus for jelly.');
+  if (strength < Infinity && !canTear)
+    refuse(
+      call,
+      'a solid with a strength needs a world with tearing',
+      'one without',
+      'Call enableTearing(physics) first.',
+      TypeError,
+    );
+  return { youngModulus, poissonRatio, density, damping, dissipation, integrator, model, plasticity, strength };
 }

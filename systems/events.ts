@@ -43,6 +43,21 @@ export interface SnapEvent {
   vertices: [number, number];
 }
 
+/** A solid was cut or tore. A cut is reported with the next step. */
+export interface SplitEvent {
+  type: 'split';
+  entity: number;
+  /** What it has become. The first is `entity`, with new vertices. A ring that was cut once is the only one. */
+  pieces: number[];
+  cause: 'cut' | 'tear';
+  /** The middle of a cut, or where a tear began. */
+  point: Vector;
+  /** Of the cross-section, unstretched, m². */
+  area: number;
+  /** Why it could not be done. There are no pieces then, and the solid is as it was. */
+  failed?: string;
+}
+
 /** A solid became wholly elastic, partly rigid or wholly rigid. */
 export interface RigidityEvent {
   type: 'rigidity';
@@ -84,4 +99,12 @@ export interface FractureEvent {
 }
 
 export type PhysicsEvent =
-  FractureEvent | ContactEvent | BreakEvent | TearEvent | SnapEvent | RigidityEvent | ImmersionEvent | FluidLimitEvent;
+  | FractureEvent
+  | ContactEvent
+  | BreakEvent
+  | TearEvent
+  | SnapEvent
+  | SplitEvent
+  | RigidityEvent
+  | ImmersionEvent
+  | FluidLimitEvent;

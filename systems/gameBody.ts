@@ -17,8 +17,10 @@ export interface Surface {
   indices: Uint32Array;
   /** Once a cloth has torn, and so has vertices after the mesh's own: for every vertex, the one of the mesh that it came from. */
   sources?: Uint32Array;
-  /** Of a body of grains: the indices from this on are those of crack faces. */
+  /** Of a body of grains, or a solid that has been cut or torn: the indices from this on are those of crack faces. */
   outerIndexCount?: number;
+  /** Once a solid has been cut or torn: for every triangle, the one of the mesh that it lies in, or −1 on an inner face. */
+  faces?: Int32Array;
 }
 
 export interface BodyState {

@@ -490,7 +490,7 @@ describe('bad input', () => {
     [(physics) => addCurtain(physics, 3, { material: { tearStrain: 0 } }), /addCloth: tearStrain must be .* got 0/],
     [(physics) => addCurtain(physics, 3, { material: { tearStrain: NaN } }), /tearStrain/],
     [(physics, cube) => cutCloth(physics, cube, slopeAt(0)), /cutCloth: the entity must be a cloth, got a solid/],
-    [(physics, cube) => extendVertexData(physics, cube, [0]), /extendVertexData: the entity must be a cloth/],
+    [(physics, cube) => extendVertexData(physics, cube, [0]), /extendVertexData: values must have as many/],
   ])('is refused: %#', expectRefusal);
 
   test('leaves a cloth whole', async () => {

@@ -28,6 +28,7 @@ import { runner } from '../scenes/runner.js';
 import { sheets } from '../scenes/sheets.js';
 import { smoke } from '../scenes/smoke.js';
 import { shootingGallery } from '../scenes/shootingGallery.js';
+import { slicing } from '../scenes/slicing.js';
 import { stress } from '../scenes/stress.js';
 import { tearing } from '../scenes/tearing.js';
 import { twist } from '../scenes/twist.js';
@@ -65,6 +66,7 @@ const samples: Record<string, Sample> = {
   windowPane,
   sheets,
   tearing,
+  slicing,
   goal,
   props,
   runner,

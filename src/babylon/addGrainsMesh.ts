@@ -6,7 +6,8 @@ import { ZERO } from '../../geometry/vectors.js';
 import type { GrainBody } from '../../systems/grains/grainBody.js';
 import { type GrainsOptions, addGrainsAs } from '../addGrains.js';
 import { type Physics, engineOf } from '../engine.js';
-import { type FromTheNode, claimNode, inWorld, isSeen } from './bindNode.js';
+import { type FromTheNode, claimNode, inWorld } from './bindNode.js';
+import { isSeen } from './followBody.js';
 import { drawFragments } from './drawFragments.js';
 import { type FragmentLook, Look } from './fragmentLook.js';
 

@@ -1,13 +1,10 @@
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
-import { observe, onRemove, removeEntity } from 'bitecs';
-import { rowOf } from '../../components/rows.js';
 import { type Vector, add, rotate } from '../../geometry/vectors.js';
 import { refuse, show } from '../checks.js';
 import { type Physics, engineOf } from '../engine.js';
-import { Follower } from './follower.js';
+import { type Following, followBody, holdMeshes, softMeshes } from './followBody.js';
 import { type Gathered, type Member, gatherMeshes } from './gather.js';
-import { MeshWriter } from './meshWriter.js';
 
 const FROM_THE_NODE = ['mesh', 'drawn', 'tets', 'scale', 'position', 'rotation'] as const;
 
@@ -26,16 +23,6 @@ export const inWorld = <Given, Result>(
   typeof given === 'function'
     ? (point: Vector) => (given as (point: Vector) => Result)(add(position, rotate(rotation, point)))
     : given;
-
-const softMeshes = new WeakSet<object>();
-
-/** Whether it is in the view of any camera. What hides behind other things still counts as seen. */
-export function isSeen({ mesh }: { mesh: Mesh }): boolean {
-  if (mesh.isDisposed() || !mesh.isVisible || !mesh.isEnabled()) return false;
-  const { activeCamera, activeCameras } = mesh.getScene();
-  if (activeCameras?.length) return activeCameras.some((camera) => camera.isInFrustum(mesh));
-  return activeCamera?.isInFrustum(mesh) ?? true;
-}
 
 /** Reads the meshes under a node that follows no body yet. `hold` marks them as taken, until its result is called. */
 export function claimNode(
@@ -70,11 +57,11 @@ export function claimNode(
       `"${taken.mesh.name}" again`,
       'Remove the first body, or use a clone made beforehand.',
     );
-  const hold = () => {
-    for (const { mesh } of members) softMeshes.add(mesh);
-    return () => members.forEach(({ mesh }) => softMeshes.delete(mesh));
+  return {
+    placed: { mesh: { positions, normals, indices }, position, rotation },
+    members,
+    hold: () => holdMeshes(members),
   };
-  return { placed: { mesh: { positions, normals, indices }, position, rotation }, members, hold };
 }
 
 /** Reads the meshes under a node, has `add` make a body of them, and keeps them following it. */
@@ -84,34 +71,15 @@ export function bindNode(
   node: TransformNode,
   options: object | undefined,
   addBody: (placed: Placed, meshes: Mesh[]) => number,
+  then?: (following: Following) => void,
 ): number {
-  const { budget, components } = engineOf(call, physics);
-  const { placed, members, hold } = claimNode(call, node, options);
+  engineOf(call, physics);
+  const { placed, members } = claimNode(call, node, options);
   const entity = addBody(
     placed,
     members.map(({ mesh }) => mesh),
   );
-
-  const writers = members.map((member) => new MeshWriter(call, member));
-  const follower = new Follower(physics, entity, writers);
-  follower.draw();
-
-  const row = rowOf(physics.world, entity);
-  const drawAndLook = (): void => {
-    follower.draw();
-    if (budget.report) components.SoftBody.visible[row] = Number(writers.some(isSeen));
-  };
-
-  // After every onBeforeRenderObservable, where a game is likely to step.
-  const drawing = node.getScene().onBeforeRenderTargetsRenderObservable.add(drawAndLook);
-  const disposal = node.onDisposeObservable.add(() => removeEntity(physics.world, entity));
-  const letGo = hold();
-  const stopWatching = observe(physics.world, onRemove(components.SoftBody), (removed) => {
-    if (removed !== entity) return;
-    stopWatching();
-    drawing.remove();
-    disposal.remove(true);
-    letGo();
-  });
+  const following = followBody(call, physics, node, members, entity);
+  then?.(following);
   return entity;
 }

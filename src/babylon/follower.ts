@@ -1,9 +1,9 @@
 import { Matrix } from '@babylonjs/core/Maths/math.vector.js';
 import { rigidPlacementOf } from '../../systems/solids/drawing.js';
 import { SolidBody } from '../../systems/solids/solidBody.js';
-import { extendVertexData } from '../cutCloth.js';
 import { type Engine, type Physics, engineOf } from '../engine.js';
 import { getSurface } from '../queries.js';
+import { extendVertexData } from '../vertexData.js';
 import type { MeshWriter } from './meshWriter.js';
 import type { Extender } from './tornMesh.js';
 

@@ -6,6 +6,7 @@ import { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import { SubMesh } from '@babylonjs/core/Meshes/subMesh.js';
 import { type TracedSurface, blendVertexData } from '../../geometry/cut/trace.js';
 import type { Vector } from '../../geometry/vectors.js';
+import { refuse, show } from '../checks.js';
 import type { Member } from './gather.js';
 
 export interface FragmentLook {
@@ -13,6 +14,26 @@ export interface FragmentLook {
   innerMaterial?: Material;
   /** Called with the mesh of each new piece, for instance to have it cast shadows. */
   onFragment?: (mesh: Mesh, entity: number) => void;
+}
+
+export function checkLook(call: string, { innerMaterial, onFragment }: FragmentLook): FragmentLook {
+  if (innerMaterial !== undefined && typeof innerMaterial?.getScene !== 'function')
+    refuse(
+      call,
+      'innerMaterial must be a Babylon material',
+      show(innerMaterial),
+      "Leave it out to use the mesh's own.",
+      TypeError,
+    );
+  if (onFragment !== undefined && typeof onFragment !== 'function')
+    refuse(
+      call,
+      'onFragment must be a function',
+      show(onFragment),
+      "It is given each piece's mesh and entity.",
+      TypeError,
+    );
+  return { innerMaterial, onFragment };
 }
 
 const CARRIED = { uv: 2, uv2: 2, color: 4 };

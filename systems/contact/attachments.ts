@@ -37,8 +37,8 @@ export interface Link {
   readonly row: number;
   readonly address: number;
   readonly point: MaterialPoint;
-  readonly body: SoftBody;
-  readonly otherBody: SoftBody | undefined;
+  body: SoftBody;
+  otherBody: SoftBody | undefined;
   /** The Rapier body and the anchor in its frame. */
   readonly handle: number | undefined;
   readonly anchor: Vector;
@@ -161,16 +161,26 @@ export class Attachments implements Participant {
     }
   }
 
-  /** Follows a part that others have replaced, whose points were each one node. An attachment to a node with no new home breaks. */
-  rehome(part: Part, homeOf: (node: number) => MaterialPoint | undefined): void {
+  /** Follows a part that others have replaced, in its own body or in new ones. An attachment to a point with no new home breaks. */
+  rehome(part: Part, homeOf: (point: MaterialPoint) => MaterialPoint | undefined): void {
     const { heap } = this.layer.context;
     const homeless = new Set<Link>();
     for (const link of this.links) {
       for (const end of [link.address + FIRST_END, link.address + SECOND_END]) {
         if (heap.getInt(end + End.body) !== part.address) continue;
-        const home = homeOf(heap.getInt(end + End.nodes));
-        if (!home) homeless.add(link);
-        else this.storeEnd(end, end === link.address + FIRST_END ? Object.assign(link.point, home) : home);
+        const [nodes, weights] = [(end + End.nodes) >> 2, (end + End.weights) >> 2];
+        const home = homeOf({
+          part,
+          nodes: heap.i32.slice(nodes, nodes + 4),
+          weights: heap.f32.slice(weights, weights + 4),
+        });
+        if (!home) {
+          homeless.add(link);
+          continue;
+        }
+        this.storeEnd(end, home);
+        if (end === link.address + FIRST_END) link.body = Object.assign(link.point, home).part.body;
+        else link.otherBody = home.part.body;
       }
     }
     for (const link of homeless) this.snap(link);

@@ -10,7 +10,7 @@ import type { Arena } from '../../kernels/heap.js';
 /** About 35 degrees. */
 const SHARP_COSINE = 0.82;
 /** The gap kept from other surfaces: this many metres, or this share of a small body's radius. */
-const SKIN = 0.001;
+export const SKIN = 0.001;
 const SKIN_SHARE = 0.01;
 
 /** `points` are those of the body that its vertices are. Returns its address. */

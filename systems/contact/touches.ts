@@ -84,11 +84,23 @@ export class Touches {
       const { body, other } = touch;
       if (touch.seenStep === this.layer.context.clock.step || (body.isAsleep && (other.body?.isAsleep ?? true)))
         continue;
-      all.splice(i, 1);
-      const list = this.byBody.get(body)!;
-      list.splice(list.indexOf(touch), 1);
-      this.events.push({ ...touch.began, type: 'end', speed: 0, point: vector(), normal: vector() });
+      this.events.push(this.end(i));
     }
+  }
+
+  /** For a body whose entity goes on as another. Returns the events, which must come before any of that one's. */
+  endTouchesOf(body: SoftBody): ContactEvent[] {
+    const ends: ContactEvent[] = [];
+    for (let i = this.all.length - 1; i >= 0; i--)
+      if (this.all[i].body === body || this.all[i].other.body === body) ends.push(this.end(i));
+    return ends;
+  }
+
+  private end(index: number): ContactEvent {
+    const [touch] = this.all.splice(index, 1);
+    const list = this.byBody.get(touch.body)!;
+    list.splice(list.indexOf(touch), 1);
+    return { ...touch.began, type: 'end', speed: 0, point: vector(), normal: vector() };
   }
 
   private find(body: SoftBody, other: Owner): Touch | undefined {

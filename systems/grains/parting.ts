@@ -87,8 +87,8 @@ function commit(
     for (const piece of pieces) inheritMotion(piece, former, motion);
     layer.replacePart(former, pieces);
     body.takeStock();
-    attachments.rehome(former, (node) => {
-      const anchor = former.nodes.anchors[node];
+    attachments.rehome(former, ({ nodes }) => {
+      const anchor = former.nodes.anchors[nodes[0]];
       return body.pieceOf[anchor.grain]?.nodes.pointAt(anchor);
     });
     former.release();

@@ -30,10 +30,12 @@ export class Skinner {
     const length = (3 * body.shape.homes.length) / 2;
     let drawing = drawings.get(body);
     if (!drawing) {
+      const traced = body.recipe.cut?.traced;
       const surface = {
         positions: new Float32Array(length),
         normals: new Float32Array(length),
         indices: body.shape.indices,
+        ...(traced && { faces: traced.faces, outerIndexCount: traced.outerIndexCount }),
       };
       drawings.set(body, (drawing = { surface, poseVersion: -1, blend: 0 }));
     }

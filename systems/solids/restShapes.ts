@@ -13,7 +13,7 @@ import { resetStages } from './stages.js';
 
 const batchCountOf = ({ stored }: SolidPart): number => Math.ceil(stored.piece.sourceTets.length / 4);
 
-const restOf = ({ body, ownModel }: SolidPart): number => body.arena.heap.getInt(ownModel + Model.rest);
+export const restOf = ({ body, ownModel }: SolidPart): number => body.arena.heap.getInt(ownModel + Model.rest);
 
 /** Stores the mesh's shape function gradients, turned by the transposes of `deformations` if there are any. */
 function storeUndented(part: SolidPart, deformations: ArrayLike<number> | undefined): void {

@@ -1,7 +1,7 @@
 // The TypeScript side of rigid regions: their storage, their settings, and what a game can read of them.
 import { observe, onAdd } from 'bitecs';
 import { addRow } from '../../components/rows.js';
-import type { Piece } from '../../geometry/solidShape.js';
+import { type Piece, cornerVolumeOf } from '../../geometry/solidShape.js';
 import { faceNeighboursOf } from '../../geometry/tets.js';
 import { ModelLayout, RegionLayout, RegionsLayout as Regions, SolidLayout as Layout } from '../../kernels/generated.js';
 import type { Arena } from '../../kernels/heap.js';
@@ -17,6 +17,9 @@ const [FORCED_RIGID, FORCED_ELASTIC] = [MODES.indexOf('rigid'), MODES.indexOf('e
 
 /** The kernels' `MAX_REGIONS`, and region 0. */
 const REGION_SLOTS = 32;
+
+/** A solid that tears at a small strain must wake sooner, or it would not feel its load: at this many of that strain a second. */
+const TEARING_RATE = 1;
 
 const adjacencies = new WeakMap<Piece, Int32Array>();
 
@@ -58,12 +61,11 @@ export class Rigidity {
   /** Before a part's step. Returns whether its settings have changed. */
   configure(part: SolidPart): boolean {
     const { heap, components, adaptiveTolerance } = this.layer.context;
-    const { row, quality } = part.body;
+    const { row, quality, elasticity } = part.body;
+    const allowed = Math.min(adaptiveTolerance, (TEARING_RATE * elasticity.strength) / elasticity.youngModulus);
     const mode = components.Rigidity.mode[row];
     const regions = regionsOf(part);
-    const tolerance = Math.fround(
-      mode === FORCED_ELASTIC || part.compliant ? 0 : adaptiveTolerance * quality.thresholdScale,
-    );
+    const tolerance = Math.fround(mode === FORCED_ELASTIC || part.compliant ? 0 : allowed * quality.thresholdScale);
     const isForced = mode === FORCED_RIGID || quality.holdsShape ? 1 : 0;
     const isChanged =
       tolerance !== heap.f32[(regions + Regions.tolerance) >> 2] ||
@@ -117,9 +119,8 @@ export function strainsOfVertices(body: SolidBody): Float32Array {
     const squares = heap.allocate(16 * heap.getInt(model.address + ModelLayout.batchCount));
     kernels.measureStrainChanges(model.address, stored.restNodes, heap.getInt(address + Layout.nodes), squares, 0);
     const sums = new Float32Array(stored.nodeCount);
-    const { tets, massVolumes } = stored.piece;
-    tets.forEach(
-      (node, at) => (sums[node] += (Math.sqrt(heap.f32[(squares >> 2) + (at >> 2)]) * massVolumes[at >> 2]) / 4),
+    stored.piece.tets.forEach(
+      (node, at) => (sums[node] += Math.sqrt(heap.f32[(squares >> 2) + (at >> 2)]) * cornerVolumeOf(stored.piece, at)),
     );
     heap.release(squares);
     return (node) => sums[node] / stored.nodeVolumes[node];

@@ -1,5 +1,6 @@
 // One solid: its pieces on the heap, and the shared data they point to.
 import { finish } from '../../geometry/slices.js';
+import type { CutSurface } from '../../geometry/slicing/drawnSurface.js';
 import { type Quaternion, type Vector, copy, copyQuaternion, vector } from '../../geometry/vectors.js';
 import { MatrixLayout, SolidLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
 import { Arena } from '../../kernels/heap.js';
@@ -53,6 +54,8 @@ export interface SolidRecipe {
   pins: Pins;
   position: Vector;
   rotation: Quaternion;
+  /** If it is a piece of a solid that was cut or torn. */
+  cut?: CutSurface;
   /** Called when the body no longer needs the shape. */
   giveUpShape(): void;
 }
@@ -115,10 +118,8 @@ export class SolidBody implements GameBody {
   }
 
   pointOf(vertex: number): MaterialPoint {
-    const part = this.parts[this.shape.homes[2 * vertex]];
-    const at = 4 * this.shape.homes[2 * vertex + 1];
-    const { nodes, weights } = part.stored.piece.drawn.embedding;
-    return { part, nodes: nodes.subarray(at, at + 4), weights: weights.subarray(at, at + 4) };
+    const { piece, nodes, weights } = this.shape.pointOf(vertex);
+    return { part: this.parts[piece], nodes, weights };
   }
 
   partNearest(point: Vector): Part {

@@ -22,6 +22,10 @@ export class Solids {
   readonly shapes = new Shared<StoredShape>(SPARE_SHAPES);
   readonly skinner = new Skinner();
   readonly pending = new Map<number, PendingSolid>();
+  /** By entity: told the entities of its pieces, its own first, when a solid has been cut or has torn. */
+  readonly onDivided = new Map<number, (pieces: number[]) => void>();
+  /** What tears solids, if the game has asked for it. */
+  tearing: object | undefined = undefined;
   private readonly material: SolidMaterial;
 
   constructor(private readonly layer: ContactLayer) {
@@ -30,6 +34,7 @@ export class Solids {
     observe(world, onRemove(components.SoftBody), (entity) => {
       backlog.cancel(entity);
       this.pending.delete(entity);
+      this.onDivided.delete(entity);
     });
   }
 
@@ -121,16 +126,22 @@ export class Solids {
     if (layer.bodyOf(entity) === body) removeComponent(world, entity, components.Pending);
   }
 
+  /** The body has yet to be placed, to join the layer and to be announced. */
+  build(entity: number, recipe: SolidRecipe): SolidBody {
+    const { layer } = this;
+    return new SolidBody(layer, this.material, this.skinner, entity, rowOf(layer.context.world, entity), recipe);
+  }
+
   private create(entity: number, recipe: SolidRecipe, finish: (body: SolidBody) => void): SolidBody {
     const { layer } = this;
-    const body = new SolidBody(layer, this.material, this.skinner, entity, rowOf(layer.context.world, entity), recipe);
+    const body = this.build(entity, recipe);
     placeAtRest(body, recipe);
     layer.add(body);
     finish(body);
     return body;
   }
 
-  private announce(body: SolidBody): void {
+  announce(body: SolidBody): void {
     const { world, components } = this.layer.context;
     const { tetCount, nodeCount } = body.shape.shape;
     addRow(world, body.entity, components.Solid, {

@@ -20,6 +20,8 @@ export interface Elasticity {
   integrator: 'backward-euler' | 'tr-bdf2' | 'compliant';
   model: 'corotated' | 'neo-hookean';
   plasticity: { yieldStrain: number; creep: number; limit: number } | undefined;
+  /** Pa. */
+  strength: number;
 }
 
 /** Columns that have gone unused are dropped beyond this many bytes a tetrahedron. */

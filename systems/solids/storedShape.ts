@@ -1,6 +1,6 @@
 // A solid's shape on the heap: what all bodies made from one mesh share, whatever their material.
 import type { Sliced } from '../../geometry/slices.js';
-import type { Piece, SolidShape } from '../../geometry/solidShape.js';
+import { type Piece, type ShapePoint, type SolidShape, cornerVolumeOf } from '../../geometry/solidShape.js';
 import { gather } from '../../geometry/triangles.js';
 import { type Vector, addScaled, length, pointAt, vector } from '../../geometry/vectors.js';
 import { SkinLayout } from '../../kernels/generated.js';
@@ -57,7 +57,7 @@ function* storeSurface(arena: Arena, { surface, sourceNodes }: Piece, spacing: n
 function* storePiece(arena: Arena, piece: Piece, spacing: number, drawnNormals: Float32Array): Sliced<StoredPiece> {
   const nodeCount = piece.sourceNodes.length;
   const nodeVolumes = new Float64Array(nodeCount);
-  piece.tets.forEach((node, at) => (nodeVolumes[node] += piece.massVolumes[at >> 2] / 4));
+  piece.tets.forEach((node, at) => (nodeVolumes[node] += cornerVolumeOf(piece, at)));
   const volume = nodeVolumes.reduce((sum, share) => sum + share, 0);
   const centre = nodeVolumes.reduce(
     (sum, share, node) => addScaled(sum, pointAt(piece.positions, node), share / volume, sum),
@@ -107,7 +107,7 @@ export class StoredShape {
     readonly shape: SolidShape,
     /** The drawn triangles. */
     readonly indices: Uint32Array,
-    private readonly normals: Float32Array,
+    readonly normals: Float32Array,
   ) {
     this.arena = new Arena(heap);
     this.homes = new Int32Array((2 * normals.length) / 3);
@@ -117,6 +117,12 @@ export class StoredShape {
         this.homes[2 * vertex + 1] = place;
       });
     });
+  }
+
+  pointOf(vertex: number): ShapePoint {
+    const [piece, place] = [this.homes[2 * vertex], 4 * this.homes[2 * vertex + 1]];
+    const { nodes, weights } = this.shape.pieces[piece].drawn.embedding;
+    return { piece, nodes: nodes.subarray(place, place + 4), weights: weights.subarray(place, place + 4) };
   }
 
   *build(): Sliced {
