@@ -21,6 +21,9 @@ export interface Surface {
   outerIndexCount?: number;
   /** Once a solid has been cut or torn: for every triangle, the one of the mesh that it lies in, or −1 on an inner face. */
   faces?: Int32Array;
+  /** Of a liquid, whose vertices are new each time: packed red, green, blue and opacity, as in its materials, and °C. */
+  colors?: Float32Array;
+  temperatures?: Float32Array;
 }
 
 export interface BodyState {

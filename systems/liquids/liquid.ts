@@ -22,6 +22,7 @@ import {
 } from '../../kernels/liquids/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { Fluid, type FluidSample } from '../fluids/fluid.js';
+import { LiquidDrawing, type LiquidSurface } from './drawing.js';
 import { Particles } from './particles.js';
 import { Pouring } from './pouring.js';
 import type { Substance } from './substance.js';
@@ -86,6 +87,7 @@ export class Liquid extends Fluid {
   private solves = 0;
   private isSpeeding = false;
   private worldPositions = new Float32Array(0);
+  private madeDrawing: LiquidDrawing | undefined;
 
   constructor(
     layer: ContactLayer,
@@ -120,6 +122,14 @@ export class Liquid extends Fluid {
     const { clock, timestep } = this.layer.context;
     const steps = this.movedStep + (this.level === HALF_RATE ? 2 : 1) - clock.step - clock.blend;
     return Math.max(steps, 0) * timestep;
+  }
+
+  get drawing(): LiquidDrawing {
+    return (this.madeDrawing ??= new LiquidDrawing(this));
+  }
+
+  override surface(): LiquidSurface {
+    return this.drawing.surface();
   }
 
   toCells(point: Vector, out: Vector): Vector {

@@ -1,0 +1,116 @@
+// What a liquid's mesh is made in: a lattice of two nodes to a cell's side, kept in bricks of 8³ round the particles.
+// Lengths are in nodes. A fresh fill has one particle on each.
+import { Obstacle } from '../fluids/obstacle.as';
+import { Sparse, newSparse } from '../grid/sparse.as';
+import { Store, Stores } from '../grid/store.as';
+import { Liquid } from '../liquids/liquid.as';
+import { Bytes, Ints, Vectors, element } from '../math/arrays.as';
+import { getX, getY, getZ, splat, xyz } from '../math/lanes.as';
+
+export const MESHER_STORES: i32 = 12;
+/** Where the liquid's origin is. It leaves an empty brick on the low sides. */
+const ORIGIN: f32 = 7.5;
+
+/** Its fields follow it. Each has a 16-bit number a node, so that a row along x is a vector. Rows go by y, then z. */
+@unmanaged
+export class Brick {
+  /** Its first node. */
+  corner: v128;
+  /** Where there is no neighbour, it is the blank brick, which is all zeros. */
+  left: Brick; down: Brick; back: Brick;
+  right: Brick; up: Brick; front: Brick;
+  firstVertex: i32;
+  endVertex: i32;
+}
+
+export const FIELD_BYTES: usize = 1024;
+export const FIELD_A: usize = 64, FIELD_B = FIELD_A + FIELD_BYTES, FIELD_C = FIELD_B + FIELD_BYTES;
+export const BRICK_BYTES = <i32>(FIELD_C + FIELD_BYTES);
+
+@unmanaged
+export class Vertex {
+  position: v128;
+  normal: v128;
+}
+
+export const VERTEX_BYTES = 32;
+
+@unmanaged
+export class Mesher {
+  /** The liquid's, in the world, m. */
+  origin: v128;
+  /** Of the drawn particles, in cells. */
+  low: v128;
+  high: v128;
+
+  liquid: Liquid;
+  /** s. */
+  lag: f32;
+  /** Red, green, blue and opacity, for each of the liquid's kinds. */
+  palette: Vectors;
+  /** A bit for each kind that there is any of. */
+  kindsPresent: i32;
+  obstacles: Obstacle;
+  obstacleCount: i32;
+
+  /** For each particle: where it is drawn, and the address of the node below that, less that of a field. */
+  points: Vectors;
+  nodes: Ints;
+  sparse: Sparse;
+  /** For each brick of the box, a bit for each way that particles reach from it into the next ones. It is zero between uses. */
+  reaches: Bytes;
+  blank: Brick;
+  vertexCount: i32;
+  indexCount: i32;
+  vertices: Vertex;
+  /** What is handed out. */
+  positions: usize;
+  normals: usize;
+  colors: Vectors;
+  temperatures: usize;
+  indices: Ints;
+
+  brickStore: Store;
+  pointStore: Store;
+  vertexStore: Store;
+  spareStore: Store;
+  linkStore: Store;
+  indexStore: Store;
+  outputStore: Store;
+
+  @inline numbered(n: i32): Brick { return changetype<Brick>(changetype<usize>(this.blank) + n * BRICK_BYTES); }
+  @inline vertex(index: i32): Vertex { return element(this.vertices, index); }
+
+  @inline numberAt(x: i32, y: i32, z: i32): i32 { return this.sparse.numbers[this.sparse.keyOf(x >> 3, y >> 3, z >> 3)]; }
+
+  /** The address of a node, less that of a field. */
+  @inline nodeAt(x: i32, y: i32, z: i32): usize {
+    return changetype<usize>(this.numbered(this.numberAt(x, y, z))) + ((x & 7) << 1) + ((y & 7) << 4) + ((z & 7) << 7);
+  }
+}
+
+/** @inline */
+export function toNodes(cells: v128): v128 { return xyz(cells + cells + splat(ORIGIN)); }
+/** @inline */
+export function toCells(nodes: v128): v128 { return xyz((nodes - splat(ORIGIN)) * splat(0.5)); }
+
+/** @inline */
+export function intX(v: v128): i32 { return i32x4.extract_lane(v, 0); }
+/** @inline */
+export function intY(v: v128): i32 { return i32x4.extract_lane(v, 1); }
+/** @inline */
+export function intZ(v: v128): i32 { return i32x4.extract_lane(v, 2); }
+
+export function startMesher(mesher: Mesher, stores: Stores, liquid: Liquid): void {
+  mesher.liquid = liquid;
+  const size = toNodes(liquid.keptHigh) * splat(0.125) + splat(3);
+  const sparse = mesher.sparse = newSparse(stores, <i32>getX(size), <i32>getY(size), <i32>getZ(size));
+  mesher.reaches = changetype<Bytes>(stores.fixed(sparse.sizeX * sparse.sizeY * sparse.sizeZ));
+  mesher.brickStore = stores.take();
+  mesher.pointStore = stores.take();
+  mesher.vertexStore = stores.take();
+  mesher.spareStore = stores.take();
+  mesher.linkStore = stores.take();
+  mesher.indexStore = stores.take();
+  mesher.outputStore = stores.take();
+}

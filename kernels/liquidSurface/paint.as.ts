@@ -1,0 +1,67 @@
+// Gives each vertex the mean colour and temperature of the particles near it, by way of every second node.
+import { wholeNumbers } from '../grid/grid.as';
+import { Floats } from '../math/arrays.as';
+import { allX, getY, splat } from '../math/lanes.as';
+import { FIELD_A, FIELD_BYTES, Mesher, intX, intY, intZ } from './mesher.as';
+
+/** A brick's 4³ spots take the place of its first two fields. Each has a sum of colours, and one of weights and temperatures. */
+const COLOR = FIELD_A, HEAT = FIELD_A + FIELD_BYTES;
+
+const spots = memory.data(32, 16), weights = changetype<Floats>(memory.data(32, 16));
+
+/** Lists the eight spots round a point, and their weights. @inline */
+function findSpots(mesher: Mesher, point: v128): void {
+  const scaled = point * splat(0.5), floored = f32x4.floor(scaled), far = scaled - floored, near = splat(1) - far, spot = wholeNumbers(floored);
+  const rows = v128.shuffle<f32>(near, far, 1, 5, 1, 5) * v128.shuffle<f32>(near, far, 2, 2, 6, 6);
+  v128.store(changetype<usize>(weights), rows * allX(near));
+  v128.store(changetype<usize>(weights), rows * allX(far), 16);
+  for (let k = 0; k < 8; k++) {
+    const x = intX(spot) + (k >> 2), y = intY(spot) + (k & 1), z = intZ(spot) + ((k >> 1) & 1);
+    const brick = changetype<usize>(mesher.numbered(mesher.numberAt(2 * x, 2 * y, 2 * z)));
+    store<usize>(spots + 4 * k, brick + ((x & 3) << 4) + ((y & 3) << 6) + ((z & 3) << 8));
+  }
+}
+
+function blend(mesher: Mesher): void {
+  const liquid = mesher.liquid, temperatures = changetype<Floats>(mesher.temperatures);
+  for (let n = 1; n <= mesher.sparse.count; n++) memory.fill(changetype<usize>(mesher.numbered(n)) + COLOR, 0, 2 * FIELD_BYTES);
+  for (let i = 0; i < liquid.count; i++) {
+    const color = mesher.palette[liquid.kindOf[i]], heat = f32x4(1, liquid.temperatures[i], 0, 0);
+    findSpots(mesher, mesher.points[i]);
+    for (let k = 0; k < 8; k++) {
+      const at = load<usize>(spots + 4 * k), weight = weights.splat(k);
+      v128.store(at, v128.load(at, COLOR) + color * weight, COLOR);
+      v128.store(at, v128.load(at, HEAT) + heat * weight, HEAT);
+    }
+  }
+  // A trace of the last vertex's values serves one that has no particle in reach.
+  let color = mesher.palette[liquid.kindOf[0]], heat = f32x4(1, liquid.temperatures[0], 0, 0);
+  for (let i = 0; i < mesher.vertexCount; i++) {
+    color = color * splat(1e-6);
+    heat = heat * splat(1e-6);
+    findSpots(mesher, mesher.vertex(i).position);
+    for (let k = 0; k < 8; k++) {
+      const at = load<usize>(spots + 4 * k), weight = weights.splat(k);
+      color = color + v128.load(at, COLOR) * weight;
+      heat = heat + v128.load(at, HEAT) * weight;
+    }
+    mesher.colors[i] = color = color / allX(heat);
+    heat = heat / allX(heat);
+    temperatures[i] = getY(heat);
+  }
+}
+
+/** Writes over the fields. */
+export function paintVertices(mesher: Mesher): void {
+  const liquid = mesher.liquid;
+  let kinds = 0;
+  for (let i = 0, count = liquid.kindCount > 1 ? liquid.count : min(liquid.count, 1); i < count; i++) kinds |= 1 << liquid.kindOf[i];
+  mesher.kindsPresent = kinds;
+  if (kinds == 0) return;
+  if (liquid.hasHeat || popcnt(kinds) > 1) return blend(mesher);
+  const color = mesher.palette[ctz(kinds)], temperature = liquid.temperatures[0];
+  for (let i = 0; i < mesher.vertexCount; i++) {
+    mesher.colors[i] = color;
+    changetype<Floats>(mesher.temperatures)[i] = temperature;
+  }
+}

@@ -1,0 +1,34 @@
+// The two halves of meshing. Between them, the caller finds the obstacles near the particles.
+import { Ints, Vectors } from '../math/arrays.as';
+import { splat } from '../math/lanes.as';
+import { addDrops } from './drops.as';
+import { makeField } from './field.as';
+import { Mesher, toCells } from './mesher.as';
+import { weaveNet } from './net.as';
+import { paintVertices } from './paint.as';
+import { smoothNet } from './smooth.as';
+import { meetWalls } from './walls.as';
+
+export function shapeSurface(mesher: Mesher): void {
+  makeField(mesher);
+  weaveNet(mesher);
+  smoothNet(mesher);
+  addDrops(mesher);
+  const count = mesher.vertexCount;
+  // Each packed vector is written with a fourth lane, which the next one covers.
+  mesher.colors = changetype<Vectors>(mesher.outputStore.reserve(44 * count + 8));
+  mesher.temperatures = changetype<usize>(mesher.colors.from(count));
+  mesher.positions = mesher.temperatures + 4 * count;
+  mesher.normals = mesher.positions + 12 * count + 4;
+  mesher.indices = changetype<Ints>(mesher.indexStore.start);
+  paintVertices(mesher);
+}
+
+export function finishSurface(mesher: Mesher): void {
+  meetWalls(mesher);
+  const size = splat(mesher.liquid.cellSize), origin = mesher.origin;
+  for (let i = 0; i < mesher.vertexCount; i++) {
+    v128.store(mesher.positions + 12 * i, origin + toCells(mesher.vertex(i).position) * size);
+    v128.store(mesher.normals + 12 * i, mesher.vertex(i).normal);
+  }
+}
