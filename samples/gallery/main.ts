@@ -8,6 +8,8 @@ import { car } from '../scenes/car.js';
 import { crane } from '../scenes/crane.js';
 import { crash } from '../scenes/crash.js';
 import { crumble } from '../scenes/crumble.js';
+import { cups } from '../scenes/cups.js';
+import { damBreak } from '../scenes/damBreak.js';
 import { damping } from '../scenes/damping.js';
 import { flags } from '../scenes/flags.js';
 import { forest } from '../scenes/forest.js';
@@ -15,6 +17,7 @@ import { goal } from '../scenes/goal.js';
 import { grass } from '../scenes/grass.js';
 import { hairstyle } from '../scenes/hairstyle.js';
 import { heap } from '../scenes/heap.js';
+import { honey } from '../scenes/honey.js';
 import { jellyModels } from '../scenes/jellyModels.js';
 import { knots } from '../scenes/knots.js';
 import { leaningPile } from '../scenes/leaningPile.js';
@@ -26,6 +29,7 @@ import { rubberToSteel } from '../scenes/rubberToSteel.js';
 import { ruler } from '../scenes/ruler.js';
 import { runner } from '../scenes/runner.js';
 import { sheets } from '../scenes/sheets.js';
+import { slime } from '../scenes/slime.js';
 import { smoke } from '../scenes/smoke.js';
 import { shootingGallery } from '../scenes/shootingGallery.js';
 import { slicing } from '../scenes/slicing.js';
@@ -34,6 +38,8 @@ import { tearing } from '../scenes/tearing.js';
 import { twist } from '../scenes/twist.js';
 import { valley } from '../scenes/valley.js';
 import { wake } from '../scenes/wake.js';
+import { waterWheel } from '../scenes/waterWheel.js';
+import { wax } from '../scenes/wax.js';
 import { wheel } from '../scenes/wheel.js';
 import { windowPane } from '../scenes/windowPane.js';
 import { wreckingBall } from '../scenes/wreckingBall.js';
@@ -81,6 +87,12 @@ const samples: Record<string, Sample> = {
   hairstyle,
   grass,
   valley,
+  damBreak,
+  waterWheel,
+  honey,
+  slime,
+  wax,
+  cups,
 };
 const sources = import.meta.glob<string>('../{scenes,worlds}/*.ts', { query: '?raw', import: 'default' });
 

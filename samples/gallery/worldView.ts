@@ -3,7 +3,7 @@ import { Color3, Material, Mesh, MeshBuilder, Quaternion, TransformNode, Vector3
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { hasComponent } from 'bitecs';
 import { type Vector, getSurface } from 'pliant';
-import type { RigidBody, World } from '../worlds/world.js';
+import type { World } from '../worlds/world.js';
 import type { Finish, Kit } from './kit.js';
 
 /** `colourAt` is given each vertex of the mesh at rest. */
@@ -46,7 +46,7 @@ function meshOf({ shape }: RAPIER.Collider): Mesh {
 }
 
 /** A Rapier body of balls, cylinders and boxes. Returns the node that follows it. */
-export function drawBody(kit: Kit, { handle }: RigidBody, colour: string, finish?: Finish): TransformNode {
+export function drawBody(kit: Kit, { handle }: { handle: number }, colour: string, finish?: Finish): TransformNode {
   const body = kit.rigid.getRigidBody(handle);
   const node = new TransformNode('body', kit.scene);
   for (let i = 0; i < body.numColliders(); i++) {

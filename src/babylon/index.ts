@@ -6,6 +6,7 @@ export { type NodeHairOptions, addHairTo } from './addHairTo.js';
 export { type PropMeshOptions, addPropMesh } from './addPropMesh.js';
 export { type SoftMeshOptions, addSoftMesh } from './addSoftMesh.js';
 export { type RibbonOptions, drawHair } from './drawHair.js';
+export { type LiquidLookOptions, drawLiquid } from './drawLiquid.js';
 export { type TubeOptions, drawRod } from './drawRod.js';
 export { type SmokeLook, drawSmoke } from './drawSmoke.js';
 export { type WaterLookOptions, drawShallowWater } from './drawShallowWater.js';
