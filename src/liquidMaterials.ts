@@ -48,14 +48,14 @@ const WATER: Required<LiquidMaterial> = {
   solidViscosity: 1e8,
   thermalDiffusivity: 1.4e-7,
   coolingRate: 0,
-  color: { r: 0.25, g: 0.62, b: 0.9 },
+  color: { r: 0.2, g: 0.74, b: 0.89 },
   opacity: 0.1,
 };
 
 /** They are tuned for heaps of about 10 to 50 cm, and wax and lava exchange heat about a thousand times faster than in life. */
 export const liquids = {
   water: { density: 1000, viscosity: 0.001, surfaceTension: 0.072 },
-  honey: { density: 1420, viscosity: 30, surfaceTension: 0.06, color: { r: 0.95, g: 0.6, b: 0.08 }, opacity: 0.5 },
+  honey: { density: 1420, viscosity: 30, surfaceTension: 0.06, color: { r: 0.97, g: 0.74, b: 0.1 }, opacity: 0.4 },
   slime: {
     density: 1050,
     viscosity: 20,
