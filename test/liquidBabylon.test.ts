@@ -29,16 +29,21 @@ test('the mesh follows the liquid as it moves and grows, inside its bounding box
     const surface = getSurface(physics, liquid);
     expect(volumeOf(mesh)).toBeCloseTo(enclosedVolume(surface), 8);
     const { boundingBox } = mesh.getBoundingInfo();
-    expect(pointsOf(surface.positions).every(({ x, y, z }) => boundingBox.intersectsPoint(new Vector3(x, y, z)))).toBe(true);
+    expect(pointsOf(surface.positions).every(({ x, y, z }) => boundingBox.intersectsPoint(new Vector3(x, y, z)))).toBe(
+      true,
+    );
   }
 });
 
-test.each([false, true])("its outside is the side that is drawn, with useRightHandedSystem %s", async (isRightHanded) => {
-  const { physics, liquid, scene } = await setUp(liquids.slime);
-  scene.useRightHandedSystem = isRightHanded;
-  const handedness = (mesh: Mesh) => Math.sign(volumeOf(mesh)) * (mesh.sideOrientation ? 1 : -1);
-  expect(handedness(drawLiquid(physics, liquid, scene))).toBe(handedness(MeshBuilder.CreateBox('box', {}, scene)));
-});
+test.each([false, true])(
+  'its outside is the side that is drawn, with useRightHandedSystem %s',
+  async (isRightHanded) => {
+    const { physics, liquid, scene } = await setUp(liquids.slime);
+    scene.useRightHandedSystem = isRightHanded;
+    const handedness = (mesh: Mesh) => Math.sign(volumeOf(mesh)) * (mesh.sideOrientation ? 1 : -1);
+    expect(handedness(drawLiquid(physics, liquid, scene))).toBe(handedness(MeshBuilder.CreateBox('box', {}, scene)));
+  },
+);
 
 test('goo is opaque until water joins it, and only what is hot glows', async () => {
   const { physics, liquid, scene } = await setUp(liquids.mud);

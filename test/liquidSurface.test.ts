@@ -135,7 +135,11 @@ test('an empty liquid has an empty mesh, a huge box costs little, and removal fr
 });
 
 test('any splash has a closed, finite mesh that misses no particle, and meshing leaves the motion as it was', async () => {
-  const [place, size, speed] = [fc.integer({ min: 0, max: 22 }), fc.integer({ min: 1, max: 8 }), fc.integer({ min: -4, max: 4 })];
+  const [place, size, speed] = [
+    fc.integer({ min: 0, max: 22 }),
+    fc.integer({ min: 1, max: 8 }),
+    fc.integer({ min: -4, max: 4 }),
+  ];
   const lump = fc.tuple(fc.tuple(place, place, place), fc.tuple(size, size, size), fc.tuple(speed, speed, speed));
   const splash = fc.asyncProperty(fc.array(lump, { minLength: 1, maxLength: 6 }), async (lumps) => {
     const ends = [];
@@ -143,7 +147,10 @@ test('any splash has a closed, finite mesh that misses no particle, and meshing 
       const { physics, rigid } = await makeWorld();
       rigid.createCollider(ColliderDesc.ball(0.1).setTranslation(0.3, 0.1, 0.3));
       const fills = lumps.map(([at, sides, velocity], i) => ({
-        ...box(at.map((value) => value / 40), at.map((value, axis) => (value + sides[axis]) / 40)),
+        ...box(
+          at.map((value) => value / 40),
+          at.map((value, axis) => (value + sides[axis]) / 40),
+        ),
         velocity: v(...velocity),
         temperature: 20 + i,
       }));
