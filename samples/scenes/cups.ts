@@ -75,8 +75,8 @@ export const cups: Sample = {
       [
         [0, WALL],
         [FOOT - WALL, WALL],
-        [FOOT - 0.01, 0.17],
-        [0, 0.17],
+        [FOOT - 0.005, 0.2],
+        [0, 0.2],
       ],
       20,
     );

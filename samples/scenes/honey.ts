@@ -9,7 +9,7 @@ const PANCAKE = 0.05;
 export const honey: Sample = {
   title: 'Honey',
   blurb: 'A thread of honey cannot spread as fast as it arrives, so it buckles and coils. Nothing moves the spout.',
-  view: { distance: 2.2, height: 0.42, tilt: 1.25 },
+  view: { distance: 2.4, height: 0.5, tilt: 1.25 },
 
   build(kit) {
     const { physics, scene } = kit;
@@ -23,11 +23,12 @@ export const honey: Sample = {
       kit.addRigid(pancake, RAPIER.RigidBodyDesc.fixed(), collider);
     }
 
-    const bounds = { min: { x: -0.6, y: 0, z: -0.6 }, max: { x: 0.6, y: 0.9, z: 0.6 } };
-    const material = { ...liquids.honey, viscosity: 200 };
-    const liquid = addLiquid(physics, { bounds, cellSize: 0.015, material, maxParticles: 20_000 });
+    const bounds = { min: { x: -0.6, y: 0, z: -0.6 }, max: { x: 0.6, y: 1.1, z: 0.6 } };
+    // To move as it would on a table, honey ten times the size must be about 10^1.5 times as viscous.
+    const material = { ...liquids.honey, viscosity: 1100 };
+    const liquid = addLiquid(physics, { bounds, cellSize: 0.02, material, maxParticles: 20_000 });
     showLiquid(kit, liquid);
-    const [position, velocity, radius] = [new Vector3(0, 0.8, 0), new Vector3(0, -0.8, 0), 0.02];
+    const [position, velocity, radius] = [new Vector3(0, 0.95, 0), new Vector3(0, -0.6, 0), 0.03];
     addSpout(kit, position, Vector3.Down(), radius, 2);
     const tap = addEmitter(physics, liquid, { position, velocity, radius });
     kit.controls

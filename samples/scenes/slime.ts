@@ -4,6 +4,8 @@ import type { Sample } from '../gallery/sample.js';
 import { addBlock, showLiquid } from '../gallery/wetProps.js';
 
 const [STEPS, RISE, TREAD, WIDTH] = [6, 0.15, 0.16, 1.3];
+/** Firmer than the preset, as these lumps are large. */
+const SLIME = { ...liquids.slime, viscosity: 50, shearModulus: 1500 };
 const MOST_PARTICLES = 30_000;
 
 export const slime: Sample = {
@@ -25,7 +27,7 @@ export const slime: Sample = {
       bounds,
       open,
       cellSize: 0.03,
-      material: liquids.slime,
+      material: SLIME,
       maxParticles: MOST_PARTICLES,
     });
     const { positions, indices } = CreateSphereVertexData({ diameter: 0.34, segments: 12 });
@@ -34,9 +36,9 @@ export const slime: Sample = {
       const mesh = { positions: positions!, indices: indices! };
       fillLiquid(physics, liquid, { mesh, material, position: { x, y, z: -0.5 }, velocity: { x: 0, y: 0, z: 0.5 } });
     };
-    drop(liquids.slime, 0, 1.15);
-    drop({ ...liquids.slime, color: Color3.FromHexString('#ff4fa3') }, -0.36, 1.35);
-    drop({ ...liquids.slime, color: Color3.FromHexString('#35b6ff') }, 0.36, 1.55);
+    drop(SLIME, 0, 1.15);
+    drop({ ...SLIME, color: Color3.FromHexString('#ff4fa3') }, -0.36, 1.35);
+    drop({ ...SLIME, color: Color3.FromHexString('#35b6ff') }, 0.36, 1.55);
     showLiquid(kit, liquid);
 
     for (const name of ['lava', 'dough', 'mud'] as const)

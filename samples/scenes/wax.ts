@@ -20,7 +20,7 @@ export const wax: Sample = {
     const plate = addBlock(kit, new Vector3(0.62, PLATE, 0.5), new Vector3(0, PLATE / 2, 0), '#4a5368', {
       finish: 'metal',
     });
-    const heat = { plate: 10, flame: 400 };
+    const heat = { plate: 10, flame: 250 };
 
     const model = await loadModel(scene, bunny, 0.5);
     const part = model.getChildMeshes<Mesh>().find((child) => child.getTotalVertices() > 0)!;
@@ -30,7 +30,7 @@ export const wax: Sample = {
     model.dispose();
     const bounds = { min: { x: -0.7, y: 0, z: -0.7 }, max: { x: 0.7, y: 0.7, z: 0.7 } };
     const fill = { mesh: { positions: positions!, indices: indices! }, position: { x: 0, y: PLATE - 0.01, z: 0 } };
-    showLiquid(kit, addLiquid(physics, { bounds, cellSize: 0.02, material: liquids.wax, fill }));
+    showLiquid(kit, addLiquid(physics, { bounds, cellSize: 0.02, material: { ...liquids.wax, viscosity: 40 }, fill }));
 
     const glow = kit.paint(MeshBuilder.CreateSphere('flame', { diameter: 0.06 }, scene), '#ffb347');
     (glow.material as PBRMaterial).emissiveColor = new Color3(3, 1.2, 0.2);

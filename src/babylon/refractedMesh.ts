@@ -28,11 +28,12 @@ const VERTEX = `${SHARED}
   }`;
 
 // The renderer whitens by smoothstep(1.8, 6, green), which is meant for speed. Here it is the sky's sheen on faces that turn
-// from the eye, so that waves and drops show in a scene with little to reflect.
+// from the eye or mirror what is overhead, so that waves and drops show in a scene with little to reflect.
 const DEPTH = `${SHARED}
   void main() {
-    float slant = 1. - abs(dot(normalize(vNormal), normalize(vPlace)));
-    gl_FragColor = vec4(abs(vPlace.z), 2.05 + 1.5 * slant * slant, 0., 1.);
+    vec3 normal = normalize(vNormal), ray = normalize(vPlace);
+    float slant = 1. - abs(dot(normal, ray)), sky = smoothstep(.45, 1., reflect(ray, normal).y);
+    gl_FragColor = vec4(abs(vPlace.z), 2. + 1.6 * slant * slant + .75 * sky, 0., 1.);
   }`;
 
 // Faces that the view enters by add their distance from what the scene has behind them, and those that it leaves by take theirs

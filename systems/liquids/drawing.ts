@@ -13,7 +13,7 @@ import type { Surface } from '../gameBody.js';
 import type { Liquid } from './liquid.js';
 import type { Substance } from './substance.js';
 
-export type LiquidSurface = Required<Omit<Surface, 'sources'>>;
+export type LiquidSurface = Surface & Required<Pick<Surface, 'colors' | 'temperatures'>>;
 
 /** The mesh is within this many cells of the particles, and so is any wall that it is laid on. */
 const REACH = vector(2.5, 2.5, 2.5);
