@@ -84,8 +84,8 @@ export function* boundaryOf(
 
 /** Crack faces collide this share of the way to their grains' centres, so that the two sides start apart. */
 const CRACK_INSET = 0.45;
-/** A collision surface has about this many vertices, or fewer if they would be closer than so many radii. */
-const VERTEX_COUNT = 100;
+/** Contact is most of the cost, so a collision surface has only about this many squares of its spacing, of so many radii or more. */
+const SQUARES = 50;
 const LEAST_SPACING = 4;
 
 export function* collisionSurfaceOf(model: GrainModel, grains: ArrayLike<number>): Sliced<TriangleMesh> {
@@ -106,7 +106,7 @@ export function* collisionSurfaceOf(model: GrainModel, grains: ArrayLike<number>
   let area = 0;
   for (let at = 0; at < indices.length; at += 3)
     area += length(areaNormal(positions, indices[at], indices[at + 1], indices[at + 2], normal)) / 2;
-  const spacing = Math.max(LEAST_SPACING * model.radius, Math.sqrt(area / VERTEX_COUNT));
-  const plain = yield* buildCollisionSurface(boundary, spacing, Math.min(2 * VERTEX_COUNT, 24 + grains.length));
+  const spacing = Math.max(LEAST_SPACING * model.radius, Math.sqrt(area / SQUARES));
+  const plain = yield* buildCollisionSurface(boundary, spacing, Math.min(4 * SQUARES, 24 + grains.length));
   return plain.indices.length >= 12 ? plain : boundary;
 }
