@@ -28,7 +28,7 @@ export async function makeRig(options) {
     piece,
     /** x, y, z, then a quaternion. It can be written. */
     poseOf: (grain): Float64Array => heap.f64.subarray(poseAt(grain), poseAt(grain) + 7),
-    velocityOf: (grain) => heap.getVector(twistAt(Layout.velocities, grain), v()),
+    velocityOf: (grain) => heap.getVector(twistAt(Layout.grainVelocities, grain), v()),
     /** Holds a force and a torque on one grain until all is still, and returns the highest usage of a bond. */
     load(grain, force, torque = v()) {
       const squared = rigid.timestep ** 2;

@@ -2,7 +2,9 @@ import { addComponent, getAllEntities, hasComponent, removeComponent, removeEnti
 import {
   addCloth,
   addGrains,
+  addLiquid,
   addRod,
+  addShallowWater,
   applyImpulse,
   attach,
   castRay,
@@ -18,6 +20,7 @@ import {
   step,
   teleport,
 } from 'pliant';
+import { getProfile, nameBody, startProfiling } from 'pliant/profiler';
 import { describe, expect, test } from 'vitest';
 import { enclosedVolume, randomFrom, sum, turned } from './fractureSupport.js';
 import {
@@ -257,6 +260,40 @@ describe('with everything else', () => {
     expect(getPositions(physics, cloth)[3 * 40 + 1]).toBeGreaterThan(0.535);
     expect(getPositions(physics, rod)[3 * 7 + 1]).toBeGreaterThan(0.535);
     expect(centreOf(physics, tile).y).toBeGreaterThan(0.4);
+  });
+
+  test.each([
+    ['shallow water', (physics, bounds) => addShallowWater(physics, { bounds, cellSize: 0.1, level: 0.3 })],
+    [
+      'a liquid',
+      (physics, bounds) => addLiquid(physics, { bounds, cellSize: 0.07, fill: { ...bounds, max: v(0.35, 0.3, 0.35) } }),
+    ],
+  ])('it floats in %s, and goes on floating once it has broken', async (_, addWater) => {
+    const { physics } = await makeWorld();
+    addWater(physics, { min: v(-0.35, 0, -0.35), max: v(0.35, 0.7, 0.35) });
+    const mesh = boxMesh(v(0.4, 0.08, 0.15));
+    const biscuit = addTile(physics, {
+      mesh,
+      material: grainMaterials.biscuit,
+      position: v(0, 0.32, 0),
+      targetGrains: 60,
+    });
+    run(physics, 0.7);
+    expect(Math.abs(centreOf(physics, biscuit).y - 0.3)).toBeLessThan(0.05);
+    for (const side of [-1, 1]) applyImpulse(physics, biscuit, v(0, 0, -2), v(0.2 * side, 0.3, 0));
+    applyImpulse(physics, biscuit, v(0, 0, 4), v(0, 0.3, 0));
+    expect(watch(physics, 12).length).toBeGreaterThan(0);
+    expect(Math.abs(centreOf(physics, biscuit).y - 0.3)).toBeLessThan(0.07);
+  });
+
+  test('the profiler lists it', async () => {
+    const { physics, tile } = await dropTile(0, { targetGrains: 40 });
+    startProfiling(physics);
+    nameBody(physics, tile, 'tile');
+    run(physics, 0.1);
+    const { bodies, systems } = getProfile(physics);
+    expect(bodies.map(({ name }) => name)).toEqual(['tile']);
+    expect(systems.map(({ name }) => name)).toContain('grains');
   });
 
   test('a Rapier body that hangs from it pulls with its weight', async () => {

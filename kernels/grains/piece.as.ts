@@ -59,8 +59,9 @@ export class GrainPiece extends Solid {
   startPlaces: Vectors;
   /** A Matrix a grain, of its orientation in `poses`. */
   turns: Matrix;
-  /** Twists, as are `velocities` and `targets`: mass and moment of inertia, the move so far, and the loads that it answers. */
+  /** Twists, as is `targets`: mass and moment of inertia, velocity within the frame, the move so far, and the loads that it answers. */
   inertias: Vectors;
+  grainVelocities: Vectors;
   grainMoves: Vectors;
   wrenches: Vectors;
 

@@ -56,8 +56,8 @@ function setFreeTargets(piece: GrainPiece, coasting: v128): void {
   const whole = piece.rotation.transposeTimes(piece.freeTurn), turn = whole / splat(larger(length(whole), 1));
   coriolis.setFromQuaternion(fromRotationVector(turn * splat(-2)));
   for (let i = 0; i < piece.grainCount; i++) {
-    piece.targets[2 * i] = coriolis.times(piece.velocities[2 * i] * coasting) - cross(turn, cross(turn, piece.startPlaces[i]));
-    piece.targets[2 * i + 1] = piece.velocities[2 * i + 1] * coasting;
+    piece.targets[2 * i] = coriolis.times(piece.grainVelocities[2 * i] * coasting) - cross(turn, cross(turn, piece.startPlaces[i]));
+    piece.targets[2 * i + 1] = piece.grainVelocities[2 * i + 1] * coasting;
   }
 }
 
@@ -67,9 +67,9 @@ function setClampedTargets(piece: GrainPiece, coasting: v128): void {
   const shift = piece.velocity * coasting + piece.acceleration * h * h - piece.travel;
   for (let i = 0; i < piece.grainCount; i++) {
     const lever = start.times(piece.startPlaces[i]), swing = cross(lastTurn, lever);
-    const own = swing - cross(lastTurn, swing) * splat(0.5) + start.times(piece.velocities[2 * i] * coasting);
+    const own = swing - cross(lastTurn, swing) * splat(0.5) + start.times(piece.grainVelocities[2 * i] * coasting);
     piece.targets[2 * i] = end.transposeTimes(lever - end.times(piece.startPlaces[i]) + own + shift);
-    piece.targets[2 * i + 1] = end.transposeTimes(lastTurn - piece.spin) + piece.velocities[2 * i + 1] * coasting;
+    piece.targets[2 * i + 1] = end.transposeTimes(lastTurn - piece.spin) + piece.grainVelocities[2 * i + 1] * coasting;
   }
 }
 
@@ -147,8 +147,8 @@ export function finishPiece(piece: GrainPiece, kept: f32): void {
   let everything = piece.travel + piece.spin + piece.impulse + piece.angularImpulse, largest = zero();
   for (let i = 0; i < 2 * piece.grainCount; i++) {
     everything = everything + piece.grainMoves[i];
-    piece.velocities[i] = piece.grainMoves[i] * splat(kept / piece.timestep);
-    if ((i & 1) == 0) largest = higher(largest, f32x4.abs(piece.velocities[i]));
+    piece.grainVelocities[i] = piece.grainMoves[i] * splat(kept / piece.timestep);
+    if ((i & 1) == 0) largest = higher(largest, f32x4.abs(piece.grainVelocities[i]));
   }
   // For forces beyond f32, the step is dropped and the piece stops.
   if (!(dot(everything, everything) < 1e30)) {
@@ -166,7 +166,7 @@ export function finishPiece(piece: GrainPiece, kept: f32): void {
 }
 
 export function stopPiece(piece: GrainPiece): void {
-  piece.velocities.clear(2 * piece.grainCount);
+  piece.grainVelocities.clear(2 * piece.grainCount);
   piece.velocity = piece.angularVelocity = piece.angularMomentum = zero();
   piece.speed = piece.kickEnergy = 0;
 }
@@ -175,8 +175,8 @@ export function stopPiece(piece: GrainPiece): void {
 export function readMotion(piece: GrainPiece, motion: Vectors): void {
   const rotation = piece.rotation;
   for (let i = 0; i < piece.grainCount; i++) {
-    motion[2 * i] = piece.velocity + cross(piece.angularVelocity, rotation.times(piece.startPlaces[i])) + rotation.times(piece.velocities[2 * i]);
-    motion[2 * i + 1] = piece.angularVelocity + rotation.times(piece.velocities[2 * i + 1]);
+    motion[2 * i] = piece.velocity + cross(piece.angularVelocity, rotation.times(piece.startPlaces[i])) + rotation.times(piece.grainVelocities[2 * i]);
+    motion[2 * i + 1] = piece.angularVelocity + rotation.times(piece.grainVelocities[2 * i + 1]);
   }
 }
 
@@ -196,9 +196,9 @@ export function writeMotion(piece: GrainPiece, motion: Vectors): f32 {
   }
   let energy: f32 = 0;
   for (let i = 0; i < 2 * count; i++) {
-    const change = motion[i] - piece.velocities[i];
+    const change = motion[i] - piece.grainVelocities[i];
     energy += dot(change, change * piece.inertias[i]) / 2;
-    piece.velocities[i] = motion[i];
+    piece.grainVelocities[i] = motion[i];
   }
   return energy;
 }

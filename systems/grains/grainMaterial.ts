@@ -1,6 +1,17 @@
 // How a piece of grains takes part in the contact layer.
 import { finish } from '../../geometry/slices.js';
-import { type Vector, ZERO, add, addScaled, isEqual, rotate, set, subtract, vector } from '../../geometry/vectors.js';
+import {
+  type Vector,
+  ZERO,
+  add,
+  addScaled,
+  copy,
+  isEqual,
+  rotate,
+  set,
+  subtract,
+  vector,
+} from '../../geometry/vectors.js';
 import { GrainPieceLayout as Layout } from '../../kernels/grains/generated.js';
 import { QUIET_SPEED } from '../contact/sleep.js';
 import type { Material } from '../contact/types.js';
@@ -29,6 +40,8 @@ export const grainMaterial: Material = {
     const { drag, gravityScale, selfCollision, forceX, forceY, forceZ } = components.SoftBody;
     if (piece.timestep !== timestep) refactor(piece);
     set(scratch, forceX[row] / mass, forceY[row] / mass, forceZ[row] / mass);
+    add(scratch, piece.buoyancy, scratch);
+    copy(ZERO, piece.buoyancy);
     heap.setVector(address + Layout.acceleration, addScaled(scratch, gravity, gravityScale[row], scratch));
     heap.f32[(address + Layout.drag) >> 2] = drag[row];
     heap.f32[(address + Layout.contactStiffness) >> 2] =

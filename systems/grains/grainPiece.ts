@@ -25,6 +25,8 @@ import { type PieceBond, allocateFactor, factorBonds, storeBonds } from './store
 export class GrainPiece implements Part {
   readonly material = grainMaterial;
   readonly surfaceOrigin = vector();
+  /** The acceleration that shallow water will give it in the next step. */
+  readonly buoyancy = vector();
   readonly id: number;
   readonly arena: Arena;
   readonly address: number;
@@ -76,6 +78,10 @@ export class GrainPiece implements Part {
     this.arena = new Arena(body.layer.context.heap);
     this.address = this.arena.allocate(Layout.byteLength);
     this.nodes = new PieceNodes(this);
+  }
+
+  get volume(): number {
+    return this.mass / this.body.recipe.material.density;
   }
 
   get triangles(): Uint32Array {
@@ -131,7 +137,7 @@ export class GrainPiece implements Part {
       ),
       grainMoves: twists(),
       wrenches: twists(),
-      velocities: twists(),
+      grainVelocities: twists(),
       targets: twists(),
       history: twists(2 * HISTORY),
       pairCount: -1,
@@ -173,7 +179,8 @@ export function* buildPiece(body: GrainBody, members: number[], made: GrainPiece
   bonds.sort((first, second) => first.a - second.a);
   yield;
   const isSame = former?.grains.length === grains.length;
-  const piece = new GrainPiece(body, grains, bonds, isSame ? former.id : undefined);
+  const hasSameNodes = isSame && 3 * former.nodes.anchors.length === former.hull.positions.length;
+  const piece = new GrainPiece(body, grains, bonds, hasSameNodes ? former.id : undefined);
   made.push(piece);
   yield* piece.store(elimination, isSame ? former.hull : undefined);
 }

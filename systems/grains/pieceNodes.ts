@@ -79,13 +79,17 @@ export class PieceNodes {
     const offsets = anchors.map(({ grain, rest }) => subtract(rest, pointAt(model.centres, grain)));
     const responseBytes = 32 * Math.ceil((12 * nodeCount + 4) / 32);
     arena.release();
-    const [nodes, startNodes, loads, relaxation] = [0, 0, 0, 0].map(() => arena.allocate(16 * nodeCount));
+    const [nodes, startNodes, loads, relaxation, velocities] = [0, 0, 0, 0, 0].map(() =>
+      arena.allocate(16 * nodeCount),
+    );
     arena.heap.setInts(address, Layout, {
       nodeCount,
       nodes,
       startNodes,
       loads,
       relaxation,
+      // Left at zero, so that water feels only the frame's motion.
+      velocities,
       nodeRotations: arena.allocate(MatrixLayout.byteLength * nodeCount),
       nodeGrains: arena.ints(anchors.map(({ grain }) => numbers[grain])),
       nodeOffsets: arena.vectors(offsets.flatMap(({ x, y, z }) => [x, y, z])),

@@ -121,6 +121,10 @@ export class Swimmers implements Participant {
     this.dropWhere(({ part }) => part.body === body);
   }
 
+  replaced(part: Part): void {
+    if (this.byPart.has(part)) this.dropWhere((swimmer) => swimmer.part === part);
+  }
+
   release(): void {
     const { participants } = this.liquid.layer;
     participants.splice(participants.indexOf(this), 1);

@@ -3,6 +3,7 @@ import { type Vector, addScaled, subtract, vector } from '../../geometry/vectors
 import { BodyLayout as Body, SolidLayout } from '../../kernels/generated.js';
 import { LoadLayout as Load } from '../../kernels/shallow/generated.js';
 import { type Part, type SoftBody, groupsInteract } from '../contact/types.js';
+import type { GrainPiece } from '../grains/grainPiece.js';
 import type { ParticleBody } from '../particles/particleBody.js';
 import type { RodStuff } from '../rods/section.js';
 import { Roster } from '../roster.js';
@@ -16,7 +17,13 @@ const WET_CLOTH_DENSITY = 0.9;
 /** Just before soft bodies start their step. */
 const PUSH_ORDER = -1;
 
+/** A piece of bonded grains has a solid's frame, but no elements for the water to bend. */
+type Framed = SolidPart | GrainPiece;
+
 const [origin, push, spin] = [vector(), vector(), vector()];
+
+const isPinnedOrGone = (part: Framed): boolean =>
+  ('model' in part ? part.model : part).isClamped || !(part.body as SoftBody).parts.includes(part);
 
 export class SoftFloats {
   private readonly hulls: Records;
@@ -109,14 +116,14 @@ export class SoftFloats {
 
   /** Returns its hull. */
   private place(part: Part): number {
-    const hull = this.isSolid(part) ? this.placeSolid(part as SolidPart) : this.placeParticles(part as ParticleBody);
+    const hull = this.isSolid(part) ? this.placeSolid(part as Framed) : this.placeParticles(part as ParticleBody);
     this.parts.add(part);
     this.hullOf.add(hull);
     this.loadOf.add(this.loads.find(part.id) ?? this.loads.create(part.id, Load.byteLength));
     return hull;
   }
 
-  private placeSolid(part: SolidPart): number {
+  private placeSolid(part: Framed): number {
     const { kernels, address } = this.water;
     const hull = this.hulls.find(part.id)?.address ?? this.shapeSolid(part);
     const { x, y, z } = this.originOf(part);
@@ -124,12 +131,14 @@ export class SoftFloats {
     return hull;
   }
 
-  private shapeSolid({ id, address, mass, body }: SolidPart): number {
+  private shapeSolid(part: Framed): number {
+    const { id, address } = part;
     const { kernels, arena, grid } = this.water;
     const size = arena.heap.getVector(kernels.measureSolid(address), vector());
     const [x, y, z] = grainCounts([size.x, size.y, size.z], false, grid.cellSize);
     const hull = allocateHull(arena.heap, this.hulls, id, x * y * z).address;
-    kernels.shapeSolid(hull, address, mass / body.elasticity.density, x, y, z);
+    const volume = 'volume' in part ? part.volume : part.mass / part.body.elasticity.density;
+    kernels.shapeSolid(hull, address, volume, x, y, z);
     return hull;
   }
 
@@ -155,15 +164,15 @@ export class SoftFloats {
     const { isAsleep } = part.body;
     kernels.loadSolid(address, hull, part.address, x, y, z, load, Number(stirs));
     kernels.solveLoad(address, load, Number(this.loads.isContinuing(record) && !isAsleep));
-    if (!isAsleep && kernels.bendSolid(address, hull, part.address, x, y, z))
+    if (!isAsleep && 'elasticity' in part.body && kernels.bendSolid(address, hull, part.address, x, y, z))
       layer.context.kernels.wakeAll(part.address);
   }
 
   private push(): void {
     const { heap, timestep } = this.water.layer.context;
     for (let i = 0; i < this.parts.count && this.water.isEnabled; i++) {
-      const part = this.parts.items[i] as SolidPart;
-      if (!part.body.isEnabled || part.body.isAsleep || !this.isSolid(part) || part.model.isClamped) continue;
+      const part = this.parts.items[i] as Framed;
+      if (!part.body.isEnabled || part.body.isAsleep || !this.isSolid(part) || isPinnedOrGone(part)) continue;
       const load = this.loadOf.items[i].address;
       addScaled(part.buoyancy, heap.getVector(load + Load.force, push), 1 / part.mass, part.buoyancy);
       const momentum = part.address + SolidLayout.angularMomentum;
