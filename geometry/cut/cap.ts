@@ -8,6 +8,8 @@ import type { Section } from './sections.js';
 /** What lies across an edge of the border. Across a bridge to hole k, until both sides are known, it is `BRIDGE − k`. */
 const BORDER = -1;
 const BRIDGE = -2;
+/** Four points this nearly on a circle are left as they are. Along a smooth rim most are, and a flip would gain nothing. */
+const NEARLY_ROUND = 0.05;
 const EARS_PER_SLICE = 20_000;
 
 const next = (half: number): number => (half % 3 === 2 ? half - 2 : half + 1);
@@ -214,12 +216,19 @@ export class Cap {
     if (twin >= 0) this.twins[twin] = half;
   }
 
-  /** Whether d is inside the circle through the anticlockwise a, b and c, by more than rounding. */
+  /** Whether d is inside the circle through the anticlockwise a, b and c, by enough to matter. */
   private isInCircle(a: number, b: number, c: number, d: number): boolean {
-    const first = this.squaredLength(a, d) * this.area(d, b, c);
-    const second = this.squaredLength(b, d) * this.area(d, c, a);
-    const third = this.squaredLength(c, d) * this.area(d, a, b);
-    return first + second + third > 1e-6 * (Math.abs(first) + Math.abs(second) + Math.abs(third));
+    const { places } = this;
+    const au = places[2 * a] - places[2 * d];
+    const av = places[2 * a + 1] - places[2 * d + 1];
+    const bu = places[2 * b] - places[2 * d];
+    const bv = places[2 * b + 1] - places[2 * d + 1];
+    const cu = places[2 * c] - places[2 * d];
+    const cv = places[2 * c + 1] - places[2 * d + 1];
+    const first = (au * au + av * av) * (bu * cv - bv * cu);
+    const second = (bu * bu + bv * bv) * (cu * av - cv * au);
+    const third = (cu * cu + cv * cv) * (au * bv - av * bu);
+    return first + second + third > NEARLY_ROUND * (Math.abs(first) + Math.abs(second) + Math.abs(third));
   }
 
   private flip(doubtful: number[]): void {

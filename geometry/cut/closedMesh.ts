@@ -21,9 +21,7 @@ export interface ClosedMesh extends TriangleMesh {
 /** The mesh as it is drawn, seams and all. */
 export interface DrawnSource extends TriangleMesh {
   normals: Float32Array;
-  /** 1 for each triangle that is wound the other way from the closed mesh. */
-  reversed: Uint8Array;
-  /** Whether most are, as in a left-handed scene. */
+  /** Whether most of its triangles are wound the other way from the closed mesh's, as in a left-handed scene. */
   isReversed: boolean;
 }
 
@@ -60,6 +58,6 @@ export function* closeMesh(
   const normals = drawn.normals ?? (yield* vertexNormals({ positions: drawn.positions, indices: outwards }));
   return {
     mesh: { positions: positions as Float64Array, indices, faces, isConnected: shells.label().count === 1 },
-    source: { positions: snapped, indices: drawn.indices, normals, reversed, isReversed },
+    source: { positions: snapped, indices: drawn.indices, normals, isReversed },
   };
 }

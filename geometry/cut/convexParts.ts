@@ -17,15 +17,21 @@ export interface Fit {
   isFine: boolean;
 }
 
+interface Bounds {
+  /** Of the box. */
+  half: number[];
+  middle: number[];
+  outermost: number[];
+  /** Whether they are of only some of the points. */
+  isRough: boolean;
+}
+
 interface Part {
   points: Int32Array;
   /** Three a triangle. The first so many are searched for hollows. */
   corners: Int32Array;
   searched: number;
-  /** Of its box. */
-  half: number[];
-  middle: number[];
-  outermost: number[];
+  bounds: Bounds;
   /** How far its hull is from its surface, and where that is worst. */
   hollow: number;
   deepest: number[];
@@ -33,7 +39,10 @@ interface Part {
   facing: number[];
 }
 
-const SAMPLES = 40;
+/** A part is searched for hollows at this many triangles. A half is judged by so many of its points. */
+const SAMPLES = 30;
+const ROUGH_POINTS = 120;
+const extremes = new Extremes();
 
 /** Rings about each axis. The narrowest find the corners of a flat base, without which a pot would not stand. */
 const RING = [1, 0.87, 0.5, 0, -0.5, -0.87, -1, -0.87, -0.5, 0, 0.5, 0.87];
@@ -44,12 +53,13 @@ const FINE_DIRECTIONS = [0.02, 0.3, 0.7].flatMap((tilt) =>
   }),
 );
 
-function boxOf(places: Float64Array, points: Int32Array): { half: number[]; middle: number[] } {
+/** Of every `stride`th point. */
+function boundsOf(places: Float64Array, points: Int32Array, stride: number): Bounds {
   const [half, middle]: number[][] = [[], []];
   for (let k = 0; k < 3; k++) {
     let low = Infinity;
     let high = -Infinity;
-    for (let i = 0; i < points.length; i++) {
+    for (let i = 0; i < points.length; i += stride) {
       const value = places[3 * points[i] + k];
       if (value < low) low = value;
       if (value > high) high = value;
@@ -57,28 +67,33 @@ function boxOf(places: Float64Array, points: Int32Array): { half: number[]; midd
     half.push((high - low) / 2 + 1e-9);
     middle.push((high + low) / 2);
   }
-  return { half, middle };
-}
-
-/** Its box is taken as a cube, so that a thin part gets points all round its rim. */
-function extremesOf(places: Float64Array, points: Int32Array, half: number[]): Extremes {
-  const extremes = new Extremes();
+  // The box is taken as a cube, so that a thin part gets points all round its rim.
   const x = 1 / half[0];
   const y = 1 / half[1];
   const z = 1 / half[2];
-  for (let i = 0; i < points.length; i++) {
+  extremes.clear();
+  for (let i = 0; i < points.length; i += stride) {
     const at = 3 * points[i];
     extremes.add(points[i], places[at] * x, places[at + 1] * y, places[at + 2] * z);
   }
-  return extremes;
+  const outermost: number[] = [];
+  for (let k = 0; k < DIRECTION_COUNT; k++)
+    if (!outermost.includes(extremes.points[k])) outermost.push(extremes.points[k]);
+  return { half, middle, outermost, isRough: stride > 1 };
 }
 
 /** A triangle is in a hollow as deep as the part reaches in front of it, or as its normal runs within the part's bounds. */
-function measure(places: Float64Array, points: Int32Array, corners: Int32Array, searched: number): Part {
-  const { half, middle } = boxOf(places, points);
-  const { reach, points: reaching } = extremesOf(places, points, half);
-  const outermost = [...new Set(reaching)];
-  const part = { points, corners, searched, half, middle, outermost, hollow: 0, deepest: middle, facing: [0, 0, 0] };
+function measure(
+  places: Float64Array,
+  points: Int32Array,
+  corners: Int32Array,
+  searched: number,
+  mostPoints: number,
+): Part {
+  const bounds = boundsOf(places, points, Math.ceil(points.length / mostPoints));
+  const { half, middle, outermost } = bounds;
+  const { reach } = extremes;
+  const part = { points, corners, searched, bounds, hollow: 0, deepest: middle, facing: [0, 0, 0] };
   const stride = 3 * Math.ceil(searched / 3 / SAMPLES);
   for (let at = 0; at < searched; at += stride) {
     const a = 3 * corners[at];
@@ -201,10 +216,10 @@ function sortTriangles(places: Places, corners: Int32Array, axis: number, level:
 
 function halve(places: Places, part: Part): Part[] {
   const { points, corners, searched } = part;
-  const scores = part.half.map((half, k) => half * half * part.facing[k]);
+  const scores = part.bounds.half.map((half, k) => half * half * part.facing[k]);
   const axis = scores.indexOf(Math.max(...scores));
-  const isCentral = Math.abs(part.deepest[axis] - part.middle[axis]) < 0.4 * part.half[axis];
-  const level = isCentral ? part.deepest[axis] : part.middle[axis];
+  const isCentral = Math.abs(part.deepest[axis] - part.bounds.middle[axis]) < 0.4 * part.bounds.half[axis];
+  const level = isCentral ? part.deepest[axis] : part.bounds.middle[axis];
   for (const half of halves) {
     if (half.corners.length < 2 * corners.length) half.corners = new Int32Array(2 * corners.length);
     if (half.points.length < points.length + corners.length)
@@ -224,6 +239,7 @@ function halve(places: Places, part: Part): Part[] {
       half.points.slice(0, half.pointCount),
       half.corners.slice(0, half.cornerCount),
       counts[side],
+      ROUGH_POINTS,
     ),
   );
 }
@@ -240,7 +256,7 @@ function listCorners({ indices, faces }: ClosedMesh, ignoresCracks: boolean, cor
   return front;
 }
 
-function* finePoints(places: Float64Array, { points, outermost }: Part): Sliced<number[]> {
+function* finePoints(places: Float64Array, points: Int32Array, outermost: number[]): Sliced<number[]> {
   const chosen = new Set(outermost);
   yield* inRanges(FINE_DIRECTIONS.length, Math.ceil(30_000 / points.length), (from, to) => {
     for (const { x, y, z } of FINE_DIRECTIONS.slice(from, to)) {
@@ -271,8 +287,8 @@ export function* convexParts(
   for (let p = 0; p < points.length; p++) points[p] = p;
   const searched = listCorners(mesh, fit.ignoresCracks, corners);
   yield;
-  const parts = [measure(places.values, points, corners, searched)];
-  const allowed = Math.max(slack, 2 * fit.tolerance * Math.max(...parts[0].half));
+  const parts = [measure(places.values, points, corners, searched, points.length)];
+  const allowed = Math.max(slack, 2 * fit.tolerance * Math.max(...parts[0].bounds.half));
   while (parts.length < fit.maxParts) {
     const worst = parts.reduce((a, b) => (b.hollow > a.hollow ? b : a));
     if (worst.hollow <= allowed) break;
@@ -281,15 +297,17 @@ export function* convexParts(
   }
 
   const hulls: number[][] = [];
-  for (const part of parts) {
+  for (const { points: own, bounds } of parts) {
+    const { outermost } = bounds.isRough ? boundsOf(places.values, own, 1) : bounds;
     const hull: number[] = [];
-    for (const point of fit.isFine ? yield* finePoints(places.values, part) : part.outermost) {
+    for (const point of fit.isFine ? yield* finePoints(places.values, own, outermost) : outermost) {
       const a = places.values[3 * point];
       const b = places.values[3 * point + 1];
       const c = places.values[3 * point + 2];
       hull.push(a * u.x + b * v.x + c * w.x, a * u.y + b * v.y + c * w.y, a * u.z + b * v.z + c * w.z);
     }
     hulls.push(hull);
+    yield;
   }
   return hulls;
 }

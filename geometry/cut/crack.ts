@@ -18,12 +18,12 @@ export function hashNoise(seed: number, i: number, j: number): number {
   let bits = Math.imul(i, 0x2c1b3c6d) ^ Math.imul(j, 0x297a2d39) ^ Math.imul(seed + 1, 0x61c88647);
   bits = Math.imul(bits ^ (bits >>> 15), 0x7feb352d);
   bits = Math.imul(bits ^ (bits >>> 13), 0x46ca68b5);
-  return (bits ^ (bits >>> 16)) / 2 ** 31;
+  return (bits ^ (bits >>> 16)) * 2 ** -31;
 }
 
 function valueNoise(seed: number, u: number, v: number): number {
-  const i = Math.floor(u);
-  const j = Math.floor(v);
+  const i = Math.floor(u) | 0;
+  const j = Math.floor(v) | 0;
   const s = u - i;
   const near = hashNoise(seed, i, j) * (1 - s) + hashNoise(seed, i + 1, j) * s;
   const far = hashNoise(seed, i, j + 1) * (1 - s) + hashNoise(seed, i + 1, j + 1) * s;
@@ -47,7 +47,7 @@ export class CrackFrame {
     this.v = cross(normal, this.u);
     this.spacing = spacing;
     this.depth = depth;
-    this.seed = seed;
+    this.seed = seed | 0;
   }
 
   along(axis: Vector, x: number, y: number, z: number): number {

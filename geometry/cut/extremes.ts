@@ -25,6 +25,10 @@ export class Extremes {
   readonly reach = new Float64Array(DIRECTION_COUNT).fill(-Infinity);
   readonly points = new Int32Array(DIRECTION_COUNT);
 
+  clear(): void {
+    this.reach.fill(-Infinity);
+  }
+
   add(point: number, x: number, y: number, z: number): void {
     const { reach, points } = this;
     along[0] = x;

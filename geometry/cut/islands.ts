@@ -94,7 +94,7 @@ class Members {
     private readonly splitter: Splitter,
     private readonly islands: Islands,
   ) {
-    const filled = (value: number): number[] => Array.from({ length: islands.count }, () => value);
+    const filled = (value: number): number[] => Array<number>(islands.count).fill(value);
     [this.pointCounts, this.triangleCounts] = [filled(0), filled(0)];
     [this.firstPoints, this.firstTriangles] = [filled(-1), filled(-1)];
     this.nextPoints = splitter.scratch(0, splitter.pointCount);

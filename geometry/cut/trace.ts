@@ -68,7 +68,7 @@ export function* traceSurface(mesh: ClosedMesh, source: DrawnSource, origin: Vec
   const triangleCount = mesh.faces.length;
   const order = new Float64Array(triangleCount);
   for (let t = 0; t < triangleCount; t++)
-    order[t] = (mesh.faces[t] === INNER ? source.reversed.length : mesh.faces[t]) * triangleCount + t;
+    order[t] = (mesh.faces[t] === INNER ? source.indices.length / 3 : mesh.faces[t]) * triangleCount + t;
   order.sort();
   const indices = new Uint32Array(3 * triangleCount);
   const faces = new Int32Array(triangleCount);

@@ -47,7 +47,6 @@ export function beadSource(centres: Float64Array, radius: number): DrawnSource {
       (_, at) => (beadOf(at, round.length) * points.length) / 3 + round[at % round.length],
     ),
     normals,
-    reversed: new Uint8Array((count * round.length) / 3),
     isReversed: false,
   };
 }

@@ -23,6 +23,7 @@ import { Strike } from './strike.js';
 /** What a world has besides its context. */
 export interface Host extends Context {
   coupling: { poses: Poses };
+  state: string;
   budgetReport: { budgetMs: number } | undefined;
 }
 
@@ -31,14 +32,17 @@ const ORDER = 5;
 /** Once a step has taken this share of its budget, blows after the first are decided in the backlog. */
 const DECIDING_SHARE = 0.6;
 
-/** No shape that the cells can show has a stress above this, Pa. It is generous, and turns away only light knocks. */
+/** The bound below allows for a thin neck. Pieces seldom have one, and a heap of them is knocked hundreds of times a second. */
+const PIECE_SHARE = 0.05;
+
+/** More than the stress that the cells will show, Pa. It turns away light knocks without an analysis. */
 function stressBound({ volume, radius }: Fragment['shape'], force: number): number {
   const area = volume / (2 * radius);
   const thickness = area / (2 * radius);
   return force * Math.max((40 * radius) / (area * Math.sqrt(area)), 4 / (thickness * thickness));
 }
 
-/** The hardest contact sets the duration for all. `centre` is of mass. */
+/** The hardest contact sets the duration for all. */
 function blowOf({ brittle, fragment: { shape } }: Breakable, contacts: Contact[], timestep: number): Blow {
   const sizes = contacts.map(({ points, speed }) => (speed > GENTLE ? length(resultantOf(points).impulse) : -1));
   const { points, speed, soft } = contacts[sizes.indexOf(Math.max(...sizes))];
@@ -91,6 +95,10 @@ export class Breakables {
     addComponent(this.context.world, entity, this.context.components.Breakable);
   }
 
+  of(entity: number): Breakable | undefined {
+    return this.byEntity.get(entity);
+  }
+
   /** Gives a fragment some loads in the coordinates of its mesh. */
   push(fragment: Fragment, loads: Load[]): void {
     const body = this.fragments.bodyOf(fragment);
@@ -100,8 +108,13 @@ export class Breakables {
       body.applyImpulseAtPoint(impulse, point, true);
   }
 
+  /** The backlog runs after events are sent, or, when a budget is lifted, between steps. */
+  report(): void {
+    if (this.context.state === 'stepping') this.fragments.flush();
+  }
+
   private remove(entity: number): void {
-    const breakable = this.byEntity.get(entity);
+    const breakable = this.of(entity);
     if (!breakable) return;
     this.cancel(entity);
     this.byEntity.delete(entity);
@@ -164,7 +177,7 @@ export class Breakables {
     const { backlog } = this.context;
     const { entity } = strike.breakable.fragment;
     // An earlier strike's pieces may have pushed it out as debris.
-    if (this.byEntity.get(entity) !== strike.breakable) strike.work.return();
+    if (this.of(entity) !== strike.breakable) strike.work.return();
     else if (!backlog.isOpen) finish(strike.work);
     else {
       backlog.add(entity, strike.work);
@@ -182,7 +195,8 @@ export class Breakables {
     for (const { points } of contacts) for (const { point } of points) add(point, fragment.shape.origin, point);
     const blow = blowOf(breakable, contacts, timestep);
     const force = blow.loads.reduce((sum, { impulse }) => sum + length(impulse), 0) / blow.duration;
-    if (!(stressBound(fragment.shape, force) > strengthOf(brittle, fragment.shape.volume))) return undefined;
+    const share = breakable.facets.length > 0 ? PIECE_SHARE : 1;
+    if (!(share * stressBound(fragment.shape, force) > strengthOf(brittle, fragment.shape.volume))) return undefined;
     return new Strike(this, breakable, () => known(blow), contacts);
   }
 
@@ -193,7 +207,7 @@ export class Breakables {
       if (!body?.isEnabled() || length(subtract(body.worldCom(), blast.center)) > blast.radius + 1.1 * radius) continue;
       const { position, rotation } = meshPoseOf(fragment, body);
       const local = { ...blast, center: rotate(invert(rotation), subtract(blast.center, position)) };
-      const breakable = this.byEntity.get(fragment.entity);
+      const breakable = this.of(fragment.entity);
       if (!breakable || strikes.has(breakable) || this.pending.has(fragment.entity)) {
         this.push(fragment, finish(blastLoads(mesh, local, radius)));
         continue;

@@ -142,7 +142,10 @@ export const materialOf = (cells: Cell[]): number => cells.reduce((sum, cell) =>
 export function centreOf(cells: readonly Cell[], out = vector()): Vector {
   let [x, y, z, total] = [0, 0, 0, 0];
   for (const { a, b, c, d, fill, volume, lost } of cells) {
-    let [wa, wb, wc, wd] = lost === 0 ? [1, 1, 1, 1] : [0, 0, 0, 0];
+    let wa = lost === 0 ? 1 : 0;
+    let wb = wa;
+    let wc = wa;
+    let wd = wa;
     for (let s = 0; lost !== 0 && s < SAMPLE_COUNT; s++) {
       if ((lost >> s) & 1) continue;
       wa += SAMPLES[4 * s];
@@ -201,7 +204,7 @@ export function splitCells(cells: Cell[], origin: Vector, { x, y, z }: Vector): 
   return split;
 }
 
-const POINTS_TRIED = 80;
+const POINTS_TRIED = 50;
 
 /** Which of some meshes has a point nearest to this one, and that point. Only a few of each mesh's are tried. */
 export function nearestOf(meshes: readonly ClosedMesh[], { x, y, z }: Vector, out = vector()): number {

@@ -19,7 +19,9 @@ import {
 import type { Push } from '../contact/touches.js';
 import type { SoftBody } from '../contact/types.js';
 import type { Context } from '../context.js';
+import { findBody } from '../rapier/handles.js';
 import type { Poses } from '../rapier/poses.js';
+import { Roster } from '../roster.js';
 
 /** What one other thing did to a breakable. Its vectors are in the frame of the breakable's body. */
 export interface Contact {
@@ -35,12 +37,40 @@ export interface Contact {
 /** Anything slower is resting or settling, m/s. It is that of a fall of 3 mm. */
 export const GENTLE = 0.25;
 
+/** A point of one of Rapier's manifolds. It is in the breakable's frame, and its normal in the world's. */
+interface Touch {
+  point: Vector;
+  inwards: Vector;
+  speed: number;
+  gap: number;
+  impulse: number;
+}
+
+type Meeting = [RigidBody | null, Touch[]];
+
+/** Two bodies slower than this, in m/s and rad/s, can only meet gently. */
+const SLOW = GENTLE / 4;
+/** The rounding of a velocity in free flight, m/s. */
+const FREE = 1e-5;
+/** m. */
+const TOUCHING = 0.002;
+
+const isMeasured = (touches: Touch[]): boolean => touches.some(({ impulse }) => impulse > 0);
+
+/** Gives the closest of some touches equal shares of an impulse, as far as it is along their normals. */
+function shareOut(touches: Touch[], impulse: Vector): void {
+  const pushing = touches.filter(({ inwards }) => dot(inwards, impulse) > 0);
+  const least = pushing.reduce((gap, touch) => Math.min(gap, touch.gap), Infinity);
+  const closest = pushing.filter(({ gap }) => gap < least + TOUCHING);
+  for (const touch of closest) touch.impulse = dot(touch.inwards, impulse) / closest.length;
+}
+
 const velocity = vector();
 
 export class Impacts {
   /** The handles of the breakables' bodies that may have been struck, with what soft bodies did to them. */
   readonly struck = new Map<number, Contact[]>();
-  private readonly jolted: RigidBody[] = [];
+  private readonly neighbours = new Roster<RigidBody>();
 
   constructor(
     private readonly context: Context,
@@ -64,45 +94,56 @@ export class Impacts {
     else Object.assign(known, { points: [...known.points, push], speed: Math.max(known.speed, speed) });
   };
 
+  /** Of two things that meet, one was moving. So bodies at rest cost next to nothing. */
   search(): void {
     const { rigid } = this.context;
-    rigid.forEachActiveRigidBody(this.noteActive);
-    for (let body = this.jolted.pop(); body; body = this.jolted.pop()) {
-      if (this.isBreakable(body.handle)) this.note(body.handle);
-      for (let k = 0, count = body.numColliders(); k < count; k++)
+    const { items, count } = this.poses.all;
+    for (let i = 0; i < count; i++) {
+      const { velocity: v, angularVelocity: w, isKinematic, handle } = items[i];
+      const isSlow = v.x * v.x + v.y * v.y + v.z * v.z < SLOW * SLOW && w.x * w.x + w.y * w.y + w.z * w.z < SLOW * SLOW;
+      const body = isSlow && !isKinematic ? undefined : findBody(rigid, handle);
+      if (!body) continue;
+      const jolt = isKinematic ? Number.MIN_VALUE : this.joltOf(body);
+      if (jolt === 0) continue;
+      if (jolt > GENTLE && this.isBreakable(handle)) this.note(handle);
+      this.neighbours.count = 0;
+      for (let k = 0, colliders = body.numColliders(); k < colliders; k++)
         rigid.contactPairsWith(body.collider(k), this.noteNeighbour);
+      // A heavy body hardly notices what it hits.
+      for (let k = 0; k < this.neighbours.count; k++) {
+        const neighbour = this.neighbours.items[k];
+        if (jolt > GENTLE || this.joltOf(neighbour) > GENTLE) this.note(neighbour.handle);
+      }
     }
   }
 
   /** What Rapier's bodies and colliders did to one. */
   contactsOf(body: RigidBody): Contact[] {
-    const { rigid } = this.context;
-    const contacts = new Map<number, Contact>();
+    const meetings = [...this.meetingsOf(body)];
+    // The momentum that it gained, less what has been accounted for.
+    const unexplained = this.momentumGained(body);
+    // Where a pair has several manifolds, as with a triangle mesh or a compound, Rapier keeps their impulses to itself.
+    // They are then told from the change of momentum: the other body's if it has any, and otherwise what is left of this one's.
+    const rank = ([other, touches]: Meeting): number => (isMeasured(touches) ? 0 : other?.isDynamic() ? 1 : 2);
     const back = invert(this.poses.trackOf(body)?.rotation ?? body.rotation());
-    for (let k = 0, count = body.numColliders(); k < count; k++) {
-      const own = body.collider(k);
-      const read = (neighbour: Collider, manifold: TempContactManifold, flipped: boolean): void => {
-        for (let i = 0; i < manifold.numContacts(); i++) {
-          const impulse = manifold.contactImpulse(i);
-          if (!(impulse > 0)) continue;
-          const other = neighbour.parent();
-          const key = other?.handle ?? -1;
-          if (!contacts.has(key))
-            contacts.set(key, { body: other?.isDynamic() ? key : undefined, soft: undefined, points: [], speed: 0 });
-          const contact = contacts.get(key)!;
-          const point = (flipped ? manifold.localContactPoint2(i) : manifold.localContactPoint1(i))!;
-          const inwards = scale(manifold.normal(), flipped ? 1 : -1);
-          const place = this.placeBefore(body, point);
-          const closing = subtract(this.velocityBefore(other, place), this.velocityBefore(body, place));
-          contact.speed = Math.max(contact.speed, dot(closing, inwards));
-          contact.points.push({ point: copy(point), impulse: rotate(back, scale(inwards, impulse)) });
-        }
-      };
-      rigid.contactPairsWith(own, (neighbour) =>
-        rigid.contactPair(own, neighbour, (manifold, flipped) => read(neighbour, manifold, flipped)),
-      );
+    const contacts: Contact[] = [];
+    for (const [other, touches] of meetings.sort((a, b) => rank(a) - rank(b))) {
+      const isDynamic = other?.isDynamic() === true;
+      if (!isMeasured(touches)) shareOut(touches, isDynamic ? scale(this.momentumGained(other!), -1) : unexplained);
+      const pushing = touches.filter(({ impulse }) => impulse > 0);
+      for (const { inwards, impulse } of pushing) addScaled(unexplained, inwards, -impulse, unexplained);
+      if (pushing.length === 0) continue;
+      contacts.push({
+        body: isDynamic ? other!.handle : undefined,
+        soft: undefined,
+        points: pushing.map(({ point, inwards, impulse }) => ({
+          point,
+          impulse: rotate(back, scale(inwards, impulse)),
+        })),
+        speed: pushing.reduce((most, { speed }) => Math.max(most, speed), 0),
+      });
     }
-    return [...contacts.values()];
+    return contacts;
   }
 
   /** Puts a body back as it was when the step began. */
@@ -113,6 +154,41 @@ export class Impacts {
     body.setRotation(track.rotation, true);
     body.setLinvel(track.velocity, true);
     body.setAngvel(track.angularVelocity, true);
+  }
+
+  private meetingsOf(body: RigidBody): Map<RigidBody | null, Touch[]> {
+    const { rigid, timestep } = this.context;
+    const meetings = new Map<RigidBody | null, Touch[]>();
+    const read = (other: RigidBody | null, manifold: TempContactManifold, flipped: boolean): void => {
+      const inwards = scale(manifold.normal(), flipped ? 1 : -1);
+      for (let i = 0; i < manifold.numContacts(); i++) {
+        const point = copy((flipped ? manifold.localContactPoint2(i) : manifold.localContactPoint1(i))!);
+        const place = this.placeBefore(body, point);
+        const speed = dot(subtract(this.velocityBefore(other, place), this.velocityBefore(body, place)), inwards);
+        const [gap, impulse] = [manifold.contactDist(i), manifold.contactImpulse(i)];
+        if (!(impulse > 0) && gap > speed * timestep + TOUCHING) continue;
+        if (!meetings.has(other)) meetings.set(other, []);
+        meetings.get(other)!.push({ point, inwards, speed, gap, impulse });
+      }
+    };
+    for (let k = 0, count = body.numColliders(); k < count; k++) {
+      const own = body.collider(k);
+      rigid.contactPairsWith(own, (neighbour) =>
+        rigid.contactPair(own, neighbour, (manifold, flipped) => read(neighbour.parent(), manifold, flipped)),
+      );
+    }
+    return meetings;
+  }
+
+  /** In this step, from anything but gravity. */
+  private momentumGained(body: RigidBody): Vector {
+    const { gravity, timestep } = this.context;
+    const track = this.poses.trackOf(body);
+    if (!track) return vector();
+    return scale(
+      addScaled(subtract(body.linvel(), track.velocity), gravity, -timestep * body.gravityScale()),
+      body.mass(),
+    );
   }
 
   private placeBefore(body: RigidBody, local: Vector): Vector {
@@ -133,17 +209,17 @@ export class Impacts {
     return this.struck.get(handle)!;
   }
 
-  private readonly noteActive = (body: RigidBody): void => {
+  /** How far its velocity is from both what it was and what a fall would have made it, m/s. 0 if it touched nothing. */
+  private joltOf(body: RigidBody): number {
     const track = this.poses.trackOf(body);
-    if (!track || track.isKinematic) return;
-    subtract(body.linvel(velocity), track.velocity, velocity);
-    if (dot(velocity, velocity) < GENTLE * GENTLE) return;
-    if (length(addScaled(velocity, this.context.gravity, -this.context.timestep, velocity)) > GENTLE / 2)
-      this.jolted.push(body);
-  };
+    if (!track) return 0;
+    const change = length(subtract(body.linvel(velocity), track.velocity, velocity));
+    const beyondFall = length(addScaled(velocity, this.context.gravity, -this.context.timestep, velocity));
+    return beyondFall < FREE ? 0 : Math.min(Math.max(change, FREE), 2 * beyondFall);
+  }
 
   private readonly noteNeighbour = (collider: Collider): void => {
-    const handle = collider.parent()?.handle;
-    if (handle !== undefined && this.isBreakable(handle)) this.note(handle);
+    const body = collider.parent();
+    if (body && this.isBreakable(body.handle)) this.neighbours.add(body);
   };
 }

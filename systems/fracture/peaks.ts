@@ -28,9 +28,10 @@ function flood(corners: Int32Array, tensions: Float64Array, floors: Float64Array
     const d = corners[at + 3];
     if (tensions[a] <= floors[a] && tensions[b] <= floors[b] && tensions[c] <= floors[c] && tensions[d] <= floors[d])
       continue;
-    regions.join(a, b);
-    regions.join(a, c);
-    regions.join(a, d);
+    const root = regions.find(a);
+    if (regions.find(b) !== root) regions.join(a, b);
+    if (regions.find(c) !== root) regions.join(a, c);
+    if (regions.find(d) !== root) regions.join(a, d);
   }
   const highest = new Int32Array(tensions.length).fill(-1);
   for (let node = 0; node < tensions.length; node++) {

@@ -4,17 +4,7 @@ import { type Crack, hashNoise } from '../../geometry/cut/crack.js';
 import { cutMesh } from '../../geometry/cut/cutMesh.js';
 import { type Cell, Refiner } from '../../geometry/refinement.js';
 import type { Sliced } from '../../geometry/slices.js';
-import {
-  type Vector,
-  add,
-  addScaled,
-  dot,
-  normalize,
-  pointAt,
-  scale,
-  subtract,
-  vector,
-} from '../../geometry/vectors.js';
+import { type Vector, addScaled, dot, normalize, pointAt, scale, subtract, vector } from '../../geometry/vectors.js';
 import type { Facet } from '../fragments/shape.js';
 import type { Elastic } from './analysis.js';
 import { type CellMesh, type PinTest, centreOf, materialOf, shareCells, splitCells } from './cellMesh.js';
@@ -101,8 +91,9 @@ export function* crackShard(
   const least = Math.max(SLIVER, brittle.leastVolume / shard.volume);
   const spacing = brittle.roughness > 0 ? brittle.crackSpacing : Infinity;
   const depth = 0.7 * brittle.roughness * brittle.crackSpacing;
+  let inwards: Vector | undefined;
   for (const shift of mayShift ? SHIFTS : [0]) {
-    const origin = shift === 0 ? start : add(start, scale(subtract(centreOf(cells), start), shift));
+    const origin = shift === 0 ? start : addScaled(start, (inwards ??= subtract(centreOf(cells), start)), shift);
     const split = splitCells(cells, origin, normal);
     const [behind, inFront] = split.sides.map(materialOf);
     if (Math.min(behind, inFront) < least * (behind + inFront) && shift < 1) continue;

@@ -92,6 +92,7 @@ export class Strike {
     const { shape, lineage, entity } = fragment;
     let shatter: Shatter | undefined;
     let blow: Blow | undefined;
+    let isCut = false;
     try {
       const lattice = yield* latticeOf(breakable);
       blow = yield* this.blowOn(lattice);
@@ -123,14 +124,17 @@ export class Strike {
         this.built.push(fragments.buildBody(lineage, made, { isFixed: shard.isPinned }, !context.backlog.isOpen));
         yield;
       }
+      isCut = true;
       this.replace(shards, shapes, lattice, blow);
     } catch (error) {
+      // From then on, it is a game's own observer that has thrown.
+      if (isCut) throw error;
       this.breaks = false;
       breakable.fromStep = context.clock.step + RESPITE / context.timestep;
       const body = fragments.bodyOf(fragment);
       const point = body && blow ? inWorld(meshPoseOf(fragment, body), resultantOf(blow.loads)).point : ZERO;
       fragments.announce({ entity, fragments: [], point, energy: this.energy, failed: (error as Error).message });
-      fragments.flush();
+      breakables.report();
     } finally {
       shatter?.release();
       for (const body of this.built) context.rigid.removeRigidBody(body);
@@ -166,7 +170,6 @@ export class Strike {
       if (!isPinned) loose.push({ body: bodies[i], shape: shapes[i] });
       return entity;
     });
-    for (const { body } of loose) body.recomputeMassPropertiesFromColliders();
 
     const hits = contacts.filter(({ speed }) => speed > GENTLE);
     const main: Load = resultantOf(contacts.length > 0 ? hits.flatMap(({ points }) => points) : blow.loads);
@@ -189,6 +192,6 @@ export class Strike {
     });
     removeEntity(context.world, fragment.entity);
     context.rigid.propagateModifiedBodyPositionsToColliders();
-    fragments.flush();
+    breakables.report();
   }
 }

@@ -5,7 +5,7 @@ import { addEntity, observe, onAdd, onRemove, removeEntity } from 'bitecs';
 import { addRow } from '../../components/rows.js';
 import type { ClosedMesh } from '../../geometry/cut/closedMesh.js';
 import { finish } from '../../geometry/slices.js';
-import { type Vector, add, rotate, scale, subtract } from '../../geometry/vectors.js';
+import { IDENTITY, type Vector, ZERO, add, rotate, scale, subtract } from '../../geometry/vectors.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { FractureEvent } from '../events.js';
 import type { Pose } from '../gameBody.js';
@@ -86,19 +86,22 @@ export class Fragments {
     const { rigid, RAPIER } = this.layer.context;
     const { mass = lineage.density * shape.volume } = options;
     const description = options.isFixed ? RAPIER.RigidBodyDesc.fixed() : RAPIER.RigidBodyDesc.dynamic();
+    // The hulls are not the shape. And a collider's mass would not count until the step after its body was enabled.
+    const moments = scale(shape.moments, mass / shape.volume);
+    description.setAdditionalMassProperties(mass, subtract(shape.centre, shape.origin), moments, shape.frame);
     const body = rigid.createRigidBody(description.setGravityScale(lineage.gravityScale).setEnabled(isEnabled));
-    shape.hulls.forEach((points, index) => {
-      const collider = RAPIER.ColliderDesc.convexHull(points)!;
-      collider.setFriction(lineage.friction).setRestitution(lineage.restitution);
-      collider.setCollisionGroups(lineage.collisionGroups);
-      // The hulls are not the shape, so the first carries the true mass and the rest none.
-      if (index > 0) collider.setDensity(0);
-      else {
-        const moments = scale(shape.moments, mass / shape.volume);
-        collider.setMassProperties(mass, subtract(shape.centre, shape.origin), moments, shape.frame);
-      }
-      rigid.createCollider(collider, body);
-    });
+    const hulls = shape.hulls.map((points) => new RAPIER.ConvexPolyhedron(points, null));
+    // One compound costs Rapier a fraction of what a collider for each hull would.
+    const collider =
+      hulls.length === 1
+        ? new RAPIER.ColliderDesc(hulls[0])
+        : RAPIER.ColliderDesc.compound(
+            hulls,
+            hulls.map(() => ZERO),
+            hulls.map(() => IDENTITY),
+          );
+    collider.setDensity(0).setFriction(lineage.friction).setRestitution(lineage.restitution);
+    rigid.createCollider(collider.setCollisionGroups(lineage.collisionGroups), body);
     return body;
   }
 
@@ -109,6 +112,7 @@ export class Fragments {
     body.setEnabled(true);
     body.setTranslation(add(motion.position, rotate(motion.rotation, shape.origin)), true);
     body.setRotation(motion.rotation, true);
+    body.recomputeMassPropertiesFromColliders();
     if (!isFixed) {
       body.setLinvel(motion.velocity, true);
       body.setAngvel(motion.angularVelocity, true);

@@ -1,6 +1,15 @@
 // Where each of Rapier's moving bodies was before its step: for contacts to sweep from, and for drawing to blend from.
 import type { RigidBody } from '@dimforge/rapier3d-compat';
-import { type Quaternion, type Vector, dot, length, quaternion, subtract, vector } from '../../geometry/vectors.js';
+import {
+  type Quaternion,
+  type Vector,
+  dot,
+  length,
+  quaternion,
+  set,
+  subtract,
+  vector,
+} from '../../geometry/vectors.js';
 import type { Context } from '../context.js';
 import { Roster } from '../roster.js';
 import { GAME_ORDER } from '../schedule.js';
@@ -31,6 +40,9 @@ const STEPS_PER_RADIUS = 60;
 /** Less than this is the jitter of a resting body, m. */
 const STILL = 2e-5;
 
+/** A body whose rotation changed by less in the last step is taken not to spin, which saves asking. */
+const UNTURNED = 1e-5;
+
 const scratch = vector();
 const endRotation = quaternion();
 
@@ -41,8 +53,10 @@ export class Poses {
   keepsSpin = false;
   private readonly tracks: (Track | undefined)[] = [];
   private measuredStep = -1;
+  private readonly types: Context['RAPIER']['RigidBodyType'];
 
   constructor(private readonly context: Context) {
+    this.types = context.RAPIER.RigidBodyType;
     context.schedule.add('beforeRigid', 'poses', () => this.record(), GAME_ORDER + 1);
   }
 
@@ -67,16 +81,26 @@ export class Poses {
   }
 
   private readonly recordBody = (body: RigidBody): void => {
-    if (body.isFixed()) return;
+    const type = body.bodyType();
+    const { Fixed, Dynamic } = this.types;
+    if (type === Fixed) return;
     const slot = slotOf(body);
-    if (this.tracks[slot]?.handle !== body.handle) this.tracks[slot] = new Track(body.handle);
-    const track = this.tracks[slot];
+    const isNew = this.tracks[slot]?.handle !== body.handle;
+    if (isNew) this.tracks[slot] = new Track(body.handle);
+    const track = this.tracks[slot]!;
     track.step = this.context.clock.step;
-    track.isKinematic = body.isKinematic();
+    track.isKinematic = type !== Dynamic;
+    const { x, y, z } = track.rotation;
     body.translation(track.position);
     body.rotation(track.rotation);
     body.linvel(track.velocity);
-    if (this.keepsSpin) body.angvel(track.angularVelocity);
+    if (this.keepsSpin) {
+      const { rotation } = track;
+      const hasTurned =
+        isNew || Math.abs(rotation.x - x) + Math.abs(rotation.y - y) + Math.abs(rotation.z - z) > UNTURNED;
+      if (hasTurned) body.angvel(track.angularVelocity);
+      else set(track.angularVelocity, 0, 0, 0);
+    }
     this.all.add(track);
   };
 

@@ -203,6 +203,10 @@ const meshRadii = new WeakMap<Rapier.Shape, number>();
 const dimensions: Dimensions = { size: vector(), radius: 0 };
 
 function measureShape(RAPIER: typeof Rapier, shape: Rapier.Shape): number {
+  if (shape.type === RAPIER.ShapeType.Compound) {
+    const { shapes, positions } = shape as Rapier.Compound;
+    return shapes.reduce((most, child, i) => Math.max(most, measureShape(RAPIER, child) + length(positions[i])), 0);
+  }
   const { vertices, borderRadius = 0 } = shape as Partial<Rapier.RoundConvexPolyhedron>;
   // Where the vertices are to hand, the faces and edges need not be worked out.
   const cores = vertices
