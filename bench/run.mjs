@@ -23,6 +23,7 @@ import { measureCutting } from './cutting.mjs';
 import { engines } from './engines.mjs';
 import { measureFracture } from './fracture.mjs';
 import { measureGrains } from './grains.mjs';
+import { measureLiquidSoft } from './liquid-soft.mjs';
 import { measureLiquidSurface } from './liquid-surface.mjs';
 import { measureProfiling } from './profiling.mjs';
 import { format, mayBeRival, resultTables, speedUps, table } from './report.mjs';
@@ -100,6 +101,7 @@ const TABLES = {
   fracture: measureFracture,
   'shallow-water': measureShallowWater,
   cutting: measureCutting,
+  'liquid-soft': measureLiquidSoft,
   'liquid-surface': measureLiquidSurface,
   wind: measureWind,
   smoke: measureSmoke,

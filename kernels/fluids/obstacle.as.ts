@@ -1,8 +1,10 @@
 // A Rapier collider as a fluid meets it: where the step left it, measured from the fluid's own origin.
 import { Collider, probeCollider } from '../contact/collider.as';
 import { probe } from '../contact/probe.as';
-import { cross } from '../math/lanes.as';
+import { exists } from '../math/arrays.as';
+import { cross, dot, splat, xyz } from '../math/lanes.as';
 import { Matrix, matrixIn } from '../math/matrix.as';
+import { Planes } from './planes.as';
 
 @unmanaged
 export class Obstacle {
@@ -27,6 +29,8 @@ export class Obstacle {
   thickness: f32;
   /** Its own place in the fluid's list of obstacles. */
   index: i32;
+  /** Only a soft body's has these. */
+  planes: Planes;
 
   @inline get rotation(): Matrix { return matrixIn(this, offsetof<Obstacle>('rotationX')); }
 
@@ -40,4 +44,22 @@ export function probeObstacle(obstacle: Obstacle, point: v128, reach: f32): bool
   if (!probeCollider(obstacle.shape, obstacle.toLocal(point), reach)) return false;
   probe.normal = obstacle.rotation.times(probe.normal);
   return true;
+}
+
+/** Of the middle of a cell, in cells. It is Infinity for a mesh that is further than `reach`. @inline */
+export function distanceInCells(obstacle: Obstacle, point: v128, cellSize: f32, reach: f32): f32 {
+  const planes = obstacle.planes;
+  if (exists(planes)) {
+    const local = obstacle.toLocal(point) / splat(cellSize), place = planes.placeOf(local), offset = xyz(local - planes.first - place);
+    if (planes.has(place) && dot(offset, offset) < 0.01) return planes.distanceFrom(place, local);
+  }
+  return probeObstacle(obstacle, point, reach * cellSize) ? probe.distance / cellSize : Infinity;
+}
+
+/** Whether a short path, in cells, surely stays `gap` cells clear of it, as far as can be told without a probe. @inline */
+export function isKnownClear(obstacle: Obstacle, from: v128, to: v128, cellSize: f32, gap: f32): bool {
+  const planes = obstacle.planes;
+  if (!exists(planes) || dot(to - from, to - from) > 1) return false;
+  const size = splat(cellSize), start = obstacle.toLocal(from * size) / size, end = obstacle.toLocal(to * size) / size, place = planes.placeOf(end);
+  return planes.has(place) && planes.distanceFrom(place, end) > gap && planes.distanceFrom(place, start) > 0;
 }

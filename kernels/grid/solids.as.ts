@@ -3,8 +3,7 @@
 //
 // A thin obstacle is thickened to a cell, and the cells along its middle are shut. Every path across it has such a cell,
 // so no pressure gets through.
-import { probe } from '../contact/probe.as';
-import { Obstacle, probeObstacle } from '../fluids/obstacle.as';
+import { Obstacle, distanceInCells } from '../fluids/obstacle.as';
 import { element } from '../math/arrays.as';
 import { allX, allY, allZ, boxesOverlap, choose, cross, getX, getY, getZ, higher, larger, lower, smaller, splat, sumLanes, unitAxis, xyz, zero } from '../math/lanes.as';
 import { Grid, markCells } from './grid.as';
@@ -31,7 +30,7 @@ export function distancesTo(grid: Grid, obstacle: Obstacle, quad: Quad): v128 {
   const size = grid.cellSize, depth = obstacle.thickness < Infinity ? obstacle.thickness : 0, padding = paddingOf(grid, obstacle);
   let distances = splat(FAR), point = quad.corner * splat(size);
   for (let lane = 0; lane < 4; lane++) {
-    const distance = probeObstacle(obstacle, point, FAR * size + depth) ? smaller(probe.distance / size - padding, FAR) : FAR;
+    const distance = smaller(distanceInCells(obstacle, point, size, FAR + depth / size) - padding, FAR);
     distances = v128.shuffle<f32>(distances, splat(distance), 1, 2, 3, 4);
     point = point + f32x4(size, 0, 0, 0);
   }

@@ -3,7 +3,7 @@
 // The grid's pressure is what stops the liquid. So only spray, which the grid has no hold of, also loses its velocity here.
 import { Core } from '../contact/collider.as';
 import { probe } from '../contact/probe.as';
-import { Obstacle, probeObstacle } from '../fluids/obstacle.as';
+import { Obstacle, isKnownClear, probeObstacle } from '../fluids/obstacle.as';
 import { Mover } from '../grid/mover.as';
 import { DISTANCE, FAR, valueAt } from '../grid/quad.as';
 import { highOf, lowOf, paddingOf } from '../grid/solids.as';
@@ -145,6 +145,7 @@ function collideWithMoving(liquid: Liquid, sweep: Sweep, first: i32, end: i32): 
     const from = xyz(carried(mover, sweep, start));
     // The last step's grid knows how far every solid was, which saves most probes.
     if (i < liquid.settledCount && smaller(valueAt(liquid.cellAt(liquid.homes[i]), DISTANCE), 2.4) - 0.9 - SKIN > length(goal - from)) continue;
+    if (isKnownClear(sweep.obstacle, from, goal, liquid.cellSize, sweep.padding + SKIN)) continue;
     positions[i] = choose(i32x4(0, 0, 0, -1), positions[i], trace(liquid, sweep, i, from, goal));
   }
 }

@@ -6,7 +6,7 @@
 import { findNearest, nearest } from '../../contact/tree.as';
 import { OPENNESS, VELOCITY, middleOf } from '../../grid/quad.as';
 import { touchAt } from '../../grid/solids.as';
-import { Vectors, element } from '../../math/arrays.as';
+import { Vectors, element, exists } from '../../math/arrays.as';
 import { length, splat } from '../../math/lanes.as';
 import { removeNetImpulse, removeRigidMotion, solveFactor } from '../../solids/factor.as';
 import { Solid } from '../../solids/model.as';
@@ -97,6 +97,8 @@ export function loadNodes(liquid: Liquid, swimmer: Swimmer): void {
   let size: f32 = 0;
   for (let i = 0; i < swimmer.nodeCount; i++) size += length(impulses[i]) * solid.freedom[i];
   if (size + swimmer.size > 0) solid.isStill = 0;
+  // The solve has counted on a backward Euler step.
+  if (size > 0 && exists(solid.model.staged)) solid.stages.plainSteps = max(solid.stages.plainSteps, 2);
   swimmer.size = size;
   swimmer.count = size > 0 ? swimmer.nodeCount : 0;
 }

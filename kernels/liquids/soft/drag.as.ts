@@ -31,11 +31,11 @@ function tangentAt(swimmer: Swimmer, node: i32): v128 {
   const body = swimmer.body;
   if (!body.isRod) return zero();
   const next = swimmer.nexts[node];
-  return normalized(body.nodes[next >= 0 ? next : max(node - 1, 0)] - body.nodes[node]);
+  return normalized(body.nodes[<u32>next < <u32>body.nodeCount ? next : max(node - 1, 0)] - body.nodes[node]);
 }
 
 /** What the pressure added to the liquid's velocity in a cell. Along an axis that it did not act on, it is taken to bear the weight. */
-function kickIn(liquid: Liquid, cell: usize): v128 {
+export function kickIn(liquid: Liquid, cell: usize): v128 {
   let kick = zero();
   for (let axis = 0; axis < 3; axis++) {
     const after = cellAfter(cell, axis), low = onFace(cell, RESPONSE, axis), high = onFace(after, RESPONSE, axis), own = valueAt(cell, PRESSURE);

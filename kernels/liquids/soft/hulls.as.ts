@@ -1,17 +1,22 @@
 // Solids and props. Each is one of the grid's obstacles, and its rigid motion is a mover's, just as a Rapier body's is.
 import { Collider, Core } from '../../contact/collider.as';
 import { Obstacle } from '../../fluids/obstacle.as';
+import { Planes } from '../../fluids/planes.as';
 import { Mover } from '../../grid/mover.as';
+import { FAR } from '../../grid/quad.as';
 import { Ints, Vectors, element } from '../../math/arrays.as';
-import { cross, dot, higher, length, lower, smaller, splat, unitAxis, xyz, zero } from '../../math/lanes.as';
+import { cross, dot, getX, getY, getZ, higher, length, lower, smaller, splat, unitAxis, xyz, zero } from '../../math/lanes.as';
 import { Particles } from '../../particles/particles.as';
 import { measureInverseInertia } from '../../solids/factor.as';
 import { Solid } from '../../solids/model.as';
 import { angularVelocityAt } from '../../solids/state.as';
 import { Liquid } from '../liquid.as';
-import { Form, Shelf, Swimmer, arrayIn, fitTree, isFace, leafCountOf, shoalOf } from './swimmer.as';
+import { Form, Shelf, Swimmer, arrayIn, fitTree, isFace, shoalOf } from './swimmer.as';
 
 const COLLIDER_BYTES = (<i32>offsetof<Collider>() + 15) & ~15;
+/** In cells. It takes in the whole of each quad that is near. */
+const PLANE_MARGIN: f32 = 5;
+const MOST_PLANES: f32 = 100000;
 
 /** Returns its volume, m³. */
 function placeObstacle(swimmer: Swimmer, obstacle: Obstacle): f32 {
@@ -36,7 +41,7 @@ function placeObstacle(swimmer: Swimmer, obstacle: Obstacle): f32 {
   obstacle.body = -1;
 
   let area: f32 = 1e-20, volume: f32 = 0;
-  for (let t = 0, end = 4 * leafCountOf(tree); t < end; t++) {
+  for (let t = 0, end = 4 * swimmer.leafCount; t < end; t++) {
     if (!isFace(tree, t)) continue;
     const corners: Ints = tree.triangles.from(4 * t), a = places[corners[0]], normal = cross(places[corners[1]] - a, places[corners[2]] - a);
     area += length(normal) / 2;
@@ -46,6 +51,23 @@ function placeObstacle(swimmer: Swimmer, obstacle: Obstacle): f32 {
   // From 2·V/A, which is exact for a plate, to 6·V/A, which is for a cube or a ball.
   obstacle.thickness = ((2 + 4 * smaller((14.7 * volume) / (area * sqrt(area)), 1)) * volume) / area;
   return volume;
+}
+
+/** A body that covers too many cells goes without. */
+function addPlanes(liquid: Liquid, swimmer: Swimmer, obstacle: Obstacle): void {
+  const size = splat(liquid.cellSize), margin = splat(PLANE_MARGIN), two = splat(2);
+  const low = xyz(f32x4.floor(higher(obstacle.low / size - margin, zero()))), high = lower(obstacle.high / size + margin, liquid.top);
+  const last = xyz(f32x4.ceil(higher(high - low, zero()) / two) * two), counts = last + splat(1), count = getX(counts) * getY(counts) * getZ(counts);
+  if (!(count < MOST_PLANES)) return;
+  const at = swimmer.shelf(Shelf.Planes).reserve(64 + 16 * <i32>count), planes = obstacle.planes = changetype<Planes>(at);
+  planes.first = xyz(low + splat(0.5));
+  planes.last = last;
+  planes.strides = f32x4(1, getX(counts), getX(counts) * getY(counts), 0);
+  planes.shape = obstacle.shape;
+  planes.cellSize = liquid.cellSize;
+  planes.reach = FAR + obstacle.thickness / liquid.cellSize;
+  planes.values = changetype<Vectors>(at + 64);
+  planes.values.clear(<i32>count);
 }
 
 /** These two leave the mover in SI units, and return the mass. */
@@ -89,6 +111,7 @@ export function placeHull(liquid: Liquid, swimmer: Swimmer): void {
   swimmer.obstacle = obstacle.index = liquid.obstacleCount++;
   swimmer.mover = obstacle.mover = liquid.moverCount++;
   const enclosed = placeObstacle(swimmer, obstacle), body = swimmer.body;
+  addPlanes(liquid, swimmer, obstacle);
   const mass = swimmer.form == Form.Solid ? followFrame(changetype<Solid>(body), mover) : followNodes(swimmer, changetype<Particles>(body), mover);
   if (swimmer.isAsleep) mover.isDynamic = 0;
   obstacle.centre = mover.centre + swimmer.origin;

@@ -8,11 +8,12 @@
 import { indexOf } from '../../grid/grid.as';
 import { DISTANCE, GATE, INSIDE, OPENNESS, SCRATCH, VELOCITY, along, valueAt } from '../../grid/quad.as';
 import { Floats, Ints, Vectors, element, exists } from '../../math/arrays.as';
-import { cross, getX, getY, getZ, higher, highestLane, larger, length, lower, smaller, splat, unitAxis, xyz, zero } from '../../math/lanes.as';
+import { cross, dot, getX, getY, getZ, higher, highestLane, larger, length, lower, normalized, smaller, splat, unitAxis, xyz, zero } from '../../math/lanes.as';
 import { Particles } from '../../particles/particles.as';
 import { DENSITY, FILL, Liquid, MASS } from '../liquid.as';
 import { addOnFace, cellAfter, cellBefore, cellHolding, componentOf, isBlank, nearerFace, onFace, setOnFace } from './cells.as';
-import { Form, Locker, Shelf, Swimmer, arrayIn, fitTree, isFace, leafCountOf, shoalOf } from './swimmer.as';
+import { kickIn } from './drag.as';
+import { Form, Locker, Shelf, Swimmer, arrayIn, fitTree, isFace, shoalOf } from './swimmer.as';
 
 /** A vertex's part in a shut face. */
 @unmanaged
@@ -155,7 +156,7 @@ function findCrossings(liquid: Liquid, swimmer: Swimmer): void {
   // Measured from the first cell's middle, and a little askew: a flat sheet is apt to be put exactly through the middles.
   const tree = swimmer.tree, places = swimmer.places, middle = f32x4(0.5013, 0.5021, 0.5017, 0), margin = splat(1e-3);
   const gridLow = liquid.low - splat(3), gridHigh = liquid.high + splat(2);
-  for (let t = 0, end = 4 * leafCountOf(tree); t < end; t++) {
+  for (let t = 0, end = 4 * swimmer.leafCount; t < end; t++) {
     if (!isFace(tree, t)) continue;
     const corners = tree.triangles.from(4 * t), a = places[corners[0]] - middle, b = places[corners[1]] - middle, c = places[corners[2]] - middle;
     const low = f32x4.ceil(higher(lower(a, lower(b, c)) - margin, gridLow)), high = f32x4.floor(lower(higher(a, higher(b, c)) + margin, gridHigh));
@@ -256,13 +257,35 @@ export function imposeSheets(liquid: Liquid, field: usize): void {
   }
 }
 
+/** Leaves them in `work`, at any length. */
+function sumNormals(swimmer: Swimmer): void {
+  const tree = swimmer.body.tree, places = swimmer.places, normals = swimmer.work;
+  normals.clear(swimmer.vertexCount);
+  // At half rate, it may have torn since it was placed.
+  for (let t = 0, end = swimmer.body.nodeCount == swimmer.vertexCount ? 4 * swimmer.leafCount : 0; t < end; t++) {
+    const corners = tree.triangles.from(4 * t), a = places[corners[0]], normal = cross(places[corners[1]] - a, places[corners[2]] - a);
+    for (let k = 0; k < 3; k++) normals[corners[k]] = normals[corners[k]] + normal;
+  }
+}
+
+/** Along the sheet no pressure acts on what a node has borrowed, which would hold it back. So that gains the speed of the liquid beside it. */
+function slideAt(liquid: Liquid, swimmer: Swimmer, vertex: i32): v128 {
+  const cell = cellHolding(liquid, swimmer.places[vertex]);
+  if (!isInside(cell)) return zero();
+  const gain = (kickIn(liquid, cell) + liquid.fall) * splat(shoalOf(liquid).seconds / liquid.seconds), normal = normalized(swimmer.work[vertex]), tilt = f32x4.abs(normal);
+  // The steps of a tilted sheet's faces have pushed their own part of it.
+  return (gain - normal * splat(dot(gain, normal))) * (splat(1) - tilt / splat(INERTIA * highestLane(tilt) + 1e-20));
+}
+
 /** Makes the step's impulses its next load, and adds what it carries to the drag that it has been given. */
 export function loadSheet(liquid: Liquid, swimmer: Swimmer): void {
   const perSecond = splat(liquid.cellMass / shoalOf(liquid).seconds);
+  if (swimmer.isWet) sumNormals(swimmer);
   for (let i = 0; i < swimmer.vertexCount; i++) {
+    const coasting = swimmer.lastVelocities[i] + (swimmer.isWet ? slideAt(liquid, swimmer, i) : zero());
     const wetting = element(swimmer.wettings, i), inertia = swimmer.carried.splat(i) * perSecond, whole = inertia + splat(wetting.across);
     wetting.force = swimmer.pushes[i] * perSecond;
-    wetting.current = (wetting.current * splat(wetting.across) + swimmer.lastVelocities[i] * inertia) / (whole + splat(1e-20));
+    wetting.current = (wetting.current * splat(wetting.across) + coasting * inertia) / (whole + splat(1e-20));
     wetting.across = getX(whole);
   }
 }

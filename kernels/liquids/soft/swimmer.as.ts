@@ -19,7 +19,7 @@ export const enum Form {
 }
 
 /** A swimmer's stores. */
-export const enum Shelf { Nodes, Vertices, Trees, Links, Count }
+export const enum Shelf { Nodes, Vertices, Trees, Planes, Links, Count }
 export const SHELF_COUNT: i32 = Shelf.Count;
 
 /** The flow out of a cell for a unit of a vertex's velocity, and so the push of a unit of its pressure on that vertex. */
@@ -73,6 +73,7 @@ export class Swimmer extends FluidLoad {
   /** Where they are after this substep, with a tree: in metres for a closed body, and in cells for a sheet. */
   places: Vectors;
   tree: Tree;
+  leafCount: i32;
   links: Link;
   linkCount: i32;
   /** Of a closed body, among the grid's. */
@@ -128,7 +129,7 @@ export function shoalOf(liquid: Liquid): Shoal { return changetype<Shoal>(liquid
 /** The `index`th of some arrays of `count` vectors that lie end to end. @inline */
 export function arrayIn(at: usize, count: i32, index: i32): Vectors { return changetype<Vectors>(at).from(count * index); }
 
-export function leafCountOf(tree: Tree): i32 {
+function leafCountOf(tree: Tree): i32 {
   let count = 0;
   for (let k = 0; k < 4 * tree.nodeCount; k++) count += i32(tree.children[k] < 0);
   return count;
@@ -142,7 +143,8 @@ export function isFace(tree: Tree, index: i32): bool {
 
 /** The `index`th of two trees like the body's, fitted to some places. */
 export function fitTree(swimmer: Swimmer, index: i32, places: Vectors): Tree {
-  const like = swimmer.body.tree, nodeBytes = like.nodeCount * <i32>offsetof<TreeNode>(), bytes = 32 + nodeBytes + leafCountOf(like) * <i32>offsetof<TreeLeaf>();
+  const like = swimmer.body.tree, leafCount = swimmer.leafCount = leafCountOf(like);
+  const nodeBytes = like.nodeCount * <i32>offsetof<TreeNode>(), bytes = 32 + nodeBytes + leafCount * <i32>offsetof<TreeLeaf>();
   const at = swimmer.shelf(Shelf.Trees).reserve(2 * bytes) + index * bytes, tree = changetype<Tree>(at);
   tree.nodeCount = like.nodeCount;
   tree.children = like.children;
