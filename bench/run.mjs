@@ -25,6 +25,7 @@ import { measureFracture } from './fracture.mjs';
 import { measureGrains } from './grains.mjs';
 import { measureLiquidSoft } from './liquid-soft.mjs';
 import { measureLiquidSurface } from './liquid-surface.mjs';
+import { measureLiquids } from './liquids.mjs';
 import { measureProfiling } from './profiling.mjs';
 import { format, mayBeRival, resultTables, speedUps, table } from './report.mjs';
 import { measureRodCosts } from './rod-costs.mjs';
@@ -103,6 +104,7 @@ const TABLES = {
   cutting: measureCutting,
   'liquid-soft': measureLiquidSoft,
   'liquid-surface': measureLiquidSurface,
+  liquids: measureLiquids,
   wind: measureWind,
   smoke: measureSmoke,
   grains: measureGrains,

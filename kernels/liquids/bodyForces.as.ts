@@ -1,11 +1,11 @@
 // Gravity, and the friction of the ground.
-import { OPENNESS, Quad, after, along, read } from '../grid/quad.as';
+import { OPENNESS, Quad, after, along, read, withinUnit } from '../grid/quad.as';
 import { allX, allY, allZ, higher, length, normalized, splat, zero } from '../math/lanes.as';
 import { Liquid } from './liquid.as';
 
 /**
  * No grid resolves water's turbulent layer over the ground, and without it a tank would slosh for minutes. The cells that
- * lie on fixed ground lose speed at this rate, as a share of √(g/h).
+ * lie on fixed ground, or beside a fixed collider, lose speed at this rate, as a share of √(g/h).
  */
 const BED_FRICTION: f32 = 0.1;
 
@@ -21,7 +21,7 @@ export function addBodyForces(liquid: Liquid): void {
     if (v128.any_true(quad.crowd)) {
       const support = supportAcross(quad, 0, allX(down)) + supportAcross(quad, 1, allY(down)) + supportAcross(quad, 2, allZ(down));
       const isOnFixed = f32x4.ge(quad.distance, f32x4.pmin(quad.fixedDistance, splat(1.5)));
-      kept = kept / (kept + v128.and(support * friction, isOnFixed));
+      kept = kept / (kept + higher(v128.and(support, isOnFixed), withinUnit(splat(1.2) - quad.fixedDistance) * splat(1.5)) * friction);
     }
     quad.velocityX = quad.velocityX * kept + allX(fall);
     quad.velocityY = quad.velocityY * kept + allY(fall);

@@ -18,7 +18,7 @@ export const BATCH = 16;
 export const starts = changetype<Vectors>(memory.data(272, 16));
 
 /** The gap that particles keep from solids, in cells. */
-const SKIN: f32 = 0.05;
+const SKIN: f32 = 0.15;
 /** How far into a solid a particle may be without passing the middle of the thinnest. */
 const SAFE_DEPTH: f32 = 0.45;
 const MOST_TRACES = 24;

@@ -113,6 +113,8 @@ const MOST_SWELLING: f32 = 0.3;
 const MOST_SHIFT: f32 = 0.4;
 /** What barely flows would be worn down by the mending of errors smaller than this, which its turning alone causes. */
 const STIFF_SLACK: f32 = 0.2;
+/** Mending lags a step behind, and so feeds small waves. Below this speed, in cells a second, errors this small are left. */
+const CALM_SLACK: f32 = 0.04, CALM_SPEED: f32 = 3;
 
 /** A mask of the cells that have air across neither of their faces along an axis. @inline */
 function isCovered(quad: Quad, axis: i32): v128 {
@@ -130,9 +132,10 @@ function setShift(quad: Quad, axis: i32): void {
  * Projection for Volume Conserving Liquids". It moves them without changing their velocities, so it cannot make them burst.
  */
 export function findShifts(liquid: Liquid): void {
+  const speed = liquid.meanSpeed / (CALM_SPEED * liquid.cellSize), calmSlack = splat(CALM_SLACK / (1 + speed * speed));
   for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
     const cell = wet(quad), resistance = stiffnessOf(liquid, cell);
-    const slack = (splat(STIFF_SLACK) * resistance) / (resistance + splat(20)), error = cell.fill - cell.room;
+    const slack = (splat(STIFF_SLACK) * resistance) / (resistance + splat(20)) + calmSlack * (splat(1) + quad.crowd), error = cell.fill - cell.room;
     // Beside the air, a cell is not full.
     const lack = v128.and(lower(error + slack, zero()), v128.and(isCovered(quad, 0), v128.and(isCovered(quad, 1), isCovered(quad, 2))));
     write(quad, SOLVED, lower((higher(error - slack, zero()) + lack) * splat(SPACING_RATE), splat(MOST_SWELLING)));

@@ -53,6 +53,17 @@ function roomAmongSolids(liquid: Liquid, quad: Quad): v128 {
 /** A mask of the cells that are far enough from solids to go by their own particles. Fixed ones have corners, which a fill may miss. @inline */
 function isClear(quad: Quad): v128 { return v128.and(isPositive(quad.distance), f32x4.gt(quad.fixedDistance, splat(0.45))); }
 
+/** A cell that is mostly solid has too few particles of its own to go by, and counts its neighbours' too. @inline */
+function ownWetness(quad: Quad): v128 {
+  let fill = wet(quad).fill, room = wet(quad).room;
+  const borrowed = v128.and(higher(splat(0.66) - room, zero()), isPositive(room));
+  if (v128.any_true(borrowed)) {
+    fill = fill + borrowed * sumAround(quad, FILL);
+    room = room + borrowed * sumAround(quad, ROOM);
+  }
+  return fill / (room + splat(1e-9));
+}
+
 export function measureWetness(liquid: Liquid): void {
   for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
     const isOpen = isPositive(quad.gate), isNearSolid = f32x4.lt(quad.distance, splat(1));
@@ -65,19 +76,13 @@ export function measureWetness(liquid: Liquid): void {
   const buried = changetype<Ints>(liquid.sumStore.reserve(4 * liquid.sparse.count + 4));
   let count = 0;
   for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
-    let fill = wet(quad).fill, room = wet(quad).room;
-    // A cell that is mostly solid has too few particles of its own to go by.
-    const isKnown = v128.and(isClear(quad), isPositive(room)), borrowed = v128.and(higher(splat(0.66) - room, zero()), isKnown);
-    if (v128.any_true(borrowed)) {
-      fill = fill + borrowed * sumAround(quad, FILL);
-      room = room + borrowed * sumAround(quad, ROOM);
-    }
-    wet(quad).wetness = v128.and(fill / room, isKnown);
+    const isKnown = v128.and(isClear(quad), isPositive(wet(quad).room));
+    wet(quad).wetness = v128.and(ownWetness(quad), isKnown);
     write(quad, MARKS, marksOf(isKnown, i32x4.splat(-1)));
     buried[count] = changetype<i32>(quad);
     count += i32(!i32x4.all_true(isKnown));
   }
-  // Any other is as wet as those further out, or as a film of its own makes it.
+  // Any other is wet if those further out are under the surface. At the surface it goes by its own, if it has room for any.
   for (let pass = 1, wanting = count; pass <= CORNER_PASSES; pass++) {
     const last = wanting;
     wanting = 0;
@@ -91,7 +96,8 @@ export function measureWetness(liquid: Liquid): void {
   }
   for (let k = 0; k < count; k++) {
     const quad = changetype<LiquidQuad>(buried[k]);
-    quad.wetness = higher(quad.wetness, v128.andnot(quad.fill / higher(quad.room, splat(0.3)), isClear(quad)));
+    const near = quad.wetness, trust = withinUnit(quad.room * splat(4)), own = near + (ownWetness(quad) - near) * trust;
+    quad.wetness = higher(own, near * withinUnit((near - splat(0.8)) * splat(8)));
   }
 }
 

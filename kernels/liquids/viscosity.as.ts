@@ -1,7 +1,7 @@
 // Implicit viscosity: (M + K)·u = M·u* + the elastic impulse, by conjugate gradients, with the movers in the system.
 import { OPENNESS, Quad, VELOCITY, add, along, isPositive, read, write } from '../grid/quad.as';
-import { choose, higher, highestLane, splat, sumLanes, zero } from '../math/lanes.as';
-import { Liquid, MASS } from './liquid.as';
+import { choose, splat, sumLanes, zero } from '../math/lanes.as';
+import { Liquid, MASS, PARTICLES_PER_CELL } from './liquid.as';
 import { aimLumps, inLumps, prepareLumps } from './lumps.as';
 import { aimSleds, errorOfSleds, multiplySleds, placeSleds, startSleds, stepSleds } from './sleds.as';
 import { imposeSheets } from './soft/sheets.as';
@@ -9,8 +9,8 @@ import { splatStrains } from './strain.as';
 import { DIRECTION, INVERSE, PRODUCT, RESIDUAL, SOLUTION, findStress, forceAt, freeMass, isSolid, multiplyStress, prepareStress, stiffnessAt } from './stress.as';
 
 const MOST_ITERATIONS = 60;
-/** The solve ends when this many iterations in a row have changed no velocity by more than the tolerance. */
-const CALM_ITERATIONS = 3;
+/** The solve ends when this many iterations in a row have changed the velocities by less than this share of the tolerance. */
+const CALM_ITERATIONS = 3, CALM_SHARE: f32 = 0.2;
 /** With less stiffness than this at a wall, the layer that it slows is too thin for the particles to show. */
 const STICKING: f32 = 0.05;
 
@@ -51,7 +51,7 @@ function start(liquid: Liquid): void {
   }
 }
 
-/** The largest change of a velocity in the last `stepAlong`. */
+/** Σ mass × the square of the change of velocity, in the last `stepAlong`. */
 let change: f32 = 0;
 
 /** @inline */
@@ -62,16 +62,21 @@ function stepAcross(quad: Quad, axis: i32, length: v128): v128 {
   return residual * residual * read(quad, along(INVERSE, axis));
 }
 
+/** @inline */
+function effortAcross(quad: Quad, axis: i32): v128 {
+  return read(quad, along(MASS, axis)) * read(quad, along(DIRECTION, axis)) * read(quad, along(DIRECTION, axis));
+}
+
 /** Returns residual·correction afterwards. */
 function stepAlong(liquid: Liquid, length: f32): f32 {
   const factor = splat(length), stride = liquid.stride;
-  let error = zero(), largest = zero();
+  let error = zero(), effort = zero();
   for (let at = changetype<usize>(liquid.first), end = changetype<usize>(liquid.end); at != end; at += stride) {
     const quad = changetype<Quad>(at);
     error = error + stepAcross(quad, 0, factor) + stepAcross(quad, 1, factor) + stepAcross(quad, 2, factor);
-    largest = higher(largest, higher(f32x4.abs(read(quad, DIRECTION)), higher(f32x4.abs(read(quad, along(DIRECTION, 1))), f32x4.abs(read(quad, along(DIRECTION, 2))))));
+    effort = effort + effortAcross(quad, 0) + effortAcross(quad, 1) + effortAcross(quad, 2);
   }
-  change = highestLane(largest) * abs(length);
+  change = sumLanes(effort) * length * length;
   return sumLanes(error);
 }
 
@@ -101,6 +106,7 @@ function moveLumps(liquid: Liquid): void {
 
 function iterate(liquid: Liquid): void {
   let error = stepAlong(liquid, 0) + errorOfSleds(liquid), last: f32 = Infinity;
+  const allowed = CALM_SHARE * liquid.tolerance, goal = (allowed * allowed * <f32>liquid.count) / <f32>PARTICLES_PER_CELL;
   liquid.viscousIterations = 0;
   for (let calm = 0; calm < CALM_ITERATIONS && error > 1e-20 && liquid.viscousIterations < MOST_ITERATIONS; liquid.viscousIterations++) {
     aim(liquid, splat(error / last));
@@ -109,7 +115,7 @@ function iterate(liquid: Liquid): void {
     stepSleds(liquid, splat(length));
     last = error;
     error = stepAlong(liquid, length) + errorOfSleds(liquid);
-    calm = change < liquid.tolerance ? calm + 1 : 0;
+    calm = change < goal ? calm + 1 : 0;
   }
 }
 
