@@ -59,7 +59,7 @@ function admit(liquid: Liquid, call: string, substance: Substance): number {
 }
 
 /** Leaves out the sites that a particle is already at. */
-function pour(call: string, liquid: Liquid, { sites, velocityAt, substance, temperature }: CheckedFill): void {
+function pour(call: string, liquid: Liquid, { sites, flow, substance, temperature }: CheckedFill): void {
   const { particles, cells } = liquid;
   const { f32 } = liquid.layer.context.heap;
   const keyOf = (x: number, y: number, z: number): number => x + 2 * cells.x * (y + 2 * cells.y * z);
@@ -75,7 +75,7 @@ function pour(call: string, liquid: Liquid, { sites, velocityAt, substance, temp
   if (points.length / 3 > particles.most - particles.count)
     refuseOverfill(call, points.length / 3, particles.most - particles.count);
   const kind = substance ? admit(liquid, call, substance) : 0;
-  liquid.addParticles(points, velocityAt, kind, temperature ?? particles.substances[kind].temperature);
+  liquid.addParticles(points, flow, kind, temperature ?? particles.substances[kind].temperature);
 }
 
 /** Adds water, goo or wax, in a box of the world. Returns its entity. */

@@ -18,12 +18,13 @@ import {
 } from '../geometry/vectors.js';
 import { INSIDE, voxelize } from '../geometry/voxelize.js';
 import { weld } from '../geometry/weld.js';
+import type { RigidFlow } from '../systems/liquids/liquid.js';
+import type { Substance } from '../systems/liquids/substance.js';
 import { checkOptions, checkRotation, checkVector, refuse, show } from './checks.js';
 import { type Bounds, checkBounds } from './fluidOptions.js';
 import { checkTemperature } from './fluids.js';
 import { type LiquidMaterial, checkLiquidMaterial } from './liquidMaterials.js';
 import { type MeshData, checkMesh, checkScale, scalePositions } from './meshChecks.js';
-import type { Substance } from '../systems/liquids/substance.js';
 
 interface FillContents {
   /** Default: the liquid's own. */
@@ -50,7 +51,7 @@ export type LiquidFill = (Bounds & FillContents) | MeshFill;
 export interface CheckedFill {
   /** Packed, in half cells from the bounds' lowest corner. */
   sites: number[];
-  velocityAt(point: Vector): Vector;
+  flow: RigidFlow;
   substance: Substance | undefined;
   temperature: number | undefined;
 }
@@ -135,7 +136,7 @@ export function checkFill(call: string, name: string, fill: LiquidFill, frame: F
       for (let x = first[0]; x < end[0]; x++) if (!isInside || isInside(x, y, z)) sites.push(x, y, z);
   if (sites.length / 3 > room) refuseOverfill(call, sites.length / 3, room);
   const middle = addScaled(min, subtract(max, min), 0.5);
-  return { sites, velocityAt: (point) => add(velocity, cross(spin, subtract(point, middle))), substance, temperature };
+  return { sites, flow: { velocityAt: (point) => add(velocity, cross(spin, subtract(point, middle))), spin }, substance, temperature };
 }
 
 const MAX_VOXELS = 2 ** 26;

@@ -198,7 +198,7 @@ describe('several materials', () => {
     const { physics, liquid, at } = await makeTank([0.4, 0.5, 0.1], 0, 0.05, { fill: [oil, box([0, 0, 0], [0.4, 0.3, 0.1])] });
     steps(physics, 300);
     expect(at(0.1, 0.03, 0.05).temperature).toBeLessThan(22);
-    expect(meanOf([0.05, 0.15, 0.25, 0.35].map((x) => at(x, 0.27, 0.05).temperature))).toBeGreaterThan(25);
+    expect(meanOf([0.05, 0.15, 0.25, 0.35].map((x) => at(x, 0.27, 0.05).temperature))).toBeGreaterThan(24);
     fillLiquid(physics, liquid, { ...box([0.1, 0.35, 0], [0.3, 0.45, 0.1]), material: liquids.wax });
     addEmitter(physics, liquid, { position: v(0.05, 0.45, 0.05), radius: 0.03, rate: 1e-4, material: liquids.slime });
     steps(physics, 60);

@@ -7,7 +7,7 @@ import { Liquid } from './liquid.as';
  * No grid resolves water's turbulent layer over the ground, and without it a tank would slosh for minutes. The cells that
  * lie on fixed ground, or beside a fixed collider, lose speed at this rate, as a share of √(g/h).
  */
-const BED_FRICTION: f32 = 0.1;
+const BED_FRICTION: f32 = 0.07;
 
 /** How much more open the cells are on the side that gravity points away from. @inline */
 function supportAcross(quad: Quad, axis: i32, down: v128): v128 {
@@ -21,7 +21,7 @@ export function addBodyForces(liquid: Liquid): void {
     if (v128.any_true(quad.crowd)) {
       const support = supportAcross(quad, 0, allX(down)) + supportAcross(quad, 1, allY(down)) + supportAcross(quad, 2, allZ(down));
       const isOnFixed = f32x4.ge(quad.distance, f32x4.pmin(quad.fixedDistance, splat(1.5)));
-      kept = kept / (kept + higher(v128.and(support, isOnFixed), withinUnit(splat(1.2) - quad.fixedDistance) * splat(1.5)) * friction);
+      kept = kept / (kept + higher(v128.and(support, isOnFixed), withinUnit(splat(1.2) - quad.fixedDistance) * splat(2)) * friction);
     }
     quad.velocityX = quad.velocityX * kept + allX(fall);
     quad.velocityY = quad.velocityY * kept + allY(fall);

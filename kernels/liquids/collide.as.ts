@@ -23,7 +23,7 @@ const SKIN: f32 = 0.15;
 const SAFE_DEPTH: f32 = 0.45;
 const MOST_TRACES = 24;
 /** A film too thin for the grid loses its slide at this rate, 1/s, or drops would skate about for ever. */
-const FILM_DRAG: f32 = 4;
+const FILM_DRAG: f32 = 2;
 
 /** An obstacle's part in this step. Lengths are in cells. */
 @unmanaged

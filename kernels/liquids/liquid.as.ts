@@ -108,6 +108,9 @@ export class Liquid extends Grid {
   heaters: Obstacle;
   heaterCount: i32;
   heats: Floats;
+  /** Two for each jet that is running: the middle and the radius of its disc, then its velocity. */
+  nozzles: Vectors;
+  nozzleCount: i32;
   /** The error that a solve may leave in the flow, m/s. */
   tolerance: f32;
 
@@ -125,6 +128,7 @@ export class Liquid extends Grid {
   listStore: Store;
   sumStore: Store;
   lumpStore: Store;
+  memberStore: Store;
   sledStore: Store;
   /** The soft bodies near it, or 0. */
   shoal: usize;
@@ -145,6 +149,7 @@ export function startLiquid(liquid: Liquid, stores: Stores, cellsX: i32, cellsY:
   liquid.listStore = stores.take();
   liquid.sumStore = stores.take();
   liquid.lumpStore = stores.take();
+  liquid.memberStore = stores.take();
   liquid.sledStore = stores.take();
   liquid.keptLow = splat(<f32>MARGIN);
   liquid.keptHigh = f32x4(<f32>cellsX, <f32>cellsY, <f32>cellsZ, 0) + liquid.keptLow;

@@ -1,10 +1,11 @@
 // Solves for the rigid motion of each lump of very viscous liquid. Conjugate gradients are slowest at just that motion, so a
 // solve that is cut short would let a solid sink into the floor, or slow its fall.
-import { Quad, along, isPositive, middleOf, read, vectorAt, write } from '../grid/quad.as';
+import { Quad, VELOCITY, along, isPositive, middleOf, read, valueAt, vectorAt, write } from '../grid/quad.as';
 import { Vectors, element } from '../math/arrays.as';
 import { Doubles } from '../math/doubles.as';
-import { cross, splat, unitAxis, zero } from '../math/lanes.as';
-import { Liquid, MASS } from './liquid.as';
+import { allW, allX, allY, allZ, cross, splat, unitAxis, xyz, zero } from '../math/lanes.as';
+import { Matrix, matrixIn } from '../math/matrix.as';
+import { CHANGE, FILL, Liquid, MASS } from './liquid.as';
 import { DIRECTION, INVERSE, PRODUCT, RESIDUAL, multiplyStress } from './stress.as';
 
 /** A face is part of a lump when the stress on its diagonal is this many times its mass, or a tenth of a full face's. */
@@ -71,7 +72,7 @@ function findLumps(liquid: Liquid): void {
   for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
     write(quad, PRODUCT, zero());
     let lanes = i32x4.bitmask(inLumps(quad));
-    if (lanes) members = changetype<Member>(liquid.sumStore.extend(48 * (memberCount + 4)));
+    if (lanes) members = changetype<Member>(liquid.memberStore.extend(48 * (memberCount + 4)));
     for (; lanes; lanes &= lanes - 1) {
       const offset = 4 * ctz(lanes), member = element(members, memberCount), cell = member.cell = changetype<usize>(quad) + offset;
       member.lump = memberCount;
@@ -169,4 +170,51 @@ export function aimLumps(liquid: Liquid): void {
   gather(RESIDUAL);
   for (let k = 0; k < lumpCount; k++) solve(lumpAt(k));
   scatter();
+}
+
+/** Of a lump's motion as a whole. Its matrix is free for this once the solve is over. */
+@unmanaged
+class Tumble {
+  /** Σ m·r, with Σ m in lane 3. */
+  centre: v128;
+  momentsX: v128; momentsY: v128; momentsZ: v128;
+
+  @inline get moments(): Matrix { return matrixIn(this, offsetof<Tumble>('momentsX')); }
+}
+
+/** @inline */
+function tumbleOf(lump: Lump): Tumble { return changetype<Tumble>(lump.matrix); }
+
+/** Leaves each lump's spin, in m/s for each cell of lever, in `angular`, and its centre in its tumble. */
+function measureSpins(): void {
+  for (let k = 0; k < lumpCount; k++) memory.fill(changetype<usize>(lumpAt(k)) + 16, 0, 32 + offsetof<Tumble>());
+  for (let k = 0; k < memberCount; k++) {
+    const member = element(members, k), lump = lumpAt(member.lump), tumble = tumbleOf(lump), moments = tumble.moments, lever = member.lever;
+    const mass = splat(valueAt(member.cell, FILL)), momentum = vectorAt(member.cell, VELOCITY) * mass, weighted = lever * mass;
+    tumble.centre = tumble.centre + f32x4.replace_lane(lever, 3, 1) * mass;
+    moments.set(moments.x + weighted * allX(lever), moments.y + weighted * allY(lever), moments.z + weighted * allZ(lever));
+    lump.linear = lump.linear + momentum;
+    lump.angular = lump.angular + cross(lever, momentum);
+  }
+  for (let k = 0; k < lumpCount; k++) {
+    const lump = lumpAt(k), tumble = tumbleOf(lump), moments = tumble.moments, sum = xyz(tumble.centre), mass = allW(tumble.centre) + splat(1e-9);
+    // Each cell counts as a ball, so that a lump of one has an inertia.
+    const centre = tumble.centre = sum / mass, own = mass * splat(0.25);
+    moments.set(moments.x - sum * allX(centre) + own * unitAxis(0), moments.y - sum * allY(centre) + own * unitAxis(1), moments.z - sum * allZ(centre) + own * unitAxis(2));
+    moments.invertSecondMoments();
+    lump.angular = moments.times(lump.angular - cross(centre, lump.linear));
+  }
+}
+
+/** Particles step in straight lines, so a spinning solid would swell. This bends their paths, by adding to the quads' shifts. */
+export function curveLumps(liquid: Liquid): void {
+  const reach = liquid.seconds / liquid.cellSize, half = splat((reach * reach) / 2);
+  measureSpins();
+  for (let k = 0; k < memberCount; k++) {
+    const member = element(members, k), lump = lumpAt(member.lump), spin = lump.angular, at = member.cell + CHANGE;
+    const shift = vectorAt(member.cell, CHANGE) + cross(spin, cross(spin, member.lever - tumbleOf(lump).centre)) * half;
+    v128.store32_lane(at, shift, 0);
+    v128.store32_lane(at + 16, shift, 1);
+    v128.store32_lane(at + 32, shift, 2);
+  }
 }

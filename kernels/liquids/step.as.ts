@@ -9,7 +9,9 @@ import { seepIntoGaps, weighCarried } from './buoyancy.as';
 import { endCollisions, loseBuried, startCollisions } from './collide.as';
 import { conductHeat } from './heat.as';
 import { DENSITY, Liquid } from './liquid.as';
+import { curveLumps } from './lumps.as';
 import { averageMaterials, prepareKinds } from './materials.as';
+import { holdNozzles } from './nozzles.as';
 import { removeLost } from './particles.as';
 import { applyPressure, findShifts, project, spreadChanges } from './projection.as';
 import { meetSwimmers, moveSwimmers, pushSwimmers } from './soft/coupling.as';
@@ -82,6 +84,7 @@ export function solveFlow(liquid: Liquid): void {
   applyPressure(liquid, PRESSURE);
   if (liquid.isViscous) {
     spreadChanges(liquid);
+    holdNozzles(liquid);
     solveViscosity(liquid);
   }
   project(liquid);
@@ -90,6 +93,7 @@ export function solveFlow(liquid: Liquid): void {
   const iterations = liquid.iterations;
   findShifts(liquid);
   liquid.iterations = iterations;
+  if (liquid.isViscous) curveLumps(liquid);
   bundleFlow(liquid);
 }
 

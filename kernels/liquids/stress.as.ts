@@ -4,7 +4,7 @@
 // A cell owns the three edges through its lowest corner. The one along an axis joins the faces across the other two.
 import { OPENNESS, Quad, after, along, before, isPositive, middles, read, write } from '../grid/quad.as';
 import { choose, higher, lower, splat, sumLanes, zero } from '../math/lanes.as';
-import { Liquid, LiquidQuad, MASS, WETNESS, wet } from './liquid.as';
+import { Liquid, LiquidQuad, MASS, ROOM, WETNESS, wet } from './liquid.as';
 
 @unmanaged
 export class ViscousQuad extends LiquidQuad {
@@ -52,7 +52,9 @@ export function isSolid(openness: v128): v128 { return f32x4.lt(openness, splat(
 
 /** The mass of a free face, Infinity for a solid one, and 0 for an empty one. It is kept in `product` while the stiffnesses are set. @inline */
 function markFace(quad: Quad, axis: i32): void {
-  const mass = read(quad, along(MASS, axis));
+  // Particles beside a wall have given some of their mass to the faces inside it.
+  const mass = read(quad, along(MASS, axis)) / higher(higher(wet(quad).room, before(quad, ROOM, axis)), splat(0.4));
+  write(quad, along(MASS, axis), mass);
   write(quad, along(PRODUCT, axis), choose(isSolid(read(quad, along(OPENNESS, axis))), splat(Infinity), v128.and(mass, f32x4.gt(mass, splat(LEAST_MASS)))));
 }
 

@@ -50,8 +50,6 @@ export function moveParticles(liquid: Liquid): void {
       if (i < settled) {
         wanted = takeFlow(liquid, i, start, strides);
         shift = starts[BATCH];
-      } else {
-        liquid.slopes.from(3 * i).clear(3);
       }
       // In this order, they also turn NaN into a number.
       const velocity = xyz(higher(-limit, lower(limit, wanted))), position = start + velocity * reach + shift;

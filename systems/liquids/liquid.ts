@@ -44,6 +44,12 @@ export interface LiquidSetUp {
   admit(liquid: Liquid, call: string, material: unknown): number;
 }
 
+export interface RigidFlow {
+  velocityAt(point: Vector): Vector;
+  /** rad/s. */
+  spin: Vector;
+}
+
 /** A step is split so that the liquid's mean speed crosses at most this many cells in each part. */
 const CELLS_PER_SUBSTEP = 1.5;
 const MAX_SUBSTEPS = 4;
@@ -143,7 +149,7 @@ export class Liquid extends Fluid {
   /** Takes packed positions in cells. */
   addParticles(
     points: ArrayLike<number>,
-    velocityAt: (point: Vector) => Vector,
+    { velocityAt, spin }: RigidFlow,
     kind: number,
     temperature: number,
   ): void {
@@ -153,6 +159,7 @@ export class Liquid extends Fluid {
     for (let i = 0; i < points.length; i += 3) {
       const { x, y, z } = set(scratch, points[i], points[i + 1], points[i + 2]);
       particles.add(scratch, velocityAt(addScaled(this.origin, scratch, this.cellSize)), kind, temperature);
+      if (length(spin) > 0) particles.turnLast(scale(spin, this.cellSize));
       set(newLow, Math.min(newLow.x, x), Math.min(newLow.y, y), Math.min(newLow.z, z));
       set(newHigh, Math.max(newHigh.x, x), Math.max(newHigh.y, y), Math.max(newHigh.z, z));
     }

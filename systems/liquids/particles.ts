@@ -1,5 +1,5 @@
 // The arrays of a liquid's particles, and its list of materials.
-import type { Vector } from '../../geometry/vectors.js';
+import { AXES, type Vector, cross } from '../../geometry/vectors.js';
 import type { Arena } from '../../kernels/heap.js';
 import { KindLayout as Kind, LiquidLayout as Layout } from '../../kernels/liquids/generated.js';
 import type { Substance } from './substance.js';
@@ -85,6 +85,12 @@ export class Particles {
     if (Number.isNaN(this.firstTemperature)) this.firstTemperature = temperature;
     if (temperature !== this.firstTemperature) heap.setInt(this.address + Layout.hasHeat, 1);
     heap.setInt(this.address + Layout.count, i + 1);
+  }
+
+  /** Has the last one added turn with the flow round it: `spin` is in m/s for each cell of lever. */
+  turnLast(spin: Vector): void {
+    const slopes = this.array('slopes') + 48 * (this.count - 1);
+    AXES.forEach((axis, k) => this.arena.heap.setVector(slopes + 16 * k, cross(spin, axis)));
   }
 
   private resize(name: keyof typeof BYTES_EACH, capacity: number): void {

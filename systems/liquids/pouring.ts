@@ -1,17 +1,19 @@
 // A liquid's emitters and drains.
 import { AXES, addScaled, cross, dot, length, normalize, scale, set, vector } from '../../geometry/vectors.js';
-import { MessageLayout, PARTICLES_PER_CELL } from '../../kernels/liquids/generated.js';
+import { LiquidLayout as Layout, MessageLayout, PARTICLES_PER_CELL } from '../../kernels/liquids/generated.js';
 import type { Emitter } from '../fluids/fluid.js';
 import type { Liquid } from './liquid.js';
 
 /** The steps of a sequence that spreads points evenly over a cube: powers of the root of x⁴ = x + 1, inverted. */
 const SPREAD = vector(0.8191725133961645, 0.6710436067037893, 0.5497004779019703);
 
-const [centre, velocity, along, across, third, point] = Array.from({ length: 6 }, () => vector());
+const [centre, velocity, along, across, third, point, own] = Array.from({ length: 7 }, () => vector());
 
 export class Pouring {
   /** In the cube from −1 to 1. */
   private readonly spread = vector();
+
+  private nozzles = 0;
 
   constructor(private readonly liquid: Liquid) {}
 
@@ -28,6 +30,7 @@ export class Pouring {
     const { emitters, layer, cellSize, kernels, address } = this.liquid;
     const { Emitter: settings } = layer.context.components;
     const before = this.liquid.particles.count;
+    let nozzleCount = 0;
     for (let i = 0; i < emitters.length; i++) {
       const emitter = emitters[i];
       const { row } = emitter;
@@ -35,12 +38,32 @@ export class Pouring {
         emitter.backlog + (settings.rate[row] * seconds * PARTICLES_PER_CELL) / (cellSize * cellSize * cellSize);
       const count = Math.min(Math.floor(owed), this.liquid.particles.most);
       emitter.backlog = owed - count < 1 ? owed - count : 0;
-      if (count === 0) continue;
       this.liquid.toCells(set(centre, settings.x[row], settings.y[row], settings.z[row]), centre);
+      if (this.isJet(emitter)) this.listNozzle(row, nozzleCount++);
+      if (count === 0) continue;
       if (emitter.isDrain) this.drain(settings.radius[row] / cellSize, count);
       else this.emit(emitter, count, seconds);
     }
+    layer.context.heap.setInt(address + Layout.nozzleCount, nozzleCount);
     if (this.liquid.particles.count > before) kernels.loseBuried(address);
+  }
+
+  private isJet({ row, isStalled }: Emitter): boolean {
+    const { rate, velocityX, velocityY, velocityZ } = this.liquid.layer.context.components.Emitter;
+    return length(set(velocity, velocityX[row], velocityY[row], velocityZ[row])) > 0 && rate[row] > 0 && !isStalled;
+  }
+
+  /** Takes its place in `centre`, and its velocity in `velocity`. */
+  private listNozzle(row: number, index: number): void {
+    const { arena, address, emitters, cellSize, layer } = this.liquid;
+    const { heap } = arena;
+    if (index === 0 && heap.sizeOf(this.nozzles) < 32 * emitters.length) {
+      if (this.nozzles) arena.free(this.nozzles);
+      heap.setInt(address + Layout.nozzles, (this.nozzles = arena.allocate(64 * emitters.length)));
+    }
+    heap.setVector(this.nozzles + 32 * index, centre);
+    heap.setFloat(this.nozzles + 32 * index + 12, layer.context.components.Emitter.radius[row] / cellSize);
+    heap.setVector(this.nozzles + 32 * index + 16, velocity);
   }
 
   private drain(radius: number, most: number): void {
@@ -75,7 +98,9 @@ export class Pouring {
     for (let k = 0; k < count; k++) {
       const { x, y, z } = this.nextPoint(isJet);
       addScaled(addScaled(addScaled(centre, across, x, point), third, y, point), along, z, point);
-      particles.add(point, velocity, material, temperature);
+      // Those further along left sooner and have fallen for longer, or each step's worth would draw away from the next.
+      addScaled(velocity, layer.context.gravity, isJet ? (z * seconds) / 2 : 0, own);
+      particles.add(point, own, material, temperature);
     }
   }
 
