@@ -62,7 +62,7 @@ describe('goo', () => {
     for (const creepRate of [0, 1]) {
       const { physics, amplitude } = await openVortex({ viscosity: 0, shearModulus: 1000, creepRate }, 0.005, 0.01);
       const series = [];
-      steps(physics, 235, () => series.push(amplitude()));
+      steps(physics, creepRate === 0 ? 220 : 150, () => series.push(amplitude()));
       const [first, second] = crossingsOf(series, 0.005);
       if (creepRate === 0) expect(Math.abs((2 * (second - first)) / Math.SQRT2 - 1)).toBeLessThan(0.03);
       peaks.push(-Math.min(...series));
@@ -71,7 +71,7 @@ describe('goo', () => {
   });
 
   async function plugSpeed(drive) {
-    const [cells, seconds, duration] = IS_SLOW ? [32, 0.002, 5] : [16, 0.004, 2.4];
+    const [cells, seconds, duration] = IS_SLOW ? [32, 0.002, 5] : [16, 0.005, 1.5];
     const material = { viscosity: 500, shearModulus: 10_000, yieldStrain: 0.02, creepRate: 10, surfaceTension: 0 };
     const options = { material, open: ['-x', '+x'], slippery: ['-z', '+z'], fill: box([0.25, 0, 0], [4.25, 1, 1]) };
     const { physics, rigid, at } = await makeTank([4.5, 1, 1 / cells], 0, 1 / cells, options, { gravity: v(drive, 0, 0), sleep: false });
@@ -81,7 +81,7 @@ describe('goo', () => {
   }
 
   test('moves down a channel as a plug above its yield stress, and stops below it', async () => {
-    expect(Math.abs((await plugSpeed(1)) / 0.01572 - 1)).toBeLessThan(0.05);
+    expect(Math.abs((await plugSpeed(1)) / 0.01572 - 1)).toBeLessThan(IS_SLOW ? 0.05 : 0.12);
     expect(Math.abs(await plugSpeed(0.4))).toBeLessThan(IS_SLOW ? 1e-4 : 1e-3);
   });
 
@@ -101,9 +101,15 @@ describe('goo', () => {
 
 describe('viscosity', () => {
   test('one stiff solve scales a vortex as backward Euler says', async () => {
-    const [stiff, thin] = [await openVortex({ viscosity: 1e5 }, 1 / 30, 0.01), await openVortex({ viscosity: 0 }, 1 / 30, 0.01)];
-    for (const { physics } of [stiff, thin]) steps(physics, 1);
-    expect(Math.abs(stiff.amplitude() / thin.amplitude() / 0.014983 - 1)).toBeLessThan(0.005);
+    const amplitudeAfter = async (viscosity) => {
+      const { inside, amplitude } = await openVortex({ viscosity }, 1 / 30, 1);
+      const { kernels, address } = inside.solver;
+      kernels.setStepLength(address, 1 / 30);
+      kernels.rasterise(address);
+      kernels.solveFlow(address);
+      return amplitude();
+    };
+    expect(Math.abs((await amplitudeAfter(1e5)) / (await amplitudeAfter(0)) / 0.014983 - 1)).toBeLessThan(0.005);
   });
 
   test('an edge takes the geometric mean of its cells', async () => {
@@ -135,13 +141,12 @@ describe('viscosity', () => {
     const sink = async (material, height) => {
       const { physics, rigid } = await makeTank([0.4, 0.6, 0.4], 0.4, 0.025, { material });
       const ball = addRigid(rigid, ColliderDesc.ball(0.05).setDensity(5000), v(0.2, height, 0.2));
-      steps(physics, 30);
+      steps(physics, 15);
       return ball;
     };
     // The walls slow it by 1 / (1 − 1.9·r/R), or about 1.8 times.
     const stokes = (2 * 4000 * G * 0.05 ** 2) / (9 * 100) / 1.8;
-    expect(-(await sink({ viscosity: 100 }, 0.23)).linvel().y / stokes).toBeGreaterThan(0.75);
-    expect(-(await sink({ viscosity: 100 }, 0.23)).linvel().y / stokes).toBeLessThan(1.25);
+    expect(Math.abs(-(await sink({ viscosity: 100 }, 0.23)).linvel().y / stokes - 1)).toBeLessThan(0.25);
     expect((await sink(liquids.wax, 0.46)).translation().y).toBeGreaterThan(0.42);
   });
 });

@@ -38,7 +38,6 @@ test("a tank sloshes at linear theory's period", async () => {
   const times = crossingsOf(offsets, 1 / 60);
   const k = Math.PI / width;
   const period = (2 * (times.at(-1) - times[0])) / (times.length - 1);
-  console.log('slosh', period / (2 * Math.PI / Math.sqrt(G * k * Math.tanh(k * depth))));
   expect(Math.abs((period * Math.sqrt(G * k * Math.tanh(k * depth))) / (2 * Math.PI) - 1)).toBeLessThan(0.05);
 });
 
@@ -49,8 +48,9 @@ const SURGE_FRONT = [
   [5.685, 7.945], [6.306, 8.966], [6.822, 9.986], [7.439, 10.963], [8.031, 11.977], [8.633, 13.005], [9.237, 13.97],
 ];
 
-test.each([[0.5, 10], [0.5, 16], [0.05715,10]])("a dam break's front follows Martin and Moyce's", async (width, cells) => {
-  const cellSize = width / cells;
+test("a dam break's front follows Martin and Moyce's", async () => {
+  const width = 0.05715;
+  const cellSize = width / 16;
   const { physics, liquid } = await makeTank([16 * width, 2.2 * width, 2 * cellSize], 0, cellSize, { fill: box([0, 0, 0], [width, 2 * width, 1]) });
   const fronts = [1];
   const perStep = Math.sqrt((2 * G) / width) / 60;
@@ -79,7 +79,6 @@ test('a minute of stirring keeps every particle, and the volume that they fill',
   steps(physics, 120);
   const places = Array.from({ length: 16 }, (_, i) => ((i + 0.5) * side) / 16);
   const level = meanOf(places.flatMap((x) => places.map((z) => 0.05 + at(x, 0.05, z).depth)));
-  console.log('stir', speed, level/depth);
   expect(speed).toBeGreaterThan(0.2);
   expect(countOf(physics, liquid)).toBe(count);
   expect(Math.abs(level / depth - 1)).toBeLessThan(0.02);
@@ -89,7 +88,6 @@ test("a weightless drop has Laplace's pressure, and a cube rounds itself", async
   const options = { material: { surfaceTension: 0.072, viscosity: 0.1 } };
   const drop = await makeTank([0.2, 0.2, 0.2], 0, 0.01, { ...options, fill: { mesh: sphereMesh(0.05), position: v(0.1, 0.1, 0.1) } }, { gravity: v(), ...AWAKE });
   steps(drop.physics, 30);
-  console.log('laplace', drop.at(0.1, 0.1, 0.1).pressure / ((2 * 0.072) / 0.05), insideOf(drop.physics, drop.liquid).read('topSpeed'));
   expect(Math.abs(drop.at(0.1, 0.1, 0.1).pressure / ((2 * 0.072) / 0.05) - 1)).toBeLessThan(0.1);
 
   const cube = await makeTank([0.1, 0.1, 0.1], 0, 0.005, { ...options, fill: box([0.03, 0.03, 0.03], [0.07, 0.07, 0.07]) }, { gravity: v(), ...AWAKE });

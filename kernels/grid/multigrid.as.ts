@@ -3,8 +3,8 @@
 // Eight cells make one of the next level, whose links are the sums of theirs. That needs no geometry, so it holds for cut
 // cells and a free surface. Such a level is twice too stiff for smooth errors, and is scaled to match.
 import { element } from '../math/arrays.as';
-import { splat, zero } from '../math/lanes.as';
-import { fromLeft, fromRight } from './quad.as';
+import { getX, getY, getZ, splat, zero } from '../math/lanes.as';
+import { Quad, fromLeft, fromRight } from './quad.as';
 import { Sparse, newSparse } from './sparse.as';
 import { Store, Stores } from './store.as';
 
@@ -30,6 +30,16 @@ export class Row {
   solution: v128;
   /** What the diagonal has beyond the sum of the links. */
   leak: v128;
+
+  /** Makes it a quad's row. Those below and behind it must have been placed. */
+  @inline place(quad: Quad, down: Row, back: Row, blank: Row): void {
+    this.x = <i32>getX(quad.corner) >> 2; this.y = <i32>getY(quad.corner); this.z = <i32>getZ(quad.corner);
+    this.up = this.front = blank;
+    this.down = down;
+    this.back = back;
+    if (down != blank) down.up = this;
+    if (back != blank) back.front = this;
+  }
 }
 
 @unmanaged
@@ -42,9 +52,9 @@ export class Level {
   coarser: Level;
   isCoarsest: bool;
 
-  /** Makes room for rows of zeros, and links the blank one to itself. */
-  clear(count: i32): void {
-    const bytes = (count + 2) * <i32>offsetof<Row>(), blank = this.blank = changetype<Row>(this.store.reserve(bytes));
+  /** Makes rows of zeros, in its own store unless it is lent memory, and links the blank one to itself. */
+  clear(count: i32, lent: usize = 0): void {
+    const bytes = (count + 2) * <i32>offsetof<Row>(), blank = this.blank = changetype<Row>(lent ? lent : this.store.reserve(bytes));
     memory.fill(changetype<usize>(blank), 0, bytes);
     blank.down = blank.up = blank.back = blank.front = blank;
     this.count = count;

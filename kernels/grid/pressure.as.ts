@@ -2,7 +2,7 @@
 //
 //   (G'·W·G + J·M⁻¹·J')·p = −div(u)    G differences, W openness × response, J the movers' touches
 import { element } from '../math/arrays.as';
-import { dot, getX, getY, getZ, splat, sumLanes, zero } from '../math/lanes.as';
+import { dot, splat, sumLanes, zero } from '../math/lanes.as';
 import { Grid } from './grid.as';
 import { Mover } from './mover.as';
 import { Level, Row, cycle, prepareLevels } from './multigrid.as';
@@ -48,12 +48,7 @@ export function assemblePressure(grid: Grid): void {
     const row = element(blank, <i32>quad.row);
     quad.row = changetype<usize>(row);
     if (row == blank) continue;
-    row.x = <i32>getX(quad.corner) >> 2; row.y = <i32>getY(quad.corner); row.z = <i32>getZ(quad.corner);
-    row.up = row.front = blank;
-    row.down = rowOf(quad.down);
-    row.back = rowOf(quad.back);
-    if (row.down != blank) row.down.up = row;
-    if (row.back != blank) row.back.front = row;
+    row.place(quad, rowOf(quad.down), rowOf(quad.back), blank);
     linkRow(quad);
   }
   finishEquations(grid);

@@ -35,7 +35,7 @@ export class Store {
 }
 
 /** As many as one grid and its owner use. */
-export const STORE_COUNT: i32 = 96;
+export const STORE_COUNT: i32 = 256;
 
 @unmanaged
 export class Stores {

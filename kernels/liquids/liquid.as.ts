@@ -2,6 +2,7 @@
 // full of the liquid's first material.
 import { Obstacle } from '../fluids/obstacle.as';
 import { Grid, MARGIN, startGrid } from '../grid/grid.as';
+import { Level } from '../grid/multigrid.as';
 import { Quad } from '../grid/quad.as';
 import { Store, Stores } from '../grid/store.as';
 import { Bytes, Floats, Ints, Vectors, element } from '../math/arrays.as';
@@ -127,6 +128,8 @@ export class Liquid extends Grid {
   bundleStore: Store;
   listStore: Store;
   sumStore: Store;
+  /** Of the viscous solve's cycles, once it has needed them. */
+  levelsX: Level; levelsY: Level; levelsZ: Level;
   lumpStore: Store;
   memberStore: Store;
   sledStore: Store;

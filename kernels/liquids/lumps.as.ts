@@ -3,12 +3,12 @@
 import { Quad, VELOCITY, along, isPositive, middleOf, read, valueAt, vectorAt, write } from '../grid/quad.as';
 import { Vectors, element } from '../math/arrays.as';
 import { Doubles } from '../math/doubles.as';
-import { allW, allX, allY, allZ, cross, splat, unitAxis, xyz, zero } from '../math/lanes.as';
+import { allW, allX, allY, allZ, cross, higher, splat, unitAxis, xyz, zero } from '../math/lanes.as';
 import { Matrix, matrixIn } from '../math/matrix.as';
 import { CHANGE, FILL, Liquid, MASS } from './liquid.as';
 import { DIRECTION, INVERSE, PRODUCT, RESIDUAL, multiplyStress } from './stress.as';
 
-/** A face is part of a lump when the stress on its diagonal is this many times its mass, or a tenth of a full face's. */
+/** A face is part of a lump when the stress on its diagonal is this many times its mass, and a full face's. */
 const LEAST_STIFFNESS: f32 = 40;
 
 /** A cell of a lump. */
@@ -44,7 +44,7 @@ function entryOf(lump: Lump, k: i32): usize { return changetype<usize>(lump) + 1
 /** @inline */
 function isStiffAcross(quad: Quad, axis: i32): v128 {
   const inverse = read(quad, along(INVERSE, axis));
-  return v128.and(isPositive(inverse), f32x4.lt(inverse * (read(quad, along(MASS, axis)) + splat(0.1)), splat(1 / LEAST_STIFFNESS)));
+  return v128.and(isPositive(inverse), f32x4.lt(inverse * higher(read(quad, along(MASS, axis)), splat(1)), splat(1 / LEAST_STIFFNESS)));
 }
 
 /** A mask of the cells that are in lumps. @inline */

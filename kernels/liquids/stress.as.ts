@@ -34,7 +34,7 @@ export const DIRECTION = offsetof<ViscousQuad>('directionX');
 export const NORMAL = offsetof<ViscousQuad>('normalX');
 export const SHEAR = offsetof<ViscousQuad>('shearX');
 export const GRIP = offsetof<ViscousQuad>('gripX');
-const STIFFNESS = offsetof<ViscousQuad>('stiffness'), EDGE_STIFFNESS = offsetof<ViscousQuad>('edgeStiffnessX');
+export const STIFFNESS = offsetof<ViscousQuad>('stiffness'), EDGE_STIFFNESS = offsetof<ViscousQuad>('edgeStiffnessX');
 const ROOT_VISCOSITY = offsetof<LiquidQuad>('rootViscosity'), SHEAR_MODULUS = offsetof<LiquidQuad>('shearModulus');
 
 /** A face that is less open than this moves with its solid. */
@@ -42,7 +42,7 @@ export const SOLID_OPENNESS: f32 = 0.499;
 /** Stiffer than this, rounding in the velocities would outweigh gravity. */
 const STIFFEST: f32 = 1e6;
 /** A bulk viscosity, as a multiple of the shear's. Without it, this solve would squeeze what the next has to unsqueeze. */
-const BULK: f32 = 2;
+export const BULK: f32 = 2;
 const LEAST_MASS: f32 = 1e-4;
 
 /** @inline */

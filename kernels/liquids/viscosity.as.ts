@@ -7,10 +7,11 @@ import { aimSleds, errorOfSleds, multiplySleds, placeSleds, startSleds, stepSled
 import { imposeSheets } from './soft/sheets.as';
 import { splatStrains } from './strain.as';
 import { DIRECTION, INVERSE, PRODUCT, RESIDUAL, SOLUTION, findStress, forceAt, freeMass, isSolid, multiplyStress, prepareStress, stiffnessAt } from './stress.as';
+import { aimByCycles, prepareCycles, runCycles } from './viscousCycle.as';
 
-const MOST_ITERATIONS = 60;
+const MOST_ITERATIONS = 60, MOST_CYCLES = 24;
 /** The solve ends when this many iterations in a row have changed the velocities by less than this share of the tolerance. */
-const CALM_ITERATIONS = 3, CALM_SHARE: f32 = 0.2;
+const CALM_ITERATIONS = 2, CALM_SHARE: f32 = 0.8;
 /** With less stiffness than this at a wall, the layer that it slows is too thin for the particles to show. */
 const STICKING: f32 = 0.05;
 
@@ -91,7 +92,6 @@ function aim(liquid: Liquid, kept: v128): void {
     aimAcross(changetype<Quad>(at), 1, kept);
     aimAcross(changetype<Quad>(at), 2, kept);
   }
-  aimSleds(liquid, kept);
 }
 
 /** Lumps may be loosely joined, which their operators leave out, so the step is searched for. */
@@ -104,18 +104,25 @@ function moveLumps(liquid: Liquid): void {
   if (curvature > 0) stepAlong(liquid, sumLanes(slope) / curvature);
 }
 
-function iterate(liquid: Liquid): void {
-  let error = stepAlong(liquid, 0) + errorOfSleds(liquid), last: f32 = Infinity;
+/** Where nothing is stiff, the diagonal is preconditioner enough. */
+function iterate(liquid: Liquid, isStiff: bool): void {
+  if (isStiff) prepareCycles(liquid);
+  let error = (isStiff ? runCycles(liquid) : stepAlong(liquid, 0)) + errorOfSleds(liquid), last: f32 = Infinity;
   const allowed = CALM_SHARE * liquid.tolerance, goal = (allowed * allowed * <f32>liquid.count) / <f32>PARTICLES_PER_CELL;
+  const most = isStiff ? MOST_CYCLES : MOST_ITERATIONS;
   liquid.viscousIterations = 0;
-  for (let calm = 0; calm < CALM_ITERATIONS && error > 1e-20 && liquid.viscousIterations < MOST_ITERATIONS; liquid.viscousIterations++) {
-    aim(liquid, splat(error / last));
+  for (let calm = 0; error > 1e-20 && liquid.viscousIterations < most; liquid.viscousIterations++) {
+    if (isStiff) aimByCycles(liquid, splat(error / last));
+    else aim(liquid, splat(error / last));
+    aimSleds(liquid, splat(error / last));
     const curvature = multiplyStress(liquid) + multiplySleds(liquid), length = error / curvature;
     if (!(curvature > 0)) return;
     stepSleds(liquid, splat(length));
     last = error;
-    error = stepAlong(liquid, length) + errorOfSleds(liquid);
+    error = stepAlong(liquid, length);
     calm = change < goal ? calm + 1 : 0;
+    if (calm == CALM_ITERATIONS) return;
+    error = (isStiff ? runCycles(liquid) : error) + errorOfSleds(liquid);
   }
 }
 
@@ -133,7 +140,7 @@ export function solveViscosity(liquid: Liquid): void {
   const hasLumps = prepareLumps(liquid);
   if (hasLumps) moveLumps(liquid);
   startSleds(liquid);
-  iterate(liquid);
+  iterate(liquid, hasLumps);
   if (hasLumps) moveLumps(liquid);
   for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
     finishAcross(quad, 0, 1, 2);

@@ -53,9 +53,11 @@ export interface RigidFlow {
 /** A step is split so that the liquid's mean speed crosses at most this many cells in each part. */
 const CELLS_PER_SUBSTEP = 1.5;
 const MAX_SUBSTEPS = 4;
-/** The error that a solve may leave in the flow: in cells a second, and as a share of the mean speed. */
-const TOLERANCE = 0.01;
-const RELATIVE_TOLERANCE = 0.002;
+/**
+ * The error that a solve may leave in the flow, for each second of the step, as errors may add up: in cells a second but
+ * at most a share of gravity, and on top of that a share of the mean speed.
+ */
+const [TOLERANCE, GRAVITY_TOLERANCE, RELATIVE_TOLERANCE] = [0.6, 0.003, 0.12];
 /** By the budget's level. */
 const TOLERANCE_SCALES = [1, 3, 10, 10];
 const [ONE_SUBSTEP, HALF_RATE, FROZEN] = [2, 3, 4];
@@ -177,7 +179,7 @@ export class Liquid extends Fluid {
   }
 
   step(): void {
-    const { timestep, heap, clock } = this.layer.context;
+    const { timestep, heap, clock, gravity } = this.layer.context;
     const { kernels, address, level } = this;
     if (this.isHalfDone) return this.finishStep(2 * timestep);
     if (level === FROZEN) return this.holdBodies();
@@ -186,7 +188,8 @@ export class Liquid extends Fluid {
     const wanted = Math.ceil((meanSpeed * seconds) / (CELLS_PER_SUBSTEP * this.cellSize));
     const substeps = level >= ONE_SUBSTEP ? 1 : Math.min(Math.max(wanted, 1), MAX_SUBSTEPS);
     const substep = seconds / substeps;
-    const tolerance = TOLERANCE * this.cellSize + RELATIVE_TOLERANCE * meanSpeed;
+    const steady = Math.min(TOLERANCE * this.cellSize, GRAVITY_TOLERANCE * length(gravity) || Infinity);
+    const tolerance = (steady + RELATIVE_TOLERANCE * meanSpeed) * substep;
     heap.setFloat(address + Layout.tolerance, tolerance * TOLERANCE_SCALES[level]);
     if (this.searchSurroundings(seconds)) this.quietSeconds = 0;
     this.swimmers.place(seconds);

@@ -1,0 +1,233 @@
+// Rapier's bodies and colliders in a liquid.
+import { removeEntity } from 'bitecs';
+import { addEmitter, addLiquid, getEvents } from 'pliant';
+import { describe, expect, test } from 'vitest';
+import { IS_SLOW, box, countOf, extentOf, insideOf, makeTank, meanOf, particlesOf, steps } from './liquidSupport.js';
+import { ColliderDesc, G, RAPIER, RigidBodyDesc, addRigid, distance, makeWorld, turn, v } from './support.js';
+
+const addFloor = (rigid) => rigid.createCollider(ColliderDesc.cuboid(5, 0.5, 5).setTranslation(0, -0.5, 0));
+
+describe('buoyancy', () => {
+  test.each([
+    ['cube', ColliderDesc.cuboid(0.1, 0.08, 0.09)],
+    ['ball', ColliderDesc.ball(0.1)],
+    ['plank thinner than a cell', ColliderDesc.cuboid(0.12, 0.01, 0.1)],
+  ])('a %s of the same density stays where it is', async (_, shape) => {
+    const { physics, rigid } = await makeTank([0.5, 0.6, 0.5], 0.45, 0.05);
+    const body = addRigid(rigid, shape.setDensity(1000), v(0.26, 0.22, 0.243));
+    steps(physics, 120);
+    console.log('#', _, distance(body.translation(), v(0.26, 0.22, 0.243)));
+    expect(distance(body.translation(), v(0.26, 0.22, 0.243))).toBeLessThan(0.005);
+  });
+
+  test('a sphere starts to move as its added mass says, and more exactly on a finer grid', async () => {
+    async function shareOfTheory(density, cells, radius) {
+      const side = cells / 10;
+      const { physics, rigid } = await makeTank([side, side, side], side, 0.1);
+      const body = addRigid(rigid, ColliderDesc.ball(radius / 10).setDensity(1000 * density), v(side / 2, side / 2, side / 2));
+      steps(physics, 5);
+      const before = body.linvel().y;
+      steps(physics, 5);
+      return ((before - body.linvel().y) * 12) / ((G * (density - 1)) / (density + 0.5));
+    }
+    for (const density of IS_SLOW ? [11, 2, 0.55] : [2]) {
+      const [coarse, fine] = [await shareOfTheory(density, 32, 4), await shareOfTheory(density, 48, 6)];
+      console.log('#', density, coarse, fine);
+      expect(fine).toBeGreaterThan(0.95);
+      expect(fine).toBeLessThan(1.05);
+      expect(Math.abs(fine - 1)).toBeLessThan(Math.max(Math.abs(coarse - 1), 0.01));
+    }
+  });
+
+  test.each([0.05, 0.1, 0.55, 11, 20])('a slab of relative density %f floats at its draft, or sinks', async (density) => {
+    const cellSize = IS_SLOW ? 1 / 32 : 1 / 16;
+    const { physics, rigid, at } = await makeTank([0.75, 0.75, 0.75], 0.25, cellSize);
+    addFloor(rigid);
+    const slab = addRigid(rigid, ColliderDesc.cuboid(0.25, 0.125, 0.25).setDensity(1000 * density), v(0.375, 0.38, 0.375));
+    const drafts = [];
+    steps(physics, 150, (i) => i > 90 && drafts.push(0.05 + at(0.05, 0.05, 0.05).depth - (slab.translation().y - 0.125)));
+    console.log('#', density, meanOf(drafts));
+    if (density < 1) expect(Math.abs(meanOf(drafts) - 0.25 * density)).toBeLessThan(cellSize / 2);
+    else expect(slab.translation().y).toBeCloseTo(0.125, 2);
+  });
+
+  test.each([
+    [0.5, true],
+    [1.5, false],
+  ])('a thin plank and a pebble of relative density %f go by their density alone', async (density, floats) => {
+    const { physics, rigid } = await makeTank([0.6, 0.6, 0.4], 0.35, 0.05);
+    addFloor(rigid);
+    const bodies = [
+      addRigid(rigid, ColliderDesc.cuboid(0.1, 0.01, 0.08).setDensity(1000 * density), v(0.2, 0.17, 0.2)),
+      addRigid(rigid, ColliderDesc.ball(0.015).setDensity(1000 * density), v(0.48, 0.17, 0.2)),
+    ];
+    steps(physics, 180);
+    console.log('#', density, bodies.map(b=>b.translation().y));
+    for (const body of bodies) expect(body.translation().y > 0.17 === floats && Math.abs(body.translation().y - 0.17) > 0.07).toBe(true);
+  });
+
+  test('a light crate that stands on the floor floats up when it is flooded', async () => {
+    const { physics, rigid } = await makeTank([0.6, 0.6, 0.6], 0.35, 0.05);
+    addFloor(rigid);
+    const crate = addRigid(rigid, ColliderDesc.cuboid(0.15, 0.1, 0.15).setDensity(600), v(0.3, 0.1, 0.3));
+    steps(physics, 120);
+    expect(crate.translation().y).toBeGreaterThan(0.25);
+  });
+
+  test('an open boat of thin boards floats on the air in it', async () => {
+    const { physics, rigid, liquid } = await makeTank([0.8, 0.6, 0.7], 0.25, 0.05);
+    const boat = addRigid(rigid, ColliderDesc.cuboid(0.2, 0.005, 0.15).setDensity(1500), v(0.4, 0.29, 0.35));
+    for (const side of [-1, 1]) {
+      rigid.createCollider(ColliderDesc.cuboid(0.005, 0.1, 0.15).setTranslation(0.2 * side, 0.1, 0).setDensity(1500), boat);
+      rigid.createCollider(ColliderDesc.cuboid(0.2, 0.1, 0.005).setTranslation(0, 0.1, 0.15 * side).setDensity(1500), boat);
+    }
+    steps(physics, 180);
+    const { x, y, z } = boat.translation();
+    console.log('# boat', y, boat.mass()/120);
+    expect(Math.abs(0.25 - y - boat.mass() / (1000 * 0.4 * 0.3))).toBeLessThan(0.025);
+    expect(particlesOf(physics, liquid).filter((p) => Math.abs(p.x - x) < 0.17 && Math.abs(p.z - z) < 0.12 && p.y > y + 0.02)).toEqual([]);
+  });
+});
+
+test('an impulse off the middle of a body goes to the body and the liquid together', async () => {
+  const { physics, rigid, liquid } = await makeTank([4, 4, 4], 0, 0.1, { fill: box([0.8, 0.8, 0.8], [3.2, 3.2, 3.2]), material: { surfaceTension: 0 } }, { gravity: v() });
+  const body = addRigid(rigid, ColliderDesc.cuboid(0.6, 0.6, 0.6).setDensity(2000), v(2, 2, 2));
+  steps(physics, 1);
+  body.applyImpulseAtPoint(v(500, 0, 0), v(2, 2.5, 2), true);
+  steps(physics, 2);
+  const velocities = insideOf(physics, liquid).velocities();
+  const sum = (part) => particlesOf(physics, liquid).reduce((total, point, i) => total + part(point, velocities[i]) / 8, 0);
+  const momentum = body.mass() * body.linvel().x + sum((_, velocity) => velocity.x);
+  const angular = body.principalInertia().z * body.angvel().z + sum(({ x, y }, velocity) => (x - 2) * velocity.y - (y - 2) * velocity.x);
+  console.log('# impulse', momentum/500, angular/-250);
+  expect(Math.abs(momentum / 500 - 1)).toBeLessThan(0.02);
+  expect(Math.abs(angular / -250 - 1)).toBeLessThan(0.02);
+});
+
+describe('joints', () => {
+  test('a tether holds a very light buoy under water', async () => {
+    const { physics, rigid } = await makeTank([0.5, 0.7, 0.5], 0.5, 0.05);
+    const buoy = addRigid(rigid, ColliderDesc.ball(0.1).setDensity(50), v(0.25, 0.25, 0.25));
+    const anchor = rigid.createRigidBody(RigidBodyDesc.fixed().setTranslation(0.25, 0, 0.25));
+    rigid.createImpulseJoint(RAPIER.JointData.spherical(v(), v(0, -0.25, 0)), anchor, buoy, true);
+    steps(physics, 180, () => expect(Math.abs(distance(buoy.translation(), v(0.25, 0, 0.25)) - 0.25)).toBeLessThan(0.005));
+    console.log('# buoy', JSON.stringify([buoy.translation(), buoy.linvel()]));
+    expect(buoy.translation().y).toBeGreaterThan(0.24);
+    expect(buoy.userForce()).toEqual(v());
+  });
+
+  test('a jet turns a wheel on its axle, no faster than the jet', async () => {
+    const { physics, rigid, liquid } = await makeTank([1, 1, 0.4], 0, 0.04, { open: ['-y'] });
+    const wheel = addRigid(rigid, ColliderDesc.cuboid(0.3, 0.01, 0.12).setDensity(500), v(0.5, 0.4, 0.2));
+    rigid.createCollider(ColliderDesc.cuboid(0.01, 0.3, 0.12).setDensity(500), wheel);
+    const frame = rigid.createRigidBody(RigidBodyDesc.fixed().setTranslation(0.5, 0.4, 0.2));
+    rigid.createImpulseJoint(RAPIER.JointData.revolute(v(), v(), v(0, 0, 1)), frame, wheel, true);
+    addEmitter(physics, liquid, { position: v(0.72, 0.9, 0.2), radius: 0.06, velocity: v(0, -1, 0) });
+    steps(physics, 180, () => expect(distance(wheel.translation(), v(0.5, 0.4, 0.2))).toBeLessThan(0.002));
+    console.log('# wheel', wheel.angvel().z);
+    expect(-wheel.angvel().z * 0.22).toBeGreaterThan(1);
+    expect(-wheel.angvel().z * 0.22).toBeLessThan(Math.sqrt(1 + 2 * G * 0.8));
+  });
+});
+
+/** An open cylinder of triangles with no thickness, standing on the origin. */
+function cupOf(radius, height, sides = 14) {
+  const ring = (y) => Array.from({ length: sides }, (_, i) => [radius * Math.cos((2 * Math.PI * i) / sides), y, radius * Math.sin((2 * Math.PI * i) / sides)]).flat();
+  const indices = Array.from({ length: sides }, (_, a) => {
+    const b = (a + 1) % sides;
+    return [a, b, sides + a, b, sides + b, sides + a, 2 * sides, b, a];
+  });
+  return ColliderDesc.trimesh(Float32Array.from([...ring(0), ...ring(height), 0, 0, 0]), Uint32Array.from(indices.flat()));
+}
+
+describe('leaks', () => {
+  const OPEN = { open: ['-x', '+x', '-y', '-z', '+z'] };
+  const SECONDS = 30;
+
+  async function pourInto(collider, from) {
+    const { physics, rigid, liquid } = await makeTank([0.8, 1, 0.8], 0, 0.05, { ...OPEN, canSleep: false, maxParticles: 500 });
+    rigid.createCollider(collider);
+    addEmitter(physics, liquid, { position: from, radius: 0.04, velocity: v(0, -1, 0) });
+    let most = 0;
+    steps(physics, 60 * SECONDS, () => {
+      expect(countOf(physics, liquid)).toBeGreaterThanOrEqual(most);
+      most = countOf(physics, liquid);
+    });
+    expect(most).toBe(500);
+    return { points: particlesOf(physics, liquid), speed: insideOf(physics, liquid).read('topSpeed') };
+  }
+
+  test('none from a tilted mesh cup', async () => {
+    const { points, speed } = await pourInto(cupOf(0.2, 0.45).setTranslation(0.41, 0.12, 0.39).setRotation(turn(v(1, 0, 1), 0.2)), v(0.38, 0.5, 0.42));
+    console.log('# cup', speed, extentOf(points, 'y'));
+    expect(extentOf(points, 'y')[0]).toBeGreaterThan(0.08);
+    expect(speed).toBeLessThan(0.02);
+  });
+
+  test('none from a heightfield basin', async () => {
+    const heights = Float32Array.from({ length: 81 }, (_, i) => (((i % 9) - 4) ** 2 + (Math.floor(i / 9) - 4) ** 2) / 40);
+    const { points, speed } = await pourInto(ColliderDesc.heightfield(8, 8, heights, v(0.8, 1, 0.8)).setTranslation(0.4, 0.1, 0.4), v(0.4, 0.25, 0.4));
+    console.log('# basin', speed, extentOf(points, 'y'));
+    expect(extentOf(points, 'y')[0]).toBeGreaterThan(0.1);
+    expect(speed).toBeLessThan(0.02);
+  });
+
+  test.each(['kinematic', 'dynamic'])('none from a %s cup that is shaken or dropped', async (kind) => {
+    const { physics, rigid, liquid } = await makeTank([1.2, 1.5, 0.6], 0, 0.04, { ...OPEN, fill: box([0.4, 0.55, 0.2], [0.6, 0.75, 0.4]) });
+    rigid.createCollider(ColliderDesc.cuboid(1, 0.1, 1).setTranslation(0, 0.1, 0));
+    const description = kind === 'dynamic' ? RigidBodyDesc.dynamic().lockRotations().setAdditionalMass(2) : RigidBodyDesc.kinematicVelocityBased();
+    const cup = addRigid(rigid, cupOf(0.18, 0.9), v(0.5, 0.5, 0.3), description);
+    steps(physics, 1);
+    const count = countOf(physics, liquid);
+    steps(physics, 120, (i) => kind === 'kinematic' && cup.setLinvel(v(1.5 * Math.sin(i / 4), 0, 0), true));
+    const { x, y, z } = cup.translation();
+    expect(particlesOf(physics, liquid).filter((p) => Math.hypot(p.x - x, p.z - z) < 0.18 && p.y > y).length).toBe(count);
+  });
+
+  const cube = Float32Array.from({ length: 24 }, (_, i) => (((Math.floor(i / 3) >> (i % 3)) & 1) - 0.5) * 0.5);
+  test.each([
+    ['ball', () => ColliderDesc.ball(0.25)],
+    ['capsule', () => ColliderDesc.capsule(0.05, 0.2)],
+    ['cylinder', () => ColliderDesc.roundCylinder(0.23, 0.2, 0.02)],
+    ['cone', () => ColliderDesc.cone(0.25, 0.25)],
+    ['hull', () => ColliderDesc.convexHull(cube)],
+    ['voxels', () => ColliderDesc.voxels(Int32Array.of(0, 0, 0, -1, 0, 0, 0, 0, -1, -1, 0, -1), v(0.25, 0.25, 0.25))],
+    ['half-space', () => new ColliderDesc(new RAPIER.HalfSpace(v(0.1, 1, 0)))],
+  ])('none into a %s that it is thrown at', async (_, describeShape) => {
+    const fill = { ...box([0.3, 0.6, 0.3], [0.5, 0.8, 0.5]), velocity: v(0, -8, 0) };
+    const { physics, rigid, liquid } = await makeTank([0.8, 1, 0.8], 0, 0.05, { fill });
+    const collider = rigid.createCollider(describeShape().setTranslation(0.4, 0.25, 0.4));
+    steps(physics, 30, (i) => i % 3 === 0 && expect(particlesOf(physics, liquid).filter((point) => collider.containsPoint(point))).toEqual([]));
+  });
+});
+
+test('sensors and other collision groups are passed through', async () => {
+  const { physics, rigid, liquid } = await makeTank([0.3, 1, 0.3], 0, 0.05, { fill: box([0, 0.7, 0], [0.3, 0.8, 0.3]), collisionGroups: 0x0001_0001 });
+  rigid.createCollider(ColliderDesc.cuboid(1, 0.05, 1).setTranslation(0, 0.5, 0).setSensor(true));
+  rigid.createCollider(ColliderDesc.cuboid(1, 0.05, 1).setTranslation(0, 0.3, 0).setCollisionGroups(0x0002_0002));
+  steps(physics, 90);
+  expect(meanOf(particlesOf(physics, liquid).map(({ y }) => y))).toBeLessThan(0.1);
+});
+
+test('a body enters once, sleeps afloat with the liquid, wakes it when lifted, and leaves once', async () => {
+  const { physics, rigid } = await makeWorld();
+  const liquid = addLiquid(physics, { bounds: box([0, 0, 0], [0.5, 0.6, 0.5]), cellSize: 0.05, fill: box([0, 0, 0], [0.5, 0.15, 0.5]) });
+  const crate = addRigid(rigid, ColliderDesc.cuboid(0.12, 0.05, 0.12).setDensity(400), v(0.25, 0.24, 0.25));
+  const events = [];
+  const note = () => events.push(...getEvents(physics).filter(({ entity }) => entity === liquid));
+  const { solver } = insideOf(physics, liquid);
+  let i = 0; for (; i < 1800 && !solver.isAsleep; i++) steps(physics, 1, note);
+  console.log('# slept', i);
+  const afloat = crate.translation();
+  steps(physics, 120, note);
+  expect([solver.isAsleep, crate.isSleeping(), crate.translation()]).toEqual([true, true, afloat]);
+
+  crate.setLinvel(v(0, 4, 0), true);
+  steps(physics, 20, note);
+  expect(solver.isAsleep).toBe(false);
+  expect(events).toEqual(['enter', 'leave'].map((type) => ({ type, entity: liquid, body: crate.handle, other: undefined })));
+  steps(physics, 60);
+  removeEntity(physics.world, liquid);
+  steps(physics, 60);
+  expect(crate.translation().y).toBeCloseTo(0.05, 2);
+});
