@@ -11,7 +11,7 @@ export interface LiquidMaterial {
   viscosity?: number;
   /** N/m. Default 0.072. It shows only where cells are about a centimetre or less, or gravity is weak. */
   surfaceTension?: number;
-  /** Makes it goo, which bounces and holds a shape, Pa. Default 0. Slime is about 500 and dough 5,000. */
+  /** Makes it goo, which bounces and holds a shape, Pa. Default 0. Slime is about 1,000 and dough 5,000. */
   shearModulus?: number;
   /** Goo keeps a strain below this for ever. Default 0. It bears a shear stress of 1.41 × shearModulus × yieldStrain. */
   yieldStrain?: number;
@@ -52,14 +52,14 @@ const WATER: Required<LiquidMaterial> = {
   opacity: 0.1,
 };
 
-/** They are tuned for heaps of about 10 to 50 cm, and wax and lava exchange heat about a thousand times faster than in life. */
+/** They are tuned for heaps of about 10 to 50 cm, so molten wax is far thicker than in life, and wax and lava exchange heat far faster. */
 export const liquids = {
   water: { density: 1000, viscosity: 0.001, surfaceTension: 0.072 },
   honey: { density: 1420, viscosity: 30, surfaceTension: 0.06, color: { r: 0.97, g: 0.74, b: 0.1 }, opacity: 0.4 },
   slime: {
     density: 1050,
-    viscosity: 20,
-    shearModulus: 600,
+    viscosity: 40,
+    shearModulus: 1000,
     yieldStrain: 0.05,
     creepRate: 2,
     color: { r: 0.42, g: 0.9, b: 0.15 },
@@ -106,7 +106,7 @@ export const liquids = {
   },
   wax: {
     density: 900,
-    viscosity: 1,
+    viscosity: 10,
     surfaceTension: 0.03,
     meltingPoint: 60,
     thermalDiffusivity: 1e-4,

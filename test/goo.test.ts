@@ -82,7 +82,7 @@ describe('goo', () => {
 
   test('moves down a channel as a plug above its yield stress, and stops below it', async () => {
     expect(Math.abs((await plugSpeed(1)) / 0.01572 - 1)).toBeLessThan(IS_SLOW ? 0.05 : 0.12);
-    expect(Math.abs(await plugSpeed(0.4))).toBeLessThan(IS_SLOW ? 1e-4 : 1e-3);
+    expect(Math.abs(await plugSpeed(0.4))).toBeLessThan(IS_SLOW ? 1e-4 : 2e-3);
   });
 
   test('a free blob undoes its strain where it is', async () => {

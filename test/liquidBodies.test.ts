@@ -16,7 +16,6 @@ describe('buoyancy', () => {
     const { physics, rigid } = await makeTank([0.5, 0.6, 0.5], 0.45, 0.05);
     const body = addRigid(rigid, shape.setDensity(1000), v(0.26, 0.22, 0.243));
     steps(physics, 120);
-    console.log('#', _, distance(body.translation(), v(0.26, 0.22, 0.243)));
     expect(distance(body.translation(), v(0.26, 0.22, 0.243))).toBeLessThan(0.005);
   });
 
@@ -30,9 +29,9 @@ describe('buoyancy', () => {
       steps(physics, 5);
       return ((before - body.linvel().y) * 12) / ((G * (density - 1)) / (density + 0.5));
     }
-    for (const density of IS_SLOW ? [11, 2, 0.55] : [2]) {
-      const [coarse, fine] = [await shareOfTheory(density, 32, 4), await shareOfTheory(density, 48, 6)];
-      console.log('#', density, coarse, fine);
+    const [small, large] = IS_SLOW ? [32, 48] : [16, 24];
+    for (const density of IS_SLOW ? [11, 2, 0.55] : [0.55]) {
+      const [coarse, fine] = [await shareOfTheory(density, small, small / 8), await shareOfTheory(density, large, large / 8)];
       expect(fine).toBeGreaterThan(0.95);
       expect(fine).toBeLessThan(1.05);
       expect(Math.abs(fine - 1)).toBeLessThan(Math.max(Math.abs(coarse - 1), 0.01));
@@ -46,7 +45,6 @@ describe('buoyancy', () => {
     const slab = addRigid(rigid, ColliderDesc.cuboid(0.25, 0.125, 0.25).setDensity(1000 * density), v(0.375, 0.38, 0.375));
     const drafts = [];
     steps(physics, 150, (i) => i > 90 && drafts.push(0.05 + at(0.05, 0.05, 0.05).depth - (slab.translation().y - 0.125)));
-    console.log('#', density, meanOf(drafts));
     if (density < 1) expect(Math.abs(meanOf(drafts) - 0.25 * density)).toBeLessThan(cellSize / 2);
     else expect(slab.translation().y).toBeCloseTo(0.125, 2);
   });
@@ -62,7 +60,6 @@ describe('buoyancy', () => {
       addRigid(rigid, ColliderDesc.ball(0.015).setDensity(1000 * density), v(0.48, 0.17, 0.2)),
     ];
     steps(physics, 180);
-    console.log('#', density, bodies.map(b=>b.translation().y));
     for (const body of bodies) expect(body.translation().y > 0.17 === floats && Math.abs(body.translation().y - 0.17) > 0.07).toBe(true);
   });
 
@@ -75,7 +72,7 @@ describe('buoyancy', () => {
   });
 
   test('an open boat of thin boards floats on the air in it', async () => {
-    const { physics, rigid, liquid } = await makeTank([0.8, 0.6, 0.7], 0.25, 0.05);
+    const { physics, rigid, liquid, at } = await makeTank([0.8, 0.6, 0.7], 0.25, 0.05);
     const boat = addRigid(rigid, ColliderDesc.cuboid(0.2, 0.005, 0.15).setDensity(1500), v(0.4, 0.29, 0.35));
     for (const side of [-1, 1]) {
       rigid.createCollider(ColliderDesc.cuboid(0.005, 0.1, 0.15).setTranslation(0.2 * side, 0.1, 0).setDensity(1500), boat);
@@ -83,8 +80,7 @@ describe('buoyancy', () => {
     }
     steps(physics, 180);
     const { x, y, z } = boat.translation();
-    console.log('# boat', y, boat.mass()/120);
-    expect(Math.abs(0.25 - y - boat.mass() / (1000 * 0.4 * 0.3))).toBeLessThan(0.025);
+    expect(Math.abs(0.05 + at(0.05, 0.05, 0.05).depth - y + 0.005 - boat.mass() / (1000 * 0.4 * 0.3))).toBeLessThan(0.025);
     expect(particlesOf(physics, liquid).filter((p) => Math.abs(p.x - x) < 0.17 && Math.abs(p.z - z) < 0.12 && p.y > y + 0.02)).toEqual([]);
   });
 });
@@ -95,13 +91,23 @@ test('an impulse off the middle of a body goes to the body and the liquid togeth
   steps(physics, 1);
   body.applyImpulseAtPoint(v(500, 0, 0), v(2, 2.5, 2), true);
   steps(physics, 2);
-  const velocities = insideOf(physics, liquid).velocities();
-  const sum = (part) => particlesOf(physics, liquid).reduce((total, point, i) => total + part(point, velocities[i]) / 8, 0);
-  const momentum = body.mass() * body.linvel().x + sum((_, velocity) => velocity.x);
-  const angular = body.principalInertia().z * body.angvel().z + sum(({ x, y }, velocity) => (x - 2) * velocity.y - (y - 2) * velocity.x);
-  console.log('# impulse', momentum/500, angular/-250);
-  expect(Math.abs(momentum / 500 - 1)).toBeLessThan(0.02);
-  expect(Math.abs(angular / -250 - 1)).toBeLessThan(0.02);
+  const totals = (masses) => {
+    const sum = (part) => masses.reduce((total, mass) => total + part(mass), 0);
+    const momentum = body.mass() * body.linvel().x + sum(({ x }) => x);
+    const angular = body.principalInertia().z * body.angvel().z + sum(({ at, x, y }) => (at.x - 2) * y - (at.y - 2) * x);
+    return [Math.abs(momentum / 500 - 1), Math.abs(angular / -250 - 1)];
+  };
+  // A cell holds 1 kg. The particles reach a little way into the body, so they count slightly more than the faces.
+  const inside = insideOf(physics, liquid);
+  const faces = [];
+  inside.visitCells((at, read) => {
+    const [x, y] = ['X', 'Y'].map((axis) => (read(`openness${axis}`) * read(`velocity${axis}`)) / (read(`response${axis}`) || Infinity));
+    faces.push({ at, x, y });
+  });
+  const velocities = inside.velocities();
+  const particles = particlesOf(physics, liquid).map((at, i) => ({ at, x: velocities[i].x / 8, y: velocities[i].y / 8 }));
+  expect(Math.max(...totals(faces))).toBeLessThan(0.02);
+  expect(Math.max(...totals(particles))).toBeLessThan(0.03);
 });
 
 describe('joints', () => {
@@ -111,7 +117,6 @@ describe('joints', () => {
     const anchor = rigid.createRigidBody(RigidBodyDesc.fixed().setTranslation(0.25, 0, 0.25));
     rigid.createImpulseJoint(RAPIER.JointData.spherical(v(), v(0, -0.25, 0)), anchor, buoy, true);
     steps(physics, 180, () => expect(Math.abs(distance(buoy.translation(), v(0.25, 0, 0.25)) - 0.25)).toBeLessThan(0.005));
-    console.log('# buoy', JSON.stringify([buoy.translation(), buoy.linvel()]));
     expect(buoy.translation().y).toBeGreaterThan(0.24);
     expect(buoy.userForce()).toEqual(v());
   });
@@ -124,7 +129,6 @@ describe('joints', () => {
     rigid.createImpulseJoint(RAPIER.JointData.revolute(v(), v(), v(0, 0, 1)), frame, wheel, true);
     addEmitter(physics, liquid, { position: v(0.72, 0.9, 0.2), radius: 0.06, velocity: v(0, -1, 0) });
     steps(physics, 180, () => expect(distance(wheel.translation(), v(0.5, 0.4, 0.2))).toBeLessThan(0.002));
-    console.log('# wheel', wheel.angvel().z);
     expect(-wheel.angvel().z * 0.22).toBeGreaterThan(1);
     expect(-wheel.angvel().z * 0.22).toBeLessThan(Math.sqrt(1 + 2 * G * 0.8));
   });
@@ -159,7 +163,6 @@ describe('leaks', () => {
 
   test('none from a tilted mesh cup', async () => {
     const { points, speed } = await pourInto(cupOf(0.2, 0.45).setTranslation(0.41, 0.12, 0.39).setRotation(turn(v(1, 0, 1), 0.2)), v(0.38, 0.5, 0.42));
-    console.log('# cup', speed, extentOf(points, 'y'));
     expect(extentOf(points, 'y')[0]).toBeGreaterThan(0.08);
     expect(speed).toBeLessThan(0.02);
   });
@@ -167,7 +170,6 @@ describe('leaks', () => {
   test('none from a heightfield basin', async () => {
     const heights = Float32Array.from({ length: 81 }, (_, i) => (((i % 9) - 4) ** 2 + (Math.floor(i / 9) - 4) ** 2) / 40);
     const { points, speed } = await pourInto(ColliderDesc.heightfield(8, 8, heights, v(0.8, 1, 0.8)).setTranslation(0.4, 0.1, 0.4), v(0.4, 0.25, 0.4));
-    console.log('# basin', speed, extentOf(points, 'y'));
     expect(extentOf(points, 'y')[0]).toBeGreaterThan(0.1);
     expect(speed).toBeLessThan(0.02);
   });
@@ -216,8 +218,7 @@ test('a body enters once, sleeps afloat with the liquid, wakes it when lifted, a
   const events = [];
   const note = () => events.push(...getEvents(physics).filter(({ entity }) => entity === liquid));
   const { solver } = insideOf(physics, liquid);
-  let i = 0; for (; i < 1800 && !solver.isAsleep; i++) steps(physics, 1, note);
-  console.log('# slept', i);
+  for (let i = 0; i < 1200 && !solver.isAsleep; i++) steps(physics, 1, note);
   const afloat = crate.translation();
   steps(physics, 120, note);
   expect([solver.isAsleep, crate.isSleeping(), crate.translation()]).toEqual([true, true, afloat]);

@@ -59,7 +59,6 @@ test("a dam break's front follows Martin and Moyce's", async () => {
     const [step, part] = [Math.floor(time / perStep), (time / perStep) % 1];
     return (fronts[step] + part * (fronts[step + 1] - fronts[step])) / front - 1;
   });
-  console.log('dam', errors.map(e=>(100*e).toFixed(0)).join(' '));
   expect(Math.max(...errors.map(Math.abs))).toBeLessThan(0.1);
 });
 

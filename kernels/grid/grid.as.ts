@@ -15,6 +15,7 @@ export const MARGIN: i32 = 2;
 @unmanaged
 class Kept {
   pressure: v128;
+  memory: v128;
   fixedDistance: v128;
   fixedGate: v128;
   key: i32;
@@ -132,10 +133,11 @@ export function markCells(grid: Grid, lowX: i32, lowY: i32, lowZ: i32, highX: i3
 }
 
 function keep(grid: Grid): Kept {
-  const sparse = grid.sparse, kept = changetype<Kept>(grid.keptStore.reserve(64 * (sparse.count + 1)));
+  const sparse = grid.sparse, kept = changetype<Kept>(grid.keptStore.reserve(80 * (sparse.count + 1)));
   for (let n = 1; n <= sparse.count; n++) {
     const from = grid.numbered(n), to = element(kept, n - 1);
     to.pressure = from.pressure;
+    to.memory = from.memory;
     to.fixedDistance = from.fixedDistance;
     to.fixedGate = from.fixedGate;
     to.key = sparse.keys[n];
@@ -170,6 +172,7 @@ export function layOut(grid: Grid): void {
     quad.isNew = kept.key != key ? 1 : 0;
     if (quad.isNew) continue;
     quad.pressure = kept.pressure;
+    quad.memory = kept.memory;
     quad.fixedDistance = kept.fixedDistance;
     quad.fixedGate = kept.fixedGate;
   }

@@ -25,6 +25,8 @@ export class Quad {
   inside: v128;
   /** In m/s: pascals × the step / (density × cell size). */
   pressure: v128;
+  /** Its owner's, and kept as the pressure is when the grid is laid out again. */
+  memory: v128;
 
   /** To the nearest solid, in cells, and a cap on the openness of the cell's faces: first for all solids, then for fixed ones. */
   distance: v128;

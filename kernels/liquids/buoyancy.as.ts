@@ -4,10 +4,13 @@ import { Grid } from '../grid/grid.as';
 import { Mover } from '../grid/mover.as';
 import { GATE, INSIDE, PRESSURE, Quad, before, isPositive, middleOf, read, valueAt } from '../grid/quad.as';
 import { patchAt, touchAt } from '../grid/solids.as';
+import { WETNESS } from './liquid.as';
 
-/** A mask of the faces across an axis that have a cell beside them into which fluid could flow. @inline */
+/** A mask of the faces across an axis that have a cell beside them that is liquid or air. @inline */
 function exposed(quad: Quad, axis: i32): v128 {
-  return isPositive(quad.gate + before(quad, GATE, axis));
+  const isAir = v128.and(isPositive(quad.gate), f32x4.le(read(quad, WETNESS), splat(0.5)));
+  const isOtherAir = v128.and(isPositive(before(quad, GATE, axis)), f32x4.le(before(quad, WETNESS, axis), splat(0.5)));
+  return v128.or(v128.or(isAir, isOtherAir), v128.or(quad.inside, before(quad, INSIDE, axis)));
 }
 
 /** @inline */
@@ -33,7 +36,7 @@ export function weighCarried(grid: Grid, mover: Mover, density: usize): void {
     momentZ = momentZ + lever * splat(sumLanes(z)) + f32x4(dot(z, lanes), 0, 0, 0);
   }
   const isMeasured = mover.isWhole != 0 && mover.volume >= 0;
-  const excess = isMeasured ? lower(splat(1), higher(splat(-1), (mover.covered - splat(mover.volume)) / (surface + splat(1e-6)))) : splat(larger(1 - mover.thickness / 2, 0));
+  const excess = isMeasured ? lower(splat(2), higher(splat(-1), (mover.covered - splat(mover.volume)) / (surface + splat(1e-6)))) : splat(larger(1 - mover.thickness / 2, 0));
   const fall = xyz(grid.fall * excess);
   const torque = cross(momentX, v128.and(fall, i32x4(-1, 0, 0, 0))) + cross(momentY, v128.and(fall, i32x4(0, -1, 0, 0))) + cross(momentZ, v128.and(fall, i32x4(0, 0, -1, 0)));
   mover.push(wet * fall, torque);

@@ -119,13 +119,13 @@ function trace(liquid: Liquid, sweep: Sweep, i: i32, point: v128, goal: v128): v
     clearance = distance - rest;
     if (clearance >= 0) return goal;
     const normal = xyz(probe.normal), deficit = -distance - dot(normal, goal - point);
-    if (deficit > 0 && distance < SAFE_DEPTH) {
+    const safe = larger(distance + SAFE_DEPTH, 0.05), isClose = distance < SAFE_DEPTH || rest <= safe;
+    if (deficit > 0 && isClose) {
       goal = goal + normal * splat(deficit);
       rest = length(goal - point);
       hit(liquid, sweep, i, point, normal);
     }
-    const safe = larger(distance + SAFE_DEPTH, 0.05);
-    if (rest <= safe || (isConvex && (deficit <= 0 || distance < SAFE_DEPTH))) return goal;
+    if (rest <= safe || (isConvex && (deficit <= 0 || isClose))) return goal;
     // From deep inside, the way out is the only way.
     point = distance < -SAFE_DEPTH ? point - normal * splat(distance) : point + (goal - point) * splat((distance < SAFE_DEPTH ? safe : distance) / rest);
   }
@@ -150,6 +150,11 @@ function collideWithMoving(liquid: Liquid, sweep: Sweep, first: i32, end: i32): 
   }
 }
 
+/** @inline */
+function withinWalls(liquid: Liquid, point: v128): v128 {
+  return xyz(lower(liquid.wallHigh - splat(SKIN), higher(liquid.wallLow + splat(SKIN), point)));
+}
+
 /** Returns where it ends, with its clearance in lane 3. */
 function collideWithFixed(liquid: Liquid, i: i32, start: v128, goal: v128): v128 {
   for (let round = 0; round < 3; round++) {
@@ -165,12 +170,14 @@ function collideWithFixed(liquid: Liquid, i: i32, start: v128, goal: v128): v128
       }
       const end = trace(liquid, sweep, i, start, goal);
       // A later obstacle may have pushed it into an earlier one.
-      if (!isFirst && length(end - goal) > 0.2) isSettled = false;
+      if (!isFirst && length(end - goal) > SKIN) isSettled = false;
       isFirst = false;
       least = smaller(least, clearance);
       goal = end;
     }
-    if (isSettled) return f32x4.replace_lane(goal, 3, least);
+    const walled = withinWalls(liquid, goal);
+    if (isSettled && length(walled - goal) < SKIN / 2) return f32x4.replace_lane(walled, 3, least);
+    goal = walled;
   }
   return start;
 }
@@ -183,10 +190,10 @@ export function collideBatch(liquid: Liquid, first: i32, end: i32, low: v128, hi
     if (boxesOverlap(low, high, sweep.low, sweep.high)) collideWithMoving(liquid, sweep, first, end);
   }
   if (liquid.shoal) siftBatch(liquid, first, end, starts, low, high);
-  const wallLow = liquid.wallLow + splat(SKIN), wallHigh = liquid.wallHigh - splat(SKIN), hasFixed = movingCount < liquid.obstacleCount;
+  const hasFixed = movingCount < liquid.obstacleCount;
   for (let i = first; i < end; i++) {
     const start = starts[i - first], wanted = xyz(positions[i]);
-    let goal = xyz(lower(wallHigh, higher(wallLow, wanted)));
+    let goal = withinWalls(liquid, wanted);
     const pushed = goal - wanted;
     if (v128.any_true(f32x4.ne(pushed, zero())) && f32x4.extract_lane(positions[i], 3) < 1) stopSpray(liquid, i, pushed / splat(length(pushed) + 1e-20), zero());
     if (hasFixed) {
@@ -194,7 +201,6 @@ export function collideBatch(liquid: Liquid, first: i32, end: i32, low: v128, hi
       if (left < 0) {
         goal = collideWithFixed(liquid, i, start, goal);
         left = f32x4.extract_lane(goal, 3);
-        goal = lower(wallHigh, higher(wallLow, goal));
       }
       velocities[i] = f32x4.replace_lane(velocities[i], 3, left);
     }

@@ -17,7 +17,7 @@ import { applyPressure, findShifts, project, spreadChanges } from './projection.
 import { meetSwimmers, moveSwimmers, pushSwimmers } from './soft/coupling.as';
 import { cutWithSheets } from './soft/sheets.as';
 import { updateStrains } from './strain.as';
-import { findSurface, measureWetness } from './surface.as';
+import { correctShores, findSurface, measureWetness } from './surface.as';
 import { pullSurface } from './tension.as';
 import { particlesToGrid } from './toGrid.as';
 import { bundleFlow, moveParticles } from './toParticles.as';
@@ -88,6 +88,7 @@ export function solveFlow(liquid: Liquid): void {
     solveViscosity(liquid);
   }
   project(liquid);
+  correctShores(liquid);
   if (liquid.shoal) pushSwimmers(liquid);
   if (liquid.isElastic) updateStrains(liquid);
   const iterations = liquid.iterations;

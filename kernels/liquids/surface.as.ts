@@ -1,5 +1,5 @@
 // Finds which cells are liquid, and where the surface crosses each face beside them.
-import { DISTANCE, INSIDE, OPENNESS, Quad, RESPONSE, SCRATCH, after, along, before, isPositive, middles, read, sumAround, withinUnit, write } from '../grid/quad.as';
+import { DISTANCE, INSIDE, OPENNESS, Quad, RESPONSE, SCRATCH, VELOCITY, after, along, before, isPositive, middles, read, sumAround, withinUnit, write } from '../grid/quad.as';
 import { Ints } from '../math/arrays.as';
 import { allX, allY, allZ, choose, higher, lower, splat, zero } from '../math/lanes.as';
 import { extendInto, marksOf } from './extend.as';
@@ -119,7 +119,7 @@ function setResponse(quad: Quad, axis: i32): void {
 /** Needs the wetness. */
 export function findSurface(liquid: Liquid): void {
   for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
-    const wetness = wet(quad).wetness, isOpen = isPositive(opennessAcross(quad, 0) + opennessAcross(quad, 1) + opennessAcross(quad, 2));
+    const wetness = wet(quad).wetness + quad.memory, isOpen = isPositive(opennessAcross(quad, 0) + opennessAcross(quad, 1) + opennessAcross(quad, 2));
     quad.inside = v128.and(f32x4.gt(wetness, splat(0.5)), v128.and(isOpen, isPositive(quad.gate)));
     quad.pressure = v128.and(quad.pressure, quad.inside);
     const stiffness = stiffnessOf(liquid, wet(quad));
@@ -127,5 +127,29 @@ export function findSurface(liquid: Liquid): void {
     setResponse(quad, 0);
     setResponse(quad, 1);
     setResponse(quad, 2);
+  }
+}
+
+/** The most that the wetness of a cell at a solid may be corrected by. Under a half, so dry ground stays dry. */
+const MOST_SHORE_ERROR: f32 = 0.4;
+
+/** What flows out of the liquid through the surface, at a cell's two faces across an axis. @inline */
+function riseAcross(quad: Quad, axis: i32): v128 {
+  const open = along(OPENNESS, axis), velocity = along(VELOCITY, axis), isLowInside = before(quad, INSIDE, axis), isHighInside = after(quad, INSIDE, axis);
+  const low = v128.and(read(quad, velocity), v128.and(v128.xor(quad.inside, isLowInside), isPositive(read(quad, open))));
+  const high = v128.and(after(quad, velocity, axis), v128.and(v128.xor(quad.inside, isHighInside), isPositive(after(quad, open, axis))));
+  return choose(quad.inside, high - low, low - high);
+}
+
+/**
+ * At a shore the particles tell the level badly, and a wrong level would drive a current for ever. So such a cell keeps a
+ * correction, which rises and falls with the flow through its surface until there is none.
+ */
+export function correctShores(liquid: Liquid): void {
+  const reach = splat(liquid.seconds / liquid.cellSize);
+  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+    const most = withinUnit((splat(1.2) - quad.distance) * splat(1.25)) * splat(MOST_SHORE_ERROR);
+    if (v128.any_true(most)) quad.memory = quad.memory + (riseAcross(quad, 0) + riseAcross(quad, 1) + riseAcross(quad, 2)) * reach;
+    quad.memory = higher(-most, lower(most, quad.memory));
   }
 }
