@@ -35,7 +35,9 @@ const BLOCK = { bounds: box([0, 0, 0], [1.6, 1.2, 1.2]), cellSize: 0.025 };
 /** 20,384 particles, dropped on a flight of steps. */
 export function addSlime({ ColliderDesc }, physics) {
   for (let i = 0; i < 4; i++)
-    physics.rigid.createCollider(ColliderDesc.cuboid(0.2 + 0.07 * i, 0.06, 1).setTranslation(0.2 + 0.07 * i, 0.42 - 0.12 * i, 0.6));
+    physics.rigid.createCollider(
+      ColliderDesc.cuboid(0.2 + 0.07 * i, 0.06, 1).setTranslation(0.2 + 0.07 * i, 0.42 - 0.12 * i, 0.6),
+    );
   return addLiquid(physics, { ...BLOCK, material: liquids.slime, fill: box([0.25, 0.6, 0.425], [0.6, 0.925, 0.775]) });
 }
 
@@ -43,6 +45,10 @@ export function addSlime({ ColliderDesc }, physics) {
 export function addWax({ ColliderDesc }, physics) {
   const { rigid } = physics;
   setTemperature(physics, rigid.createCollider(ColliderDesc.cuboid(2, 0.5, 2).setTranslation(0, -0.5, 0)), 300);
-  setTemperature(physics, rigid.createCollider(ColliderDesc.ball(0.15).setTranslation(0.95, 0.3, 0.75).setSensor(true)), 400);
+  setTemperature(
+    physics,
+    rigid.createCollider(ColliderDesc.ball(0.15).setTranslation(0.95, 0.3, 0.75).setSensor(true)),
+    400,
+  );
   return addLiquid(physics, { ...BLOCK, material: liquids.wax, fill: box([0.6, 0, 0.425], [0.95, 0.325, 0.775]) });
 }

@@ -136,7 +136,12 @@ export function checkFill(call: string, name: string, fill: LiquidFill, frame: F
       for (let x = first[0]; x < end[0]; x++) if (!isInside || isInside(x, y, z)) sites.push(x, y, z);
   if (sites.length / 3 > room) refuseOverfill(call, sites.length / 3, room);
   const middle = addScaled(min, subtract(max, min), 0.5);
-  return { sites, flow: { velocityAt: (point) => add(velocity, cross(spin, subtract(point, middle))), spin }, substance, temperature };
+  return {
+    sites,
+    flow: { velocityAt: (point) => add(velocity, cross(spin, subtract(point, middle))), spin },
+    substance,
+    temperature,
+  };
 }
 
 const MAX_VOXELS = 2 ** 26;

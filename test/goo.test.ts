@@ -2,17 +2,36 @@
 import { addEmitter, fillLiquid, liquids, setTemperature } from 'pliant';
 import { describe, expect, test } from 'vitest';
 import { MessageLayout } from '../kernels/liquids/generated.js';
-import { ALL_SIDES, IS_SLOW, box, crossingsOf, extentOf, insideOf, makeTank, meanOf, particlesOf, steps } from './liquidSupport.js';
+import {
+  ALL_SIDES,
+  IS_SLOW,
+  box,
+  crossingsOf,
+  extentOf,
+  insideOf,
+  makeTank,
+  meanOf,
+  particlesOf,
+  steps,
+} from './liquidSupport.js';
 import { ColliderDesc, G, RigidBodyDesc, addRigid, distance, sphereMesh, v } from './support.js';
 
 const WEIGHTLESS = { gravity: v(), sleep: false };
-const vortex = (speed) => ({ x, y }) =>
-  v(speed * Math.sin(Math.PI * x) * Math.cos(Math.PI * y), -speed * Math.cos(Math.PI * x) * Math.sin(Math.PI * y), 0);
+const vortex =
+  (speed) =>
+  ({ x, y }) =>
+    v(speed * Math.sin(Math.PI * x) * Math.cos(Math.PI * y), -speed * Math.cos(Math.PI * x) * Math.sin(Math.PI * y), 0);
 
 describe('the strain of one particle', () => {
   /** Returns xx, yy and xy after `count` steps of a flow, given as rates. */
   async function evolve(material, start, { shear = 0, spin = 0 }, seconds, count) {
-    const { physics, rigid, liquid } = await makeTank([0.1, 0.1, 0.1], 0.1, 0.1, { material: { shearModulus: 1, ...material } }, WEIGHTLESS);
+    const { physics, rigid, liquid } = await makeTank(
+      [0.1, 0.1, 0.1],
+      0.1,
+      0.1,
+      { material: { shearModulus: 1, ...material } },
+      WEIGHTLESS,
+    );
     rigid.timestep = seconds;
     steps(physics, 1);
     const { solver, setStrains } = insideOf(physics, liquid);
@@ -27,7 +46,8 @@ describe('the strain of one particle', () => {
 
   test('creeps down to the yield strain, and no further', async () => {
     const material = { yieldStrain: 0.1, creepRate: 2 };
-    const after = async (norm) => Math.SQRT2 * (await evolve(material, v(norm / Math.SQRT2, -norm / Math.SQRT2, 0), {}, 1 / 60, 60))[0];
+    const after = async (norm) =>
+      Math.SQRT2 * (await evolve(material, v(norm / Math.SQRT2, -norm / Math.SQRT2, 0), {}, 1 / 60, 60))[0];
     expect((await after(0.3)) / (0.1 + 0.2 * Math.exp(-2))).toBeCloseTo(1, 3);
     expect(await after(0.05)).toBeCloseTo(0.05, 7);
   });
@@ -74,7 +94,10 @@ describe('goo', () => {
     const [cells, seconds, duration] = IS_SLOW ? [32, 0.002, 5] : [16, 0.005, 1.5];
     const material = { viscosity: 500, shearModulus: 10_000, yieldStrain: 0.02, creepRate: 10, surfaceTension: 0 };
     const options = { material, open: ['-x', '+x'], slippery: ['-z', '+z'], fill: box([0.25, 0, 0], [4.25, 1, 1]) };
-    const { physics, rigid, at } = await makeTank([4.5, 1, 1 / cells], 0, 1 / cells, options, { gravity: v(drive, 0, 0), sleep: false });
+    const { physics, rigid, at } = await makeTank([4.5, 1, 1 / cells], 0, 1 / cells, options, {
+      gravity: v(drive, 0, 0),
+      sleep: false,
+    });
     rigid.timestep = seconds;
     steps(physics, duration / seconds);
     return at(2.25, 0.5, 0.5 / cells).velocity.x;
@@ -88,7 +111,13 @@ describe('goo', () => {
   test('a free blob undoes its strain where it is', async () => {
     const cellSize = IS_SLOW ? 1 / 32 : 1 / 16;
     const material = { viscosity: 100, shearModulus: 1000, creepRate: 0, surfaceTension: 0 };
-    const { physics, liquid } = await makeTank([1, 1, 1], 0, cellSize, { material, fill: box([0.25, 0.25, 0.25], [0.75, 0.75, 0.75]) }, WEIGHTLESS);
+    const { physics, liquid } = await makeTank(
+      [1, 1, 1],
+      0,
+      cellSize,
+      { material, fill: box([0.25, 0.25, 0.25], [0.75, 0.75, 0.75]) },
+      WEIGHTLESS,
+    );
     insideOf(physics, liquid).setStrains(v(-0.1, 0.1, 0));
     steps(physics, 300);
     const points = particlesOf(physics, liquid);
@@ -113,11 +142,16 @@ describe('viscosity', () => {
   });
 
   test('an edge takes the geometric mean of its cells', async () => {
-    const fill = [0.1, 1e4].map((viscosity, i) => ({ ...box([0.4 * i, 0, 0], [0.4 * i + 0.4, 0.8, 0.8]), material: { viscosity: 1000 * viscosity } }));
+    const fill = [0.1, 1e4].map((viscosity, i) => ({
+      ...box([0.4 * i, 0, 0], [0.4 * i + 0.4, 0.8, 0.8]),
+      material: { viscosity: 1000 * viscosity },
+    }));
     const { physics, liquid } = await makeTank([0.8, 0.8, 0.8], 0, 0.1, { fill }, WEIGHTLESS);
     steps(physics, 1);
     const found = [];
-    insideOf(physics, liquid).visitCells((middle, read) => distance(middle, v(0.45, 0.45, 0.45)) < 0.01 && found.push(read('edgeStiffnessZ')));
+    insideOf(physics, liquid).visitCells(
+      (middle, read) => distance(middle, v(0.45, 0.45, 0.45)) < 0.01 && found.push(read('edgeStiffnessZ')),
+    );
     expect(found[0] * 0.01 * 60).toBeCloseTo(31.62, 1);
   });
 
@@ -132,9 +166,14 @@ describe('viscosity', () => {
 
   test("a sheet runs down a slope at Nusselt's speed", async () => {
     const options = { material: { viscosity: 50 }, open: ['-x', '+x'], slippery: ['-z', '+z'] };
-    const { physics, at } = await makeTank([1.6, 0.16, 0.01], 0.08, 0.01, options, { gravity: v(1, 0, 0), sleep: false });
+    const { physics, at } = await makeTank([1.6, 0.16, 0.01], 0.08, 0.01, options, {
+      gravity: v(1, 0, 0),
+      sleep: false,
+    });
     steps(physics, 30);
-    expect(Math.abs(at(0.8, 0.07, 0.005).velocity.x / ((1000 * (0.08 * 0.07 - 0.07 ** 2 / 2)) / 50) - 1)).toBeLessThan(0.05);
+    expect(Math.abs(at(0.8, 0.07, 0.005).velocity.x / ((1000 * (0.08 * 0.07 - 0.07 ** 2 / 2)) / 50) - 1)).toBeLessThan(
+      0.05,
+    );
   });
 
   test("a heavy ball sinks through honey at about Stokes's speed, and stands on wax", async () => {
@@ -153,7 +192,13 @@ describe('viscosity', () => {
 
 describe('heat', () => {
   test('a melt front moves with the square root of time', async () => {
-    const material = { temperature: 0, meltingPoint: 0.5, meltingRange: 0.01, thermalDiffusivity: 0.01, surfaceTension: 0 };
+    const material = {
+      temperature: 0,
+      meltingPoint: 0.5,
+      meltingRange: 0.01,
+      thermalDiffusivity: 0.01,
+      surfaceTension: 0,
+    };
     const { physics, rigid, at } = await makeTank([1, 1 / 16, 1 / 16], 1 / 16, 1 / 32, { material }, WEIGHTLESS);
     setTemperature(physics, rigid.createCollider(ColliderDesc.cuboid(1, 1, 1).setTranslation(-1, 0, 0)), 1);
     steps(physics, 240);
@@ -166,7 +211,13 @@ describe('heat', () => {
     for (const axis of [0, 1, 2]) {
       const corner = (length) => [0, 1, 2].map((k) => (k === axis ? length : 0.2));
       const fill = [{ ...box([0, 0, 0], corner(0.05)), temperature: 100 }, box([0, 0, 0], corner(0.2))];
-      const { physics, at } = await makeTank([0.2, 0.2, 0.2], 0, 0.05, { material: { thermalDiffusivity: 0.05 }, fill }, WEIGHTLESS);
+      const { physics, at } = await makeTank(
+        [0.2, 0.2, 0.2],
+        0,
+        0.05,
+        { material: { thermalDiffusivity: 0.05 }, fill },
+        WEIGHTLESS,
+      );
       steps(physics, 60);
       expect(at(0.17, 0.17, 0.17).temperature).toBeCloseTo(40, 1);
     }
@@ -200,7 +251,9 @@ describe('heat', () => {
 describe('several materials', () => {
   test('oil rises through water, and wax floats whole', async () => {
     const oil = { ...box([0, 0, 0], [0.2, 0.1, 0.1]), material: { density: 700 }, temperature: 30 };
-    const { physics, liquid, at } = await makeTank([0.4, 0.5, 0.1], 0, 0.05, { fill: [oil, box([0, 0, 0], [0.4, 0.3, 0.1])] });
+    const { physics, liquid, at } = await makeTank([0.4, 0.5, 0.1], 0, 0.05, {
+      fill: [oil, box([0, 0, 0], [0.4, 0.3, 0.1])],
+    });
     steps(physics, 300);
     expect(at(0.1, 0.03, 0.05).temperature).toBeLessThan(22);
     expect(meanOf([0.05, 0.15, 0.25, 0.35].map((x) => at(x, 0.27, 0.05).temperature))).toBeGreaterThan(24);
@@ -213,7 +266,12 @@ describe('several materials', () => {
   test.each(Object.keys(liquids))('%s is thrown at a spinning paddle, and neither bursts nor is lost', async (name) => {
     const fill = { ...box([0.1, 0.25, 0.1], [0.25, 0.4, 0.25]), velocity: v(1, -2, 0) };
     const { physics, rigid, liquid } = await makeTank([0.5, 0.5, 0.35], 0, 0.03, { material: liquids[name], fill });
-    addRigid(rigid, ColliderDesc.cuboid(0.08, 0.005, 0.1), v(0.25, 0.13, 0.17), RigidBodyDesc.kinematicVelocityBased().setAngvel(v(0, 0, 5)));
+    addRigid(
+      rigid,
+      ColliderDesc.cuboid(0.08, 0.005, 0.1),
+      v(0.25, 0.13, 0.17),
+      RigidBodyDesc.kinematicVelocityBased().setAngvel(v(0, 0, 5)),
+    );
     const count = particlesOf(physics, liquid).length;
     const inside = insideOf(physics, liquid);
     steps(physics, 60, () => expect(inside.read('meanSpeed')).toBeLessThan(3.5));

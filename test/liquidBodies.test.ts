@@ -23,7 +23,11 @@ describe('buoyancy', () => {
     async function shareOfTheory(density, cells, radius) {
       const side = cells / 10;
       const { physics, rigid } = await makeTank([side, side, side], side, 0.1);
-      const body = addRigid(rigid, ColliderDesc.ball(radius / 10).setDensity(1000 * density), v(side / 2, side / 2, side / 2));
+      const body = addRigid(
+        rigid,
+        ColliderDesc.ball(radius / 10).setDensity(1000 * density),
+        v(side / 2, side / 2, side / 2),
+      );
       steps(physics, 5);
       const before = body.linvel().y;
       steps(physics, 5);
@@ -31,23 +35,37 @@ describe('buoyancy', () => {
     }
     const [small, large] = IS_SLOW ? [32, 48] : [16, 24];
     for (const density of IS_SLOW ? [11, 2, 0.55] : [0.55]) {
-      const [coarse, fine] = [await shareOfTheory(density, small, small / 8), await shareOfTheory(density, large, large / 8)];
+      const [coarse, fine] = [
+        await shareOfTheory(density, small, small / 8),
+        await shareOfTheory(density, large, large / 8),
+      ];
       expect(fine).toBeGreaterThan(0.95);
       expect(fine).toBeLessThan(1.05);
       expect(Math.abs(fine - 1)).toBeLessThan(Math.max(Math.abs(coarse - 1), 0.01));
     }
   });
 
-  test.each([0.05, 0.1, 0.55, 11, 20])('a slab of relative density %f floats at its draft, or sinks', async (density) => {
-    const cellSize = IS_SLOW ? 1 / 32 : 1 / 16;
-    const { physics, rigid, at } = await makeTank([0.75, 0.75, 0.75], 0.25, cellSize);
-    addFloor(rigid);
-    const slab = addRigid(rigid, ColliderDesc.cuboid(0.25, 0.125, 0.25).setDensity(1000 * density), v(0.375, 0.38, 0.375));
-    const drafts = [];
-    steps(physics, 150, (i) => i > 90 && drafts.push(0.05 + at(0.05, 0.05, 0.05).depth - (slab.translation().y - 0.125)));
-    if (density < 1) expect(Math.abs(meanOf(drafts) - 0.25 * density)).toBeLessThan(cellSize / 2);
-    else expect(slab.translation().y).toBeCloseTo(0.125, 2);
-  });
+  test.each([0.05, 0.1, 0.55, 11, 20])(
+    'a slab of relative density %f floats at its draft, or sinks',
+    async (density) => {
+      const cellSize = IS_SLOW ? 1 / 32 : 1 / 16;
+      const { physics, rigid, at } = await makeTank([0.75, 0.75, 0.75], 0.25, cellSize);
+      addFloor(rigid);
+      const slab = addRigid(
+        rigid,
+        ColliderDesc.cuboid(0.25, 0.125, 0.25).setDensity(1000 * density),
+        v(0.375, 0.38, 0.375),
+      );
+      const drafts = [];
+      steps(
+        physics,
+        150,
+        (i) => i > 90 && drafts.push(0.05 + at(0.05, 0.05, 0.05).depth - (slab.translation().y - 0.125)),
+      );
+      if (density < 1) expect(Math.abs(meanOf(drafts) - 0.25 * density)).toBeLessThan(cellSize / 2);
+      else expect(slab.translation().y).toBeCloseTo(0.125, 2);
+    },
+  );
 
   test.each([
     [0.5, true],
@@ -60,7 +78,8 @@ describe('buoyancy', () => {
       addRigid(rigid, ColliderDesc.ball(0.015).setDensity(1000 * density), v(0.48, 0.17, 0.2)),
     ];
     steps(physics, 180);
-    for (const body of bodies) expect(body.translation().y > 0.17 === floats && Math.abs(body.translation().y - 0.17) > 0.07).toBe(true);
+    for (const body of bodies)
+      expect(body.translation().y > 0.17 === floats && Math.abs(body.translation().y - 0.17) > 0.07).toBe(true);
   });
 
   test('a light crate that stands on the floor floats up when it is flooded', async () => {
@@ -75,18 +94,40 @@ describe('buoyancy', () => {
     const { physics, rigid, liquid, at } = await makeTank([0.8, 0.6, 0.7], 0.25, 0.05);
     const boat = addRigid(rigid, ColliderDesc.cuboid(0.2, 0.005, 0.15).setDensity(1500), v(0.4, 0.29, 0.35));
     for (const side of [-1, 1]) {
-      rigid.createCollider(ColliderDesc.cuboid(0.005, 0.1, 0.15).setTranslation(0.2 * side, 0.1, 0).setDensity(1500), boat);
-      rigid.createCollider(ColliderDesc.cuboid(0.2, 0.1, 0.005).setTranslation(0, 0.1, 0.15 * side).setDensity(1500), boat);
+      rigid.createCollider(
+        ColliderDesc.cuboid(0.005, 0.1, 0.15)
+          .setTranslation(0.2 * side, 0.1, 0)
+          .setDensity(1500),
+        boat,
+      );
+      rigid.createCollider(
+        ColliderDesc.cuboid(0.2, 0.1, 0.005)
+          .setTranslation(0, 0.1, 0.15 * side)
+          .setDensity(1500),
+        boat,
+      );
     }
     steps(physics, 180);
     const { x, y, z } = boat.translation();
-    expect(Math.abs(0.05 + at(0.05, 0.05, 0.05).depth - y + 0.005 - boat.mass() / (1000 * 0.4 * 0.3))).toBeLessThan(0.025);
-    expect(particlesOf(physics, liquid).filter((p) => Math.abs(p.x - x) < 0.17 && Math.abs(p.z - z) < 0.12 && p.y > y + 0.02)).toEqual([]);
+    expect(Math.abs(0.05 + at(0.05, 0.05, 0.05).depth - y + 0.005 - boat.mass() / (1000 * 0.4 * 0.3))).toBeLessThan(
+      0.025,
+    );
+    expect(
+      particlesOf(physics, liquid).filter(
+        (p) => Math.abs(p.x - x) < 0.17 && Math.abs(p.z - z) < 0.12 && p.y > y + 0.02,
+      ),
+    ).toEqual([]);
   });
 });
 
 test('an impulse off the middle of a body goes to the body and the liquid together', async () => {
-  const { physics, rigid, liquid } = await makeTank([4, 4, 4], 0, 0.1, { fill: box([0.8, 0.8, 0.8], [3.2, 3.2, 3.2]), material: { surfaceTension: 0 } }, { gravity: v() });
+  const { physics, rigid, liquid } = await makeTank(
+    [4, 4, 4],
+    0,
+    0.1,
+    { fill: box([0.8, 0.8, 0.8], [3.2, 3.2, 3.2]), material: { surfaceTension: 0 } },
+    { gravity: v() },
+  );
   const body = addRigid(rigid, ColliderDesc.cuboid(0.6, 0.6, 0.6).setDensity(2000), v(2, 2, 2));
   steps(physics, 1);
   body.applyImpulseAtPoint(v(500, 0, 0), v(2, 2.5, 2), true);
@@ -94,18 +135,25 @@ test('an impulse off the middle of a body goes to the body and the liquid togeth
   const totals = (masses) => {
     const sum = (part) => masses.reduce((total, mass) => total + part(mass), 0);
     const momentum = body.mass() * body.linvel().x + sum(({ x }) => x);
-    const angular = body.principalInertia().z * body.angvel().z + sum(({ at, x, y }) => (at.x - 2) * y - (at.y - 2) * x);
+    const angular =
+      body.principalInertia().z * body.angvel().z + sum(({ at, x, y }) => (at.x - 2) * y - (at.y - 2) * x);
     return [Math.abs(momentum / 500 - 1), Math.abs(angular / -250 - 1)];
   };
   // A cell holds 1 kg. The particles reach a little way into the body, so they count slightly more than the faces.
   const inside = insideOf(physics, liquid);
   const faces = [];
   inside.visitCells((at, read) => {
-    const [x, y] = ['X', 'Y'].map((axis) => (read(`openness${axis}`) * read(`velocity${axis}`)) / (read(`response${axis}`) || Infinity));
+    const [x, y] = ['X', 'Y'].map(
+      (axis) => (read(`openness${axis}`) * read(`velocity${axis}`)) / (read(`response${axis}`) || Infinity),
+    );
     faces.push({ at, x, y });
   });
   const velocities = inside.velocities();
-  const particles = particlesOf(physics, liquid).map((at, i) => ({ at, x: velocities[i].x / 8, y: velocities[i].y / 8 }));
+  const particles = particlesOf(physics, liquid).map((at, i) => ({
+    at,
+    x: velocities[i].x / 8,
+    y: velocities[i].y / 8,
+  }));
   expect(Math.max(...totals(faces))).toBeLessThan(0.02);
   expect(Math.max(...totals(particles))).toBeLessThan(0.03);
 });
@@ -116,7 +164,9 @@ describe('joints', () => {
     const buoy = addRigid(rigid, ColliderDesc.ball(0.1).setDensity(50), v(0.25, 0.25, 0.25));
     const anchor = rigid.createRigidBody(RigidBodyDesc.fixed().setTranslation(0.25, 0, 0.25));
     rigid.createImpulseJoint(RAPIER.JointData.spherical(v(), v(0, -0.25, 0)), anchor, buoy, true);
-    steps(physics, 180, () => expect(Math.abs(distance(buoy.translation(), v(0.25, 0, 0.25)) - 0.25)).toBeLessThan(0.005));
+    steps(physics, 180, () =>
+      expect(Math.abs(distance(buoy.translation(), v(0.25, 0, 0.25)) - 0.25)).toBeLessThan(0.005),
+    );
     expect(buoy.translation().y).toBeGreaterThan(0.24);
     expect(buoy.userForce()).toEqual(v());
   });
@@ -136,12 +186,20 @@ describe('joints', () => {
 
 /** An open cylinder of triangles with no thickness, standing on the origin. */
 function cupOf(radius, height, sides = 14) {
-  const ring = (y) => Array.from({ length: sides }, (_, i) => [radius * Math.cos((2 * Math.PI * i) / sides), y, radius * Math.sin((2 * Math.PI * i) / sides)]).flat();
+  const ring = (y) =>
+    Array.from({ length: sides }, (_, i) => [
+      radius * Math.cos((2 * Math.PI * i) / sides),
+      y,
+      radius * Math.sin((2 * Math.PI * i) / sides),
+    ]).flat();
   const indices = Array.from({ length: sides }, (_, a) => {
     const b = (a + 1) % sides;
     return [a, b, sides + a, b, sides + b, sides + a, 2 * sides, b, a];
   });
-  return ColliderDesc.trimesh(Float32Array.from([...ring(0), ...ring(height), 0, 0, 0]), Uint32Array.from(indices.flat()));
+  return ColliderDesc.trimesh(
+    Float32Array.from([...ring(0), ...ring(height), 0, 0, 0]),
+    Uint32Array.from(indices.flat()),
+  );
 }
 
 describe('leaks', () => {
@@ -149,7 +207,11 @@ describe('leaks', () => {
   const SECONDS = 30;
 
   async function pourInto(collider, from) {
-    const { physics, rigid, liquid } = await makeTank([0.8, 1, 0.8], 0, 0.05, { ...OPEN, canSleep: false, maxParticles: 500 });
+    const { physics, rigid, liquid } = await makeTank([0.8, 1, 0.8], 0, 0.05, {
+      ...OPEN,
+      canSleep: false,
+      maxParticles: 500,
+    });
     rigid.createCollider(collider);
     addEmitter(physics, liquid, { position: from, radius: 0.04, velocity: v(0, -1, 0) });
     let most = 0;
@@ -162,28 +224,47 @@ describe('leaks', () => {
   }
 
   test('none from a tilted mesh cup', async () => {
-    const { points, speed } = await pourInto(cupOf(0.2, 0.45).setTranslation(0.41, 0.12, 0.39).setRotation(turn(v(1, 0, 1), 0.2)), v(0.38, 0.5, 0.42));
+    const { points, speed } = await pourInto(
+      cupOf(0.2, 0.45)
+        .setTranslation(0.41, 0.12, 0.39)
+        .setRotation(turn(v(1, 0, 1), 0.2)),
+      v(0.38, 0.5, 0.42),
+    );
     expect(extentOf(points, 'y')[0]).toBeGreaterThan(0.08);
     expect(speed).toBeLessThan(0.02);
   });
 
   test('none from a heightfield basin', async () => {
-    const heights = Float32Array.from({ length: 81 }, (_, i) => (((i % 9) - 4) ** 2 + (Math.floor(i / 9) - 4) ** 2) / 40);
-    const { points, speed } = await pourInto(ColliderDesc.heightfield(8, 8, heights, v(0.8, 1, 0.8)).setTranslation(0.4, 0.1, 0.4), v(0.4, 0.25, 0.4));
+    const heights = Float32Array.from(
+      { length: 81 },
+      (_, i) => (((i % 9) - 4) ** 2 + (Math.floor(i / 9) - 4) ** 2) / 40,
+    );
+    const { points, speed } = await pourInto(
+      ColliderDesc.heightfield(8, 8, heights, v(0.8, 1, 0.8)).setTranslation(0.4, 0.1, 0.4),
+      v(0.4, 0.25, 0.4),
+    );
     expect(extentOf(points, 'y')[0]).toBeGreaterThan(0.1);
     expect(speed).toBeLessThan(0.02);
   });
 
   test.each(['kinematic', 'dynamic'])('none from a %s cup that is shaken or dropped', async (kind) => {
-    const { physics, rigid, liquid } = await makeTank([1.2, 1.5, 0.6], 0, 0.04, { ...OPEN, fill: box([0.4, 0.55, 0.2], [0.6, 0.75, 0.4]) });
+    const { physics, rigid, liquid } = await makeTank([1.2, 1.5, 0.6], 0, 0.04, {
+      ...OPEN,
+      fill: box([0.4, 0.55, 0.2], [0.6, 0.75, 0.4]),
+    });
     rigid.createCollider(ColliderDesc.cuboid(1, 0.1, 1).setTranslation(0, 0.1, 0));
-    const description = kind === 'dynamic' ? RigidBodyDesc.dynamic().lockRotations().setAdditionalMass(2) : RigidBodyDesc.kinematicVelocityBased();
+    const description =
+      kind === 'dynamic'
+        ? RigidBodyDesc.dynamic().lockRotations().setAdditionalMass(2)
+        : RigidBodyDesc.kinematicVelocityBased();
     const cup = addRigid(rigid, cupOf(0.18, 0.9), v(0.5, 0.5, 0.3), description);
     steps(physics, 1);
     const count = countOf(physics, liquid);
     steps(physics, 120, (i) => kind === 'kinematic' && cup.setLinvel(v(1.5 * Math.sin(i / 4), 0, 0), true));
     const { x, y, z } = cup.translation();
-    expect(particlesOf(physics, liquid).filter((p) => Math.hypot(p.x - x, p.z - z) < 0.18 && p.y > y).length).toBe(count);
+    expect(particlesOf(physics, liquid).filter((p) => Math.hypot(p.x - x, p.z - z) < 0.18 && p.y > y).length).toBe(
+      count,
+    );
   });
 
   const cube = Float32Array.from({ length: 24 }, (_, i) => (((Math.floor(i / 3) >> (i % 3)) & 1) - 0.5) * 0.5);
@@ -199,12 +280,21 @@ describe('leaks', () => {
     const fill = { ...box([0.3, 0.6, 0.3], [0.5, 0.8, 0.5]), velocity: v(0, -8, 0) };
     const { physics, rigid, liquid } = await makeTank([0.8, 1, 0.8], 0, 0.05, { fill });
     const collider = rigid.createCollider(describeShape().setTranslation(0.4, 0.25, 0.4));
-    steps(physics, 30, (i) => i % 3 === 0 && expect(particlesOf(physics, liquid).filter((point) => collider.containsPoint(point))).toEqual([]));
+    steps(
+      physics,
+      30,
+      (i) =>
+        i % 3 === 0 &&
+        expect(particlesOf(physics, liquid).filter((point) => collider.containsPoint(point))).toEqual([]),
+    );
   });
 });
 
 test('sensors and other collision groups are passed through', async () => {
-  const { physics, rigid, liquid } = await makeTank([0.3, 1, 0.3], 0, 0.05, { fill: box([0, 0.7, 0], [0.3, 0.8, 0.3]), collisionGroups: 0x0001_0001 });
+  const { physics, rigid, liquid } = await makeTank([0.3, 1, 0.3], 0, 0.05, {
+    fill: box([0, 0.7, 0], [0.3, 0.8, 0.3]),
+    collisionGroups: 0x0001_0001,
+  });
   rigid.createCollider(ColliderDesc.cuboid(1, 0.05, 1).setTranslation(0, 0.5, 0).setSensor(true));
   rigid.createCollider(ColliderDesc.cuboid(1, 0.05, 1).setTranslation(0, 0.3, 0).setCollisionGroups(0x0002_0002));
   steps(physics, 90);
@@ -213,7 +303,11 @@ test('sensors and other collision groups are passed through', async () => {
 
 test('a body enters once, sleeps afloat with the liquid, wakes it when lifted, and leaves once', async () => {
   const { physics, rigid } = await makeWorld();
-  const liquid = addLiquid(physics, { bounds: box([0, 0, 0], [0.5, 0.6, 0.5]), cellSize: 0.05, fill: box([0, 0, 0], [0.5, 0.15, 0.5]) });
+  const liquid = addLiquid(physics, {
+    bounds: box([0, 0, 0], [0.5, 0.6, 0.5]),
+    cellSize: 0.05,
+    fill: box([0, 0, 0], [0.5, 0.15, 0.5]),
+  });
   const crate = addRigid(rigid, ColliderDesc.cuboid(0.12, 0.05, 0.12).setDensity(400), v(0.25, 0.24, 0.25));
   const events = [];
   const note = () => events.push(...getEvents(physics).filter(({ entity }) => entity === liquid));
@@ -226,7 +320,9 @@ test('a body enters once, sleeps afloat with the liquid, wakes it when lifted, a
   crate.setLinvel(v(0, 4, 0), true);
   steps(physics, 20, note);
   expect(solver.isAsleep).toBe(false);
-  expect(events).toEqual(['enter', 'leave'].map((type) => ({ type, entity: liquid, body: crate.handle, other: undefined })));
+  expect(events).toEqual(
+    ['enter', 'leave'].map((type) => ({ type, entity: liquid, body: crate.handle, other: undefined })),
+  );
   steps(physics, 60);
   removeEntity(physics.world, liquid);
   steps(physics, 60);

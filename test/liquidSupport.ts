@@ -27,13 +27,17 @@ export const countOf = (physics, liquid) => physics.components.Liquid.particleCo
 export const particlesOf = (physics, liquid) => pointsOf(getPositions(physics, liquid));
 export const meanOf = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 export const extentOf = (points, axis) =>
-  points.reduce(([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])], [Infinity, -Infinity]);
+  points.reduce(
+    ([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])],
+    [Infinity, -Infinity],
+  );
 
 /** The solver's own state, for checks that start from a given flow or strain. */
 export function insideOf(physics, liquid) {
   const solver = physics.layer.others.find(({ entity }) => entity === liquid);
   const { heap } = physics;
-  const each = (name, bytes) => Array.from({ length: solver.particles.count }, (_, i) => solver.particles.array(name) + bytes * i);
+  const each = (name, bytes) =>
+    Array.from({ length: solver.particles.count }, (_, i) => solver.particles.array(name) + bytes * i);
   return {
     solver,
     read: (field) => heap.getFloat(solver.address + LiquidLayout[field]),
@@ -45,11 +49,15 @@ export function insideOf(physics, liquid) {
     setStrains: (normal) => each('strains', 32).forEach((at) => heap.setVector(at, normal)),
     /** Calls `visit` for each cell in use, with its middle in the world and a reader of its fields. */
     visitCells(visit) {
-      const [blank, end, stride] = ['blank', 'end', 'stride'].map((field) => heap.getInt(solver.address + LiquidLayout[field]));
+      const [blank, end, stride] = ['blank', 'end', 'stride'].map((field) =>
+        heap.getInt(solver.address + LiquidLayout[field]),
+      );
       for (let quad = blank + stride; quad < end; quad += stride) {
         const corner = heap.getVector(quad + ViscousQuadLayout.corner, v());
         for (let lane = 0; lane < 4; lane++) {
-          const [x, y, z] = ['x', 'y', 'z'].map((axis) => solver.origin[axis] + solver.cellSize * (corner[axis] + (axis === 'x' ? lane : 0)));
+          const [x, y, z] = ['x', 'y', 'z'].map(
+            (axis) => solver.origin[axis] + solver.cellSize * (corner[axis] + (axis === 'x' ? lane : 0)),
+          );
           visit(v(x, y, z), (field) => heap.getFloat(quad + ViscousQuadLayout[field] + 4 * lane));
         }
       }
@@ -59,4 +67,6 @@ export function insideOf(physics, liquid) {
 
 /** The times at which a series of values, one for each step of `seconds`, passes zero. */
 export const crossingsOf = (values, seconds) =>
-  values.flatMap((value, i) => (i > 0 && value * values[i - 1] < 0 ? [(i - value / (value - values[i - 1])) * seconds] : []));
+  values.flatMap((value, i) =>
+    i > 0 && value * values[i - 1] < 0 ? [(i - value / (value - values[i - 1])) * seconds] : [],
+  );

@@ -1,6 +1,19 @@
 // Filling, pouring, sleep, the budget, memory and errors.
 import { addComponent, entityExists, hasComponent, removeComponent, removeEntity } from 'bitecs';
-import { addDrain, addEmitter, addLiquid, fillLiquid, getEvents, getPositions, getStats, liquids, sampleFluid, setBudget, setEmitter, setTemperature } from 'pliant';
+import {
+  addDrain,
+  addEmitter,
+  addLiquid,
+  fillLiquid,
+  getEvents,
+  getPositions,
+  getStats,
+  liquids,
+  sampleFluid,
+  setBudget,
+  setEmitter,
+  setTemperature,
+} from 'pliant';
 import { getProfile, nameBody, startProfiling } from 'pliant/profiler';
 import { describe, expect, test } from 'vitest';
 import { GridLayout, SparseLayout } from '../kernels/liquids/generated.js';
@@ -12,7 +25,13 @@ const LITRE_AT_5_CM = 64;
 
 describe('filling', () => {
   test('a mesh is filled to its volume, and can be sampled before the first step', async () => {
-    const fill = { mesh: sphereMesh(20), scale: 0.01, position: v(0.3, 0.3, 0.3), temperature: 35, velocity: v(1, 0, 0) };
+    const fill = {
+      mesh: sphereMesh(20),
+      scale: 0.01,
+      position: v(0.3, 0.3, 0.3),
+      temperature: 35,
+      velocity: v(1, 0, 0),
+    };
     const { physics, liquid, at } = await makeTank([0.6, 0.6, 0.6], 0, 0.05, { fill });
     expect(countOf(physics, liquid) / LITRE_AT_5_CM / (1000 * (4 / 3) * Math.PI * 0.2 ** 3)).toBeCloseTo(1, 1);
     expect(at(0.3, 0.3, 0.3)).toMatchObject({ fraction: 1, temperature: 35 });
@@ -40,7 +59,11 @@ describe('filling', () => {
   test('an empty liquid sleeps, and a lone particle falls and rests', async () => {
     const { physics, liquid, at } = await makeTank([0.4, 2, 0.4], 0, 0.05);
     steps(physics, 70);
-    expect([hasComponent(physics.world, liquid, physics.components.Asleep), getPositions(physics, liquid).length, at(0.1, 0.1, 0.1).fraction]).toEqual([true, 0, 0]);
+    expect([
+      hasComponent(physics.world, liquid, physics.components.Asleep),
+      getPositions(physics, liquid).length,
+      at(0.1, 0.1, 0.1).fraction,
+    ]).toEqual([true, 0, 0]);
     fillLiquid(physics, liquid, box([0.2, 1.5, 0.2], [0.225, 1.525, 0.225]));
     steps(physics, 30);
     expect(insideOf(physics, liquid).velocities()[0].y / (-G * 0.5)).toBeCloseTo(1, 1);
@@ -53,7 +76,12 @@ describe('filling', () => {
 describe('pouring', () => {
   test('an emitter gives its rate and a drain takes its own, and both go with their liquid', async () => {
     const { physics, liquid } = await makeTank([0.4, 0.6, 0.4], 0, 0.05);
-    const tap = addEmitter(physics, liquid, { position: v(0.2, 0.4, 0.2), radius: 0.06, velocity: v(0, -1, 0), rate: 0.01 });
+    const tap = addEmitter(physics, liquid, {
+      position: v(0.2, 0.4, 0.2),
+      radius: 0.06,
+      velocity: v(0, -1, 0),
+      rate: 0.01,
+    });
     steps(physics, 120);
     expect(Math.abs(countOf(physics, liquid) - 20 * LITRE_AT_5_CM)).toBeLessThan(2);
     setEmitter(physics, tap, { rate: 0 });
@@ -83,7 +111,9 @@ describe('pouring', () => {
     const { physics, liquid } = await makeTank([0.1, 0.3, 0.1], 0, 0.01, { material: liquids.honey });
     addEmitter(physics, liquid, { position: v(0.05, 0.25, 0.05), radius: 0.015, velocity: v(0, -0.3, 0) });
     steps(physics, 40);
-    const heights = particlesOf(physics, liquid).map(({ y }) => y).sort((a, b) => a - b);
+    const heights = particlesOf(physics, liquid)
+      .map(({ y }) => y)
+      .sort((a, b) => a - b);
     expect(heights.at(-1) - heights[0]).toBeGreaterThan(0.2);
     expect(Math.max(...heights.slice(1).map((y, i) => y - heights[i]))).toBeLessThan(0.005);
   });
@@ -95,7 +125,9 @@ describe('pouring', () => {
   });
 
   test('liquid that is too fast for its grid is slowed, and says so', async () => {
-    const { physics, liquid } = await makeTank([0.4, 0.4, 0.4], 0, 0.05, { fill: { ...box([0, 0, 0], [0.2, 0.2, 0.2]), velocity: v(1e6, 0, 0) } });
+    const { physics, liquid } = await makeTank([0.4, 0.4, 0.4], 0, 0.05, {
+      fill: { ...box([0, 0, 0], [0.2, 0.2, 0.2]), velocity: v(1e6, 0, 0) },
+    });
     const limits = [];
     steps(physics, 120, () => limits.push(...getEvents(physics).map(({ limit }) => limit)));
     expect(limits[0]).toBe('speed');
@@ -110,7 +142,10 @@ describe('sleep', () => {
     ['its floor is moved', ({ shelf }) => shelf.setTranslation(v(0, -0.9, 0))],
     ['gravity changes', ({ rigid }) => (rigid.gravity = v(3, -G, 0))],
     ['a body falls in', ({ rigid }) => addRigid(rigid, ColliderDesc.ball(0.05), v(0.15, 0.36, 0.15))],
-    ['it is poured into', ({ physics, liquid }) => addEmitter(physics, liquid, { position: v(0.1, 0.4, 0.1), radius: 0.05 })],
+    [
+      'it is poured into',
+      ({ physics, liquid }) => addEmitter(physics, liquid, { position: v(0.1, 0.4, 0.1), radius: 0.05 }),
+    ],
   ])('still liquid sleeps, and wakes when %s', async (_, disturb) => {
     const tank = await makeTank([0.3, 0.6, 0.3], 0.3, 0.05);
     const { physics, rigid, liquid } = tank;
@@ -137,11 +172,16 @@ describe('sleep', () => {
 });
 
 describe('costs', () => {
-  const quadsOf = (physics, liquid) => physics.heap.getInt(physics.heap.getInt(insideOf(physics, liquid).solver.address + GridLayout.sparse) + SparseLayout.count);
+  const quadsOf = (physics, liquid) =>
+    physics.heap.getInt(
+      physics.heap.getInt(insideOf(physics, liquid).solver.address + GridLayout.sparse) + SparseLayout.count,
+    );
 
   test('the cells in use follow the liquid, not its bounds nor the size of a collider', async () => {
     const measure = async (side, shape, description) => {
-      const { physics, rigid, liquid } = await makeTank([side, side, side], 0, 0.05, { fill: box([0, 0.1, 0], [0.3, 0.4, 0.3]) });
+      const { physics, rigid, liquid } = await makeTank([side, side, side], 0, 0.05, {
+        fill: box([0, 0.1, 0], [0.3, 0.4, 0.3]),
+      });
       addRigid(rigid, shape, v(0, 0.1 - (shape.shape.halfExtents?.y ?? 0), 0), description);
       steps(physics, 10);
       expect(extentOf(particlesOf(physics, liquid), 'y')[0]).toBeGreaterThan(0.1);
@@ -164,7 +204,12 @@ describe('costs', () => {
     const { physics } = await makeWorld();
     const sizes = Array.from({ length: 300 }, (_, i) => {
       const material = Object.values(liquids)[i % 8];
-      const liquid = addLiquid(physics, { bounds: box([0, 0, 0], [0.3, 0.3, 0.3]), cellSize: 0.05, material, fill: box([0, 0, 0], [0.1, 0.1, 0.1]) });
+      const liquid = addLiquid(physics, {
+        bounds: box([0, 0, 0], [0.3, 0.3, 0.3]),
+        cellSize: 0.05,
+        material,
+        fill: box([0, 0, 0], [0.1, 0.1, 0.1]),
+      });
       addEmitter(physics, liquid, { position: v(0.2, 0.2, 0.2), radius: 0.05, velocity: v(0, -1, 0) });
       steps(physics, 1);
       removeEntity(physics.world, liquid);
@@ -174,7 +219,10 @@ describe('costs', () => {
   });
 
   test('the profiler lists a liquid, and the budget gives up its accuracy level by level', async () => {
-    const { physics, rigid, liquid } = await makeTank([0.6, 0.6, 0.3], 0, 0.05, { fill: box([0, 0, 0], [0.3, 0.4, 0.3]), canSleep: false });
+    const { physics, rigid, liquid } = await makeTank([0.6, 0.6, 0.3], 0, 0.05, {
+      fill: box([0, 0, 0], [0.3, 0.4, 0.3]),
+      canSleep: false,
+    });
     rigid.createCollider(ColliderDesc.cuboid(5, 0.5, 5).setTranslation(0, -0.5, 0));
     const raft = addRigid(rigid, ColliderDesc.cuboid(0.1, 0.04, 0.1).setDensity(400), v(0.15, 0.45, 0.15));
     const { solver } = insideOf(physics, liquid);
@@ -184,7 +232,11 @@ describe('costs', () => {
     solver.step = () => (takeStep(), (now += costs[solver.level]));
     nameBody(physics, liquid, 'pool');
     startProfiling(physics);
-    for (const [budgetMs, level] of [[4, 'rate'], [1, 'frozen'], [undefined, 'full']] as const) {
+    for (const [budgetMs, level] of [
+      [4, 'rate'],
+      [1, 'frozen'],
+      [undefined, 'full'],
+    ] as const) {
       setBudget(physics, budgetMs);
       steps(physics, 200);
       expect(getProfile(physics).bodies).toMatchObject([{ name: 'pool', level, state: 'awake' }]);
@@ -216,7 +268,9 @@ describe('errors', () => {
     [{ material: { colour: 1 } }, /known fields, got "colour"/],
     [{ material: 'honey' }, /material must be an object/],
     [{ open: ['top'] }, /each of open must be one of -x/],
-  ])('%j is refused', (changes, message) => expectRefusal((physics) => addLiquid(physics, { ...GOOD, ...changes }), message));
+  ])('%j is refused', (changes, message) =>
+    expectRefusal((physics) => addLiquid(physics, { ...GOOD, ...changes }), message),
+  );
 
   test('calls on the wrong thing, or with bad values, are refused and change nothing', async () => {
     await expectRefusal((physics, cube) => fillLiquid(physics, cube, FULL), /fillLiquid: the entity must be a liquid/);

@@ -149,12 +149,7 @@ export class Liquid extends Fluid {
   }
 
   /** Takes packed positions in cells. */
-  addParticles(
-    points: ArrayLike<number>,
-    { velocityAt, spin }: RigidFlow,
-    kind: number,
-    temperature: number,
-  ): void {
+  addParticles(points: ArrayLike<number>, { velocityAt, spin }: RigidFlow, kind: number, temperature: number): void {
     const { particles, newLow, newHigh } = this;
     if (this.isHalfDone) this.finishStep(2 * this.layer.context.timestep);
     particles.reserve(particles.count + points.length / 3);
