@@ -2,16 +2,17 @@
 import { cross, dot, higher, larger, lower, smaller, splat, sumLanes, xyz, zero } from '../math/lanes.as';
 import { Grid } from '../grid/grid.as';
 import { Mover } from '../grid/mover.as';
-import { GATE, INSIDE, PRESSURE, Quad, before, isPositive, middleOf, read, valueAt } from '../grid/quad.as';
+import { DISTANCE, INSIDE, PRESSURE, Quad, before, middleOf, read, valueAt, withinUnit } from '../grid/quad.as';
 import { patchAt, touchAt } from '../grid/solids.as';
 import { WETNESS } from './liquid.as';
 
-/** A mask of the faces across an axis that have a cell beside them that is liquid or air. @inline */
-function exposed(quad: Quad, axis: i32): v128 {
-  const isAir = v128.and(isPositive(quad.gate), f32x4.le(read(quad, WETNESS), splat(0.5)));
-  const isOtherAir = v128.and(isPositive(before(quad, GATE, axis)), f32x4.le(before(quad, WETNESS, axis), splat(0.5)));
-  return v128.or(v128.or(isAir, isOtherAir), v128.or(quad.inside, before(quad, INSIDE, axis)));
+/** A mover's shares of the faces across an axis, near enough to its surface to have a wetness. @inline */
+function outerShare(quad: Quad, axis: i32, share: v128): v128 {
+  return v128.and(share, f32x4.gt(lower(quad.distance, before(quad, DISTANCE, axis)), splat(-1)));
 }
+
+/** It is a half in a hull that has liquid on one side. @inline */
+function wetShare(quad: Quad, axis: i32): v128 { return withinUnit(read(quad, WETNESS) + before(quad, WETNESS, axis) - splat(0.5)); }
 
 /** @inline */
 function sumOf(x: v128, y: v128, z: v128): v128 { return f32x4(sumLanes(x), sumLanes(y), sumLanes(z), 0); }
@@ -24,10 +25,9 @@ export function weighCarried(grid: Grid, mover: Mover, density: usize): void {
   let surface = zero(), wet = zero(), momentX = zero(), momentY = zero(), momentZ = zero();
   for (let k = mover.firstPatch; k < mover.endPatch; k++) {
     const patch = patchAt(grid, k), quad = patch.quad, own = read(quad, density), lanes = f32x4(0, 1, 2, 3);
-    surface = surface + sumOf(v128.and(patch.shareX, exposed(quad, 0)), v128.and(patch.shareY, exposed(quad, 1)), v128.and(patch.shareZ, exposed(quad, 2)));
-    const x = v128.and(patch.shareX * own, v128.or(quad.inside, before(quad, INSIDE, 0)));
-    const y = v128.and(patch.shareY * own, v128.or(quad.inside, before(quad, INSIDE, 1)));
-    const z = v128.and(patch.shareZ * own, v128.or(quad.inside, before(quad, INSIDE, 2)));
+    const outerX = outerShare(quad, 0, patch.shareX), outerY = outerShare(quad, 1, patch.shareY), outerZ = outerShare(quad, 2, patch.shareZ);
+    const x = outerX * own * wetShare(quad, 0), y = outerY * own * wetShare(quad, 1), z = outerZ * own * wetShare(quad, 2);
+    surface = surface + sumOf(outerX, outerY, outerZ);
     const weight = sumOf(x, y, z), lever = xyz(quad.corner - mover.centre);
     wet = wet + weight;
     // Σ weight × lever, for the faces across each axis.
@@ -36,7 +36,7 @@ export function weighCarried(grid: Grid, mover: Mover, density: usize): void {
     momentZ = momentZ + lever * splat(sumLanes(z)) + f32x4(dot(z, lanes), 0, 0, 0);
   }
   const isMeasured = mover.isWhole != 0 && mover.volume >= 0;
-  const excess = isMeasured ? lower(splat(2), higher(splat(-1), (mover.covered - splat(mover.volume)) / (surface + splat(1e-6)))) : splat(larger(1 - mover.thickness / 2, 0));
+  const excess = isMeasured ? lower(splat(1), higher(splat(-1), (mover.covered - splat(mover.volume)) / (surface + splat(1e-6)))) : splat(larger(1 - mover.thickness / 2, 0));
   const fall = xyz(grid.fall * excess);
   const torque = cross(momentX, v128.and(fall, i32x4(-1, 0, 0, 0))) + cross(momentY, v128.and(fall, i32x4(0, -1, 0, 0))) + cross(momentZ, v128.and(fall, i32x4(0, 0, -1, 0)));
   mover.push(wet * fall, torque);
