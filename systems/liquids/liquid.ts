@@ -1,16 +1,5 @@
 // One liquid: its grid, its steps and its sleep.
-import {
-  type Vector,
-  ZERO,
-  addScaled,
-  copy,
-  dot,
-  length,
-  scale,
-  set,
-  subtract,
-  vector,
-} from '../../geometry/vectors.js';
+import { type Vector, ZERO, addScaled, copy, length, scale, set, subtract, vector } from '../../geometry/vectors.js';
 import {
   KERNELS,
   type Kernels,
@@ -299,7 +288,7 @@ export class Liquid extends Fluid {
     }
   }
 
-  /** Its last loads would speed them up for ever, so each keeps no more than what bears its weight. */
+  /** Its last loads would speed them up for ever, so light bodies are made to hang, and heavy ones sink slowly. */
   private holdBodies(): void {
     const { immersed } = this;
     const { gravity } = this.layer.context;
@@ -308,9 +297,10 @@ export class Liquid extends Fluid {
       const { force, torque } = immersed.all[i];
       const body = immersed.bodyOf(immersed.all[i]);
       if (!body?.isDynamic()) continue;
-      const mass = body.mass() * body.gravityScale();
-      const lift = -dot(force, gravity) / (dot(gravity, gravity) || 1);
-      scale(gravity, lift > mass / 2 ? -mass : -Math.max(lift, 0), force);
+      let displaced = 0;
+      for (let k = 0; k < body.numColliders(); k++)
+        displaced += body.collider(k).volume() * this.setUp.substance.density;
+      scale(gravity, -Math.min(displaced, body.mass() * body.gravityScale()), force);
       copy(ZERO, torque);
       body.setLinvel(scale(body.linvel(scratch), FROZEN_DRAG, scratch), false);
       body.setAngvel(scale(body.angvel(scratch), FROZEN_DRAG, scratch), false);
