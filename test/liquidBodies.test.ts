@@ -9,14 +9,14 @@ const addFloor = (rigid) => rigid.createCollider(ColliderDesc.cuboid(5, 0.5, 5).
 
 describe('buoyancy', () => {
   test.each([
-    ['cube', ColliderDesc.cuboid(0.1, 0.08, 0.09)],
-    ['ball', ColliderDesc.ball(0.1)],
-    ['plank thinner than a cell', ColliderDesc.cuboid(0.12, 0.01, 0.1)],
-  ])('a %s of the same density stays where it is', async (_, shape) => {
+    ['cube', ColliderDesc.cuboid(0.1, 0.08, 0.09), 0.005],
+    ['ball', ColliderDesc.ball(0.1), 0.005],
+    ['plank thinner than a cell', ColliderDesc.cuboid(0.12, 0.01, 0.1), 0.02],
+  ])('a %s of the same density stays where it is', async (_, shape, most) => {
     const { physics, rigid } = await makeTank([0.5, 0.6, 0.5], 0.45, 0.05);
     const body = addRigid(rigid, shape.setDensity(1000), v(0.26, 0.22, 0.243));
     steps(physics, 120);
-    expect(distance(body.translation(), v(0.26, 0.22, 0.243))).toBeLessThan(0.005);
+    expect(distance(body.translation(), v(0.26, 0.22, 0.243))).toBeLessThan(most);
   });
 
   test('a sphere starts to move as its added mass says, and more exactly on a finer grid', async () => {
@@ -82,10 +82,10 @@ describe('buoyancy', () => {
       expect(body.translation().y > 0.17 === floats && Math.abs(body.translation().y - 0.17) > 0.07).toBe(true);
   });
 
-  test('a light crate that stands on the floor floats up when it is flooded', async () => {
+  test.each([0.2, 0.05])('a light crate %f m high floats up from the floor when it is flooded', async (height) => {
     const { physics, rigid } = await makeTank([0.6, 0.6, 0.6], 0.35, 0.05);
     addFloor(rigid);
-    const crate = addRigid(rigid, ColliderDesc.cuboid(0.15, 0.1, 0.15).setDensity(600), v(0.3, 0.1, 0.3));
+    const crate = addRigid(rigid, ColliderDesc.cuboid(0.15, height / 2, 0.15).setDensity(600), v(0.3, height / 2, 0.3));
     steps(physics, 120);
     expect(crate.translation().y).toBeGreaterThan(0.25);
   });

@@ -22,11 +22,12 @@ function sumOf(x: v128, y: v128, z: v128): v128 { return f32x4(sumLanes(x), sumL
  * and it gets the weight of what is wet of that. `density` is a field of the quads.
  */
 export function weighCarried(grid: Grid, mover: Mover, density: usize): void {
-  let surface = zero(), wet = zero(), momentX = zero(), momentY = zero(), momentZ = zero();
+  let held = zero(), surface = zero(), wet = zero(), momentX = zero(), momentY = zero(), momentZ = zero();
   for (let k = mover.firstPatch; k < mover.endPatch; k++) {
     const patch = patchAt(grid, k), quad = patch.quad, own = read(quad, density), lanes = f32x4(0, 1, 2, 3);
     const outerX = outerShare(quad, 0, patch.shareX), outerY = outerShare(quad, 1, patch.shareY), outerZ = outerShare(quad, 2, patch.shareZ);
     const x = outerX * own * wetShare(quad, 0), y = outerY * own * wetShare(quad, 1), z = outerZ * own * wetShare(quad, 2);
+    held = held + sumOf(patch.shareX, patch.shareY, patch.shareZ);
     surface = surface + sumOf(outerX, outerY, outerZ);
     const weight = sumOf(x, y, z), lever = xyz(quad.corner - mover.centre);
     wet = wet + weight;
@@ -35,8 +36,10 @@ export function weighCarried(grid: Grid, mover: Mover, density: usize): void {
     momentY = momentY + lever * splat(sumLanes(y)) + f32x4(dot(y, lanes), 0, 0, 0);
     momentZ = momentZ + lever * splat(sumLanes(z)) + f32x4(dot(z, lanes), 0, 0, 0);
   }
+  // What another solid has taken of its faces is padding, unless that leaves it less than its volume.
+  const extra = higher(held - splat(mover.volume), lower(mover.covered - splat(mover.volume), zero()));
   const isMeasured = mover.isWhole != 0 && mover.volume >= 0;
-  const excess = isMeasured ? lower(splat(1), higher(splat(-1), (mover.covered - splat(mover.volume)) / (surface + splat(1e-6)))) : splat(larger(1 - mover.thickness / 2, 0));
+  const excess = isMeasured ? lower(splat(1), higher(splat(-1), extra / (surface + splat(1e-6)))) : splat(larger(1 - mover.thickness / 2, 0));
   const fall = xyz(grid.fall * excess);
   const torque = cross(momentX, v128.and(fall, i32x4(-1, 0, 0, 0))) + cross(momentY, v128.and(fall, i32x4(0, -1, 0, 0))) + cross(momentZ, v128.and(fall, i32x4(0, 0, -1, 0)));
   mover.push(wet * fall, torque);
