@@ -225,6 +225,7 @@ describe('costs', () => {
     });
     rigid.createCollider(ColliderDesc.cuboid(5, 0.5, 5).setTranslation(0, -0.5, 0));
     const raft = addRigid(rigid, ColliderDesc.cuboid(0.1, 0.04, 0.1).setDensity(400), v(0.15, 0.45, 0.15));
+    raft.setEnabledTranslations(false, true, false, true);
     const { solver } = insideOf(physics, liquid);
     const [takeStep, costs] = [solver.step.bind(solver), [8, 7, 6, 3, 0.1]];
     let now = 0;
