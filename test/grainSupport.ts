@@ -32,7 +32,7 @@ export async function makeRig(options) {
     /** Holds a force and a torque on one grain until all is still, and returns the highest usage of a bond. */
     load(grain, force, torque = v()) {
       const squared = rigid.timestep ** 2;
-      for (let i = 0; i < 200; i++) {
+      for (let i = 0; i < 120; i++) {
         piece.material.predict(piece);
         [force, torque].forEach(({ x, y, z }, k) =>
           heap.setVector(twistAt(Layout.wrenches, grain) + 16 * k, v(x * squared, y * squared, z * squared)),

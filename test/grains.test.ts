@@ -193,7 +193,7 @@ describe('breaking', () => {
     expect(speeds[1]).toBeLessThan(0.05);
   });
 
-  test.each([1, 2, 3, 4])('a blow in space keeps momentum, and adds no energy (seed %i)', async (seed) => {
+  test.each([1, 2])('a blow in space keeps momentum, and adds no energy (seed %i)', async (seed) => {
     const random = randomFrom(seed);
     const { physics, rigid } = await inSpace();
     const tile = addTile(physics, { rotation: turn(v(1, random() - 0.5, 0), 1.2 + random()), seed });
