@@ -128,7 +128,7 @@ export class Shells {
         const [from, to] = [indices[edges[index]], indices[nextCorner(edges[index])]];
         if (homes[to] >= 0) return;
         if (homes[from] < 0) return void waiting.push(edges[index]);
-        carrier.walk(embedding.nodes[4 * from], pointAt(positions, to), sides[to], embedding, to);
+        carrier.walk(from, pointAt(positions, to), sides[to], embedding, to);
         homes[to] = homes[from];
       });
     }

@@ -5,9 +5,9 @@ import { sideOf } from './sections.js';
 import type { Parted } from './virtualNodes.js';
 
 /** A least weight: above the first a point is inside, and below the second a walk has lost its way. */
-const [INSIDE, LOST] = [-1e-9, -0.5];
-/** Taken off the least weight of a tetrahedron on the other side of the cut. */
-const WRONG_SIDE = 10;
+const [INSIDE, LOST] = [-1e-6, -0.5];
+/** Taken off the least weight of a tetrahedron on the other side of the cut, and added for each node that it shares. */
+const [WRONG_SIDE, SHARED_NODE] = [10, 0.2];
 
 export class Carrier {
   private readonly tetsAt: number[][];
@@ -38,25 +38,32 @@ export class Carrier {
     return isBeside && isStranded ? -1 : island;
   }
 
-  /** Goes from a node towards a place, through tetrahedra that are joined. */
-  walk(start: number, place: Vector, side: number, into: Embedding, point: number): void {
+  /**
+   * Goes from a neighbour's nodes towards a place, through tetrahedra that are joined. If none holds it, one that shares
+   * those nodes is preferred to a nearer one, which may be of another limb.
+   */
+  walk(neighbour: number, place: Vector, side: number, into: Embedding, point: number): void {
     const { positions, tets, elements, islands } = this.lattice;
     const { visits } = this;
     const visit = ++this.visit;
-    let [best, most] = [-1, -Infinity];
-    for (let nodes = [start], last = -2; best !== last && most < INSIDE; nodes = elements[best].nodes) {
-      last = best;
+    const start = [...into.nodes.subarray(4 * neighbour, 4 * neighbour + 4)];
+    let [nearest, most, chosen, best] = [-1, -Infinity, -1, -Infinity];
+    for (let nodes = start, last = -2; nearest !== last; nodes = elements[nearest].nodes) {
+      last = nearest;
       for (const node of nodes) {
         for (const tet of this.tetsAt[node]) {
-          if (visits[tet] === visit || most >= INSIDE) continue;
+          if (visits[tet] === visit) continue;
           visits[tet] = visit;
           const least = barycentric(positions, tets, tet, place, this.weights);
-          if (least > most) [best, most] = [tet, least];
+          if (least > INSIDE) return this.embed(tet, place, into, point);
+          if (least > most) [nearest, most] = [tet, least];
+          const score = least + SHARED_NODE * elements[tet].nodes.filter((corner) => start.includes(corner)).length;
+          if (score > best) [chosen, best] = [tet, score];
         }
       }
     }
-    if (most > LOST) this.embed(best, place, into, point);
-    else this.search(place, side, (island) => island === islands[start], into, point);
+    if (most > LOST) this.embed(chosen, place, into, point);
+    else this.search(place, side, (island) => island === islands[start[0]], into, point);
   }
 
   /** Tries every tetrahedron of the islands that are allowed. Returns the island. */
