@@ -2,6 +2,7 @@ import { addComponent, entityExists, hasComponent, removeEntity } from 'bitecs';
 import fc from 'fast-check';
 import {
   addCloth,
+  addShallowWater,
   addSolid,
   applyImpulse,
   attach,
@@ -23,6 +24,7 @@ import { bake } from 'pliant/bake';
 import { build } from 'vite';
 import { expect, test, vi } from 'vitest';
 import { bounds } from '../bench/geometry.mjs';
+import { Carrier } from '../geometry/slicing/carrier.js';
 import { engineOf } from '../src/engine.js';
 import { folderFor } from './bakeSupport.js';
 import { bladeThrough, cutAll, openEdgesOf, solidsOf, splitsOf, totalsOf, volumeOfSurface } from './cutSolidSupport.js';
@@ -377,6 +379,30 @@ test.each(['tr-bdf2', 'compliant'])('pieces stepped by %s come to rest on the fl
   cutSolid(physics, cube, bladeThrough([0.02, 0, 0], X));
   run(physics, 1);
   for (const entity of solidsOf(physics)) expect(centreOf(physics, entity).y).toBeCloseTo(0.15, 2);
+});
+
+test('the halves of a floating cube float, and each has last been heard to enter the water', async () => {
+  const { physics } = await makeWorld();
+  addShallowWater(physics, { bounds: { min: v(-2, -0.1, -2), max: v(2, 2, 2) }, cellSize: 0.2, level: 1 });
+  const cube = addCube(physics, 1e5, { material: { youngModulus: 1e5, density: 500 }, position: v(0, 1, 0) });
+  const last = {};
+  run(physics, 0.8, (frame) => {
+    for (const { type, other } of eventsOf(physics)) if (type === 'enter' || type === 'leave') last[other] = type;
+    if (frame === 10) cutSolid(physics, cube, bladeThrough([0.01, 1, 0], X));
+  });
+  expect(Object.values(last)).toEqual(['enter', 'enter']);
+  for (const entity of solidsOf(physics)) expect(centreOf(physics, entity).y).toBeCloseTo(1, 1);
+});
+
+test('a new vertex just outside the lattice rides with its neighbour, and not on a nearer limb', () => {
+  // Two tetrahedra that meet at node 0, with a narrow wedge between them.
+  const positions = Float64Array.of(0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1, -1, 0, 0, -0.3, 1, 0, -0.3, 0, 1);
+  const elements = [{ nodes: [0, 1, 2, 3] }, { nodes: [0, 4, 6, 5] }];
+  const tets = Uint32Array.from(elements.flatMap(({ nodes }) => nodes));
+  const carrier = new Carrier({ positions, tets, elements, origins: new Int32Array(7), islands: new Int32Array(7) });
+  const embedding = { nodes: Int32Array.of(0, 1, 2, 3, -1, -1, -1, -1), weights: new Float64Array(8) };
+  carrier.walk(0, v(-0.15, 0.3, 0.3), 0, embedding, 1);
+  expect([...embedding.nodes.subarray(4)]).toEqual([0, 1, 2, 3]);
 });
 
 /** Each slice of work then takes 0.1 ms. */

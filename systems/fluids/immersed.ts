@@ -48,7 +48,12 @@ export class Immersed {
   }
 
   touchSoft(body: SoftBody): void {
-    if (!this.bySoftBody.has(body)) this.bySoftBody.set(body, this.admit(new Bather(undefined, body, true)));
+    if (!this.bySoftBody.has(body)) {
+      // A solid that was cut hands its entity to a piece, which must not seem to leave after it has entered.
+      const former = this.all.findIndex(({ soft }) => soft?.entity === body.entity);
+      if (former >= 0) this.announce('leave', this.drop(former));
+      this.bySoftBody.set(body, this.admit(new Bather(undefined, body, true)));
+    }
     this.bySoftBody.get(body)!.seenRound = this.round;
   }
 
