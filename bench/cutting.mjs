@@ -3,7 +3,9 @@ import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addSolid, createPhysics, cutSolid, enableTearing, getStats, materials, setBudget, step } from 'pliant';
 import { time, timeInTurns } from './timing.mjs';
 
-const [RUNS, BUDGET_MS, RADIUS] = [6, 4, 0.2];
+const [RUNS, BUDGET_MS, RADIUS] = [8, 4, 0.2];
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function ballOf(rings) {
   const [positions, indices] = [[], []];
@@ -53,7 +55,14 @@ async function measureOnce(options) {
   cutSolid(limited.physics, limited.ball, bladeOf(1, -1));
   const steps = [];
   while (getStats(limited.physics).budget.pendingBodies > 0) steps.push(time(() => step(limited.physics)).busy);
-  return { addMs, sweepMs: sweep.busy / 19, cutMs: cut.busy, steps: steps.length, worstMs: Math.max(...steps) };
+  return {
+    addMs,
+    sweepMs: sweep.busy / 19,
+    cutMs: cut.busy,
+    steps: steps.length,
+    medianMs: median(steps),
+    worstMs: Math.max(...steps),
+  };
 }
 
 /** The rows of a table. */
@@ -61,9 +70,9 @@ export async function measureCutting(yardstickMs) {
   await RAPIER.init();
   const rows = [];
   for (const [targetTets, rings] of [
-    [500, 18],
+    [3000, 50],
     [1000, 36],
-    [3000, 72],
+    [500, 18],
   ]) {
     const options = { mesh: ballOf(rings), targetTets, angularVelocity: { x: 0, y: 0.1, z: 0 } };
     const runs = [];
@@ -77,13 +86,14 @@ export async function measureCutting(yardstickMs) {
             step(physics),
       ),
       300,
-    ).map((times) => times.sort((a, b) => a - b)[150]);
+    ).map(median);
     rows.push({
       cutting: `${targetTets} tets, ${4 * rings * rings} triangles`,
       'a sweep, yardsticks': best('sweepMs') / yardstickMs,
       'the cut': best('cutMs') / yardstickMs,
       addSolid: best('addMs') / yardstickMs,
       [`steps under ${BUDGET_MS} ms`]: best('steps'),
+      'median step / budget': best('medianMs') / BUDGET_MS,
       'worst step / budget': best('worstMs') / BUDGET_MS,
       'strength adds, yardsticks': (watchedMs - plainMs) / yardstickMs,
     });
