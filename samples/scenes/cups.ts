@@ -53,7 +53,7 @@ function pour(cup: RAPIER.RigidBody, side: number, seconds: number): void {
   const lift = ease(seconds, 0, 1.5) - ease(seconds, 4.6, 6);
   const reach = ease(seconds, 0.8, 1.9) - ease(seconds, 4.3, 5.3);
   const tilt = 0.9 * ease(seconds, 0.7, 2) + 1.05 * ease(seconds, 1.6, 3.8) - 1.95 * ease(seconds, 4.2, 5.6);
-  const [x, y] = [APART - LIP - 0.39 * reach, HEIGHT + 0.24 * lift];
+  const [x, y] = [APART - LIP - 0.3 * reach, HEIGHT + 0.24 * lift];
   const [cosine, sine] = [Math.cos(tilt), Math.sin(tilt)];
   cup.setNextKinematicTranslation({
     x: side * (x + LIP * cosine + HEIGHT * sine),
@@ -66,7 +66,7 @@ function pour(cup: RAPIER.RigidBody, side: number, seconds: number): void {
 export const cups: Sample = {
   title: 'Pouring',
   blurb: 'Two thin cups, each a triangle mesh on a kinematic body, pour two drinks back and forth.',
-  view: { distance: 2.9, height: 0.48, tilt: 1.3 },
+  view: { distance: 2.7, height: 0.48, tilt: 1.3 },
 
   build(kit) {
     const sides = [-1, 1];

@@ -20,7 +20,7 @@ export const wax: Sample = {
     const plate = addBlock(kit, new Vector3(0.62, PLATE, 0.5), new Vector3(0, PLATE / 2, 0), '#4a5368', {
       finish: 'metal',
     });
-    const heat = { plate: 10, flame: 250 };
+    const heat = { plate: 10, flame: 180 };
 
     const model = await loadModel(scene, bunny, 0.5);
     const part = model.getChildMeshes<Mesh>().find((child) => child.getTotalVertices() > 0)!;
@@ -30,16 +30,16 @@ export const wax: Sample = {
     model.dispose();
     const bounds = { min: { x: -0.7, y: 0, z: -0.7 }, max: { x: 0.7, y: 0.7, z: 0.7 } };
     const fill = { mesh: { positions: positions!, indices: indices! }, position: { x: 0, y: PLATE - 0.01, z: 0 } };
-    showLiquid(kit, addLiquid(physics, { bounds, cellSize: 0.02, material: { ...liquids.wax, viscosity: 40 }, fill }));
+    showLiquid(kit, addLiquid(physics, { bounds, cellSize: 0.02, material: { ...liquids.wax, viscosity: 100 }, fill }));
 
-    const glow = kit.paint(MeshBuilder.CreateSphere('flame', { diameter: 0.06 }, scene), '#ffb347');
-    (glow.material as PBRMaterial).emissiveColor = new Color3(3, 1.2, 0.2);
-    const flame = kit.addRigid(glow, RigidBodyDesc.kinematicPositionBased(), ColliderDesc.ball(0.17).setSensor(true));
+    const glow = kit.paint(MeshBuilder.CreateSphere('flame', { diameter: 0.045, diameterY: 0.08 }, scene), '#ffb347');
+    (glow.material as PBRMaterial).emissiveColor = new Color3(0.8, 0.35, 0);
+    const flame = kit.addRigid(glow, RigidBodyDesc.kinematicPositionBased(), ColliderDesc.ball(0.24).setSensor(true));
     let seconds = 0;
     const moveFlame = (): Vector3 => {
-      const [angle, height] = [1.1 * seconds + 0.5, 0.3 + 0.3 / (1 + 0.02 * seconds ** 2)];
+      const [angle, height] = [1.1 * seconds + 0.5, 0.2 + 0.4 / (1 + 0.02 * seconds ** 2)];
       seconds += kit.rigid.timestep;
-      return new Vector3(0.23 * Math.cos(angle), height, 0.19 * Math.sin(angle));
+      return new Vector3(0.27 * Math.cos(angle), height, 0.22 * Math.sin(angle));
     };
     flame.setTranslation(moveFlame(), false);
     addSystem(physics, 'beforeRigid', () => {

@@ -44,7 +44,7 @@ export function drawLiquid(physics: Physics, entity: number, scene: Scene, optio
   const draw = (): void => {
     const surface = drawing.surface();
     const { substances } = drawing;
-    const isClear = substances.length > 0 ? substances.every(({ opacity }) => opacity <= CLEAR_OPACITY) : !!refraction;
+    const isClear = substances.every(({ opacity }) => opacity <= CLEAR_OPACITY);
     const camera = look === 'refracting' || (look === 'auto' && isClear) ? cameraToRefractFor(scene) : undefined;
     if (camera !== refraction?.camera) {
       refraction?.dispose();

@@ -13,12 +13,12 @@ export const CLEAR_OPACITY = 0.5;
 const GLOW = [
   [0, 0, 0],
   [40, 2, 0],
-  [110, 10, 0],
-  [190, 34, 0],
-  [240, 80, 4],
-  [255, 135, 16],
-  [255, 190, 70],
-  [255, 235, 170],
+  [120, 14, 0],
+  [205, 55, 0],
+  [245, 120, 0],
+  [255, 180, 20],
+  [255, 220, 90],
+  [255, 245, 190],
 ];
 const [DARK, WHITE_HOT] = [550, 1450];
 const [WET_ROUGHNESS, SATIN_ROUGHNESS] = [0.1, 0.32];
@@ -39,7 +39,7 @@ export class GooLook {
   }
 
   paint({ colors, temperatures }: LiquidSurface, substances: Substance[], buffers: LiquidMesh): void {
-    if (substances.length > 0) this.suit(Math.min(...substances.map(({ opacity }) => opacity)));
+    this.suit(Math.min(...substances.map(({ opacity }) => opacity)));
     const { colors: linear, uvs } = buffers;
     let hottest = -Infinity;
     for (let i = 0, at = 0; i < temperatures.length; i++, at += 4) {
@@ -72,7 +72,7 @@ export class GooLook {
     const pixels = Uint8Array.from(GLOW.flatMap((color) => [...color, 255]));
     const glow = RawTexture.CreateRGBATexture(pixels, GLOW.length, 1, this.mesh.getScene(), false);
     glow.wrapU = RawTexture.CLAMP_ADDRESSMODE;
-    Object.assign(this.material, { emissiveTexture: glow, emissiveColor: Color3.White(), emissiveIntensity: 1.5 });
+    Object.assign(this.material, { emissiveTexture: glow, emissiveColor: Color3.White() });
     return glow;
   }
 }

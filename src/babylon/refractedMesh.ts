@@ -50,18 +50,25 @@ const THICKNESS = `${SHARED}
     gl_FragColor = vec4(isEntry ? ahead + film : -ahead, 0., 0., 1.);
   }`;
 
+/** The colours are kept in bytes, so a higher limit would leave too few shades for a clear material. */
+const MOST_OPACITY = 0.95;
+
+/** The power of e by which an opacity dims light. */
+export const absorbanceOf = (opacity: number): number => -Math.log(1 - Math.min(opacity, MOST_OPACITY));
+
 // The renderer has one density, so a clearer material is given a paler colour.
 const COLOR = `${SHARED}
-  uniform float mostOpacity;
+  uniform float mostAbsorbance;
   void main() {
-    gl_FragColor = vec4(mix(vec3(1.), vColor.rgb, vColor.a / mostOpacity), 1.);
+    float absorbance = -log(1. - min(vColor.a, ${MOST_OPACITY}));
+    gl_FragColor = vec4(mix(vec3(1.), vColor.rgb, absorbance / mostAbsorbance), 1.);
   }`;
 
 /** In cells. */
 const FILM = 0.6;
 
 export class RefractedMesh extends FluidRenderingObject {
-  mostOpacity = 1;
+  mostAbsorbance = 1;
   private readonly passes: Record<'depth' | 'thickness' | 'color', EffectWrapper>;
 
   constructor(
@@ -78,7 +85,7 @@ export class RefractedMesh extends FluidRenderingObject {
         vertexShader: VERTEX,
         fragmentShader,
         attributeNames: ['position', 'normal', 'color'],
-        uniformNames: ['view', 'projection', 'farthest', 'film', 'mostOpacity'],
+        uniformNames: ['view', 'projection', 'farthest', 'film', 'mostAbsorbance'],
         samplerNames: ['sceneDepth'],
       });
     this.passes = { depth: pass('depth', DEPTH), thickness: pass('thickness', THICKNESS), color: pass('color', COLOR) };
@@ -118,7 +125,7 @@ export class RefractedMesh extends FluidRenderingObject {
   }
 
   override renderDiffuseTexture(): void {
-    this.bind(this.passes.color).setFloat('mostOpacity', this.mostOpacity);
+    this.bind(this.passes.color).setFloat('mostAbsorbance', this.mostAbsorbance);
     this.draw();
   }
 

@@ -1,7 +1,7 @@
 // Draws a liquid's mesh through Babylon's fluid renderer, which refracts and tints what the camera has drawn behind it.
 import { Camera } from '@babylonjs/core/Cameras/camera.js';
-import { Light } from '@babylonjs/core/Lights/light.js';
 import type { DirectionalLight } from '@babylonjs/core/Lights/directionalLight.js';
+import { Light } from '@babylonjs/core/Lights/light.js';
 import { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import { FxaaPostProcess } from '@babylonjs/core/PostProcesses/fxaaPostProcess.js';
@@ -12,7 +12,7 @@ import {
 import { FluidRenderingTargetRenderer } from '@babylonjs/core/Rendering/fluidRenderer/fluidRenderingTargetRenderer.js';
 import type { Scene } from '@babylonjs/core/scene.js';
 import type { Substance } from '../../systems/liquids/substance.js';
-import { RefractedMesh } from './refractedMesh.js';
+import { RefractedMesh, absorbanceOf } from './refractedMesh.js';
 
 /** `opacity` is what a layer this many cells deep takes out of the light that its colour lacks. */
 const OPACITY_CELLS = 0.5;
@@ -70,12 +70,12 @@ export class Refraction {
     const { targetRenderer, object } = this.drawn;
     const sun = mesh.getScene().lights.find(isSun);
     if (sun) sun.direction.normalizeToRef(targetRenderer.dirLight);
-    const distance = Vector3.Distance(camera.globalPosition, mesh.getBoundingInfo().boundingSphere.centerWorld);
-    const viewHeight = 2 * Math.tan(camera.fov / 2) * Math.max(distance, mesh.getBoundingInfo().boundingSphere.radius);
+    const { centerWorld, radius } = mesh.getBoundingInfo().boundingSphere;
+    const distance = Vector3.Distance(camera.globalPosition, centerWorld);
+    const viewHeight = 2 * Math.tan(camera.fov / 2) * Math.max(distance, radius);
     targetRenderer.refractionStrength = BENDING / (viewHeight + cellSize);
-    if (substances.length === 0) return;
-    object.mostOpacity = Math.max(...substances.map(({ opacity }) => opacity), 1e-6);
-    targetRenderer.density = -Math.log(1 - Math.min(object.mostOpacity, 0.99)) / (OPACITY_CELLS * cellSize);
+    object.mostAbsorbance = Math.max(...substances.map(({ opacity }) => absorbanceOf(opacity)), 1e-6);
+    targetRenderer.density = object.mostAbsorbance / (OPACITY_CELLS * cellSize);
     targetRenderer.generateDiffuseTexture ||= substances.length > 1;
     const { r, g, b } = substances[0].color;
     targetRenderer.fluidColor.set(r, g, b);

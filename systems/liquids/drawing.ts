@@ -63,10 +63,10 @@ export class LiquidDrawing {
     this.obstacles = new Obstacles(liquid, origin, 0);
   }
 
-  /** The materials that there was any of when the mesh was made. */
+  /** The materials that there was any of when the mesh was made, or all that it has been given if it was empty. */
   get substances(): Substance[] {
     const kinds = this.liquid.arena.heap.getInt(this.address + Layout.kindsPresent);
-    return this.liquid.particles.substances.filter((_, kind) => kinds & (1 << kind));
+    return this.liquid.particles.substances.filter((_, kind) => kinds === 0 || kinds & (1 << kind));
   }
 
   surface(): LiquidSurface {
