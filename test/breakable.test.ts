@@ -343,6 +343,16 @@ describe('the pieces', () => {
     for (const { body } of apart) expect(distance(body.translation(), v(5, 0.6, 0))).toBeLessThan(0.06);
   });
 
+  test('all have mass, though the model has a loose sheet', async () => {
+    const { physics } = await inSpace();
+    const sheet = boxMesh(v(0.2, 0.2, 1e-11), v(0, 1, 0));
+    const tilted = { positions: [0, 2, 0, 0.1, 2.03, 0.07, 0.02, 2.1, 0.01], indices: [0, 1, 2] };
+    addBreakable(physics, { mesh: merged(boxMesh(v(0.3, 0.3, 0.3)), sheet, tilted), material: WEAK });
+    applyBlast(physics, { center: v(0, -0.2, 0), radius: 0.3, impulse: 10_000 });
+    expect(untilFracture(physics, 1).fragments.length).toBeGreaterThan(1);
+    expect(Math.min(...piecesOf(physics).map(({ body }) => body.mass()))).toBeGreaterThan(1e-6);
+  });
+
   test.each([CUP, sphereMesh(0.2), DUMBBELL])('do not burst apart at birth', async (mesh) => {
     const { physics, rigid } = await inSpace();
     addBreakable(physics, { mesh, material: WEAK });

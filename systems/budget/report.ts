@@ -18,6 +18,6 @@ export interface BudgetReport {
     /** Keeps its shape. */
     frozen: number;
   };
-  /** Bodies that are waiting to be meshed or factored. */
+  /** Bodies that are waiting to be meshed, factored or broken. */
   pendingBodies: number;
 }

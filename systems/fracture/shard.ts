@@ -47,7 +47,9 @@ export interface CrackPath {
 
 /** No crack is to take off less than this share. */
 const SLIVER = 0.015;
-/** How far it is moved at each try, as a share of the way to the centre of mass. */
+/** An island with less than this share, such as a loose sheet of the model, could be no body. It is dropped. */
+const NO_VOLUME = 1e-9;
+/** How far a crack is moved at each try, as a share of the way to the centre of mass. */
 const SHIFTS = [0, 0.3, 0.6, 1];
 /** Flaws turn a crack by up to about this, rad. Without them, cracks would follow the lattice. */
 const WANDER = 0.08;
@@ -98,7 +100,8 @@ export function* crackShard(
     const [behind, inFront] = split.sides.map(materialOf);
     if (Math.min(behind, inFront) < least * (behind + inFront) && shift < 1) continue;
     const crack: Crack = { origin, normal, spacing, depth, seed };
-    const pieces = yield* cutMesh(shard.mesh, crack, { near: origin });
+    const islands = yield* cutMesh(shard.mesh, crack, { near: origin });
+    const pieces = islands.filter(({ volume }) => volume > NO_VOLUME * shard.volume);
     const total = pieces.reduce((sum, { volume }) => sum + volume, 0);
     if (!(Math.abs(total - shard.volume) <= 1e-5 * shard.volume))
       throw new RangeError('Its pieces did not add up to it.');

@@ -13,7 +13,6 @@ test('a shot pot is drawn as its pieces', async ({ onTestFinished }) => {
     const shown = (name) => scene.meshes.filter((mesh) => mesh.name === name && mesh.isEnabled()).length;
     return { pots: shown('pot'), meshes: shown('pot fragment'), bodies: physics.layer.rigidSurfaces.size };
   });
-  await page.screenshot({ path: 'test/output/Shooting gallery.png' });
   expect(counts.meshes).toBeGreaterThan(4);
   expect(counts).toMatchObject({ pots: 2, bodies: counts.meshes + 4 });
   expect(problems).toEqual([]);
