@@ -19,14 +19,14 @@ function addCrate({ rigid }, { x, y, z }) {
   rigid.createCollider(RAPIER.ColliderDesc.cuboid(0.15, 0.15, 0.15).setDensity(600), body);
 }
 
-function addSheet(physics, side = 25) {
+function addSheet(physics, selfCollision, side = 25) {
   const [positions, indices] = [[], []];
   for (let i = 0; i < side * side; i++) {
     const [row, column] = [Math.floor(i / side), i % side];
     positions.push(1.2 + (0.8 * row) / side, 0.3, 0.1 + (0.8 * column) / side);
     if (row > 0 && column > 0) indices.push(i - side - 1, i - side, i, i - side - 1, i, i - 1);
   }
-  addCloth(physics, { mesh: { positions, indices } });
+  addCloth(physics, { mesh: { positions, indices }, selfCollision });
 }
 
 function addWeeds(physics) {
@@ -41,7 +41,8 @@ const CASES = {
   'a jelly far off': (physics) => addJelly(physics, v(9, 10.151, 0)),
   'two crates': (physics) => PLACES.forEach((place) => addCrate(physics, place)),
   'two jellies of that size': (physics) => PLACES.forEach((place) => addJelly(physics, place)),
-  'a cloth of 625 nodes': addSheet,
+  'a cloth of 625 nodes': (physics) => addSheet(physics, false),
+  'that cloth, colliding with itself': (physics) => addSheet(physics, true),
   'ten ropes': addWeeds,
 };
 

@@ -1,12 +1,12 @@
-// Cloth as a wall of no thickness, after Robinson-Mosher and others, "Two-way Coupling of Fluids to Rigid and Deformable
-// Solids and Shells". It shuts each face whose two cells it comes between, and takes on the liquid of that face: its mass,
-// its momentum, its weight, and the difference of pressure across it. So even pressure does nothing to it.
+// Cloth as a wall of no thickness. It shuts each face whose two cells it comes between, and takes on the liquid of that face:
+// its mass, its momentum, its weight, and the difference of pressure across it. So even pressure does nothing to it, whereas
+// it would crumple a wall that was thickened to a cell.
 //
 // Its nodes have those masses both in the pressure solve and in their own steps. There, a mass M is a drag M / h towards
 // the last step's mean velocity, as it is in backward Euler: true inertia would ring within a step of a taut sheet. All other
 // forces are taken to stay as they were in the last step, which makes the solve's sheet softer than the true one, and so is stable.
 import { indexOf } from '../../grid/grid.as';
-import { DISTANCE, GATE, INSIDE, OPENNESS, SCRATCH, VELOCITY, along, valueAt } from '../../grid/quad.as';
+import { DISTANCE, GATE, INSIDE, OPENNESS, Quad, RESPONSE, SCRATCH, VELOCITY, along, valueAt } from '../../grid/quad.as';
 import { Floats, Ints, Vectors, element, exists } from '../../math/arrays.as';
 import { cross, dot, getX, getY, getZ, higher, highestLane, larger, length, lower, normalized, smaller, splat, unitAxis, xyz, zero } from '../../math/lanes.as';
 import { Particles } from '../../particles/particles.as';
@@ -24,6 +24,8 @@ class Crossing {
   /** Its weight among the face's vertices, and its share of the face's area. */
   weight: f32;
   share: f32;
+  /** Whether it is the vertex nearest to where the face is crossed. */
+  isMain: bool;
 }
 
 /** A node borrows this many times the mass that it carries. With less, a taut sheet would cushion the liquid too softly. */
@@ -33,11 +35,15 @@ const FADING: f32 = 0.7;
 /** With nodes closer than this, in cells, a face is shared by all that are near it, and not only by the three that it crosses. */
 const FINE: f32 = 0.8;
 const CROSSED_WEIGHT: f32 = 0.1;
+/** The share of the difference in velocity along an edge a cell long that a step takes out. */
+const SMOOTHING: f32 = 0.25;
 /** A vertex that is further than this from where it was, in cells, has been put there rather than moved. */
 const JUMP: f32 = 24;
 
 // The sums of the faces' weights. Then, for a cell beside a sheet, how squarely it meets that, and its mended fill.
 const WEIGHT = SCRATCH, SQUARENESS = along(SCRATCH, 3), MENDED = along(SCRATCH, 4);
+
+const CROWD = offsetof<Quad>('crowd');
 
 let crossingCount = 0;
 
@@ -95,13 +101,14 @@ export function moveSheet(liquid: Liquid, swimmer: Swimmer): void {
   swimmer.lastTree = fitTree(swimmer, 1, swimmer.lastPlaces);
 }
 
-function addCrossing(liquid: Liquid, cell: usize, axis: i32, vertex: i32, weight: f32): void {
+function addCrossing(liquid: Liquid, cell: usize, axis: i32, vertex: i32, weight: f32, isMain: bool = false): void {
   shoalOf(liquid).locker(Locker.Crossings).extend(32 * (crossingCount + 1));
   const crossing = crossingAt(liquid, crossingCount++);
   crossing.cell = cell;
   crossing.axis = axis;
   crossing.vertex = vertex;
   crossing.weight = weight;
+  crossing.isMain = isMain;
   addOnFace(cell, WEIGHT, axis, weight);
 }
 
@@ -131,9 +138,9 @@ function crossAxis(liquid: Liquid, corners: Ints, a: v128, u: v128, v: v128, low
       const cell = cellHolding(liquid, unitAxis(first) * splat(i) + unitAxis(second) * splat(j) + unitAxis(axis) * splat(floor(height) + 1) + splat(0.5));
       const before = cellBefore(cell, axis);
       if (isBlank(liquid, cell) || isBlank(liquid, before) || onFace(cell, OPENNESS, axis) == 0) continue;
-      addCrossing(liquid, cell, axis, corners[0], CROSSED_WEIGHT * larger(1 - s - t, 0));
-      addCrossing(liquid, cell, axis, corners[1], CROSSED_WEIGHT * larger(s, 0));
-      addCrossing(liquid, cell, axis, corners[2], CROSSED_WEIGHT * larger(t, 0));
+      addCrossing(liquid, cell, axis, corners[0], CROSSED_WEIGHT * larger(1 - s - t, 0), 1 - s - t >= larger(s, t));
+      addCrossing(liquid, cell, axis, corners[1], CROSSED_WEIGHT * larger(s, 0), s >= larger(1 - s - t, t));
+      addCrossing(liquid, cell, axis, corners[2], CROSSED_WEIGHT * larger(t, 0), t >= larger(1 - s - t, s));
       noteFill(before, cellAfter(cell, axis), above * squareness, squareness);
       noteFill(cell, cellBefore(before, axis), (1 - above) * squareness, squareness);
     }
@@ -207,6 +214,13 @@ function velocityNear(liquid: Liquid, point: v128): v128 {
   return f32x4(onFace(nearerFace(cell, point, 0), VELOCITY, 0), onFace(nearerFace(cell, point, 1), VELOCITY, 1), onFace(nearerFace(cell, point, 2), VELOCITY, 2), 0);
 }
 
+/** So that the liquid mends its level there, as it does beside a solid. Any earlier, the sheet would seem to take up room. @inline */
+function markAsShore(liquid: Liquid, cell: usize): void {
+  if (isBlank(liquid, cell)) return;
+  store<f32>(cell + DISTANCE, smaller(valueAt(cell, DISTANCE), 0.4));
+  store<f32>(cell + CROWD, larger(valueAt(cell, CROWD), 1));
+}
+
 /** Hands a sheet the liquid of its faces, before gravity has acted on that, and links it to the cells on either side. */
 export function linkSheet(liquid: Liquid, swimmer: Swimmer): void {
   const masses = swimmer.work, pushes = swimmer.pushes, flows = swimmer.flows, carried = swimmer.carried;
@@ -221,6 +235,12 @@ export function linkSheet(liquid: Liquid, swimmer: Swimmer): void {
     if (isInside(before)) swimmer.addLink(before, vertex, push);
     if (isInside(cell)) swimmer.addLink(cell, vertex, -push);
     if (mass > 0.1) swimmer.isWet = 1;
+    for (let across = 0; crossing.isMain && across < 3; across++) {
+      markAsShore(liquid, cellBefore(cell, across));
+      markAsShore(liquid, cellAfter(cell, across));
+      markAsShore(liquid, cellBefore(before, across));
+      markAsShore(liquid, cellAfter(before, across));
+    }
   }
   for (let i = 0; i < swimmer.vertexCount; i++) {
     const had = carried[i], inertia = INERTIA * highestLane(masses[i]);
@@ -241,17 +261,22 @@ export function driveSheet(liquid: Liquid, swimmer: Swimmer, values: Vectors, is
   }
 }
 
-/** Writes the sheets' velocities into a field, on their faces and on those just past the dry side of one, which particles also read. */
+/** Particles also read the faces of a dry cell across a sheet, where nothing would stop them from falling. */
+function holdDryCell(liquid: Liquid, cell: usize, field: usize, velocity: v128): void {
+  for (let side = 0; side < 6; side++) {
+    const axis = side >> 1, face = side & 1 ? cellAfter(cell, axis) : cell;
+    if (!isBlank(liquid, face) && onFace(face, OPENNESS, axis) > 0 && onFace(face, RESPONSE, axis) == 0) setOnFace(face, field, axis, componentOf(velocity, axis));
+  }
+}
+
+/** Writes the sheets' velocities into a field, on their faces and on those of the dry cells across them. */
 export function imposeSheets(liquid: Liquid, field: usize): void {
-  for (let pass = 0; pass < 3; pass++) {
+  for (let pass = 0; pass < 2; pass++) {
     for (let swimmer = shoalOf(liquid).first; exists(swimmer); swimmer = swimmer.nextSwimmer) {
       for (let k = swimmer.firstCrossing; k < swimmer.endCrossing; k++) {
-        const crossing = crossingAt(liquid, k), cell = crossing.cell, axis = crossing.axis, before = cellBefore(cell, axis);
-        if (pass == 0) setOnFace(cell, field, axis, 0);
-        if (pass == 1) addOnFace(cell, field, axis, crossing.weight * componentOf(swimmer.flows[crossing.vertex], axis));
-        if (pass < 2 || isInside(cell) == isInside(before)) continue;
-        const past = isInside(cell) ? before : cellAfter(cell, axis);
-        if (!isBlank(liquid, past) && !isInside(past) && !isInside(cellBefore(past, axis))) setOnFace(past, field, axis, onFace(cell, field, axis));
+        const crossing = crossingAt(liquid, k), cell = crossing.cell, axis = crossing.axis, before = cellBefore(cell, axis), flow = swimmer.flows[crossing.vertex];
+        setOnFace(cell, field, axis, pass == 0 ? 0 : onFace(cell, field, axis) + crossing.weight * componentOf(flow, axis));
+        if (pass == 0 && crossing.isMain && isInside(cell) != isInside(before)) holdDryCell(liquid, isInside(cell) ? before : cell, field, flow);
       }
     }
   }
@@ -261,8 +286,7 @@ export function imposeSheets(liquid: Liquid, field: usize): void {
 function sumNormals(swimmer: Swimmer): void {
   const tree = swimmer.body.tree, places = swimmer.places, normals = swimmer.work;
   normals.clear(swimmer.vertexCount);
-  // At half rate, it may have torn since it was placed.
-  for (let t = 0, end = swimmer.body.nodeCount == swimmer.vertexCount ? 4 * swimmer.leafCount : 0; t < end; t++) {
+  for (let t = 0, end = 4 * swimmer.leafCount; t < end; t++) {
     const corners = tree.triangles.from(4 * t), a = places[corners[0]], normal = cross(places[corners[1]] - a, places[corners[2]] - a);
     for (let k = 0; k < 3; k++) normals[corners[k]] = normals[corners[k]] + normal;
   }
@@ -277,15 +301,33 @@ function slideAt(liquid: Liquid, swimmer: Swimmer, vertex: i32): v128 {
   return (gain - normal * splat(dot(gain, normal))) * (splat(1) - tilt / splat(INERTIA * highestLane(tilt) + 1e-20));
 }
 
+/** Evens out the coasting velocities in `flows` along its edges, keeping momentum. The liquid has no motion finer than a cell. */
+function smoothCoasting(liquid: Liquid, swimmer: Swimmer): void {
+  const surface = swimmer.body.surface, edges = surface.edges, flows = swimmer.flows, carried = swimmer.carried;
+  const fineness = liquid.cellSize / surface.spacing, share = smaller(SMOOTHING * fineness * fineness, 1);
+  for (let e = 0; e < 4 * surface.edgeCount; e += 4) {
+    const a = edges[e], b = edges[e + 1], massA = carried[a], massB = carried[b];
+    if (massA * massB == 0) continue;
+    const difference = (flows[b] - flows[a]) * splat(share / (massA + massB));
+    flows[a] = flows[a] + difference * splat(massB);
+    flows[b] = flows[b] - difference * splat(massA);
+  }
+}
+
 /** Makes the step's impulses its next load, and adds what it carries to the drag that it has been given. */
 export function loadSheet(liquid: Liquid, swimmer: Swimmer): void {
   const perSecond = splat(liquid.cellMass / shoalOf(liquid).seconds);
-  if (swimmer.isWet) sumNormals(swimmer);
+  swimmer.flows.copy(swimmer.lastVelocities, swimmer.vertexCount);
+  // At half rate, it may have torn since it was placed.
+  if (swimmer.isWet && swimmer.body.nodeCount == swimmer.vertexCount) {
+    sumNormals(swimmer);
+    for (let i = 0; i < swimmer.vertexCount; i++) swimmer.flows[i] = swimmer.flows[i] + slideAt(liquid, swimmer, i);
+    smoothCoasting(liquid, swimmer);
+  }
   for (let i = 0; i < swimmer.vertexCount; i++) {
-    const coasting = swimmer.lastVelocities[i] + (swimmer.isWet ? slideAt(liquid, swimmer, i) : zero());
     const wetting = element(swimmer.wettings, i), inertia = swimmer.carried.splat(i) * perSecond, whole = inertia + splat(wetting.across);
     wetting.force = swimmer.pushes[i] * perSecond;
-    wetting.current = (wetting.current * splat(wetting.across) + coasting * inertia) / (whole + splat(1e-20));
+    wetting.current = (wetting.current * splat(wetting.across) + swimmer.flows[i] * inertia) / (whole + splat(1e-20));
     wetting.across = getX(whole);
   }
 }
