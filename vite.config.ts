@@ -19,7 +19,7 @@ export default defineConfig({
       {
         extends: true,
         root: fromHere('.'),
-        test: { name: 'unit', include: ['test/*.test.ts'], testTimeout: 120_000, isolate: false },
+        test: { name: 'unit', include: ['test/*.test.ts'], testTimeout: 120_000, isolate: false, maxWorkers: '100%' },
       },
       {
         extends: true,
@@ -30,6 +30,7 @@ export default defineConfig({
           testTimeout: 90_000,
           hookTimeout: 120_000,
           fileParallelism: false,
+          isolate: false,
         },
       },
     ],

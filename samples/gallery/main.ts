@@ -2,98 +2,15 @@
 import { Vector3 } from '@babylonjs/core';
 import { getStats, step } from 'pliant';
 import { Pane } from 'tweakpane';
-import { balloons } from '../scenes/balloons.js';
-import { bridge } from '../scenes/bridge.js';
-import { car } from '../scenes/car.js';
-import { crane } from '../scenes/crane.js';
-import { crash } from '../scenes/crash.js';
-import { crumble } from '../scenes/crumble.js';
-import { cups } from '../scenes/cups.js';
-import { damBreak } from '../scenes/damBreak.js';
-import { damping } from '../scenes/damping.js';
-import { flags } from '../scenes/flags.js';
-import { forest } from '../scenes/forest.js';
-import { goal } from '../scenes/goal.js';
-import { grass } from '../scenes/grass.js';
-import { hairstyle } from '../scenes/hairstyle.js';
-import { heap } from '../scenes/heap.js';
-import { honey } from '../scenes/honey.js';
-import { jellyModels } from '../scenes/jellyModels.js';
-import { knots } from '../scenes/knots.js';
-import { leaningPile } from '../scenes/leaningPile.js';
-import { pachinko } from '../scenes/pachinko.js';
-import { plank } from '../scenes/plank.js';
-import { plant } from '../scenes/plant.js';
-import { props } from '../scenes/props.js';
-import { rubberToSteel } from '../scenes/rubberToSteel.js';
-import { ruler } from '../scenes/ruler.js';
-import { runner } from '../scenes/runner.js';
-import { sheets } from '../scenes/sheets.js';
-import { slime } from '../scenes/slime.js';
-import { smoke } from '../scenes/smoke.js';
-import { shootingGallery } from '../scenes/shootingGallery.js';
-import { slicing } from '../scenes/slicing.js';
-import { stress } from '../scenes/stress.js';
-import { tearing } from '../scenes/tearing.js';
-import { twist } from '../scenes/twist.js';
-import { valley } from '../scenes/valley.js';
-import { wake } from '../scenes/wake.js';
-import { waterWheel } from '../scenes/waterWheel.js';
-import { wax } from '../scenes/wax.js';
-import { wheel } from '../scenes/wheel.js';
-import { windowPane } from '../scenes/windowPane.js';
-import { wreckingBall } from '../scenes/wreckingBall.js';
 import { yourModel } from '../scenes/yourModel.js';
+import { SUBJECTS } from './catalogue.js';
 import { Inspector } from './inspector.js';
 import { Kit } from './kit.js';
 import { Pointer } from './pointer.js';
 import type { Sample } from './sample.js';
 import { createStage } from './stage.js';
 
-/** By the name of their source file. The first one opens first. */
-const samples: Record<string, Sample> = {
-  jellyModels,
-  heap,
-  rubberToSteel,
-  plant,
-  leaningPile,
-  ruler,
-  plank,
-  crumble,
-  damping,
-  crash,
-  car,
-  forest,
-  wheel,
-  pachinko,
-  stress,
-  shootingGallery,
-  wreckingBall,
-  windowPane,
-  sheets,
-  tearing,
-  slicing,
-  goal,
-  props,
-  runner,
-  flags,
-  wake,
-  smoke,
-  balloons,
-  crane,
-  bridge,
-  twist,
-  knots,
-  hairstyle,
-  grass,
-  valley,
-  damBreak,
-  waterWheel,
-  honey,
-  slime,
-  wax,
-  cups,
-};
+const samples: Record<string, Sample> = Object.assign({}, ...Object.values(SUBJECTS));
 const sources = import.meta.glob<string>('../{scenes,worlds}/*.ts', { query: '?raw', import: 'default' });
 
 const find = <Found extends HTMLElement>(selector: string): Found => document.querySelector<Found>(selector)!;
@@ -114,18 +31,28 @@ const pointer = new Pointer(stage, canvas, () => kit);
 const currentName = (): string =>
   Object.hasOwn(samples, location.hash.slice(1)) ? location.hash.slice(1) : Object.keys(samples)[0];
 
-function listScenes(): void {
-  const items = Object.entries(samples).map(([name, { title }]) => {
-    const link = Object.assign(document.createElement('a'), {
+function linkTo(name: string, { title }: Sample): HTMLElement {
+  const item = document.createElement('li');
+  item.append(
+    Object.assign(document.createElement('a'), {
       href: `#${name}`,
       textContent: title,
       ariaCurrent: String(name === currentName()),
-    });
-    const item = document.createElement('li');
-    item.append(link);
-    return item;
+    }),
+  );
+  return item;
+}
+
+/** Only one subject is unfolded at a time. */
+function listScenes(): void {
+  const folds = Object.entries(SUBJECTS).map(([subject, scenes]) => {
+    const list = document.createElement('ul');
+    list.append(...Object.entries(scenes).map(([name, sample]) => linkTo(name, sample)));
+    const fold = Object.assign(document.createElement('details'), { name: 'subject', open: currentName() in scenes });
+    fold.append(Object.assign(document.createElement('summary'), { textContent: subject }), list);
+    return fold;
   });
-  find('#scenes').replaceChildren(...items);
+  find('#scenes').replaceChildren(...folds);
 }
 
 async function build(keepView: boolean): Promise<void> {
@@ -195,7 +122,7 @@ addEventListener('drop', (event) => {
   event.preventDefault();
   const file = event.dataTransfer?.files[0];
   if (!file) return;
-  samples.yourModel = yourModel(file);
+  samples.yourModel = SUBJECTS.Solids.yourModel = yourModel(file);
   history.pushState(null, '', '#yourModel');
   void open();
 });

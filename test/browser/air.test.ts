@@ -1,14 +1,11 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
+import { beforeAll, expect, test } from 'vitest';
+import { openScene } from './openScene.js';
 
-let site, page, problems;
+let page, problems;
 
 beforeAll(async () => {
-  site = await startGallery();
-  ({ page, problems } = await site.open('wake', { width: 320, height: 200 }));
+  ({ page, problems } = await openScene('wake', { width: 320, height: 200 }));
 });
-
-afterAll(() => site?.close());
 
 test("a flag in the tower's wake swings further than one in the open", async () => {
   const swings = await page.evaluate(async () => {

@@ -1,10 +1,8 @@
 import { expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
+import { openScene } from './openScene.js';
 
-test('a shot pot is drawn as its pieces', async ({ onTestFinished }) => {
-  const site = await startGallery();
-  onTestFinished(site.close);
-  const { page, problems } = await site.open('shootingGallery');
+test('a shot pot is drawn as its pieces', async () => {
+  const { page, problems } = await openScene('shootingGallery');
   const counts = await page.evaluate(async () => {
     const { physics } = await gallery.opened();
     const { scene } = gallery.stage;
@@ -16,4 +14,4 @@ test('a shot pot is drawn as its pieces', async ({ onTestFinished }) => {
   expect(counts.meshes).toBeGreaterThan(4);
   expect(counts).toMatchObject({ pots: 2, bodies: counts.meshes + 4 });
   expect(problems).toEqual([]);
-}, 240_000);
+});

@@ -1,15 +1,12 @@
 import { resolve } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
+import { beforeAll, expect, test } from 'vitest';
+import { openScene } from './openScene.js';
 
-let site, page, problems;
+let page, problems;
 
 beforeAll(async () => {
-  site = await startGallery();
-  ({ page, problems } = await site.open());
+  ({ page, problems } = await openScene('jellyModels'));
 });
-
-afterAll(() => site?.close());
 
 /** Takes fixed steps, draws a frame, and returns the centre of each soft body. */
 const advance = (steps) =>

@@ -1,14 +1,11 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
+import { beforeAll, expect, test } from 'vitest';
+import { openScene } from './openScene.js';
 
-let site, page, problems;
+let page, problems;
 
 beforeAll(async () => {
-  site = await startGallery();
-  ({ page, problems } = await site.open('plank', { width: 480, height: 300 }));
+  ({ page, problems } = await openScene('plank', { width: 480, height: 300 }));
 });
-
-afterAll(() => site?.close());
 
 test('the plank sags under its slabs, then snaps and shows its crack faces', async () => {
   const { sag, materials } = await page.evaluate(async () => {

@@ -1,17 +1,14 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
+import { beforeAll, expect, test } from 'vitest';
+import { openScene } from './openScene.js';
 
-let site, page, problems;
+let page, problems;
 
 beforeAll(async () => {
-  site = await startGallery();
-  ({ page, problems } = await site.open('hairstyle', {
+  ({ page, problems } = await openScene('hairstyle', {
     width: 480,
     height: 300,
   }));
 });
-
-afterAll(() => site?.close());
 
 /** Steps a scene, and draws a frame. Returns the mean move of the vertices of each mesh of ribbons. */
 async function play(name, title, steps) {

@@ -1,15 +1,12 @@
 import { resolve } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
+import { beforeAll, expect, test } from 'vitest';
+import { openScene } from './openScene.js';
 
-let site, page, problems;
+let page, problems;
 
 beforeAll(async () => {
-  site = await startGallery();
-  ({ page, problems } = await site.open('honey', { width: 320, height: 200 }));
+  ({ page, problems } = await openScene('honey', { width: 320, height: 200 }));
 });
-
-afterAll(() => site?.close());
 
 test.each(['damBreak', 'waterWheel', 'honey', 'slime', 'wax', 'cups'])('%s builds and steps', async (name) => {
   await page.evaluate((hash) => (location.hash = hash), name);

@@ -1,10 +1,8 @@
 import { expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
+import { openScene } from './openScene.js';
 
-test('the scenes of ropes do what they say', async ({ onTestFinished }) => {
-  const site = await startGallery();
-  onTestFinished(site.close);
-  const { page, problems } = await site.open('crane', {
+test('the scenes of ropes do what they say', async () => {
+  const { page, problems } = await openScene('crane', {
     width: 720,
     height: 400,
   });
@@ -49,4 +47,4 @@ test('the scenes of ropes do what they say', async ({ onTestFinished }) => {
   expect(overhand).toBeGreaterThan(0.3);
   expect(reef).toBeGreaterThan(0.8);
   expect(problems).toEqual([]);
-}, 240_000);
+});

@@ -1,10 +1,8 @@
 import { expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
+import { openScene } from './openScene.js';
 
-test('the sag-free plant and pile stay as they are, and the plain ones sag', async ({ onTestFinished }) => {
-  const site = await startGallery();
-  onTestFinished(site.close);
-  const { page, problems } = await site.open('plant');
+test('the sag-free plant and pile stay as they are, and the plain ones sag', async () => {
+  const { page, problems } = await openScene('plant');
   for (const title of ['Plant', 'Leaning pile']) {
     await page.getByRole('link', { name: title }).click();
     await page.locator('a[aria-current=true]', { hasText: title }).waitFor();
@@ -24,4 +22,4 @@ test('the sag-free plant and pile stay as they are, and the plain ones sag', asy
     expect(Math.max(...sagFree)).toBeLessThan(0.003);
   }
   expect(problems).toEqual([]);
-}, 240_000);
+});

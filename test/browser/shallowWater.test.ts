@@ -1,14 +1,11 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
+import { beforeAll, expect, test } from 'vitest';
+import { openScene } from './openScene.js';
 
-let site, page, problems;
+let page, problems;
 
 beforeAll(async () => {
-  site = await startGallery();
-  ({ page, problems } = await site.open('valley', { width: 320, height: 200 }));
+  ({ page, problems } = await openScene('valley', { width: 320, height: 200 }));
 });
-
-afterAll(() => site?.close());
 
 test('the flood carries a boat from the reservoir down the valley, and its shader compiles', async () => {
   const { start, end, isReady } = await page.evaluate(async () => {

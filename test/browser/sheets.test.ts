@@ -1,11 +1,9 @@
 import { expect, test } from 'vitest';
 import { countCrossings } from '../../bench/crossings.mjs';
-import { startGallery } from './startGallery.js';
+import { openScene } from './openScene.js';
 
-test('three sheets heap up on the model without crossing', async ({ onTestFinished }) => {
-  const site = await startGallery();
-  onTestFinished(site.close);
-  const { page, problems } = await site.open('sheets');
+test('three sheets heap up on the model without crossing', async () => {
+  const { page, problems } = await openScene('sheets');
   const { positions, indices, tops } = await page.evaluate(async () => {
     const { scene } = gallery.stage;
     await gallery.opened();
@@ -28,4 +26,4 @@ test('three sheets heap up on the model without crossing', async ({ onTestFinish
   for (const top of tops) expect(top > 0.5 && top < 0.9).toBe(true);
   expect(countCrossings(Float32Array.from(positions), Uint32Array.from(indices))).toBe(0);
   expect(problems).toEqual([]);
-}, 240_000);
+});

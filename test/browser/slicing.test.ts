@@ -1,10 +1,8 @@
 import { expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
+import { openScene } from './openScene.js';
 
-test('the knife and the mouse slice jelly, and each piece gets a mesh', async ({ onTestFinished }) => {
-  const site = await startGallery();
-  onTestFinished(site.close);
-  const { page, problems } = await site.open('slicing');
+test('the knife and the mouse slice jelly, and each piece gets a mesh', async () => {
+  const { page, problems } = await openScene('slicing');
   const piecesAfter = (steps) =>
     page.evaluate(async (count) => {
       await gallery.opened();
@@ -22,4 +20,4 @@ test('the knife and the mouse slice jelly, and each piece gets a mesh', async ({
   await page.mouse.up();
   expect(await piecesAfter(2)).toBe(3);
   expect(problems).toEqual([]);
-}, 240_000);
+});

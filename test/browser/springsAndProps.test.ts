@@ -1,17 +1,9 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
-
-let site;
-
-beforeAll(async () => {
-  site = await startGallery();
-});
-
-afterAll(() => site?.close());
+import { expect, test } from 'vitest';
+import { openScene } from './openScene.js';
 
 /** Opens a scene, and takes its picture after some steps. Returns the bodies' origins, and the least z of any Rapier body on the way. */
 async function play(scene, steps) {
-  const { page, problems } = await site.open(scene);
+  const { page, problems } = await openScene(scene);
   const result = await page.evaluate(async (count) => {
     const { physics } = await gallery.opened();
     let deepest = Infinity;
@@ -26,7 +18,6 @@ async function play(scene, steps) {
   await page.screenshot({ path: `test/output/${scene}.png` });
   expect(await page.locator('#message').textContent()).toBe('');
   expect(problems).toEqual([]);
-  await page.close();
   return result;
 }
 

@@ -1,10 +1,8 @@
 import { expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
+import { openScene } from './openScene.js';
 
-test('the sheet is torn by a ball, the sword and the mouse, and its UVs keep up', async ({ onTestFinished }) => {
-  const site = await startGallery();
-  onTestFinished(site.close);
-  const { page, problems } = await site.open('tearing');
+test('the sheet is torn by a ball, the sword and the mouse, and its UVs keep up', async () => {
+  const { page, problems } = await openScene('tearing');
   const advance = (steps) =>
     page.evaluate(async (count) => {
       await gallery.opened();
@@ -47,4 +45,4 @@ test('the sheet is torn by a ball, the sword and the mouse, and its UVs keep up'
   await expectNewTear();
   await page.screenshot({ path: 'test/output/A sheet to tear.png' });
   expect(problems).toEqual([]);
-}, 240_000);
+});

@@ -1,14 +1,11 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { startGallery } from './startGallery.js';
+import { beforeAll, expect, test } from 'vitest';
+import { openScene } from './openScene.js';
 
-let site, page, problems;
+let page, problems;
 
 beforeAll(async () => {
-  site = await startGallery();
-  ({ page, problems } = await site.open('runner'));
+  ({ page, problems } = await openScene('runner'));
 });
-
-afterAll(() => site?.close());
 
 /** Steps a scene, and draws a frame. Returns the box of each mesh of these names that was drawn. */
 async function play(title, steps, names) {

@@ -1,0 +1,37 @@
+// Loading the gallery takes longer than most tests, so all the files share one page. It ends with their process.
+import { createServer } from 'vite';
+import { launchChromium, openPage } from './chromium.js';
+
+async function startGallery(scene, viewport) {
+  const server = await createServer({
+    configFile: 'vite.config.ts',
+    logLevel: 'error',
+    server: { port: 0, watch: null },
+  });
+  await server.listen();
+  const opened = await openPage(await launchChromium(), `${server.resolvedUrls.local[0]}?paused#${scene}`, viewport);
+  await opened.page.waitForFunction(() => window.gallery);
+  // Software rendering is slow, so frames are drawn only when a test asks.
+  await opened.page.evaluate(() => gallery.stage.scene.getEngine().stopRenderLoop());
+  return opened;
+}
+
+let started;
+
+/** Gives the page with a scene freshly built and paused in it, and its `problems` from then on. */
+export async function openScene(scene, viewport = { width: 960, height: 600 }) {
+  if (!started) return (started = startGallery(scene, viewport));
+  const { page, problems } = await started;
+  problems.length = 0;
+  await page.setViewportSize(viewport);
+  await page.evaluate(async (name) => {
+    const { scene: shown, camera } = gallery.stage;
+    shown.getEngine().resize();
+    shown.shadowsEnabled = shown.getMeshByName('floor').isVisible = true;
+    camera.mode = 0;
+    history.replaceState(null, '', `#${name}`);
+    dispatchEvent(new HashChangeEvent('hashchange'));
+    await gallery.opened();
+  }, scene);
+  return { page, problems };
+}
