@@ -90,17 +90,23 @@ describe('goo', () => {
     expect(Math.abs(Math.log(peaks[0] / peaks[1]) / (Math.SQRT2 / 2) / 0.5 - 1)).toBeLessThan(0.1);
   });
 
+  /** The channel has ends, which drag less than its middle. That adds about 20 % / its length in metres to the speed. */
   async function plugSpeed(drive) {
-    const [cells, seconds, duration] = IS_SLOW ? [32, 0.002, 5] : [16, 0.005, 1.5];
+    const [cells, length, seconds, duration] = IS_SLOW ? [32, 10, 0.002, 5] : [16, 4, 0.005, 1.5];
     const material = { viscosity: 500, shearModulus: 10_000, yieldStrain: 0.02, creepRate: 10, surfaceTension: 0 };
-    const options = { material, open: ['-x', '+x'], slippery: ['-z', '+z'], fill: box([0.25, 0, 0], [4.25, 1, 1]) };
-    const { physics, rigid, at } = await makeTank([4.5, 1, 1 / cells], 0, 1 / cells, options, {
+    const options = {
+      material,
+      open: ['-x', '+x'],
+      slippery: ['-z', '+z'],
+      fill: box([0.25, 0, 0], [length + 0.25, 1, 1]),
+    };
+    const { physics, rigid, at } = await makeTank([length + 0.5, 1, 1 / cells], 0, 1 / cells, options, {
       gravity: v(drive, 0, 0),
       sleep: false,
     });
     rigid.timestep = seconds;
     steps(physics, duration / seconds);
-    return at(2.25, 0.5, 0.5 / cells).velocity.x;
+    return at(length / 2 + 0.25, 0.5, 0.5 / cells).velocity.x;
   }
 
   test('moves down a channel as a plug above its yield stress, and stops below it', async () => {

@@ -33,15 +33,12 @@ describe('buoyancy', () => {
       steps(physics, 5);
       return ((before - body.linvel().y) * 12) / ((G * (density - 1)) / (density + 0.5));
     }
-    const [small, large] = IS_SLOW ? [32, 48] : [16, 24];
+    // From a radius of 4 cells on, what is left is of the size of the box's own effect, and no longer shrinks.
     for (const density of IS_SLOW ? [11, 2, 0.55] : [0.55]) {
-      const [coarse, fine] = [
-        await shareOfTheory(density, small, small / 8),
-        await shareOfTheory(density, large, large / 8),
-      ];
-      expect(fine).toBeGreaterThan(0.95);
-      expect(fine).toBeLessThan(1.05);
-      expect(Math.abs(fine - 1)).toBeLessThan(Math.max(Math.abs(coarse - 1), 0.01));
+      const errors = [];
+      for (const radius of IS_SLOW ? [2, 4, 6] : [2, 3])
+        errors.push(Math.abs((await shareOfTheory(density, 8 * radius, radius)) - 1));
+      expect(Math.max(...errors.slice(1))).toBeLessThan(Math.min(errors[0], 0.03));
     }
   });
 

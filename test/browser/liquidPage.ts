@@ -1,5 +1,15 @@
 // Runs in the page: a cube of liquid before a white background, with a red bar before it and a white plate in it.
-import { Color3, Color4, Engine, FreeCamera, MeshBuilder, Scene, StandardMaterial, Vector3 } from '@babylonjs/core';
+import {
+  Color3,
+  Color4,
+  Engine,
+  EngineStore,
+  FreeCamera,
+  MeshBuilder,
+  Scene,
+  StandardMaterial,
+  Vector3,
+} from '@babylonjs/core';
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { removeEntity } from 'bitecs';
 import { addLiquid, createPhysics, fillLiquid, liquids } from 'pliant';
@@ -9,6 +19,7 @@ const cube = (half: number) => ({ min: new Vector3(-half, -half, -half), max: ne
 
 export async function photograph(isRightHanded: boolean) {
   const canvas = Object.assign(document.createElement('canvas'), { width: 96, height: 96 });
+  const galleryScene = EngineStore.LastCreatedScene;
   const engine = new Engine(canvas, true, { preserveDrawingBuffer: true });
   const scene = Object.assign(new Scene(engine), {
     useRightHandedSystem: isRightHanded,
@@ -79,5 +90,7 @@ export async function photograph(isRightHanded: boolean) {
   drawLiquid(physics, addLiquid(physics, { bounds: cube(1), cellSize: 0.1, fill: cube(0.2) }), scene);
   scene.render();
   engine.dispose();
+  // The gallery's scenes count on being Babylon's default.
+  Reflect.set(EngineStore, '_LastCreatedScene', galleryScene);
   return { clear, resized, disabled, forced, removed, wasMesh, isMesh, left };
 }

@@ -21,7 +21,6 @@ test.each(['damBreak', 'waterWheel', 'honey', 'slime', 'wax', 'cups'])('%s build
   expect(problems).toEqual([]);
 });
 
-// Last, as its scenes take the gallery's place as Babylon's default.
 test.each([false, true])('clear liquid tints by depth and hides behind meshes (right-handed: %s)', async (hand) => {
   const { clear, resized, forced, disabled, removed, ...rest } = await page.evaluate(
     // A string, as the test runner would rewrite the imports of a function.
