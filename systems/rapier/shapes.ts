@@ -93,6 +93,9 @@ function hullMesh(RAPIER: typeof Rapier, shape: Rapier.Shape): TriangleMesh {
   return mesh;
 }
 
+const meshOfHeightfield = ({ nrows, ncols, heights, scale }: Rapier.Heightfield): TriangleMesh =>
+  heightfieldMesh(nrows, ncols, heights, scale);
+
 const packed = (...points: Vector[]): Float64Array => Float64Array.from(points.flatMap(({ x, y, z }) => [x, y, z]));
 
 /** `current` is a collider's present dimensions. The children of a compound have only their own. */
@@ -156,10 +159,8 @@ export function coresOf(RAPIER: typeof Rapier, shape: Rapier.Shape, current?: Di
     case ShapeType.ConvexPolyhedron:
     case ShapeType.RoundConvexPolyhedron:
       return surface(CORES.solidMesh, hullMesh(RAPIER, shape), made.radius);
-    case ShapeType.HeightField: {
-      const { nrows, ncols, heights, scale } = shape as Rapier.Heightfield;
-      return surface(CORES.solidMesh, heightfieldMesh(nrows, ncols, heights, scale), 0, Infinity);
-    }
+    case ShapeType.HeightField:
+      return surface(CORES.solidMesh, meshOfHeightfield(shape as Rapier.Heightfield), 0, Infinity);
     case ShapeType.Voxels: {
       const { data, voxelSize } = shape as Rapier.Voxels;
       const cell = [voxelSize.x, voxelSize.y, voxelSize.z];
@@ -207,7 +208,9 @@ function measureShape(RAPIER: typeof Rapier, shape: Rapier.Shape): number {
     const { shapes, positions } = shape as Rapier.Compound;
     return shapes.reduce((most, child, i) => Math.max(most, measureShape(RAPIER, child) + length(positions[i])), 0);
   }
-  const { vertices, borderRadius = 0 } = shape as Partial<Rapier.RoundConvexPolyhedron>;
+  const { vertices: listed, borderRadius = 0 } = shape as Partial<Rapier.RoundConvexPolyhedron>;
+  const isHeightfield = shape.type === RAPIER.ShapeType.HeightField;
+  const vertices = isHeightfield ? meshOfHeightfield(shape as Rapier.Heightfield).positions : listed;
   // Where the vertices are to hand, the faces and edges need not be worked out.
   const cores = vertices
     ? [{ core: CORES.solidMesh, mesh: { positions: vertices }, position: ZERO, radius: borderRadius }]
