@@ -5,6 +5,7 @@
 import type { RigidBody } from '@dimforge/rapier3d-compat';
 import type { ContactLayer } from '../contact/layer.js';
 import type { SoftBody } from '../contact/types.js';
+import type { Context } from '../context.js';
 import { BorneLoad } from '../rapier/borneLoad.js';
 import { findBody, slotOf } from '../rapier/handles.js';
 
@@ -13,11 +14,12 @@ export class Bather extends BorneLoad {
 
   /** Exactly one of the two is set. */
   constructor(
+    context: Context,
     readonly handle: number | undefined,
     readonly soft: SoftBody | undefined,
     readonly isAnnounced: boolean,
   ) {
-    super();
+    super(context);
   }
 }
 
@@ -42,7 +44,7 @@ export class Immersed {
   /** Notes that a body is in it in this step. A gas passes false, as it has no surface to cross. */
   touch(body: RigidBody, isAnnounced = true): Bather {
     const bather = (this.bySlot[slotOf(body)] =
-      this.find(body) ?? this.admit(new Bather(body.handle, undefined, isAnnounced)));
+      this.find(body) ?? this.admit(new Bather(this.fluid.layer.context, body.handle, undefined, isAnnounced)));
     bather.seenRound = this.round;
     return bather;
   }
@@ -52,7 +54,7 @@ export class Immersed {
       // A solid that was cut hands its entity to a piece, which must not seem to leave after it has entered.
       const former = this.all.findIndex(({ soft }) => soft?.entity === body.entity);
       if (former >= 0) this.announce('leave', this.drop(former));
-      this.bySoftBody.set(body, this.admit(new Bather(undefined, body, true)));
+      this.bySoftBody.set(body, this.admit(new Bather(this.fluid.layer.context, undefined, body, true)));
     }
     this.bySoftBody.get(body)!.seenRound = this.round;
   }

@@ -1,6 +1,16 @@
 // A force that we add to a body's own for one of Rapier's steps, so that its joints and contacts bear it.
 import type { RigidBody } from '@dimforge/rapier3d-compat';
-import { vector } from '../../geometry/vectors.js';
+import { type Vector, ZERO, isEqual, vector } from '../../geometry/vectors.js';
+import type { Context } from '../context.js';
+import { type RawVector, knowsInnerCalls, writeRaw } from './rawVectors.js';
+
+/** One for each copy of Rapier. */
+const rawVectors = new WeakMap<Context['RAPIER'], RawVector>();
+
+function rawVectorOf(RAPIER: Context['RAPIER']): RawVector | undefined {
+  if (!rawVectors.has(RAPIER) && knowsInnerCalls(RAPIER)) rawVectors.set(RAPIER, RAPIER.VectorOps.intoRaw(ZERO));
+  return rawVectors.get(RAPIER);
+}
 
 export class BorneLoad {
   /** N, and N·m about the centre of mass. */
@@ -9,14 +19,18 @@ export class BorneLoad {
   /** The game's own, while ours is added to them. */
   private readonly userForce = vector();
   private readonly userTorque = vector();
+  private readonly raw: RawVector | undefined;
   private isApplied = false;
+
+  constructor(private readonly context: Context) {
+    this.raw = rawVectorOf(context.RAPIER);
+  }
 
   apply(body: RigidBody | undefined): void {
     if (!body || this.isApplied) return;
     body.userForce(this.userForce);
     body.userTorque(this.userTorque);
-    body.addForce(this.force, false);
-    body.addTorque(this.torque, false);
+    this.add(body, this.force, this.torque);
     this.isApplied = true;
   }
 
@@ -27,7 +41,19 @@ export class BorneLoad {
     if (!body) return;
     body.resetForces(false);
     body.resetTorques(false);
-    body.addForce(this.userForce, false);
-    body.addTorque(this.userTorque, false);
+    if (!isEqual(this.userForce, ZERO) || !isEqual(this.userTorque, ZERO))
+      this.add(body, this.userForce, this.userTorque);
+  }
+
+  private add(body: RigidBody, force: Vector, torque: Vector): void {
+    const { raw } = this;
+    if (raw) {
+      const bodies = this.context.rigid.bodies.raw;
+      bodies.rbAddForce(body.handle, writeRaw(force, raw), false);
+      bodies.rbAddTorque(body.handle, writeRaw(torque, raw), false);
+    } else {
+      body.addForce(force, false);
+      body.addTorque(torque, false);
+    }
   }
 }

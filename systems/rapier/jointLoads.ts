@@ -28,7 +28,7 @@ export class JointLoads {
   /** After the solve. */
   keep(mirror: BodyMirror): void {
     const { heap, timestep, clock } = this.context;
-    const load = (mirror.jointLoad ??= new JointLoad());
+    const load = (mirror.jointLoad ??= new JointLoad(this.context));
     load.step = clock.step + 1;
     scale(heap.getVector(mirror.address + Body.impulse, scratch), 1 / (timestep * timestep), load.force);
     scale(heap.getVector(mirror.address + Body.angularImpulse, scratch), 1 / (timestep * timestep), load.torque);
