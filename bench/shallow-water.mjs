@@ -1,6 +1,6 @@
 // What a step of shallow water costs: by size, without SIMD, in a flood, and with bodies afloat. And the volume that it keeps.
 import RAPIER from '@dimforge/rapier3d-simd-compat';
-import { addShallowWater, createPhysics, getStats, getSurface, getWaterVolume, step } from 'pliant';
+import { addShallowWater, createPhysics, getStats, getSurface, getFluidVolume, step } from 'pliant';
 import { percentile } from './report.mjs';
 import { timeInTurns } from './timing.mjs';
 
@@ -40,8 +40,8 @@ async function open({ water, side = 256, crates = 0, isScalar, isDrawn }) {
     step(physics);
     if (isDrawn) getSurface(physics, entity);
   };
-  const volume = getWaterVolume(physics, entity);
-  return { physics, advance, cells: side * side, drift: () => Math.abs(getWaterVolume(physics, entity) / volume - 1) };
+  const volume = getFluidVolume(physics, entity);
+  return { physics, advance, cells: side * side, drift: () => Math.abs(getFluidVolume(physics, entity) / volume - 1) };
 }
 
 /** The rows of a table. */

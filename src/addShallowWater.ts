@@ -137,9 +137,3 @@ export function addShallowWater(physics: Physics, options: ShallowWaterOptions):
 
 export const shallowWaterOf = (call: string, physics: Physics, entity: number): ShallowWater =>
   fluidOf(call, physics, entity, ShallowWater, 'shallow water');
-
-/** How much shallow water there is, m³. */
-export function getWaterVolume(physics: Physics, entity: number): number {
-  const { kernels, address } = shallowWaterOf('getWaterVolume', physics, entity);
-  return kernels.measureVolume(address);
-}

@@ -2,7 +2,7 @@ import { Fluids } from '../systems/fluids/fluids.js';
 import { AIR_DENSITY, Air } from '../systems/particles/wind.js';
 import { withMargins } from '../systems/smoke/fields.js';
 import { SmokeFluid } from '../systems/smoke/smokeFluid.js';
-import { checkOptions, checkRange, refuse, show } from './checks.js';
+import { checkOptions, checkRange } from './checks.js';
 import { type Physics, engineOf } from './engine.js';
 import {
   FLUID_OPTIONS,
@@ -46,17 +46,6 @@ const OPTIONS = [
 /** With those of its margins. */
 const MAX_CELLS = 2_500_000;
 
-function checkMaterial(call: string, material: unknown): void {
-  if (material !== undefined)
-    refuse(
-      call,
-      'an emitter of smoke must have no material',
-      show(material),
-      'Set its temperature instead.',
-      TypeError,
-    );
-}
-
 /** Adds a box of clear air, for `addEmitter` to put smoke into. Returns its entity. */
 export function addSmoke(physics: Physics, options: SmokeOptions): number {
   const engine = engineOf(CALL, physics);
@@ -77,7 +66,6 @@ export function addSmoke(physics: Physics, options: SmokeOptions): number {
     fading: checkRange(CALL, 'fading', fading, 0, 1e3, 'It is per second: try 0.1.'),
     cooling: checkRange(CALL, 'cooling', cooling, 0, 1e3, 'It is per second: try 0.3.'),
     vorticity: checkRange(CALL, 'vorticity', vorticity, 0, 50, 'It is per second: try 4.'),
-    checkMaterial,
   };
   const smoke = new SmokeFluid(engine.layer, engine.subject(Air), smokeSettings);
   return engine.subject(Fluids).add(smoke, settings, engine.budget);

@@ -42,7 +42,14 @@ export function addWind(physics: Physics, options: WindOptions): number {
   checkCellCount(CALL, across * up * along, MAX_CELLS);
 
   const air = engine.subject(Air);
-  const wind = new WindFluid(engine.layer, air, { origin: bounds.min, cells, cellSize, flatAxis, viscosity });
+  const fluids = engine.subject(Fluids);
+  const wind = new WindFluid(engine.layer, air, fluids.all, {
+    origin: bounds.min,
+    cells,
+    cellSize,
+    flatAxis,
+    viscosity,
+  });
   if (velocity) wind.ownWeather.set({ velocity, gusts: 0, gustSize: 1 });
-  return engine.subject(Fluids).add(wind, settings, engine.budget);
+  return fluids.add(wind, settings, engine.budget);
 }

@@ -98,13 +98,15 @@ export function engineOf(call: string, physics: Physics): Engine {
 export function softBodyOf(call: string, physics: Physics, entity: number): GameBody {
   const { layer, backlog } = engineOf(call, physics);
   if (!layer.bodyOf(entity)) backlog.finish(entity);
-  return (
-    (layer.bodyOf(entity) as GameBody | undefined) ??
-    refuse(
-      call,
-      'the entity must be a soft body of this world',
-      show(entity),
-      'It may have been removed: forget an entity when you remove it.',
-    )
+  const body = layer.bodyOf(entity) as GameBody | undefined;
+  if (body) return body;
+  const isFluid = layer.others.some((other) => other.entity === entity);
+  return refuse(
+    call,
+    'the entity must be a soft body of this world',
+    isFluid ? `${show(entity)}, which is a fluid` : show(entity),
+    isFluid
+      ? 'Read a fluid with sampleFluid, and stir it with an emitter or a collider.'
+      : 'It may have been removed: forget an entity when you remove it.',
   );
 }

@@ -17,6 +17,14 @@ export function sampleFluid(physics: Physics, entity: number, point: Vector, out
   return sample;
 }
 
+const POURED_FLUIDS = 'Use a liquid, shallow water or smoke.';
+
+/** How much there is of a liquid, shallow water or smoke, m³. Smoke counts as what it would fill at its thickest. */
+export function getFluidVolume(physics: Physics, entity: number): number {
+  const fluid = fluidOf('getFluidVolume', physics, entity);
+  return fluid.volume?.() ?? refuse('getFluidVolume', 'the fluid must have a volume', fluid.kind, POURED_FLUIDS);
+}
+
 export interface DrainOptions {
   position: Vector;
   /** m. */
@@ -60,8 +68,16 @@ function checkEmitter(call: string, options: EmitterOptions, isDrain: boolean): 
 }
 
 function materialOf(call: string, fluid: Fluid, material: unknown): number {
+  if (!fluid.isPoured) refuse(call, 'the fluid must be one that can be poured', fluid.kind, POURED_FLUIDS);
   if (fluid.emitterMaterial) return fluid.emitterMaterial(call, material);
-  return refuse(call, 'the fluid must be one that can be poured', fluid.kind, 'Use a liquid, shallow water or smoke.');
+  if (material === undefined) return 0;
+  return refuse(
+    call,
+    `material must be left out for ${fluid.kind}`,
+    show(material),
+    'Only a liquid has several.',
+    TypeError,
+  );
 }
 
 function add(call: string, physics: Physics, entity: number, options: EmitterOptions, isDrain: boolean): number {

@@ -7,7 +7,7 @@ export { type LiquidOptions, addLiquid, fillLiquid, setTemperature } from './add
 export { type PropOptions, addProp } from './addProp.js';
 export { type RodOptions, addRod } from './addRod.js';
 export { type SmokeOptions, addSmoke } from './addSmoke.js';
-export { type Heights, type ShallowWaterOptions, addShallowWater, getWaterVolume } from './addShallowWater.js';
+export { type Heights, type ShallowWaterOptions, addShallowWater } from './addShallowWater.js';
 export { type SolidOptions, addSolid } from './addSolid.js';
 export { type GustyWind, type Wind, type WindField, setPressure, setWind } from './air.js';
 export { type SpringsOptions, addSprings } from './addSprings.js';
@@ -24,7 +24,15 @@ export type { Damping } from './damping.js';
 export type { Physics } from './engine.js';
 export { type FairOptions, type FairedMesh, fairMesh } from './fairMesh.js';
 export type { Bounds, Side } from './fluidOptions.js';
-export { type DrainOptions, type EmitterOptions, addDrain, addEmitter, sampleFluid, setEmitter } from './fluids.js';
+export {
+  type DrainOptions,
+  type EmitterOptions,
+  addDrain,
+  addEmitter,
+  getFluidVolume,
+  sampleFluid,
+  setEmitter,
+} from './fluids.js';
 export type { LiquidFill } from './liquidFill.js';
 export { type LiquidMaterial, liquids } from './liquidMaterials.js';
 export { type Plasticity, type SolidMaterial, materials } from './materials.js';

@@ -1,6 +1,6 @@
 import { hasComponent, removeEntity } from 'bitecs';
 import fc from 'fast-check';
-import { addCloth, addEmitter, addProp, addRod, addSolid, getPositions, getStats, getWaterVolume } from 'pliant';
+import { addCloth, addEmitter, addProp, addRod, addSolid, getPositions, getStats, getFluidVolume } from 'pliant';
 import { describe, expect, test } from 'vitest';
 import { basin, errorOf, makeWater, span } from './shallowSupport.js';
 import {
@@ -101,7 +101,7 @@ describe("Rapier's bodies", () => {
     addRigid(rigid, slab(600), v(0, 1.2, 0));
     play(60);
     expect(errorOf(levelAt(0.9, 0.9) - 1, 0.18 / 4)).toBeLessThan(0.02);
-    expect(errorOf(getWaterVolume(physics, water), 4)).toBeLessThan(1e-5);
+    expect(errorOf(getFluidVolume(physics, water), 4)).toBeLessThan(1e-5);
     expect(getStats(physics).awakeBodies).toBe(0);
   });
 

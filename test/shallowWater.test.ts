@@ -4,17 +4,16 @@ import {
   addDrain,
   addEmitter,
   addShallowWater,
+  getFluidVolume,
   getStats,
   getSurface,
-  getWaterVolume,
   sampleFluid,
   setBudget,
   setEmitter,
   step,
 } from 'pliant';
-import { getProfile, startProfiling } from 'pliant/profiler';
 import { describe, expect, test } from 'vitest';
-import { expectRefusal } from './refusal.js';
+import { expectRefusals } from './refusal.js';
 import { basin, errorOf, makeWater, span } from './shallowSupport.js';
 import {
   ColliderDesc,
@@ -75,13 +74,13 @@ describe('waves', () => {
   test("a dam break has Stoker's plateau and front, and keeps its volume for 60 s", async () => {
     const options = { bounds: basin(20, 2, 0.05), cellSize: 0.05, level: (x) => (x < 0 ? 1 : 0.5) };
     const { physics, water, levelAt, play } = await makeWater(options, { timestep: 1 / 240 });
-    expect(getWaterVolume(physics, water)).toBeCloseTo(0.75, 6);
+    expect(getFluidVolume(physics, water)).toBeCloseTo(0.75, 6);
     play(2);
     expect(errorOf(levelAt(1), 0.7269)).toBeLessThan(0.005);
     const front = span(0, 9, 0.01).find((x) => levelAt(x) < (0.7269 + 0.5) / 2);
     expect(errorOf(front / 2, 2.958)).toBeLessThan(0.02);
     play(58);
-    expect(errorOf(getWaterVolume(physics, water), 0.75)).toBeLessThan(1e-5);
+    expect(errorOf(getFluidVolume(physics, water), 0.75)).toBeLessThan(1e-5);
   });
 
   test("a dam break onto a dry bed has Ritter's profile", async () => {
@@ -97,7 +96,7 @@ describe('waves', () => {
     const terrain = (x, z) => (x * x + z * z) / 16;
     const options = { bounds: basin(12, 3, 12), cellSize: 0.125, terrain, level: (x) => 1 + 0.05 * x };
     const { physics, water, levelAt, play } = await makeWater({ ...options, roughness: 0, damping: 0 });
-    const volume = getWaterVolume(physics, water);
+    const volume = getFluidVolume(physics, water);
     const period = (2 * Math.PI * 4) / Math.sqrt(2 * G);
     const tilt = () => (levelAt(1) - levelAt(-1)) / 2;
     play(period / 2);
@@ -105,7 +104,7 @@ describe('waves', () => {
     expect([levelAt(-4.1) > 0, levelAt(4.1) > 0]).toEqual([true, false]);
     play(period / 4);
     expect(Math.abs(tilt())).toBeLessThan(0.005);
-    expect(errorOf(getWaterVolume(physics, water), volume)).toBeLessThan(1e-5);
+    expect(errorOf(getFluidVolume(physics, water), volume)).toBeLessThan(1e-5);
   });
 
   test('gravity that leans tilts the surface', async () => {
@@ -141,11 +140,11 @@ describe('rivers', () => {
     const { physics, water, levelAt, play } = await makeWater({ bounds: basin(4, 3, 4), cellSize: 0.5, level: 2 });
     const tap = addEmitter(physics, water, { position: v(1, 3, 1), radius: 1, rate: 2e-4 });
     play(10);
-    expect(errorOf(getWaterVolume(physics, water) - 32, 2e-3)).toBeLessThan(0.02);
+    expect(errorOf(getFluidVolume(physics, water) - 32, 2e-3)).toBeLessThan(0.02);
     setEmitter(physics, tap, { rate: 0 });
     const drain = addDrain(physics, water, { position: v(0, 1.5, 0), radius: 0.5, rate: 0.5 });
     play(4);
-    expect(getWaterVolume(physics, water)).toBeCloseTo(30.002, 3);
+    expect(getFluidVolume(physics, water)).toBeCloseTo(30.002, 3);
     setEmitter(physics, drain, { rate: 2 });
     play(30);
     expect(levelAt(1.5)).toBeCloseTo(1, 1);
@@ -159,7 +158,7 @@ describe('rivers', () => {
     play(20);
     expect(events[0]).toMatchObject({ limit: 'capacity', entity: water, emitter });
     expect(events.length).toBeLessThan(5);
-    expect(getWaterVolume(physics, water)).toBeLessThan(1.1 * 8);
+    expect(getFluidVolume(physics, water)).toBeLessThan(1.1 * 8);
   });
 });
 
@@ -201,9 +200,9 @@ describe('the ground', () => {
       rigid.createCollider(collider());
     };
     const { physics, water, play } = await makeWater({ bounds: basin(4, 3, 4), cellSize: 0.05, level: 2 }, { build });
-    expect(32 - getWaterVolume(physics, water)).toBeCloseTo(solid, 2);
+    expect(32 - getFluidVolume(physics, water)).toBeCloseTo(solid, 2);
     play(0.05);
-    expect(32 - getWaterVolume(physics, water)).toBeCloseTo(solid, 2);
+    expect(32 - getFluidVolume(physics, water)).toBeCloseTo(solid, 2);
   });
 
   test('terrain may be a grid, and a collider made before the first step is not buried', async () => {
@@ -283,9 +282,9 @@ describe('limits', () => {
         const cellSize = wide / 10;
         const bounds = basin(x * cellSize, 1.1 * tall, z * cellSize);
         const { physics, water, play } = await makeWater({ bounds, cellSize, terrain, level, roughness: 0 });
-        const volume = getWaterVolume(physics, water);
+        const volume = getFluidVolume(physics, water);
         play(1);
-        expect(Math.abs(getWaterVolume(physics, water) - volume)).toBeLessThanOrEqual(1e-5 * volume);
+        expect(Math.abs(getFluidVolume(physics, water) - volume)).toBeLessThanOrEqual(1e-5 * volume);
         const { positions, normals } = getSurface(physics, water);
         expect([...positions, ...normals].every(Number.isFinite)).toBe(true);
       },
@@ -293,25 +292,24 @@ describe('limits', () => {
     await fc.assert(property, { seed: 12, numRuns: 60 });
   });
 
-  test.each([
-    [{ cellSize: 0 }, /cellSize must be from/],
-    [{ cellSize: 0.001 }, /at most 4,194,304 cells, got 16,000,000\. Raise cellSize/],
-    [{ bounds: basin(1e5, 1, 1) }, /cells along a side/],
-    [{ bounds: basin(4, -1, 4) }, /bounds\.min must be below/],
-    [{ level: 5 }, /level must be at most bounds\.max\.y, 2, got 5/],
-    [{ terrain: (x) => Math.sqrt(x) }, /terrain must be a number everywhere, got NaN at x = -1\.75/],
-    [{ terrain: { heights: [1, 2, 3], columns: 2 } }, /two or more rows of 2/],
-    [{ terrain: [1, 2] }, /terrain must be heights/],
-    [{ open: ['+y'] }, /each of open must be a border/],
-    [{ open: ['+x'], absorbing: ['+x'] }, /both open and absorbing/],
-    [{ roughness: -1 }, /roughness must be from 0/],
-    [{ depth: 1 }, /only known fields, got "depth"/],
-  ])('refuses %j', (options, message) =>
-    expectRefusal(
-      (physics) => addShallowWater(physics, { bounds: basin(4, 2, 4), cellSize: 0.5, ...options }),
-      message,
-    ),
-  );
+  test('bad options are refused', () =>
+    expectRefusals(
+      (physics, options) => addShallowWater(physics, { bounds: basin(4, 2, 4), cellSize: 0.5, ...options }),
+      [
+        [{ cellSize: 0 }, /cellSize must be from/],
+        [{ cellSize: 0.001 }, /at most 4,194,304 cells, got 16,000,000\. Raise cellSize/],
+        [{ bounds: basin(1e5, 1, 1) }, /cells along a side/],
+        [{ bounds: basin(4, -1, 4) }, /bounds\.min must be below/],
+        [{ level: 5 }, /level must be at most bounds\.max\.y, 2, got 5/],
+        [{ terrain: (x) => Math.sqrt(x) }, /terrain must be a number everywhere, got NaN at x = -1\.75/],
+        [{ terrain: { heights: [1, 2, 3], columns: 2 } }, /two or more rows of 2/],
+        [{ terrain: [1, 2] }, /terrain must be heights/],
+        [{ open: ['+y'] }, /each of open must be a border/],
+        [{ open: ['+x'], absorbing: ['+x'] }, /both open and absorbing/],
+        [{ roughness: -1 }, /roughness must be from 0/],
+        [{ depth: 1 }, /only known fields, got "depth"/],
+      ],
+    ));
 });
 
 describe('in a world', () => {
@@ -387,13 +385,6 @@ describe('in a world', () => {
     play(3);
     expect(levelAt(2)).toBe(held);
     expect(crate.translation().y).toBeCloseTo(1, 1);
-  });
-
-  test('the profiler lists it as a body', async () => {
-    const { physics, water, play } = await makeWater(POND);
-    startProfiling(physics);
-    play(0.2);
-    expect(getProfile(physics).bodies.find(({ entity }) => entity === water).ms.mean).toBeGreaterThan(0);
   });
 
   test('the heap levels off as water and bodies come and go', async () => {

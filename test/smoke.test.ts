@@ -17,7 +17,7 @@ import { describe, expect, test } from 'vitest';
 import { GasLayout, MARGIN } from '../kernels/smoke/generated.js';
 import { fluidOf } from '../src/fluidOptions.js';
 import { SmokePainter } from '../systems/smoke/smokePainter.js';
-import { expectRefusal } from './refusal.js';
+import { expectRefusals } from './refusal.js';
 import {
   ColliderDesc,
   G,
@@ -292,6 +292,19 @@ describe('wind', () => {
     expect(after.peak / before.peak).toBeGreaterThan(0.93);
   });
 
+  test('does not reach into a box with no open side', async () => {
+    const samples = [];
+    for (const speed of [0, 8]) {
+      const { physics, at, puff } = await box({ open: [], cellSize: 0.25 });
+      setWind(physics, v(speed, 0, 0));
+      puff(v(0, -0.7, 0), 0.4);
+      run(physics, 0.3);
+      samples.push(at(0.1, -0.7, 0));
+    }
+    expect(samples[0].fraction).toBeGreaterThan(0.1);
+    expect(samples[1]).toEqual(samples[0]);
+  });
+
   test('that is simulated carries it too, and a wall outside the smoke shelters it', async () => {
     const drifts = [];
     for (const hasWall of [false, true]) {
@@ -429,21 +442,16 @@ describe('as a system', () => {
     expect(at(0, 0.2, 0)).toEqual(frozen);
   });
 
-  test.each([
-    [{ cellSize: 0.001 }, /addSmoke: the grid must have at most 2,500,000 cells/],
-    [{ cellSize: -1 }, /addSmoke: cellSize must be/],
-    [{ open: ['top'] }, /each of open must be one of/],
-    [{ temperature: -300 }, /temperature must be from -273.15/],
-    [{ vorticity: NaN }, /vorticity must be from 0 to 50/],
-    [{ fading: -1 }, /fading must be from 0/],
-  ])('%o is refused', (options, message) =>
-    expectRefusal((physics) => addSmoke(physics, { bounds: around(v(1, 1, 1)), cellSize: 0.1, ...options }), message),
-  );
-
-  test('an emitter of smoke takes no material', async () => {
-    const { physics, smoke } = await box();
-    expect(() => addEmitter(physics, smoke, { position: v(), radius: 1, material: {} })).toThrow(
-      /must have no material/,
-    );
-  });
+  test('bad options are refused', () =>
+    expectRefusals(
+      (physics, options) => addSmoke(physics, { bounds: around(v(1, 1, 1)), cellSize: 0.1, ...options }),
+      [
+        [{ cellSize: 0.001 }, /addSmoke: the grid must have at most 2,500,000 cells/],
+        [{ cellSize: -1 }, /addSmoke: cellSize must be/],
+        [{ open: ['top'] }, /each of open must be one of/],
+        [{ temperature: -300 }, /temperature must be from -273.15/],
+        [{ vorticity: NaN }, /vorticity must be from 0 to 50/],
+        [{ fading: -1 }, /fading must be from 0/],
+      ],
+    ));
 });

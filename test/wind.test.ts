@@ -2,8 +2,8 @@ import { addComponent, hasComponent, removeComponent, removeEntity } from 'bitec
 import fc from 'fast-check';
 import {
   addCloth,
-  addEmitter,
   addHair,
+  addShallowWater,
   addWind,
   getEvents,
   getPositions,
@@ -14,7 +14,7 @@ import {
   step,
 } from 'pliant';
 import { describe, expect, test } from 'vitest';
-import { expectRefusal } from './refusal.js';
+import { expectRefusal, expectRefusals } from './refusal.js';
 import {
   ColliderDesc,
   RigidBodyDesc,
@@ -214,6 +214,20 @@ describe('rigid bodies', () => {
     expect(distance(box.angvel())).toBeLessThan(3);
   });
 
+  test.each([0.3, 1.2])('a box of half size %f is pushed only where it is out of the water', async (half) => {
+    const forces = [];
+    for (const level of [-2, 0, 2]) {
+      const bounds = around(v(4, 3, 3));
+      const { physics, rigid } = await tunnel({ bounds, cellSize: 1 }, { gravity: v(0, -9.81, 0) });
+      addShallowWater(physics, { bounds, cellSize: 1, level, density: 1, absorbing: ['-z', '+z'] });
+      const box = heavy(rigid, ColliderDesc.cuboid(half, half, half));
+      box.setGravityScale(0, true);
+      forces.push(forceOn(physics, box, 1).x);
+    }
+    expect(forces[1] / forces[0]).toBeCloseTo(0.5, 0.7);
+    expect(forces[2] / forces[0]).toBeCloseTo(0, 2);
+  });
+
   test('a crate sleeps in a breeze, keeps its own force, and is woken and blown away by a gale', async () => {
     const { physics, rigid } = await makeWorld();
     addWind(physics, { bounds: { min: v(-4, 0, -3), max: v(6, 4, 3) }, cellSize: 0.5 });
@@ -392,21 +406,20 @@ describe('as a system', () => {
   });
 
   const box = { bounds: around(v(4, 4, 4)), cellSize: 0.5 };
-  test.each([
-    [{ cellSize: 0.001 }, /addWind: the grid must have at most 2,500,000 cells/],
-    [{ cellSize: 0 }, /addWind: cellSize must be/],
-    [{ bounds: around(v(4, -1, 4)) }, /bounds.min must be below/],
-    [{ plane: 'y' }, /plane must be one of yz, xz, xy, got "y"/],
-    [{ velocity: v(400, 0, 0) }, /velocity must be finite and at most 300 m\/s/],
-    [{ viscosity: NaN }, /viscosity must be from 0 to 100/],
-    [{ speed: 3 }, /only known fields/],
-  ])('%o is refused', (options, message) =>
-    expectRefusal((physics) => addWind(physics, { ...box, ...options }), message),
-  );
+  test('bad options are refused', () =>
+    expectRefusals(
+      (physics, options) => addWind(physics, { ...box, ...options }),
+      [
+        [{ cellSize: 0.001 }, /addWind: the grid must have at most 2,500,000 cells/],
+        [{ cellSize: 0 }, /addWind: cellSize must be/],
+        [{ bounds: around(v(4, -1, 4)) }, /bounds.min must be below/],
+        [{ plane: 'y' }, /plane must be one of yz, xz, xy, got "y"/],
+        [{ velocity: v(400, 0, 0) }, /velocity must be finite and at most 300 m\/s/],
+        [{ viscosity: NaN }, /viscosity must be from 0 to 100/],
+        [{ speed: 3 }, /only known fields/],
+      ],
+    ));
 
-  test('setWind refuses another entity, and addEmitter a wind', async () => {
-    await expectRefusal((physics, cube) => setWind(physics, v(), cube), /setWind: the entity must be one from addWind/);
-    const { physics, wind } = await tunnel();
-    expect(() => addEmitter(physics, wind, { position: v(), radius: 1 })).toThrow(/can be poured/);
-  });
+  test('setWind refuses another entity', () =>
+    expectRefusal((physics, cube) => setWind(physics, v(), cube), /setWind: the entity must be one from addWind/));
 });

@@ -1,7 +1,7 @@
 // What the wind does to dynamic bodies. All loads here are over the air's density.
 import { Core } from '../contact/collider.as';
 import { Obstacle } from '../fluids/obstacle.as';
-import { element } from '../math/arrays.as';
+import { Floats, element } from '../math/arrays.as';
 import { cross, dot, higher, length, splat, sumLanes, xyz, zero } from '../math/lanes.as';
 import { halfSizeOf } from './extent.as';
 import { Lattice } from './lattice.as';
@@ -34,8 +34,8 @@ export class WindLoad {
 }
 
 /** A rounded box, as flat faces, quarter cylinders and a sphere. A face is pushed along its normal, so a plate has lift. */
-function addDrag(lattice: Lattice, obstacle: Obstacle, load: WindLoad): void {
-  const point = (obstacle.low + obstacle.high) * splat(0.5), influence = influenceAt(lattice, point);
+function addDrag(lattice: Lattice, obstacle: Obstacle, exposure: f32, load: WindLoad): void {
+  const point = (obstacle.low + obstacle.high) * splat(0.5), influence = exposure * influenceAt(lattice, point);
   if (!(influence > 0)) return;
   const flow = obstacle.rotation.transposeTimes(windAt(lattice, point) - obstacle.velocityAt(point)), speed = length(flow);
   const half = halfSizeOf(obstacle), radius = obstacle.shape.radius, share: f32 = obstacle.shape.core == Core.Box ? 1 : BOX_SHARE;
@@ -48,9 +48,9 @@ function addDrag(lattice: Lattice, obstacle: Obstacle, load: WindLoad): void {
 
 /**
  * The momentum that the links have passed in `steps` lattice steps, which stand for `seconds`, measured in each wall's own frame, and drag for the
- * obstacles that have none. A flat lattice's slice stands for the whole depth of an obstacle.
+ * obstacles that have none. A flat lattice's slice stands for the whole depth of an obstacle. `exposures` has the share of each that is not under water.
  */
-export function sumLoads(lattice: Lattice, obstacles: Obstacle, count: i32, steps: i32, seconds: f32, loads: WindLoad, bodyCount: i32): void {
+export function sumLoads(lattice: Lattice, obstacles: Obstacle, exposures: Floats, count: i32, steps: i32, seconds: f32, loads: WindLoad, bodyCount: i32): void {
   memory.fill(changetype<usize>(loads), 0, changetype<usize>(element(loads, bodyCount)) - changetype<usize>(loads));
   const unit = lattice.unitSpeed, size = lattice.cellSize, perExchange = (unit * unit) / <f32>steps;
   for (let i = 0, k = 0; i < count; i++) {
@@ -58,9 +58,9 @@ export function sumLoads(lattice: Lattice, obstacles: Obstacle, count: i32, step
     while (k < lattice.movingLinkCount && element(links, k).obstacle == i) k++;
     if (obstacle.body < 0) continue;
     const load = element(loads, obstacle.body);
-    if (k == firstLink) addDrag(lattice, obstacle, load);
+    if (k == firstLink) addDrag(lattice, obstacle, exposures[i], load);
     else load.isResolved = 1;
-    const area = size * (lattice.directionCount == 19 ? size : sumLanes(v128.andnot(obstacle.high - obstacle.low, lattice.deep)));
+    const area = exposures[i] * size * (lattice.directionCount == 19 ? size : sumLanes(v128.andnot(obstacle.high - obstacle.low, lattice.deep)));
     for (let j = firstLink; j < k; j++) {
       const link = element(links, j), direction = lattice.direction(link.code & 31);
       const force = direction.vector * splat(link.exchanged * perExchange) - link.velocity * splat(link.kick) + link.swallowed * splat(size / seconds);

@@ -41,6 +41,8 @@ export abstract class Fluid implements Costed {
   abstract readonly centre: Vector;
   /** Whether bodies are said to enter and leave it. */
   readonly hasSurface: boolean = false;
+  /** Whether it takes emitters and drains. */
+  readonly isPoured: boolean = true;
   entity = -1;
   row = -1;
   isAsleep = false;
@@ -74,12 +76,15 @@ export abstract class Fluid implements Costed {
   /** What `getPositions` gives, for a fluid that has particles. */
   positions?(): Float32Array;
 
+  /** What `getFluidVolume` gives, m³, for a fluid that does not simply fill its box. */
+  volume?(): number;
+
   /** Asked in each step while it sleeps. */
   isDisturbed(): boolean {
     return false;
   }
 
-  /** Checks an emitter's `material` option, and returns a number for it. A fluid that has none takes no emitters. */
+  /** Checks an emitter's `material` option, and returns a number for it. Only a fluid with materials has this. */
   emitterMaterial?(call: string, material: unknown): number;
 
   /** Whether the world and its settings let it sleep. */

@@ -6,6 +6,7 @@ import {
   LiquidLayout as Layout,
   MARGIN,
   MessageLayout as Message,
+  PARTICLES_PER_CELL,
   STORE_COUNT,
   StoresLayout,
 } from '../../kernels/liquids/generated.js';
@@ -127,6 +128,10 @@ export class Liquid extends Fluid {
 
   override surface(): LiquidSurface {
     return this.drawing.surface();
+  }
+
+  override volume(): number {
+    return (this.particles.count * this.cellSize * this.cellSize * this.cellSize) / PARTICLES_PER_CELL;
   }
 
   toCells(point: Vector, out: Vector): Vector {

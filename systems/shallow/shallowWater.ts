@@ -136,9 +136,8 @@ export class ShallowWater extends Fluid {
     return this.drawing.surface();
   }
 
-  override emitterMaterial(call: string, material: unknown): number {
-    if (material === undefined) return 0;
-    throw new TypeError(`${call}: material must be left out for shallow water, got one. It pours its own water.`);
+  override volume(): number {
+    return this.kernels.measureVolume(this.address);
   }
 
   override release(): void {

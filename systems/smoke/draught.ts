@@ -39,7 +39,7 @@ export class Draught {
 
   blow(): void {
     const { air, probes, smoke } = this;
-    const isBlowing = air.reaches(probes);
+    const isBlowing = smoke.settings.openSides !== 0 && air.reaches(probes);
     if (!isBlowing && !this.wasBlowing) return;
     this.wasBlowing = isBlowing;
     air.sample(probes);

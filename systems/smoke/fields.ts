@@ -60,6 +60,13 @@ export class Fields {
     heap.i32.copyWithin(heap.getInt(this.address + Layout.lastFraction) >> 2, from >> 2, (from + this.fieldBytes) >> 2);
   }
 
+  /** A step leaves no smoke in the margins. */
+  sumFraction(): number {
+    const { heap } = this.arena;
+    const from = heap.getInt(this.address + Layout.fraction);
+    return heap.f32.subarray(from >> 2, (from + this.fieldBytes) >> 2).reduce((sum, fraction) => sum + fraction, 0);
+  }
+
   /** Leaves clear air at rest. */
   clear(): void {
     const { heap } = this.arena;

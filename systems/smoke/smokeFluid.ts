@@ -34,8 +34,6 @@ export interface SmokeSettings {
   fading: number;
   cooling: number;
   vorticity: number;
-  /** Throws if an emitter is given a material. */
-  checkMaterial(call: string, material: unknown): void;
 }
 
 const ZERO_CELSIUS = 273.15;
@@ -96,9 +94,9 @@ export class SmokeFluid extends Fluid {
     this.draught = new Draught(this, air, this.origin);
   }
 
-  override emitterMaterial(call: string, material: unknown): number {
-    this.settings.checkMaterial(call, material);
-    return 0;
+  override volume(): number {
+    const { cellSize } = this.settings;
+    return this.fields.sumFraction() * cellSize * cellSize * cellSize;
   }
 
   override isDisturbed(): boolean {

@@ -39,13 +39,14 @@ const [shift, scratch] = [vector(), vector()];
 
 export class WindFluid extends Fluid implements WindRegion {
   readonly kind = 'wind';
+  override readonly isPoured = false;
   readonly centre: Vector;
   readonly ownWeather: Weather;
   readonly lattice: Lattice;
   readonly pace = new Pace();
   private readonly kernels: Kernels;
   private readonly obstacles: Obstacles;
-  private readonly loads = new WindLoads(this);
+  private readonly loads: WindLoads;
   private readonly border: WindProbes;
   /** The box that holds the border too, from the origin. */
   private readonly low: Vector;
@@ -61,6 +62,7 @@ export class WindFluid extends Fluid implements WindRegion {
   constructor(
     layer: ContactLayer,
     private readonly air: Air,
+    fluids: readonly Fluid[],
     private readonly settings: WindSettings,
   ) {
     super(layer);
@@ -73,6 +75,7 @@ export class WindFluid extends Fluid implements WindRegion {
     this.high = add(lattice.size, margin);
     this.centre = addScaled(origin, lattice.size, 0.5);
     this.obstacles = new Obstacles(this, origin, 0.01 * cellSize);
+    this.loads = new WindLoads(this, fluids, origin);
     this.border = { origin, points: lattice.borderPoints, winds: lattice.borderWinds, count: 1, owner: this };
     this.arena.heap.setFloat(lattice.address + Layout.smagorinsky, SMAGORINSKY);
     air.regions.push(this);
@@ -105,12 +108,13 @@ export class WindFluid extends Fluid implements WindRegion {
 
     const steps = Math.max(Math.round(STEP_SHARES[level] * Math.min(this.pace.count, MOST_STEPS)), 1);
     for (let i = 0; i < steps; i++) lattice.step(this.border.count > 1);
-    const { bodies } = obstacles;
     this.describeGusts();
     const seconds = PERIODS[level] * timestep;
-    const loads = this.loads.reserve(bodies.count);
-    kernels.sumLoads(lattice.address, obstacles.address, obstacles.count, steps, seconds, loads, bodies.count);
-    this.loads.apply(bodies, seconds);
+    const { loads } = this;
+    const { address, count, bodies } = obstacles;
+    loads.prepare(obstacles);
+    kernels.sumLoads(lattice.address, address, loads.exposures, count, steps, seconds, loads.address, bodies.count);
+    loads.apply(bodies, seconds);
     this.watchLimit();
     this.watchForRest();
   }

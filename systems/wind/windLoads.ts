@@ -1,8 +1,10 @@
 // Hands the wind's forces to Rapier's bodies.
 import type { RigidBody } from '@dimforge/rapier3d-compat';
-import { type Vector, addScaled, length, scale, subtract, vector } from '../../geometry/vectors.js';
+import { type Vector, add, addScaled, length, scale, subtract, vector } from '../../geometry/vectors.js';
+import { ObstacleLayout } from '../../kernels/generated.js';
 import { WindLoadLayout as Layout } from '../../kernels/wind/generated.js';
-import type { Fluid } from '../fluids/fluid.js';
+import type { Fluid, FluidSample } from '../fluids/fluid.js';
+import type { Obstacles } from '../fluids/obstacles.js';
 import { AIR_DENSITY } from '../particles/wind.js';
 import type { Roster } from '../roster.js';
 
@@ -10,8 +12,11 @@ import type { Roster } from '../roster.js';
 const MOST_SLOWING = 0.5;
 /** A sleeping body wakes when its load changes by this share of its weight. */
 const WAKING_SHARE = 0.03;
+/** Water is looked for this share of an obstacle's height above its foot, which may have sunk a little into the bed. */
+const KEEL = 0.05;
 
-const [force, torque, scratch] = [vector(), vector(), vector()];
+const [force, torque, low, keel, scratch] = [vector(), vector(), vector(), vector(), vector()];
+const sample: FluidSample = { depth: 0, velocity: vector(), pressure: 0, temperature: 0, fraction: 0 };
 
 /**
  * A body too light for a step is given only a share of a law's drag. What the lattice gives it is smoothed in time instead,
@@ -26,17 +31,48 @@ const shareFor = (inertia: number, resistance: number): number =>
   inertia > 0 ? Math.min((MOST_SLOWING * inertia) / resistance, 1) : 1;
 
 export class WindLoads {
-  private address = 0;
+  /** Of a WindLoad for each body, and of the share of each obstacle that is in the air. */
+  address = 0;
+  exposures = 0;
   private capacity = 0;
 
-  constructor(private readonly fluid: Fluid) {}
+  /** `fluids` are all those of the world, and `origin` is what the obstacles are measured from. */
+  constructor(
+    private readonly fluid: Fluid,
+    private readonly fluids: readonly Fluid[],
+    private readonly origin: Vector,
+  ) {}
 
-  /** The address of room for this many WindLoad records. */
-  reserve(count: number): number {
-    if (count <= this.capacity) return this.address;
-    if (this.address) this.fluid.arena.free(this.address);
-    this.capacity = 2 * count;
-    return (this.address = this.fluid.arena.allocate(this.capacity * Layout.byteLength));
+  prepare({ address, count, bodies }: Obstacles): void {
+    const { arena } = this.fluid;
+    const { heap } = arena;
+    if (count > this.capacity) {
+      if (this.address) arena.free(this.address);
+      this.capacity = 2 * count;
+      this.address = arena.allocate(this.capacity * (Layout.byteLength + 4));
+      this.exposures = this.address + this.capacity * Layout.byteLength;
+    }
+    for (let i = 0; i < count; i++) {
+      const obstacle = address + i * ObstacleLayout.byteLength;
+      const body = heap.getInt(obstacle + ObstacleLayout.body);
+      heap.f32[(this.exposures >> 2) + i] = 1;
+      if (body >= 0) this.shelter(obstacle, bodies.items[body], this.exposures + 4 * i);
+    }
+  }
+
+  /** Takes off the share of an obstacle's height that is under any surface. */
+  private shelter(obstacle: number, body: RigidBody, exposure: number): void {
+    const { heap } = this.fluid.arena;
+    for (let k = 0; k < this.fluids.length; k++) {
+      const water = this.fluids[k];
+      if (!water.hasSurface || !water.immersed.find(body)) continue;
+      heap.getVector(obstacle + ObstacleLayout.low, low);
+      const height = subtract(heap.getVector(obstacle + ObstacleLayout.high, scratch), low, scratch).y;
+      addScaled(add(this.origin, low, keel), scratch, 0.5, keel).y -= (0.5 - KEEL) * height;
+      sample.depth = 0;
+      water.sample(keel, sample);
+      if (sample.depth > 0) heap.f32[exposure >> 2] *= Math.max(1 - KEEL - sample.depth / Math.max(height, 1e-9), 0);
+    }
   }
 
   /** The loads will last for `seconds`. */
