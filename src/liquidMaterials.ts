@@ -55,7 +55,7 @@ const WATER: Required<LiquidMaterial> = {
 /** They are tuned for heaps of about 10 to 50 cm, so molten wax is far thicker than in life, and wax and lava exchange heat far faster. */
 export const liquids = {
   water: { density: 1000, viscosity: 0.001, surfaceTension: 0.072 },
-  honey: { density: 1420, viscosity: 30, surfaceTension: 0.06, color: { r: 1, g: 0.8, b: 0.15 }, opacity: 0.3 },
+  honey: { density: 1420, viscosity: 30, surfaceTension: 0.06, color: { r: 0.98, g: 0.83, b: 0.15 }, opacity: 0.3 },
   slime: {
     density: 1050,
     viscosity: 40,

@@ -39,7 +39,7 @@ export function addDrops(mesher: Mesher): void {
   for (let i = 0, count = mesher.liquid.count, nodes = mesher.nodes; i < count; i++) {
     // The node below it is quicker to find than the nearest, and rules out nearly all.
     if (<i32>load<u16>(nodes[i], DENSITY) > 5 * DROP_DENSITY) continue;
-    const point = mesher.points[i], node = wholeNumbers(point);
+    const point = mesher.place(i), node = wholeNumbers(point);
     if (<i32>load<u16>(mesher.nodeAt(intX(node), intY(node), intZ(node)), DENSITY) < DROP_DENSITY) addDrop(mesher, point);
   }
 }

@@ -5,7 +5,7 @@ import { Sparse, newSparse } from '../grid/sparse.as';
 import { Store, Stores } from '../grid/store.as';
 import { Liquid } from '../liquids/liquid.as';
 import { Bytes, Ints, Vectors, element } from '../math/arrays.as';
-import { getX, getY, getZ, splat, xyz } from '../math/lanes.as';
+import { getX, getY, getZ, higher, lower, splat, xyz } from '../math/lanes.as';
 
 export const MESHER_STORES: i32 = 12;
 /** Where the liquid's origin is. It leaves an empty brick on the low sides. */
@@ -39,6 +39,8 @@ export const VERTEX_BYTES = 32;
 export class Mesher {
   /** The liquid's, in the world, m. */
   origin: v128;
+  /** What a velocity is multiplied by to take a particle back to where it is drawn, in cells. */
+  rewind: v128;
   /** Of the drawn particles, in cells. */
   low: v128;
   high: v128;
@@ -53,8 +55,7 @@ export class Mesher {
   obstacles: Obstacle;
   obstacleCount: i32;
 
-  /** For each particle: where it is drawn, and the address of the node below that, less that of a field. */
-  points: Vectors;
+  /** For each particle, the address of the node below it, less that of a field. */
   nodes: Ints;
   sparse: Sparse;
   /** For each brick of the box, a bit for each way that particles reach from it into the next ones. It is zero between uses. */
@@ -71,7 +72,7 @@ export class Mesher {
   indices: Ints;
 
   brickStore: Store;
-  pointStore: Store;
+  shareStore: Store;
   vertexStore: Store;
   spareStore: Store;
   linkStore: Store;
@@ -87,6 +88,16 @@ export class Mesher {
   @inline nodeAt(x: i32, y: i32, z: i32): usize {
     return changetype<usize>(this.numbered(this.numberAt(x, y, z))) + ((x & 7) << 1) + ((y & 7) << 4) + ((z & 7) << 7);
   }
+
+  @inline place(particle: i32): v128 {
+    const liquid = this.liquid;
+    return placeOf(liquid.positions[particle], liquid.velocities[particle], this.rewind, liquid.keptLow, liquid.keptHigh);
+  }
+}
+
+/** Where a particle is drawn. @inline */
+export function placeOf(position: v128, velocity: v128, rewind: v128, low: v128, high: v128): v128 {
+  return toNodes(lower(high, higher(low, position + velocity * rewind)));
 }
 
 /** @inline */
@@ -107,7 +118,7 @@ export function startMesher(mesher: Mesher, stores: Stores, liquid: Liquid): voi
   const sparse = mesher.sparse = newSparse(stores, <i32>getX(size), <i32>getY(size), <i32>getZ(size));
   mesher.reaches = changetype<Bytes>(stores.fixed(sparse.sizeX * sparse.sizeY * sparse.sizeZ));
   mesher.brickStore = stores.take();
-  mesher.pointStore = stores.take();
+  mesher.shareStore = stores.take();
   mesher.vertexStore = stores.take();
   mesher.spareStore = stores.take();
   mesher.linkStore = stores.take();

@@ -10,14 +10,14 @@ export const LINKS = 6;
 
 /** One brick's levels with the first nodes of the next ones: 9 × 9 rows. And for each row, a bit for each node in the liquid. */
 const ROW = 32, SLAB = 9 * ROW;
-const levels = memory.data(2592, 16), insides = changetype<Ints>(memory.data(324, 16));
+const levels = memory.data(2592, 16), insides = memory.data(162, 16);
 
 /** @inline */
 function copyRow(row: i32, own: usize, next: usize): void {
   const values = v128.load(own, LEVEL), last = <i32>load<i16>(next, LEVEL);
   v128.store(levels + ROW * row, values);
   store<i16>(levels + ROW * row, last, 16);
-  insides[row] = i16x8.bitmask(i16x8.gt_s(values, zero())) | (i32(last > 0) << 8);
+  store<u16>(insides + 2 * row, i16x8.bitmask(i16x8.gt_s(values, zero())) | (i32(last > 0) << 8));
 }
 
 function gatherLevels(mesher: Mesher, brick: Brick): void {
@@ -32,6 +32,14 @@ function gatherLevels(mesher: Mesher, brick: Brick): void {
 /** Two nodes from each of four rows. @inline */
 function pairsAt(a: usize, b: usize, c: usize, d: usize): v128 {
   return v128.load32_lane(d, v128.load32_lane(c, v128.load32_lane(b, v128.load32_zero(a), 1), 2), 3);
+}
+
+/** A bit for each cube of a slab that has corners on both sides of the surface. @inline */
+function crossedCubes(z: i32): i64 {
+  const at = insides + 18 * z, a = v128.load(at), b = v128.load(at, 2), c = v128.load(at, 18), d = v128.load(at, 20);
+  const any = v128.or(v128.or(a, b), v128.or(c, d)), all = v128.and(v128.and(a, b), v128.and(c, d));
+  const rows = v128.and(v128.andnot(v128.or(any, i16x8.shr_u(any, 1)), v128.and(all, i16x8.shr_u(all, 1))), i16x8.splat(255));
+  return i64x2.extract_lane(i8x16.narrow_i16x8_u(rows, rows), 0);
 }
 
 /** A mask of the edges from `a` to `b` that the surface crosses. @inline */
@@ -84,14 +92,12 @@ function weaveBrick(mesher: Mesher, brick: Brick): void {
   const links = changetype<Ints>(mesher.linkStore.extend(4 * LINKS * (first + 512)));
   const indices = changetype<Ints>(mesher.indexStore.extend(4 * (mesher.indexCount + 18 * 512)));
   let index = first, indexCount = mesher.indexCount;
-  for (let line = 0; line < 64; line++) {
-    const y = line & 7, z = line >> 3, row = line + z, a = insides[row], b = insides[row + 1], c = insides[row + 9], d = insides[row + 10];
-    const any = a | b | c | d, all = a & b & c & d;
-    for (let crossed = (any | (any >> 1)) & ~(all & (all >> 1)) & 255; crossed; crossed &= crossed - 1) {
-      const x = ctz(crossed), cube = 8 * line + x;
-      const corners = placeVertex(mesher.vertex(index), levels + ROW * row + 2 * x, brick.corner + f32x4.convert_i32x4_s(i32x4(x, y, z, 0)));
+  for (let z = 0; z < 8; z++) {
+    for (let crossed = crossedCubes(z); crossed; crossed &= crossed - 1) {
+      const cube = 64 * z + <i32>ctz(crossed), x = cube & 7, y = (cube >> 3) & 7;
+      const corners = placeVertex(mesher.vertex(index), levels + SLAB * z + ROW * y + 2 * x, brick.corner + f32x4.convert_i32x4_s(i32x4(x, y, z, 0)));
       store<u16>(changetype<usize>(brick) + 2 * cube, index - first, FREE);
-      const left = link(links, index, 0, corners, 0x0f, select(brick, brick.left, x), 8 * line + ((x - 1) & 7));
+      const left = link(links, index, 0, corners, 0x0f, select(brick, brick.left, x), (cube & ~7) | ((cube - 1) & 7));
       const down = link(links, index, 1, corners, 0x55, select(brick, brick.down, y), (cube & ~56) | ((cube - 8) & 56));
       const back = link(links, index, 2, corners, 0x33, select(brick, brick.back, z), (cube - 64) & 511);
       indexCount += addQuad(indices.from(indexCount), corners, 4, index, down, links[LINKS * down + 2], back);

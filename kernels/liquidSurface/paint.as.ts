@@ -1,13 +1,22 @@
 // Gives each vertex the mean colour and temperature of the particles near it, by way of every second node.
 import { wholeNumbers } from '../grid/grid.as';
-import { Floats } from '../math/arrays.as';
+import { Floats, Ints } from '../math/arrays.as';
 import { allX, getY, splat } from '../math/lanes.as';
-import { FIELD_A, FIELD_BYTES, Mesher, intX, intY, intZ } from './mesher.as';
+import { Brick, FIELD_A, FIELD_BYTES, Mesher, intX, intY, intZ } from './mesher.as';
 
 /** A brick's 4³ spots take the place of its first two fields. Each has a sum of colours, and one of weights and temperatures. */
 const COLOR = FIELD_A, HEAT = FIELD_A + FIELD_BYTES;
 
-const spots = memory.data(32, 16), weights = changetype<Floats>(memory.data(32, 16));
+const spots = changetype<Ints>(memory.data(32, 16)), weights = changetype<Floats>(memory.data(32, 16));
+
+/** Lists the four spots at one x, from the `k`th on. @inline */
+function listSpots(k: i32, brick: Brick, x: i32, y: i32, z: i32): void {
+  const front = select(brick.front, brick, z == 3), low = (x << 4) + (y << 6), high = (x << 4) + (((y + 1) & 3) << 6), near = z << 8, far = ((z + 1) & 3) << 8;
+  spots[k] = changetype<i32>(brick) + low + near;
+  spots[k + 1] = changetype<i32>(select(brick.up, brick, y == 3)) + high + near;
+  spots[k + 2] = changetype<i32>(front) + low + far;
+  spots[k + 3] = changetype<i32>(select(front.up, front, y == 3)) + high + far;
+}
 
 /** Lists the eight spots round a point, and their weights. @inline */
 function findSpots(mesher: Mesher, point: v128): void {
@@ -15,11 +24,9 @@ function findSpots(mesher: Mesher, point: v128): void {
   const rows = v128.shuffle<f32>(near, far, 1, 5, 1, 5) * v128.shuffle<f32>(near, far, 2, 2, 6, 6);
   v128.store(changetype<usize>(weights), rows * allX(near));
   v128.store(changetype<usize>(weights), rows * allX(far), 16);
-  for (let k = 0; k < 8; k++) {
-    const x = intX(spot) + (k >> 2), y = intY(spot) + (k & 1), z = intZ(spot) + ((k >> 1) & 1);
-    const brick = changetype<usize>(mesher.numbered(mesher.numberAt(2 * x, 2 * y, 2 * z)));
-    store<usize>(spots + 4 * k, brick + ((x & 3) << 4) + ((y & 3) << 6) + ((z & 3) << 8));
-  }
+  const x = intX(spot), y = intY(spot), z = intZ(spot), brick = mesher.numbered(mesher.numberAt(2 * x, 2 * y, 2 * z));
+  listSpots(0, brick, x & 3, y & 3, z & 3);
+  listSpots(4, select(brick.right, brick, (x & 3) == 3), (x + 1) & 3, y & 3, z & 3);
 }
 
 function blend(mesher: Mesher): void {
@@ -27,9 +34,9 @@ function blend(mesher: Mesher): void {
   for (let n = 1; n <= mesher.sparse.count; n++) memory.fill(changetype<usize>(mesher.numbered(n)) + COLOR, 0, 2 * FIELD_BYTES);
   for (let i = 0; i < liquid.count; i++) {
     const color = mesher.palette[liquid.kindOf[i]], heat = f32x4(1, liquid.temperatures[i], 0, 0);
-    findSpots(mesher, mesher.points[i]);
+    findSpots(mesher, mesher.place(i));
     for (let k = 0; k < 8; k++) {
-      const at = load<usize>(spots + 4 * k), weight = weights.splat(k);
+      const at = <usize>spots[k], weight = weights.splat(k);
       v128.store(at, v128.load(at, COLOR) + color * weight, COLOR);
       v128.store(at, v128.load(at, HEAT) + heat * weight, HEAT);
     }
@@ -41,7 +48,7 @@ function blend(mesher: Mesher): void {
     heat = heat * splat(1e-6);
     findSpots(mesher, mesher.vertex(i).position);
     for (let k = 0; k < 8; k++) {
-      const at = load<usize>(spots + 4 * k), weight = weights.splat(k);
+      const at = <usize>spots[k], weight = weights.splat(k);
       color = color + v128.load(at, COLOR) * weight;
       heat = heat + v128.load(at, HEAT) * weight;
     }

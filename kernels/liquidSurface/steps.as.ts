@@ -6,10 +6,13 @@ import { makeField } from './field.as';
 import { Mesher, toCells } from './mesher.as';
 import { weaveNet } from './net.as';
 import { paintVertices } from './paint.as';
+import { scatter } from './scatter.as';
 import { smoothNet } from './smooth.as';
 import { meetWalls } from './walls.as';
 
 export function shapeSurface(mesher: Mesher): void {
+  mesher.rewind = splat(-mesher.lag / mesher.liquid.cellSize);
+  scatter(mesher);
   makeField(mesher);
   weaveNet(mesher);
   smoothNet(mesher);

@@ -53,7 +53,7 @@ function pour(cup: RAPIER.RigidBody, side: number, seconds: number): void {
   const lift = ease(seconds, 0, 1.5) - ease(seconds, 4.6, 6);
   const reach = ease(seconds, 0.8, 1.9) - ease(seconds, 4.3, 5.3);
   const tilt = 0.9 * ease(seconds, 0.7, 2) + 1.05 * ease(seconds, 1.6, 3.8) - 1.95 * ease(seconds, 4.2, 5.6);
-  const [x, y] = [APART - LIP - 0.3 * reach, HEIGHT + 0.24 * lift];
+  const [x, y] = [APART - LIP - 0.34 * reach, HEIGHT + 0.24 * lift];
   const [cosine, sine] = [Math.cos(tilt), Math.sin(tilt)];
   cup.setNextKinematicTranslation({
     x: side * (x + LIP * cosine + HEIGHT * sine),

@@ -41,7 +41,7 @@ export const slime: Sample = {
     drop({ ...SLIME, color: Color3.FromHexString('#35b6ff') }, 0.36, 1.55);
     showLiquid(kit, liquid);
 
-    for (const name of ['lava', 'dough', 'mud', 'water'] as const)
+    for (const name of ['lava', 'dough', 'mud'] as const)
       kit.controls.addButton({ title: `Drop ${name}` }).on('click', () => drop(liquids[name], 0, 1.4));
   },
 };
