@@ -3,7 +3,9 @@ import type { RigidBody } from '@dimforge/rapier3d-compat';
 import {
   type Quaternion,
   type Vector,
+  ZERO,
   dot,
+  isEqual,
   length,
   quaternion,
   set,
@@ -31,6 +33,9 @@ export class Track {
   radiusStep = -Infinity;
   colliderCount = 0;
   isKinematic = false;
+  /** Whether it was asleep when it was last read, and whether that was before this step. */
+  isAsleep = false;
+  isOld = false;
 
   constructor(readonly handle: number) {}
 }
@@ -43,11 +48,14 @@ const STILL = 2e-5;
 /** A body whose rotation changed by less in the last step is taken not to spin, which saves asking. */
 const UNTURNED = 1e-5;
 
+/** A body that was put to sleep farther than this from where its motion says that it woke has been moved since, m. */
+const MOVED_ASLEEP = 0.01;
+
 const scratch = vector();
 const endRotation = quaternion();
 
 export class Poses {
-  /** The bodies that can move, and those of them that did in this step. */
+  /** The bodies that can move and are not fast asleep, and those of them that did in this step. */
   readonly all = new Roster<Track>();
   readonly moved = new Roster<Track>();
   keepsSpin = false;
@@ -60,10 +68,15 @@ export class Poses {
     context.schedule.add('beforeRigid', 'poses', () => this.record(), GAME_ORDER + 1);
   }
 
-  /** Nothing for a fixed body, or one made since the last step began. */
+  /** Nothing for a fixed body, one that slept through the last step, or one made since that began. */
   trackOf(body: RigidBody): Track | undefined {
     const track = this.tracks[slotOf(body)];
-    return track?.handle === body.handle && track.step === this.context.clock.step ? track : undefined;
+    if (track?.handle !== body.handle || track.step !== this.context.clock.step) return undefined;
+    if (!track.isOld) return track;
+    if (body.isSleeping()) return undefined;
+    const position = body.translation();
+    const reach = 2 * this.context.timestep * length(body.velocityAtPoint(position));
+    return length(subtract(position, track.position, position)) <= reach + MOVED_ASLEEP ? track : undefined;
   }
 
   /** Fills in `moved`, once a step. */
@@ -81,11 +94,18 @@ export class Poses {
   }
 
   private readonly recordBody = (body: RigidBody): void => {
+    const slot = slotOf(body);
+    const known = this.tracks[slot];
+    const isNew = known?.handle !== body.handle;
+    // Every call to Rapier costs about the same, and most of a level is asleep.
+    if (!isNew && known.isAsleep && body.isSleeping()) {
+      known.step = this.context.clock.step;
+      known.isOld = true;
+      return;
+    }
     const type = body.bodyType();
     const { Fixed, Dynamic } = this.types;
     if (type === Fixed) return;
-    const slot = slotOf(body);
-    const isNew = this.tracks[slot]?.handle !== body.handle;
     if (isNew) this.tracks[slot] = new Track(body.handle);
     const track = this.tracks[slot]!;
     track.step = this.context.clock.step;
@@ -94,6 +114,8 @@ export class Poses {
     body.translation(track.position);
     body.rotation(track.rotation);
     body.linvel(track.velocity);
+    track.isAsleep = !track.isKinematic && isEqual(track.velocity, ZERO) && body.isSleeping();
+    track.isOld = false;
     if (this.keepsSpin) {
       const { rotation } = track;
       const hasTurned =
