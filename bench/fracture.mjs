@@ -1,4 +1,6 @@
 // What a break costs, at once and under a budget, and what breakables cost until then.
+import { execFileSync } from 'node:child_process';
+import { setTimeout } from 'node:timers/promises';
 import RAPIER from '@dimforge/rapier3d-compat';
 import { removeEntity } from 'bitecs';
 import {
@@ -21,11 +23,13 @@ import { percentile } from './report.mjs';
 import { time } from './timing.mjs';
 import { worldOfBoxes } from './yardstick.mjs';
 
-const [WARM_UP, SEEDS, REPEATS] = [80, 9, 5];
+const [WARM_UP, SEEDS, FRESH_PROCESSES] = [80, 9, 3];
 const PIECES = 20;
 const BUDGET_MS = 4;
 const PROPS = 200;
 const material = brittleMaterials.ceramic;
+
+const median = (runs, read) => percentile(runs.map(read), 0.5);
 
 /** 5,000 triangles, turned about y from a function of 0 to 1 that gives a radius and a height. */
 function turned(profile, bumps) {
@@ -61,10 +65,12 @@ async function openRange(gravity = 0) {
   return { rigid, physics: await createPhysics({ RAPIER, rigid }) };
 }
 
-/** Shoots a new prop, and returns the time of each step until it has broken, and how many pieces there are. */
-export function shatter({ rigid, physics }, name, seed) {
-  const { mass, speed } = SHOTS[name];
+const addProp = (physics, name, seed) =>
   addBreakable(physics, { mesh: SHAPES[name], material, seed, maxPieces: PIECES });
+
+/** Shoots the prop, and returns the time of each step until it has broken, and how many pieces there are. */
+function shoot({ rigid, physics }, name, seed) {
+  const { mass, speed } = SHOTS[name];
   while (physics.backlog.size > 0) step(physics);
   const flight = RAPIER.RigidBodyDesc.dynamic().setLinvel(0, 0, -speed).setCcdEnabled(true);
   const ball = rigid.createRigidBody(flight.setTranslation(0.03 * Math.sin(seed), 0.2 + 0.1 * Math.cos(3 * seed), 0.5));
@@ -84,63 +90,71 @@ export function shatter({ rigid, physics }, name, seed) {
   return { times, pieces: event.fragments.length, hulls };
 }
 
-/** Each break is the same every time, and other work on the machine can only slow it, so the best of a few is taken. */
-async function measureBreak(name, yardstick) {
+/** Prints the time to add a prop and that of its break, ms. It is for a process that has done nothing else. */
+export async function printFirstBreak(name) {
+  await RAPIER.init();
   const range = await openRange();
-  const seeds = Array.from({ length: SEEDS }, (_, seed) => seed);
-  const bestOf = (measure, field) => {
-    const rounds = Array.from({ length: REPEATS }, () => seeds.map(measure));
-    return seeds.map((seed) => rounds.map((round) => round[seed]).sort((a, b) => a[field] - b[field])[0]);
-  };
-  const median = (runs, field) =>
-    percentile(
-      runs.map((run) => run[field]),
-      0.5,
-    );
-  const atOnce = (seed) => {
-    const { times, ...counts } = shatter(range, name, seed);
-    return { ms: times.at(-1), ...counts };
-  };
-  for (let i = 0; i < WARM_UP; i++) atOnce(i);
-  const units = [];
-  const runs = bestOf((seed) => {
-    units.push(Math.min(time(yardstick).busy, time(yardstick).busy, time(yardstick).busy));
-    return atOnce(seed);
-  }, 'ms');
+  const adding = time(() => addProp(range.physics, name, 0)).busy;
+  // A game has longer than this before its first shot, in which the compiler's threads catch up.
+  await setTimeout(1000);
+  console.log(JSON.stringify([adding, shoot(range, name, 0).times.at(-1)]));
+}
+
+function measureFirstBreak(name, yardstick) {
+  const script = `(await import(${JSON.stringify(import.meta.url)})).printFirstBreak('${name}')`;
+  const runs = Array.from({ length: FRESH_PROCESSES }, () =>
+    JSON.parse(execFileSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' })),
+  );
+  const ms = median(runs, (run) => run[1]);
+  const unit = median(Array.from({ length: 30 }), () => time(yardstick).busy);
+  return { case: `${name}, first break`, ms, yardsticks: ms / unit, 'ms to add it': median(runs, (run) => run[0]) };
+}
+
+/** Medians, once the JavaScript has been compiled: at once, and then under a budget. */
+async function measureBreaks(name, yardstick) {
+  const range = await openRange();
+  const breaks = (count) =>
+    Array.from({ length: count }, (_, i) => {
+      addProp(range.physics, name, i % SEEDS);
+      // The break before has pushed it out of the caches.
+      yardstick();
+      return { unit: time(yardstick).busy, ...shoot(range, name, i % SEEDS) };
+    });
+  breaks(WARM_UP);
+  const runs = breaks(5 * SEEDS);
+  const ms = median(runs, ({ times }) => times.at(-1));
   setBudget(range.physics, BUDGET_MS);
-  const sliced = bestOf((seed) => {
-    const { times } = shatter(range, name, seed);
-    return { steps: times.length - 1, worst: Math.max(...times) / BUDGET_MS };
-  }, 'worst');
+  const sliced = breaks(2 * SEEDS).map(({ times }) => times);
+  const worstOf = (times) => Math.max(...times) / BUDGET_MS;
   return {
-    case: `${name}, shot`,
-    ms: median(runs, 'ms'),
-    yardsticks: median(runs, 'ms') / percentile(units, 0.5),
-    pieces: median(runs, 'pieces'),
-    hulls: median(runs, 'hulls'),
-    [`steps under ${BUDGET_MS} ms`]: median(sliced, 'steps'),
-    'worst step / budget': Math.max(...sliced.map(({ worst }) => worst)),
+    case: `${name}, after ${WARM_UP} breaks`,
+    ms,
+    yardsticks: ms / median(runs, ({ unit }) => unit),
+    pieces: median(runs, ({ pieces }) => pieces),
+    hulls: median(runs, ({ hulls }) => hulls),
+    [`steps under ${BUDGET_MS} ms`]: median(sliced, (times) => times.length - 1),
+    'worst step / budget, median': median(sliced, worstOf),
+    'worst step / budget, of all': worstOf(sliced.flat()),
   };
 }
 
-/** What a step takes besides Rapier's, with all of them awake. */
-async function measureUnbroken() {
+/** What a step takes besides Rapier's, with all of them awake or all asleep. */
+async function measureUnbroken(isAwake) {
   const { rigid, physics } = await openRange(9.81);
   rigid.createCollider(RAPIER.ColliderDesc.cuboid(100, 0.5, 100).setTranslation(0, -0.5, 0));
   const bodies = Array.from({ length: PROPS }, (_, i) => {
     const position = { x: i % 16, y: 0, z: i >> 4 };
     return getFragment(physics, addBreakable(physics, { mesh: SHAPES.pot, material, position })).body;
   });
-  const steps = Array.from({ length: 600 }, () => {
-    for (const body of bodies) body.wakeUp();
+  const steps = Array.from({ length: isAwake ? 600 : 3000 }, () => {
+    if (isAwake) for (const body of bodies) body.wakeUp();
     step(physics);
     return getStats(physics);
-  }).slice(300);
-  const median = (read) => percentile(steps.map(read), 0.5);
+  }).slice(-300);
   return {
-    case: `${PROPS} pots, unbroken`,
-    ms: median(({ stepMs }) => stepMs),
-    'added to Rapier, %': 100 * median(({ stepMs, systemMs }) => stepMs / systemMs.rapier - 1),
+    case: `${PROPS} pots, ${isAwake ? 'awake' : 'asleep'}`,
+    ms: median(steps, ({ stepMs }) => stepMs),
+    'added to Rapier, %': 100 * median(steps, ({ stepMs, systemMs }) => stepMs / systemMs.rapier - 1),
   };
 }
 
@@ -189,7 +203,13 @@ export async function measureFracture() {
   const yardstick = () => world.step();
   for (let i = 0; i < 100; i++) yardstick();
   const rows = [];
-  for (const name of Object.keys(SHAPES)) rows.push(await measureBreak(name, yardstick));
-  rows.push(await measureUnbroken(), await measureRefinement(1), await measureRefinement(2));
+  for (const name of Object.keys(SHAPES))
+    rows.push(measureFirstBreak(name, yardstick), await measureBreaks(name, yardstick));
+  rows.push(
+    await measureUnbroken(true),
+    await measureUnbroken(false),
+    await measureRefinement(1),
+    await measureRefinement(2),
+  );
   return rows;
 }

@@ -2,7 +2,7 @@ import { addEntity } from 'bitecs';
 import { IDENTITY, type Quaternion, type Vector, ZERO } from '../geometry/vectors.js';
 import { prepare } from '../systems/fracture/breakable.js';
 import { Breakables } from '../systems/fracture/breakables.js';
-import { Fragments } from '../systems/fragments/fragments.js';
+import { rehearse } from '../systems/fracture/rehearsal.js';
 import { BreakableShapes } from './breakableShape.js';
 import { type BrittleMaterial, checkBrittleMaterial } from './brittleMaterials.js';
 import {
@@ -14,7 +14,7 @@ import {
   checkVector,
   refuse,
 } from './checks.js';
-import { type Engine, type Physics, engineOf } from './engine.js';
+import { type Physics, engineOf } from './engine.js';
 import type { MeshData } from './meshChecks.js';
 import type { TetData } from './solidGeometry.js';
 
@@ -35,7 +35,7 @@ export interface BreakableOptions {
    * narrow sides of its box, as a window's do; or the points that pass a test, before `scale`.
    */
   pinned?: 'base' | 'edges' | ((point: Vector) => boolean);
-  /** As a Rapier collider's. Default 0.6, 0, all groups and 1. Its pieces get the same. */
+  /** As Rapier's. Default 0.6, 0, all groups and 1. Its pieces get what it has when it breaks. */
   friction?: number;
   restitution?: number;
   collisionGroups?: number;
@@ -81,10 +81,6 @@ const OPTIONS = [
 /** A rough crack has a point at about every such share of the thing's size. */
 const CRACK_SPACING = 1 / 8;
 
-function breakablesOf(engine: Engine): Breakables {
-  return Object.assign(engine.subject(Breakables), { fragments: engine.subject(Fragments) });
-}
-
 /**
  * Adds a thing that breaks where the stress of a blow passes its strength. Until then it is an ordinary Rapier body, which
  * `getFragment` gives. When it breaks, its entity is removed, and a `fracture` event lists those of its pieces.
@@ -114,7 +110,7 @@ export function addBreakable(physics: Physics, options: BreakableOptions): numbe
     refuse(CALL, 'a pinned breakable is fixed', 'a velocity too', 'Leave one of them out.', TypeError);
   const { shape, source, meshing, pinned, size } = engine.subject(BreakableShapes).of(options);
 
-  const breakables = breakablesOf(engine);
+  const breakables = engine.subject(Breakables);
   const { fragments } = breakables;
   const entity = addEntity(engine.world);
   const lineage = { entity, source, density: material.density, friction, restitution, collisionGroups, gravityScale };
@@ -133,31 +129,8 @@ export function addBreakable(physics: Physics, options: BreakableOptions): numbe
   };
   const breakable = { fragment: fragments.of(entity)!, brittle, meshing, facets: [], isPinned, seed, fromStep: 0 };
   breakables.add(breakable);
+  rehearse(engine, breakable);
   const meshingJob = prepare(engine, breakable);
   if (!engine.backlog.begin(meshingJob)) engine.backlog.add(entity, meshingJob);
   return entity;
-}
-
-export interface BlastOptions {
-  center: Vector;
-  /** It fades to nothing at this distance, m. */
-  radius: number;
-  /** On each square metre that faces it, at its centre, N·s. About 1000 shatters a pot. */
-  impulse: number;
-  /** s. Default 0.0002. A shorter blast of the same impulse breaks more. */
-  duration?: number;
-}
-
-/** In the next step, pushes the breakables and fragments within reach, and breaks those that cannot bear it. */
-export function applyBlast(physics: Physics, options: BlastOptions): void {
-  const call = 'applyBlast';
-  const engine = engineOf(call, physics);
-  checkOptions(call, 'options', options, ['center', 'radius', 'impulse', 'duration']);
-  const blast = {
-    center: checkVector(call, 'center', options.center),
-    radius: checkRange(call, 'radius', options.radius, 1e-3, 1e4, 'It is in metres.'),
-    impulse: checkRange(call, 'impulse', options.impulse, 0, 1e9, 'It is in N·s/m²: try 1000.'),
-    duration: checkRange(call, 'duration', options.duration ?? 2e-4, 1e-6, 0.1, 'It is in seconds: try 0.0002.'),
-  };
-  breakablesOf(engine).blasts.push(blast);
 }

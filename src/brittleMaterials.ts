@@ -1,4 +1,4 @@
-import { checkOptions, checkRange } from './checks.js';
+import { checkOptions, checkRange, refuse, show } from './checks.js';
 
 export interface BrittleMaterial {
   /** The pull that cracks it, Pa. Concrete is about 3e6, pottery 6e6, window glass 4e7. */
@@ -29,6 +29,15 @@ export const brittleMaterials = Object.freeze({
 const FIELDS = ['tensileStrength', 'youngModulus', 'poissonRatio', 'density', 'roughness'];
 
 export function checkBrittleMaterial(call: string, material: BrittleMaterial): Required<BrittleMaterial> {
+  const hasOwn = (field: string): boolean => (material as unknown as Record<string, unknown>)?.[field] !== undefined;
+  if (typeof material !== 'object' || hasOwn('strength') || !hasOwn('tensileStrength'))
+    refuse(
+      call,
+      'material must have a tensileStrength, which is what a breakable calls its strength',
+      hasOwn('strength') ? '"strength", the field of soft materials' : hasOwn('youngModulus') ? 'none' : show(material),
+      'Use one of brittleMaterials, or give it in pascals: concrete is about 3e6, glass 4e7.',
+      TypeError,
+    );
   checkOptions(call, 'material', material, FIELDS);
   const { tensileStrength, youngModulus = 3e10, poissonRatio = 0.25, density = 2400, roughness = 0.5 } = material;
   checkRange(call, 'tensileStrength', tensileStrength, 1, 1e15, 'It is in pascals: concrete is about 3e6, glass 4e7.');

@@ -107,6 +107,8 @@ export function softBodyOf(call: string, physics: Physics, entity: number): Game
     isFluid ? `${show(entity)}, which is a fluid` : show(entity),
     isFluid
       ? 'Read a fluid with sampleFluid, and stir it with an emitter or a collider.'
-      : 'It may have been removed: forget an entity when you remove it.',
+      : layer.rigidSurfaces?.has(entity)
+        ? 'It is a Rapier body, which getFragment gives. To break it, use applyBlast.'
+        : 'It may have been removed: forget an entity when you remove it.',
   );
 }

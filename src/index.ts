@@ -1,5 +1,6 @@
 export { type Adaptive, getRegions, getStrains, setAdaptive, setRigidity } from './adaptive.js';
-export { type BlastOptions, type BreakableOptions, addBreakable, applyBlast } from './addBreakable.js';
+export { type BreakableOptions, addBreakable } from './addBreakable.js';
+export { type BlastOptions, applyBlast } from './applyBlast.js';
 export { type ClothOptions, addCloth } from './addCloth.js';
 export { type GrainsOptions, addGrains } from './addGrains.js';
 export { type HairOptions, type HairStrands, addHair } from './addHair.js';

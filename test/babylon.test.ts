@@ -123,7 +123,7 @@ test('what cannot be made soft is refused, with the mesh left as it was', async 
   expect(() => addSoftMesh(physics, box, { material: { youngModulus: 0 } })).toThrow(/youngModulus/);
   expect(box.isVertexBufferUpdatable('position')).toBe(false);
   addSoftMesh(physics, box, { material });
-  expect(() => addSoftMesh(physics, box, { material })).toThrow(/only one soft body/);
+  expect(() => addSoftMesh(physics, box, { material })).toThrow(/only one body/);
   expect(() => addSoftMesh(physics, box.clone().createInstance('copy'), { material })).toThrow(/cannot be instanced/);
 });
 

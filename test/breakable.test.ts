@@ -5,9 +5,11 @@ import {
   addLiquid,
   addRod,
   applyBlast,
+  applyImpulse,
   brittleMaterials,
   getBodyState,
   getFragment,
+  getRigidPose,
   getStats,
   getSurface,
   setBudget,
@@ -175,10 +177,21 @@ describe('what breaks, and where', () => {
     expect(getFragment(physics, far).body.linvel().x).toBe(0);
   });
 
+  test.each([
+    ['on', 0.003],
+    ['in', 0.001],
+  ])('a small blast %s a window, as at the hit of a ray, breaks it and drives pieces on', async (_, z) => {
+    const { physics } = await inSpace();
+    addBreakable(physics, { ...PANE, maxPieces: 12 });
+    applyBlast(physics, { center: v(0.1, 0.1, z), radius: 0.1, impulse: 20_000 });
+    expect(distance(untilFracture(physics, 1).point, v(0.1, 0.1, 0))).toBeLessThan(0.02);
+    expect(sum(piecesOf(physics).map(({ body, mass }) => mass * body.linvel().z))).toBeLessThan(-0.1);
+  });
+
   test('a soft body breaks a window, and a slow one does not', async () => {
     for (const speed of [0.3, 15]) {
       const { physics } = await inSpace();
-      addBreakable(physics, PANE);
+      addBreakable(physics, { ...PANE, maxPieces: 16, smallestPiece: 0.01 });
       const jelly = addCube(physics, 1e5, { position: v(0, 0, 0.2), velocity: v(0, 0, -speed) });
       expect(untilFracture(physics, 20) !== undefined).toBe(speed > 1);
       run(physics, 0.3);
@@ -343,6 +356,21 @@ describe('the pieces', () => {
     for (const { body } of apart) expect(distance(body.translation(), v(5, 0.6, 0))).toBeLessThan(0.06);
   });
 
+  test('get what the game has set on the whole, and not the groups borrowed under a budget', async () => {
+    const { physics, rigid } = await inSpace();
+    const { body } = getFragment(physics, addBreakable(physics, { mesh: CUP, material: WEAK, maxPieces: 2 }));
+    body.setLinearDamping(0.5);
+    body.setGravityScale(2, true);
+    body.collider(0).setCollisionGroups(0x0001ffff);
+    body.collider(0).setActiveEvents(1);
+    setBudget(physics, 1000);
+    shoot(rigid, v(0, 0.15, 0.3), v(0, 0, -10));
+    const piece = getFragment(physics, untilFracture(physics).fragments[0]).body;
+    const collider = piece.collider(0);
+    expect([piece.linearDamping(), piece.gravityScale(), collider.activeEvents()]).toEqual([0.5, 2, 1]);
+    expect([collider.collisionGroups(), collider.solverGroups() >>> 0]).toEqual([0x0001ffff, 0xffffffff]);
+  });
+
   test('all have mass, though the model has a loose sheet', async () => {
     const { physics } = await inSpace();
     const sheet = boxMesh(v(0.2, 0.2, 1e-11), v(0, 1, 0));
@@ -438,10 +466,58 @@ describe('a projectile', () => {
     expect(distance(totalsOf(rigid).angular, first.angular)).toBeLessThan(0.01 * distance(first.angular));
   });
 
+  test('as fast as a bullet loses only what a plug of its own width costs, and does not skip what is behind', async () => {
+    const fire = async (options, hasWall = false) => {
+      const { physics, rigid } = await inSpace();
+      addBreakable(physics, { ...options, maxPieces: 8 });
+      if (hasWall) rigid.createCollider(ColliderDesc.cuboid(1, 1, 0.001).setTranslation(0, 0, -0.005));
+      const bullet = shoot(rigid, v(0.02, 0.1, 1), v(0, 0, -350), 0.008, 0.005);
+      untilFracture(physics);
+      return { physics, rigid, bullet };
+    };
+    // Poncelet's law, in steps of 0.01 mm through 6 mm of glass that crushes at 400 MPa.
+    let expected = 350;
+    for (let i = 0; i < 600; i++)
+      expected -= (1e-5 * Math.PI * 0.005 ** 2 * (4e8 + 1250 * expected ** 2)) / (0.008 * expected);
+    expect(Math.abs((await fire(PANE)).bullet.linvel().z / expected + 1)).toBeLessThan(0.05);
+    expect((await fire(PANE, true)).bullet.translation().z).toBeGreaterThan(0);
+
+    const { physics, rigid, bullet } = await fire({ mesh: CUP, material: ceramic });
+    expect(distance(totalsOf(rigid).momentum, v(0, 0, -2.8))).toBeLessThan(1e-3);
+    expect(totalsOf(rigid).energy).toBeLessThan(490);
+    run(physics, 0.05);
+    expect(bullet.translation().z).toBeLessThan(-3);
+  });
+
+  test('that is kinematic breaks a fixed window, unless it only slides along it', async () => {
+    for (const [z, velocity] of [
+      [0.2, v(0, 0, -4)],
+      [0.102, v(4, 0, 0)],
+    ] as const) {
+      const { physics, rigid } = await inSpace();
+      addBreakable(physics, { ...PANE, maxPieces: 4 });
+      const hammer = RigidBodyDesc.kinematicVelocityBased().setLinvel(velocity.x, 0, velocity.z);
+      addRigid(rigid, ColliderDesc.ball(0.1), v(0, 0, z), hammer);
+      expect(untilFracture(physics, 5)?.energy > 0).toBe(velocity.z < 0);
+    }
+  });
+
+  test('breaks a sleeping prop where it is, though the game moved it without waking it', async () => {
+    const { physics, rigid } = await inSpace();
+    const { body } = getFragment(physics, addBreakable(physics, { mesh: CUP, material: WEAK, maxPieces: 2 }));
+    body.sleep();
+    run(physics, 0.05);
+    body.setTranslation(v(5, 0, 0), false);
+    step(physics, 1.5 / 60);
+    expect(getRigidPose(physics, body).position).toEqual(v(5, 0, 0));
+    shoot(rigid, v(5, 0.15, 0.3), v(0, 0, -10));
+    expect(distance(untilFracture(physics).point, v(5, 0.15, 0.15))).toBeLessThan(0.05);
+  });
+
   test('may be a kinematic hammer, and does nothing once the Breakable tag is gone', async () => {
     for (const isTagged of [true, false]) {
       const { physics, rigid } = await inSpace();
-      const cup = addBreakable(physics, { mesh: CUP, material: ceramic });
+      const cup = addBreakable(physics, { mesh: CUP, material: ceramic, maxPieces: 2 });
       if (!isTagged) removeComponent(physics.world, cup, physics.components.Breakable);
       addRigid(
         rigid,
@@ -460,7 +536,9 @@ describe('errors', () => {
       { material: { tensileStrength: -1 } },
       /addBreakable: tensileStrength must be from 1 to 1e15, got -1\. It is in pascals/,
     ],
-    [{ material: { youngModulus: 1e9 } }, /tensileStrength must be .* got undefined/],
+    [{ material: { youngModulus: 1e9 } }, /material must have a tensileStrength.* got none/],
+    [{ material: { strength: 1e6 } }, /what a breakable calls its strength, got "strength", the field of soft/],
+    [{ material: 'glass' }, /got "glass"\. Use one of brittleMaterials/],
     [{ material: { tensileStrength: NaN } }, /got NaN/],
     [{ mesh: undefined }, /mesh must be an object/],
     [{ mesh: { positions: [0, 0, NaN, 1, 0, 0, 0, 1, 0] } }, /mesh.positions must be finite/],
@@ -479,6 +557,11 @@ describe('errors', () => {
     const { physics, rigid } = await inSpace();
     expect(() => addBreakable(physics, { mesh: CUP, material: ceramic, ...options } as never)).toThrow(message);
     expect([rigid.bodies.len(), piecesOf(physics).length]).toEqual([0, 0]);
+  });
+
+  test('a call for soft bodies says what a breakable is', async () => {
+    const { physics } = await inSpace();
+    expect(() => applyImpulse(physics, addBreakable(physics, PANE), v())).toThrow(/It is a Rapier body/);
   });
 
   test('a bad blast is refused', async () => {

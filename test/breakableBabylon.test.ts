@@ -84,3 +84,28 @@ test('pieces keep the outer materials and UVs, get the inner material, and go wi
   scene.render();
   expect([physics.rigid.bodies.len(), scene.meshes.length, scene.multiMaterials.length]).toEqual([0, 2, 0]);
 });
+
+test('an instance breaks on its own, and a bad look is refused with the world unchanged', async () => {
+  const { physics } = await inSpace();
+  const scene = makeScene();
+  const box = MeshBuilder.CreateBox('box', { size: 0.3 }, scene);
+  box.material = new StandardMaterial('paint', scene);
+  const copy = Object.assign(box.createInstance('copy'), { position: new Vector3(2, 0, 0) });
+  for (const bad of [{ innerMaterial: 'red' }, { onFragment: true }])
+    expect(() => addBreakableMesh(physics, copy, { material, ...bad } as never)).toThrow(
+      `addBreakableMesh: ${Object.keys(bad)[0]} must be`,
+    );
+  expect(physics.rigid.bodies.len()).toBe(0);
+  const pieces: Mesh[] = [];
+  addBreakableMesh(physics, box, { material });
+  addBreakableMesh(physics, copy, { material, maxPieces: 2, onFragment: (mesh) => pieces.push(mesh) });
+  applyBlast(physics, { center: v(2, 0.2, 0), radius: 0.5, impulse: 500 });
+  step(physics);
+  scene.render();
+  expect([box.isEnabled(), copy.isEnabled(), pieces.length]).toEqual([true, false, 2]);
+  expect([pieces[0].subMeshes[0].getMaterial(), pieces[0].sideOrientation]).toEqual([
+    box.material,
+    box.sideOrientation,
+  ]);
+  expect(largestDifference(extremesOf(pieces.flatMap(drawnPoints)), extremesOf(drawnPoints(copy)))).toBeLessThan(1e-4);
+});

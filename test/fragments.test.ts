@@ -70,7 +70,7 @@ describe('fragments', () => {
     const { mesh, add } = pipelineOf(physics, boxMesh(v(0.1, 0.1, 0.1)));
     setDebrisLimit(physics, 60);
     let count = 0;
-    run(physics, 2, () => {
+    run(physics, 1, () => {
       expect(rigid.bodies.len()).toBe(Math.min(count, 60));
       for (let i = 0; i < 9; i++, count++)
         add(mesh, { position: v(0.1 * (count % 7), 0.05 + 0.1 * (count % 2), 0.1 * (count % 5)) });

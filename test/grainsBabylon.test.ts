@@ -45,7 +45,7 @@ test('one call draws the body, then its crack faces and its fragments', async ()
 
 test('disposing of the node removes the body and its mesh, and a node is taken only once', async () => {
   const { physics, node, play } = await dropTile(0);
-  expect(() => addGrainsMesh(physics, node, { material: grainMaterials.plank })).toThrow(/only one soft body/);
+  expect(() => addGrainsMesh(physics, node, { material: grainMaterials.plank })).toThrow(/only one body/);
   node.dispose();
   expect(getStats(physics).bodies).toBe(0);
   expect(play(1)).toEqual([]);

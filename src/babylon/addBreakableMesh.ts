@@ -6,7 +6,7 @@ import { type BreakableOptions, addBreakable } from '../addBreakable.js';
 import { type Physics, engineOf } from '../engine.js';
 import { type FromTheNode, type Placed, claimNode, inWorld } from './bindNode.js';
 import { drawFragments, placeNode } from './drawFragments.js';
-import type { FragmentLook } from './fragmentLook.js';
+import { type FragmentLook, checkLook } from './fragmentLook.js';
 
 /** As `addBreakable`'s, less what the node gives. A function given as `pinned` gets points in world space. */
 export type BreakableMeshOptions = Omit<BreakableOptions, FromTheNode> & FragmentLook;
@@ -34,13 +34,14 @@ function standAlone(node: TransformNode, { position, rotation }: Placed): void {
  */
 export function addBreakableMesh(physics: Physics, node: TransformNode, options: BreakableMeshOptions): number {
   const engine = engineOf(CALL, physics);
-  const { placed, members, hold } = claimNode(CALL, node, options);
+  const { placed, members, hold } = claimNode(CALL, node, options, true);
   const { innerMaterial, onFragment, ...rest } = options ?? ({} as BreakableMeshOptions);
+  const look = checkLook(CALL, { innerMaterial, onFragment });
   const entity = addBreakable(physics, { ...rest, ...placed, pinned: inWorld(placed, rest.pinned) });
   const letGo = hold();
   const fragments = engine.subject(Fragments);
   const fragment = fragments.of(entity)!;
-  drawFragments(physics, fragment.lineage, members, { innerMaterial, onFragment });
+  drawFragments(physics, fragment.lineage, members, look);
 
   standAlone(node, placed);
   const follow = (): void => placeNode(engine, fragment, node);

@@ -29,6 +29,7 @@ export function claimNode(
   call: string,
   node: TransformNode,
   options: object | undefined,
+  isRigid = false,
 ): { placed: Placed; members: Member[]; hold: () => () => void } {
   if (typeof node?.getChildMeshes !== 'function') {
     refuse(
@@ -48,12 +49,12 @@ export function claimNode(
       "Set the node's position, rotation or scaling first.",
       TypeError,
     );
-  const { members, positions, normals, indices, position, rotation } = gatherMeshes(call, node);
+  const { members, positions, normals, indices, position, rotation } = gatherMeshes(call, node, isRigid);
   const taken = members.find(({ mesh }) => softMeshes.has(mesh));
   if (taken)
     refuse(
       call,
-      'a mesh can follow only one soft body',
+      'a mesh can follow only one body',
       `"${taken.mesh.name}" again`,
       'Remove the first body, or use a clone made beforehand.',
     );

@@ -2,6 +2,8 @@
 import type { Material } from '@babylonjs/core/Materials/material.js';
 import { MultiMaterial } from '@babylonjs/core/Materials/multiMaterial.js';
 import { Quaternion } from '@babylonjs/core/Maths/math.vector.js';
+import type { AbstractMesh } from '@babylonjs/core/Meshes/abstractMesh.js';
+import type { InstancedMesh } from '@babylonjs/core/Meshes/instancedMesh.js';
 import { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import { SubMesh } from '@babylonjs/core/Meshes/subMesh.js';
 import { type TracedSurface, blendVertexData } from '../../geometry/cut/trace.js';
@@ -50,7 +52,8 @@ export class Look {
     const { mesh: first } = members[0];
     const { name, receiveShadows, layerMask, renderingGroupId } = first;
     // Mirroring is already in the gathered vertices, where it has turned the triangles over.
-    const sideOrientation = first.sideOrientation ^ Number(first.computeWorldMatrix(true).determinant() < 0);
+    const source = first.isAnInstance ? (first as AbstractMesh as InstancedMesh).sourceMesh : first;
+    const sideOrientation = source.sideOrientation ^ Number(first.computeWorldMatrix(true).determinant() < 0);
     this.model = { name: `${name} fragment`, receiveShadows, layerMask, renderingGroupId, sideOrientation };
     this.material = new MultiMaterial(this.model.name, first.getScene());
     const { subMaterials } = this.material;

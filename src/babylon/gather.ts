@@ -25,10 +25,12 @@ export interface Gathered {
 
 const TRIANGLE_LIST = 0;
 
-function meshesOf(call: string, root: TransformNode): Mesh[] {
+function meshesOf(call: string, root: TransformNode, isRigid: boolean): Mesh[] {
   const meshes = [root as Mesh, ...(root.getChildMeshes() as Mesh[])].filter((node) => node.getTotalVertices?.() > 0);
   for (const mesh of meshes) {
-    if (mesh.isAnInstance || mesh.hasInstances || mesh.hasThinInstances) {
+    if (isRigid && mesh.hasThinInstances)
+      refuse(call, 'a breakable cannot have thin instances', `"${mesh.name}"`, 'Use createInstance or clone.');
+    if (!isRigid && (mesh.isAnInstance || mesh.hasInstances || mesh.hasThinInstances)) {
       refuse(
         call,
         'a soft mesh cannot be instanced, as it has vertices of its own',
@@ -65,8 +67,9 @@ export function cornersOf(mesh: Mesh): Uint32Array {
   return Uint32Array.from({ length: indexCountOf(mesh) }, (_, i) => (given?.length ? given[i] : i));
 }
 
-export function gatherMeshes(call: string, root: TransformNode): Gathered {
-  const meshes = meshesOf(call, root);
+/** The vertices of a node that `isRigid` are only read, so its meshes may be instances. */
+export function gatherMeshes(call: string, root: TransformNode, isRigid: boolean): Gathered {
+  const meshes = meshesOf(call, root, isRigid);
   const [position, rotation] = [new Vector3(), new Quaternion()];
   const stretch = stretchOf(root, position, rotation);
   const total = (count: (mesh: Mesh) => number): number => meshes.reduce((sum, mesh) => sum + count(mesh), 0);

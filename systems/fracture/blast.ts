@@ -1,4 +1,5 @@
 // The loads that a blast puts on a surface: a pressure on whatever faces it, fading with distance. Nothing is shielded.
+import { nearestFace } from '../../geometry/nearestFace.js';
 import { type Sliced, inSlices } from '../../geometry/slices.js';
 import { type TriangleMesh, areaNormal } from '../../geometry/triangles.js';
 import {
@@ -23,8 +24,20 @@ export interface Blast {
   duration: number;
 }
 
+/** A blast goes off at least this far from the surface, m, or a quarter of its radius if that is less. */
+const STAND_OFF = 0.02;
+
+/** No face looks at a point that is on the surface or under it, as a ray's hit or a buried charge is. It is moved out. */
+function* standingOff(mesh: TriangleMesh, { center, radius }: Blast): Sliced<Vector> {
+  const gap = Math.min(STAND_OFF, radius / 4);
+  const face = yield* nearestFace(mesh, center, radius);
+  return face && (face.height < 0 || face.distance < gap) ? addScaled(center, face.normal, gap - face.height) : center;
+}
+
 /** The centre is in the coordinates of the mesh. Loads are gathered into cubes of `spacing`. */
-export function* blastLoads(mesh: TriangleMesh, { center, radius, impulse }: Blast, spacing: number): Sliced<Load[]> {
+export function* blastLoads(mesh: TriangleMesh, blast: Blast, spacing: number): Sliced<Load[]> {
+  const { radius, impulse } = blast;
+  const center = yield* standingOff(mesh, blast);
   const { positions, indices } = mesh;
   const cubes = new Map<number, Load & { weight: number }>();
   const finest = Math.min(spacing, radius / 4);

@@ -6,7 +6,7 @@ import type { Fragment } from '../fragments/fragment.js';
 import type { Facet } from '../fragments/shape.js';
 import type { Pose } from '../gameBody.js';
 import { type CellMesh, cellsAround } from './cellMesh.js';
-import type { Brittle } from './shard.js';
+import type { Brittle, Shard } from './shard.js';
 import { slowestPeriod } from './trials.js';
 
 /** A body's cells, once they are made. Bodies of one shape share this. */
@@ -35,6 +35,11 @@ export function* latticeOf({ meshing, fragment: { shape }, brittle, isPinned }: 
     meshing.targetTets,
     isPinned ? brittle.pinned : undefined,
   ));
+}
+
+/** As it is before any crack. */
+export function wholeOf({ fragment: { shape }, facets, isPinned, seed }: Breakable, { cells }: CellMesh): Shard {
+  return { mesh: shape.mesh, volume: shape.volume, cells, isCoarse: true, facets, isPinned, seed };
 }
 
 /** The pose of its mesh's coordinates in the world. */

@@ -7,7 +7,7 @@ import { add, invert, length, rotate, subtract } from '../../geometry/vectors.js
 import type { ContactLayer } from '../contact/layer.js';
 import type { Context } from '../context.js';
 import type { Fragment } from '../fragments/fragment.js';
-import type { Fragments } from '../fragments/fragments.js';
+import { Fragments } from '../fragments/fragments.js';
 import type { Poses } from '../rapier/poses.js';
 import { type Blast, blastLoads } from './blast.js';
 import { type Blow, type Load, contactTime } from './blow.js';
@@ -24,6 +24,7 @@ import { Strike } from './strike.js';
 export interface Host extends Context {
   coupling: { poses: Poses };
   state: string;
+  subject(type: typeof Fragments): Fragments;
   budgetReport: { budgetMs: number } | undefined;
 }
 
@@ -65,8 +66,7 @@ export class Breakables {
   readonly context: Host;
   readonly spares = new SpareAnalyses();
   readonly passages: Passages;
-  /** The caller that makes this sets it. */
-  fragments!: Fragments;
+  readonly fragments: Fragments;
   /** Those to go off in the next step. */
   readonly blasts: Blast[] = [];
   /** By the handle of the body. */
@@ -79,6 +79,7 @@ export class Breakables {
   constructor(layer: ContactLayer) {
     this.context = layer.context as Host;
     const { world, components, schedule, coupling } = this.context;
+    this.fragments = this.context.subject(Fragments);
     this.passages = new Passages(this.context);
     this.impacts = new Impacts(this.context, coupling.poses, (handle) => this.byBody.has(handle));
     layer.touches.onPush = this.impacts.notePush;
@@ -90,6 +91,12 @@ export class Breakables {
   add(breakable: Breakable): void {
     const { entity, body, shape } = breakable.fragment;
     if (isTooSmall(breakable.brittle, shape.volume)) return;
+    const { DEFAULT, KINEMATIC_FIXED } = this.context.RAPIER.ActiveCollisionTypes;
+    if (breakable.isPinned)
+      this.fragments
+        .bodyOf(breakable.fragment)
+        ?.collider(0)
+        .setActiveCollisionTypes(DEFAULT | KINEMATIC_FIXED);
     this.byBody.set(body, breakable);
     this.byEntity.set(entity, breakable);
     addComponent(this.context.world, entity, this.context.components.Breakable);

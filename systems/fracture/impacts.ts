@@ -25,7 +25,7 @@ import { Roster } from '../roster.js';
 
 /** What one other thing did to a breakable. Its vectors are in the frame of the breakable's body. */
 export interface Contact {
-  /** The handle of the other Rapier body, if that is dynamic, or else the soft body, if it is one. */
+  /** The handle of the other Rapier body, if that can move, or else the soft body, if it is one. */
   body: number | undefined;
   soft: SoftBody | undefined;
   /** Where it pushed, and with what impulse, N·s. */
@@ -63,6 +63,12 @@ function shareOut(touches: Touch[], impulse: Vector): void {
   const least = pushing.reduce((gap, touch) => Math.min(gap, touch.gap), Infinity);
   const closest = pushing.filter(({ gap }) => gap < least + TOUCHING);
   for (const touch of closest) touch.impulse = dot(touch.inwards, impulse) / closest.length;
+}
+
+/** Rapier solves nothing between a kinematic body and a fixed one. The blow is taken as that which would get a free one moving. */
+function blowOfHammer(body: RigidBody, touches: Touch[]): Vector {
+  const { inwards, speed } = touches.reduce((a, b) => (b.speed > a.speed ? b : a));
+  return scale(inwards, Math.max(0, speed) * body.mass());
 }
 
 const velocity = vector();
@@ -112,7 +118,8 @@ export class Impacts {
       // A heavy body hardly notices what it hits.
       for (let k = 0; k < this.neighbours.count; k++) {
         const neighbour = this.neighbours.items[k];
-        if (jolt > GENTLE || this.joltOf(neighbour) > GENTLE) this.note(neighbour.handle);
+        if (jolt > GENTLE || (isKinematic && neighbour.isFixed()) || this.joltOf(neighbour) > GENTLE)
+          this.note(neighbour.handle);
       }
     }
   }
@@ -129,12 +136,14 @@ export class Impacts {
     const contacts: Contact[] = [];
     for (const [other, touches] of meetings.sort((a, b) => rank(a) - rank(b))) {
       const isDynamic = other?.isDynamic() === true;
-      if (!isMeasured(touches)) shareOut(touches, isDynamic ? scale(this.momentumGained(other!), -1) : unexplained);
+      if (other?.isKinematic() && !body.isDynamic()) shareOut(touches, blowOfHammer(body, touches));
+      else if (!isMeasured(touches))
+        shareOut(touches, isDynamic ? scale(this.momentumGained(other!), -1) : unexplained);
       const pushing = touches.filter(({ impulse }) => impulse > 0);
       for (const { inwards, impulse } of pushing) addScaled(unexplained, inwards, -impulse, unexplained);
       if (pushing.length === 0) continue;
       contacts.push({
-        body: isDynamic ? other!.handle : undefined,
+        body: other && !other.isFixed() ? other.handle : undefined,
         soft: undefined,
         points: pushing.map(({ point, inwards, impulse }) => ({
           point,

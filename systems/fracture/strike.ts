@@ -3,15 +3,17 @@ import type { RigidBody } from '@dimforge/rapier3d-compat';
 import { removeEntity } from 'bitecs';
 import type { Sliced } from '../../geometry/slices.js';
 import { ZERO, add, cross, length, rotate, scale, subtract } from '../../geometry/vectors.js';
+import { inheritSettings } from '../fragments/inherit.js';
 import { type FragmentShape, shapeFragment, traceShape } from '../fragments/shape.js';
 import type { GameBody } from '../gameBody.js';
 import { findBody } from '../rapier/handles.js';
 import type { Blow, Load } from './blow.js';
-import { type Breakable, latticeOf, meshPoseOf } from './breakable.js';
+import { type Breakable, latticeOf, meshPoseOf, wholeOf } from './breakable.js';
 import type { Breakables } from './breakables.js';
 import type { CellMesh } from './cellMesh.js';
 import { exchange, resultantOf } from './exchange.js';
 import { type Contact, GENTLE } from './impacts.js';
+import { type Perforation, carryThrough, perforationOf } from './perforation.js';
 import { type Loose, inWorld, pushThrough, shareBlast, sweep, swell } from './scatter.js';
 import { type Shard, coarsen } from './shard.js';
 import { Shatter } from './shatter.js';
@@ -32,6 +34,8 @@ export class Strike {
   /** What the projectiles lost, J, and the impulse that they gave, N·s. */
   private energy = 0;
   private given = 0;
+  /** For the projectiles that go right through. */
+  private readonly holes = new Map<Contact, Perforation>();
   /** Bodies that wait for the rest to be built. */
   private readonly built: RigidBody[] = [];
 
@@ -45,7 +49,7 @@ export class Strike {
     this.work = this.run();
   }
 
-  /** The dynamic bodies that it touched. */
+  /** The moving bodies that it touched. */
   get others(): RigidBody[] {
     const { rigid } = this.breakables.context;
     return this.contacts.flatMap(({ body }) => (body === undefined ? [] : (findBody(rigid, body) ?? [])));
@@ -69,16 +73,21 @@ export class Strike {
     for (const contact of this.contacts) {
       if (contact.speed <= GENTLE) continue;
       const { point, impulse } = inWorld(pose, resultantOf(contact.points));
+      const borne = { impulse: share * length(impulse), energy: (share * length(impulse) * contact.speed) / 2 };
       if (contact.soft) {
         // Only its front may have been stopped. Spread over all of it, more than half could add energy.
         const refund = scale(impulse, (1 - share) / 2);
         (contact.soft as GameBody).pushEvenly(refund);
         body.applyImpulseAtPoint(scale(refund, -1), point, true);
-        this.given += share * length(impulse);
-        this.energy += (share * length(impulse) * contact.speed) / 2;
+        this.given += borne.impulse;
+        this.energy += borne.energy;
       } else {
         const other = others.find(({ handle }) => handle === contact.body);
-        const exchanged = exchange(other, body, { point, impulse: scale(impulse, share) });
+        const hole = other && perforationOf(this.breakable, body, other, resultantOf(contact.points).point);
+        if (hole) this.holes.set(contact, hole);
+        const load = { point, impulse: hole ? scale(hole.direction, hole.impulse) : scale(impulse, share) };
+        // Neither a kinematic body nor a fixed one can be slowed.
+        const exchanged = body.isDynamic() || other?.isDynamic() ? exchange(other, body, load) : borne;
         this.given += exchanged.impulse;
         this.energy += exchanged.energy;
       }
@@ -88,24 +97,15 @@ export class Strike {
   private *run(): Sliced {
     const { breakables, breakable } = this;
     const { context, fragments } = breakables;
-    const { fragment, brittle, facets, isPinned, seed } = breakable;
-    const { shape, lineage, entity } = fragment;
+    const { fragment, brittle } = breakable;
+    const { lineage, entity } = fragment;
     let shatter: Shatter | undefined;
     let blow: Blow | undefined;
     let isCut = false;
     try {
       const lattice = yield* latticeOf(breakable);
       blow = yield* this.blowOn(lattice);
-      const whole = {
-        mesh: shape.mesh,
-        volume: shape.volume,
-        cells: lattice.cells,
-        isCoarse: true,
-        facets,
-        isPinned,
-        seed,
-      };
-      shatter = new Shatter(context, brittle, lattice, whole, blow, breakables.spares);
+      shatter = new Shatter(context, brittle, lattice, wholeOf(breakable, lattice), blow, breakables.spares);
       this.overload = blow.loads.length > 0 ? yield* shatter.judge() : 0;
       this.breaks = this.overload > 1;
       if (!this.breaks) return this.withstand(blow);
@@ -156,6 +156,8 @@ export class Strike {
     const pose = meshPoseOf(fragment, parent);
     const [velocity, angularVelocity] = [parent.linvel(), parent.angvel()];
     const bodies = this.built.splice(0);
+    breakables.passages.close(fragment.entity);
+    inheritSettings(parent, bodies);
     const loose: Loose[] = [];
     const entities = shards.map(({ cells, facets, isPinned, seed }, i) => {
       const lever = rotate(pose.rotation, subtract(shapes[i].centre, fragment.shape.centre));
@@ -180,8 +182,10 @@ export class Strike {
       pushThrough(loose, { point: main.point, impulse }, pose, lattice.spacing, this.energy);
     }
     for (const projectile of this.projectiles) {
-      const { points } = hits.find(({ body }) => body === projectile.handle)!;
-      sweep(loose, projectile, resultantOf(points), pose, lattice.spacing / 2);
+      const hit = hits.find(({ body }) => body === projectile.handle)!;
+      const hole = this.holes.get(hit);
+      if (hole) carryThrough(context.rigid, projectile, [parent, ...bodies], hole);
+      else sweep(loose, projectile, resultantOf(hit.points), pose, lattice.spacing / 2);
     }
 
     fragments.announce({
