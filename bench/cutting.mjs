@@ -55,13 +55,14 @@ async function measureOnce(options) {
   cutSolid(limited.physics, limited.ball, bladeOf(1, -1));
   const steps = [];
   while (getStats(limited.physics).budget.pendingBodies > 0) steps.push(time(() => step(limited.physics)).busy);
+  const firstOfPieces = time(() => step(limited.physics)).busy;
   return {
     addMs,
     sweepMs: sweep.busy / 19,
     cutMs: cut.busy,
     steps: steps.length,
     medianMs: median(steps),
-    worstMs: Math.max(...steps),
+    worstMs: Math.max(...steps, firstOfPieces),
   };
 }
 

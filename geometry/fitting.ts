@@ -10,7 +10,6 @@ import {
   dot,
   length,
   normalizeQuaternion,
-  pointAt,
   rotate,
   scale,
   subtract,
@@ -20,23 +19,30 @@ import {
 const MAX_TURNS = 60;
 
 export function weightedMean(values: ArrayLike<number>, masses: Float64Array): Vector {
-  const value = vector();
-  const total = masses.reduce((sum, mass) => sum + mass, 0);
-  return masses.reduce((sum, mass, i) => addScaled(sum, pointAt(values, i, value), mass / total, sum), vector());
+  let [total, x, y, z] = [0, 0, 0, 0];
+  for (let i = 0; i < masses.length; i++) total += masses[i];
+  for (let i = 0; i < masses.length; i++) {
+    const share = masses[i] / total;
+    x += values[3 * i] * share;
+    y += values[3 * i + 1] * share;
+    z += values[3 * i + 2] * share;
+  }
+  return vector(x, y, z);
 }
 
 /** The columns of Σ m·(a − ā)·(b − b̄)ᵀ. */
 function covariance(a: ArrayLike<number>, b: ArrayLike<number>, masses: Float64Array): Vector[] {
-  const [meanA, meanB, p, q] = [weightedMean(a, masses), weightedMean(b, masses), vector(), vector()];
-  const columns = AXES.map(() => vector());
-  masses.forEach((mass, i) => {
-    subtract(pointAt(a, i, p), meanA, p);
-    subtract(pointAt(b, i, q), meanB, q);
-    addScaled(columns[0], p, mass * q.x, columns[0]);
-    addScaled(columns[1], p, mass * q.y, columns[1]);
-    addScaled(columns[2], p, mass * q.z, columns[2]);
+  const [meanA, meanB] = [weightedMean(a, masses), weightedMean(b, masses)];
+  return [meanB.x, meanB.y, meanB.z].map((mean, k) => {
+    let [x, y, z] = [0, 0, 0];
+    for (let i = 0; i < masses.length; i++) {
+      const weight = masses[i] * (b[3 * i + k] - mean);
+      x += (a[3 * i] - meanA.x) * weight;
+      y += (a[3 * i + 1] - meanA.y) * weight;
+      z += (a[3 * i + 2] - meanA.z) * weight;
+    }
+    return vector(x, y, z);
   });
-  return columns;
 }
 
 const sumOverAxes = (term: (axis: Vector, k: number) => Vector): Vector =>

@@ -12,6 +12,7 @@ import {
   getPositions,
   getStats,
   getSurface,
+  materials,
   movePins,
   setBudget,
   setForce,
@@ -235,6 +236,14 @@ test('a blade that waits far off does not cut a body that has turned round meanw
   cutAll(physics, [...edgeAt(-0.1), ...edgeAt(0).reverse()]);
   run(physics, 0.5);
   expect(cutAll(physics, [...edgeAt(0), ...edgeAt(0.1).reverse()])).toBe(0);
+});
+
+test('the halves of a fine lattice start clear of each other, and stay still', async () => {
+  const { physics } = await inSpace();
+  const cube = addSolid(physics, { mesh: boxMesh(v(0.2, 0.2, 0.2)), material: materials.jelly, targetTets: 1000 });
+  cutSolid(physics, cube, [v(0.01, -1, -1), v(0.01, 1, -1), v(0.01, 1, 1), v(0.01, -1, 1)]);
+  step(physics);
+  expect(distance(getBodyState(physics, cube).velocity)).toBeLessThan(1e-4);
 });
 
 test('a piece can be cut again ten times', async () => {

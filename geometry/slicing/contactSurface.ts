@@ -15,8 +15,8 @@ import type { BentCrack } from './incision.js';
  * second it is if the surface moves by less than the third: the two sides touch at every vertex, and each contact costs.
  */
 const [SLIVER, SHORT, ERROR] = [0.06, 0.8, 0.03];
-/** The most that each side is drawn back from the cut, likewise. */
-const MAX_INSET = 0.02;
+/** The most that each side is drawn back from the cut, likewise. It is less than the thinnest shaving. */
+const MAX_INSET = 0.04;
 /** The cosine of the most that a collapse may turn a triangle. */
 const MAX_TURN = 0.7;
 
@@ -45,7 +45,11 @@ export function* openForContact(mesh: CarriedMesh): Sliced<Piece['surface']> {
 
 function* collapseEdges({ positions, indices, origins }: Split, spacing: number, detail: number): Sliced {
   const around = Array.from(origins, (): number[] => []);
-  indices.forEach((point, corner) => around[point].push(corner));
+  const made: number[] = [];
+  yield* inSlices(indices.length, 3000, (corner) => {
+    around[indices[corner]].push(corner);
+    if (origins[indices[corner]] < 0 || origins[indices[nextCorner(corner)]] < 0) made.push(corner);
+  });
   const distance = (a: number, b: number): number => length(subtract(pointAt(positions, a), pointAt(positions, b)));
   const isHarmless = (gone: number, kept: number): boolean =>
     around[gone].every((corner) => {
@@ -56,9 +60,6 @@ function* collapseEdges({ positions, indices, origins }: Split, spacing: number,
       const shift = dot(before, subtract(pointAt(positions, kept), pointAt(positions, gone)));
       return Math.abs(shift) < ERROR * detail && dot(before, after) > MAX_TURN;
     });
-  const made = [...indices.keys()].filter(
-    (corner) => origins[indices[corner]] < 0 || origins[indices[nextCorner(corner)]] < 0,
-  );
   for (const [round, longest] of [SLIVER * detail, (SHORT / 2) * spacing, SHORT * spacing].entries()) {
     // One that has taken in another stays for this round, or a whole rim could shrink to a point.
     const hasGrown = new Uint8Array(origins.length);
@@ -87,6 +88,7 @@ export function* clearForContact(mesh: Split, crack: BentCrack, skin: number, de
     setPoint(positions, point, addScaled(pointAt(positions, point), crack.w, shortfall));
     origins[point] = -1;
   });
+  yield;
   // Where a thin part has been simplified through itself, its cap faces inwards, and would pull the other side in.
   faces.forEach((face, t) => {
     if (face !== INNER) return;

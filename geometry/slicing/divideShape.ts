@@ -1,7 +1,7 @@
 // Divides a solid's shape along an incision: its lattice, its collision surface and its drawn mesh.
 import type { DrawnSource } from '../cut/closedMesh.js';
 import { traceSurface } from '../cut/trace.js';
-import type { Sliced } from '../slices.js';
+import { type Sliced, inSlices } from '../slices.js';
 import { type ShapePoint, shapeOfPieces, splitIntoPieces } from '../solidShape.js';
 import type { Embedding } from '../tets.js';
 import { pointAt } from '../vectors.js';
@@ -43,7 +43,7 @@ interface Meshes {
   source: DrawnSource;
 }
 
-const total = (values: ArrayLike<number>): number => Array.from(values).reduce((sum, value) => sum + value, 0);
+const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
 
 class Divider {
   private readonly carrier: Carrier;
@@ -65,6 +65,7 @@ class Divider {
   *divide(old: DrawnShape, incision: Incision, pins: ShapePoint[], meshes: Meshes, skin: number): Sliced<Heir[]> {
     const { carrier, crack } = this;
     const { pieces } = old.shape;
+    yield;
     const drawn = new Shells(yield* split(meshes.drawn, crack, incision), carrier);
     yield* drawn.vote(meshes.drawn.embedding);
     const rough = yield* split(meshes.collision, crack, incision);
@@ -80,9 +81,8 @@ class Divider {
       throw new RangeError('What it would cut off is too slight to be a body. Cut deeper, or raise targetTets.');
     yield* drawn.spread();
     yield* collision.spread();
-    this.restoreMass();
+    yield* this.restoreMass();
 
-    yield;
     const heirs: Heir[] = [];
     for (const islands of this.groupIslands(pins)) {
       const surfaces = { drawn: yield* drawn.carriedBy(islands), collision: yield* collision.carriedBy(islands) };
@@ -117,16 +117,20 @@ class Divider {
   }
 
   /** The little mass of the tetrahedra that are dropped stays at its node, or if that has gone, is spread over its piece. */
-  private restoreMass(): void {
+  private *restoreMass(): Sliced {
     const { tets, cornerVolumes, pieceOf } = this.joined;
     const kept = this.lattice.elements.filter((element) => this.living.has(this.islandOf(element)));
     for (const groupOf of [(corner: number) => tets[corner], (corner: number) => pieceOf[tets[corner]]]) {
       const [before, after] = [new Float64Array(pieceOf.length), new Float64Array(pieceOf.length)];
-      cornerVolumes.forEach((volume, corner) => (before[groupOf(corner)] += volume));
-      for (const { source, cornerVolumes: own } of kept)
+      yield* inSlices(cornerVolumes.length, 4000, (corner) => (before[groupOf(corner)] += cornerVolumes[corner]));
+      yield* inSlices(kept.length, 1000, (index) => {
+        const { source, cornerVolumes: own } = kept[index];
         for (let k = 0; k < 4; k++) after[groupOf(4 * source + k)] += own[k];
-      for (const { source, cornerVolumes: own } of kept)
+      });
+      yield* inSlices(kept.length, 1000, (index) => {
+        const { source, cornerVolumes: own } = kept[index];
         for (let k = 0; k < 4; k++) own[k] *= before[groupOf(4 * source + k)] / after[groupOf(4 * source + k)];
+      });
     }
   }
 
@@ -149,19 +153,27 @@ class Divider {
     const { joined, lattice, homes } = this;
     const { drawn, collision, source } = meshes;
     const elements = lattice.elements.filter((element) => islands.includes(this.islandOf(element)));
+    const tets = new Uint32Array(4 * elements.length);
+    const [massVolumes, stiffnessVolumes] = [0, 0].map(() => new Float64Array(elements.length));
+    yield* inSlices(elements.length, 1000, (tet) => {
+      tets.set(elements[tet].nodes, 4 * tet);
+      massVolumes[tet] = total(elements[tet].cornerVolumes);
+      stiffnessVolumes[tet] = elements[tet].stiffnessVolume;
+    });
     const traced = yield* traceSurface(drawn, source);
     const pieces = yield* splitIntoPieces({
       positions: lattice.positions,
-      tets: Uint32Array.from(elements.flatMap(({ nodes }) => nodes)),
-      massVolumes: Float64Array.from(elements, ({ cornerVolumes }) => total(cornerVolumes)),
-      stiffnessVolumes: Float64Array.from(elements, ({ stiffnessVolume }) => stiffnessVolume),
+      tets,
+      massVolumes,
+      stiffnessVolumes,
       surface: yield* openForContact(collision),
       drawn: selectPoints(drawn.embedding, traced.points),
     });
     yield;
     const descents = pieces.map((piece, index): Descent => {
       const own = piece.sourceTets.map((tet) => elements[tet]);
-      piece.cornerVolumes = Float64Array.from(own.flatMap(({ cornerVolumes }) => cornerVolumes));
+      const volumes = (piece.cornerVolumes = new Float64Array(4 * own.length));
+      own.forEach(({ cornerVolumes }, tet) => volumes.set(cornerVolumes, 4 * tet));
       piece.sourceNodes.forEach((node, number) => homes.set([heir, index, number], 3 * node));
       const from = joined.pieceOf[lattice.origins[piece.sourceNodes[0]]];
       return {
@@ -170,6 +182,7 @@ class Divider {
         tets: own.map((element) => element.source - joined.firstTets[from]),
       };
     });
+    yield;
     const closed = { positions: drawn.positions, indices: drawn.indices, faces: drawn.faces };
     const { indices, normals } = traced;
     return {

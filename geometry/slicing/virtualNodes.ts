@@ -117,18 +117,21 @@ export function* partLattice(
     }
   });
 
+  yield;
   const islands = findIslands(candidates, origins.length);
   yield;
   const kept = candidates.filter(({ isKept }) => isKept);
   const elements: Element[] = [];
+  const ownTets = new Uint32Array(4 * kept.length);
   yield* inSlices(kept.length, 200, (index) => {
+    ownTets.set(kept[index].nodes, 4 * index);
     const twin = [kept[index - 1], kept[index + 1]].find((other) => other?.source === kept[index].source);
     elements.push(elementOf(lattice, kept[index], twin));
   });
   yield;
   return {
     positions: gather(positions, origins, 3),
-    tets: Uint32Array.from(elements.flatMap(({ nodes }) => nodes)),
+    tets: ownTets,
     elements,
     heights,
     origins: Int32Array.from(origins),

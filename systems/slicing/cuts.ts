@@ -135,6 +135,7 @@ export class Cuts {
       giveUpShape: releaserOf(shape),
     };
     recipes.push(recipe);
+    yield;
     yield* shape.build();
     // The last one given up is kept, so the body will find it.
     shape.materials.giveUp(yield* acquireMaterial(heap, recipe, recipe.elasticity, timestep));

@@ -25,7 +25,8 @@ export function readNodeVectors({ body, stored }: SolidPart, field: number): Flo
   return values;
 }
 
-export function writeNodeVectors({ body, stored }: SolidPart, field: number, valueAt: (node: number) => Vector): void {
-  const { heap } = body.arena;
-  for (let node = 0; node < stored.nodeCount; node++) heap.setVector(heap.getInt(field) + 16 * node, valueAt(node));
+export function writeNodeVectors({ body, stored }: SolidPart, field: number, values: Float64Array): void {
+  const { f32, i32 } = body.arena.heap;
+  for (let node = 0, to = i32[field >> 2] >> 2; node < stored.nodeCount; node++, to += 4)
+    for (let k = 0; k < 3; k++) f32[to + k] = values[3 * node + k];
 }

@@ -4,6 +4,7 @@ import type { Descent, Division, Heir } from '../../geometry/slicing/divideShape
 import type { ShapePoint } from '../../geometry/solidShape.js';
 import { gather } from '../../geometry/triangles.js';
 import {
+  AXES,
   IDENTITY,
   type Vector,
   add,
@@ -12,10 +13,8 @@ import {
   cross,
   invert,
   normalizeQuaternion,
-  pointAt,
   rotate,
   scale,
-  setPoint,
   subtract,
   vector,
 } from '../../geometry/vectors.js';
@@ -44,6 +43,26 @@ function spinOf(part: SolidPart): Vector {
   return addScaled(addScaled(spin, read(Layout.localInverseInertiaY), y), read(Layout.localInverseInertiaZ), z);
 }
 
+/** Adds to each packed vector a linear map of the one at its place in `from`. This cannot be sliced, so it makes no objects. */
+function addMapped(to: Float64Array, from: Float64Array, map: (axis: Vector) => Vector): Float64Array {
+  const [u, v, w] = AXES.map(map);
+  for (let at = 0; at < to.length; at += 3) {
+    to[at] += u.x * from[at] + v.x * from[at + 1] + w.x * from[at + 2];
+    to[at + 1] += u.y * from[at] + v.y * from[at + 1] + w.y * from[at + 2];
+    to[at + 2] += u.z * from[at] + v.z * from[at + 1] + w.z * from[at + 2];
+  }
+  return to;
+}
+
+function takeFromEach(values: Float64Array, { x, y, z }: Vector): Float64Array {
+  for (let at = 0; at < values.length; at += 3) {
+    values[at] -= x;
+    values[at + 1] -= y;
+    values[at + 2] -= z;
+  }
+  return values;
+}
+
 /** A clamped piece goes on in the frame of its pins. A free one gets the frame, and the rigid motion, that fit it best. */
 export function inheritMotion(part: SolidPart, old: SolidPart, { nodes: sources }: Descent): void {
   const { address, stored, body, model } = part;
@@ -51,22 +70,22 @@ export function inheritMotion(part: SolidPart, old: SolidPart, { nodes: sources 
   const [frame, oldSpin, { isClamped }] = [frameOf(old), spinOf(old), model];
   const places = gather(readNodeVectors(old, old.address + Layout.nodes), sources, 3);
   const speeds = gather(readNodeVectors(old, old.address + Layout.velocities), sources, 3);
-  sources.forEach((_, i) => setPoint(speeds, i, add(pointAt(speeds, i), cross(oldSpin, pointAt(places, i)))));
+  addMapped(speeds, places, (axis) => cross(oldSpin, axis));
 
   const masses = stored.nodeVolumes;
   const centre = isClamped ? subtract(stored.centre, old.stored.centre) : weightedMean(places, masses);
   const drift = isClamped ? cross(oldSpin, centre) : weightedMean(speeds, masses);
   const spin = isClamped ? oldSpin : fitAngularVelocity(places, speeds, masses);
   const turn = isClamped ? IDENTITY : fitRotation(stored.piece.positions, places, masses, IDENTITY);
-  const leverOf = (node: number): Vector => subtract(pointAt(places, node), centre);
-  const wobbleOf = (node: number): Vector => {
-    const wobble = subtract(pointAt(speeds, node), add(drift, cross(spin, leverOf(node))));
-    return scale(rotate(invert(turn), wobble), heap.getFloat(model.freedom + 4 * node));
-  };
+  const turnedBack = (values: Float64Array): Float64Array =>
+    addMapped(new Float64Array(values.length), values, (axis) => rotate(invert(turn), axis));
+  const levers = takeFromEach(places, centre);
+  const wobbles = turnedBack(addMapped(takeFromEach(speeds, drift), levers, (axis) => cross(axis, spin)));
+  for (let at = 0; at < wobbles.length; at++) wobbles[at] *= heap.f32[(model.freedom >> 2) + Math.floor(at / 3)];
 
   heap.setPosition(address + Layout.originX, toWorld(frame, centre));
   heap.setQuaternion(address + Layout.orientation, normalizeQuaternion(compose(frame.rotation, turn)));
-  writeNodeVectors(part, address + Layout.nodes, (node) => rotate(invert(turn), leverOf(node)));
+  writeNodeVectors(part, address + Layout.nodes, turnedBack(levers));
   kernels.holdSolid(address);
   // For the angular momentum.
   heap.setVector(kernels.messageAddress() + Message.v, rotate(frame.rotation, spin));
@@ -76,8 +95,12 @@ export function inheritMotion(part: SolidPart, old: SolidPart, { nodes: sources 
     add(heap.getVector(old.address + Layout.velocity, vector()), rotate(frame.rotation, drift)),
   );
   heap.setVector(address + Layout.angularVelocity, rotate(frame.rotation, spin));
-  writeNodeVectors(part, address + Layout.velocities, wobbleOf);
-  writeNodeVectors(part, address + Layout.lastChanges, (node) => scale(wobbleOf(node), timestep));
+  writeNodeVectors(part, address + Layout.velocities, wobbles);
+  writeNodeVectors(
+    part,
+    address + Layout.lastChanges,
+    wobbles.map((speed) => speed * timestep),
+  );
 }
 
 /** Dents, and the rest shapes of a sag-free start. */
@@ -96,7 +119,7 @@ export function inheritRestShapes(part: SolidPart, old: SolidPart, { nodes, tets
   const sound = gather(readNodeVectors(old, restOf(old) + Rest.soundNodes), nodes, 3);
   const { centre, nodeVolumes } = part.stored;
   const middle = part.model.isClamped ? subtract(centre, old.stored.centre) : weightedMean(sound, nodeVolumes);
-  writeNodeVectors(part, restOf(part) + Rest.soundNodes, (node) => subtract(pointAt(sound, node), middle));
+  writeNodeVectors(part, restOf(part) + Rest.soundNodes, takeFromEach(sound, middle));
   kernels.applyRestShapes(part.ownModel);
 }
 
