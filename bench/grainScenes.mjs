@@ -50,10 +50,13 @@ export function bendingTest() {
   };
 }
 
+/** m. Much further, and the spring's length would be rounded by more than the solve's tolerance. */
+const FAR = 50;
+
 /** Returns a function that pulls on a vertex with a force, N, along a unit vector: by a spring to a point far away. */
 export function addPull(physics, entity, vertex, { x, y, z }) {
-  const pull = attach(physics, entity, { vertex, point: { x: 1000 * x, y: 1000 * y, z: 1000 * z }, stiffness: 1e-6 });
-  return (force) => (physics.components.Attachment.stiffness[pull] = force / 1000);
+  const pull = attach(physics, entity, { vertex, point: { x: FAR * x, y: FAR * y, z: FAR * z }, stiffness: 1e-6 });
+  return (force) => (physics.components.Attachment.stiffness[pull] = force / FAR);
 }
 
 /** Stresses of the outer fibre by beam theory, Pa: that at which the modulus is measured, where the ramp starts, and its step. */

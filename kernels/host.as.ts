@@ -5,6 +5,8 @@ export declare function allocate(bytes: i32): usize;
 export declare function release(address: usize): void;
 /** Fills in the response column of one of a body's points. */
 export declare function provideColumn(body: usize, point: i32): void;
+/** Whether the step has used the part of a frame budget that its solve may. */
+export declare function isLate(): bool;
 
 /** A range of the heap that grows on demand. Declare one with `memory.data(16, 16)`. */
 @unmanaged

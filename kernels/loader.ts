@@ -32,13 +32,17 @@ function compileCore(): Promise<WebAssembly.Module> {
   return WebAssembly.compile(binary);
 }
 
-/** `provideColumn` is called from inside the contact solver, for a body whose point has no response column yet. */
-export async function loadKernels(provideColumn: (body: number, point: number) => void): Promise<KernelInstance> {
+/** Both are called from inside the contact solver: see host.as.ts. */
+export async function loadKernels(
+  provideColumn: (body: number, point: number) => void,
+  isLate: () => boolean,
+): Promise<KernelInstance> {
   compiledCore ??= compileCore();
   const host = {
     allocate: (bytes: number) => heap.allocate(bytes),
     release: (address: number) => heap.release(address),
     provideColumn,
+    isLate,
   };
   const kernels = (await WebAssembly.instantiate(await compiledCore, { 'host.as': host }))
     .exports as unknown as Kernels;

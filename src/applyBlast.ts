@@ -14,7 +14,7 @@ export interface BlastOptions {
   duration?: number;
 }
 
-/** In the next step, pushes the breakables and fragments within reach, and breaks those that cannot bear it. */
+/** In the next step, pushes the breakables, fragments and grains within reach, and breaks those that cannot bear it. */
 export function applyBlast(physics: Physics, options: BlastOptions): void {
   const call = 'applyBlast';
   const engine = engineOf(call, physics);

@@ -99,7 +99,7 @@ export function checkPinned(call: string, pinned: BodyOptions['pinned'] = [], po
       refuse(call, 'a pinned function must choose some vertex', 'none', 'Check its units and axes, or leave it out.');
     return chosen;
   }
-  if (typeof pinned?.length !== 'number')
+  if (typeof pinned !== 'object' || typeof pinned?.length !== 'number')
     refuse(call, 'pinned must be an array or a function', show(pinned), 'For one vertex, use [vertex].', TypeError);
   return Array.from(pinned, (vertex) =>
     checkInteger(call, 'each pinned vertex', vertex, 0, count - 1, 'They count vertices, from zero.'),

@@ -107,7 +107,8 @@ export async function createPhysics(options: PhysicsOptions): Promise<Physics> {
     const part = engine.layer.moverAt(address) as Part;
     part.material.provideColumn!(part, point);
   };
-  const [instance] = await Promise.all([loadKernels(provideColumn), simplifierReady()]);
+  const isLate = (): boolean => engine.schedule.elapsedMs() > engine.layer.allowedMs;
+  const [instance] = await Promise.all([loadKernels(provideColumn, isLate), simplifierReady()]);
   const engine: Engine = new Engine(world, RAPIER, rigid, clock, instance, sleep);
   engine.adaptiveTolerance = adaptiveTolerance;
   addRapierStep(engine, options.eventQueue as Rapier.EventQueue | undefined, options.hooks);

@@ -96,6 +96,14 @@ export function checkGrainShape(call: string, options: GrainShapeOptions, scale:
   if (!(volume > FLAT * size * size * size))
     refuse(call, 'mesh must have some volume', 'a flat one', 'Give it a thickness, or use addCloth.');
 
+  if (grainRadius !== undefined && 4 * grainRadius > size)
+    refuse(
+      call,
+      `grainRadius must be at most a quarter of the mesh's size of ${size.toPrecision(3)} m`,
+      show(grainRadius),
+      'It is in metres, after scale.',
+    );
+
   const radius = grainRadius ?? radiusFor(closed.mesh, volume, targetGrains);
   const winding = new Winding(closed.mesh);
   const packing =

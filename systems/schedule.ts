@@ -33,6 +33,13 @@ export class Schedule {
   /** Replaced rather than changed, so that a system may add or remove others while its phase runs. */
   readonly phases: System[][] = PHASES.map(() => []);
 
+  private systemStartMs = 0;
+
+  /** `stepMs`, and what the running system has taken so far. */
+  elapsedMs(): number {
+    return this.stepMs + this.now() - this.systemStartMs;
+  }
+
   /** Returns a function that removes the system. */
   add(phase: Phase, name: string, run: () => void, order = 0): () => void {
     const index = PHASES.indexOf(phase);
@@ -52,6 +59,7 @@ export class Schedule {
     for (let index = PHASES.indexOf(first); index <= PHASES.indexOf(last); index++) {
       const systems = this.phases[index];
       for (let i = 0; i < systems.length; i++) {
+        this.systemStartMs = time;
         systems[i].run();
         const now = this.now();
         systems[i].lastRound = this.round;

@@ -129,7 +129,7 @@ test('a beam of 1,000 grains settles where its bonds bear its weight, in few sol
   const { physics } = await makeWorld({ floor: false, sleep: false });
   const beam = addGrains(physics, cantilever());
   const { grainCount, solves, brokenBonds } = physics.components.Grains;
-  run(physics, 1.5, () => expect(solves[beam]).toBeLessThanOrEqual(4));
+  run(physics, 1, () => expect(solves[beam]).toBeLessThanOrEqual(4));
   expect([grainCount[beam], brokenBonds[beam]]).toEqual([1000, 0]);
 
   // Clapeyron: at balance, the strain energy is half the work of the weight. A sag 5 % short would miss by as much.

@@ -5,6 +5,7 @@ import {
   addLiquid,
   addRod,
   addShallowWater,
+  applyBlast,
   applyImpulse,
   attach,
   castRay,
@@ -208,6 +209,36 @@ describe('breaking', () => {
     expect(sum(movers.map(({ mass, velocity }) => mass * distance(velocity) ** 2))).toBeLessThan(speed ** 2);
   });
 
+  test.each([
+    [30, false],
+    [3000, true],
+  ])('a blast of %i Pa·s gives a sleeping tile the momentum of its pressure', async (impulse, breaks) => {
+    const { physics, rigid } = await inSpace();
+    const tile = addTile(physics, { rotation: UPRIGHT, targetGrains: 40 });
+    addComponent(physics.world, tile, physics.components.Asleep);
+    // From so far that the pressure is even, and has faded to a quarter.
+    applyBlast(physics, { center: v(0, 0, -10), radius: 20, impulse });
+    // This one is on a corner, and the other alone would not bend it.
+    if (breaks) for (const z of [-0.06, 0.06]) applyBlast(physics, { center: v(2 * z, 0, z), radius: 0.1, impulse });
+    expect(watch(physics, 4).length > 0).toBe(breaks);
+    const movers = rigid.bodies.getAll().map((body) => ({ mass: body.mass(), velocity: body.linvel() }));
+    if (isLeft(physics, tile)) movers.push(getBodyState(physics, tile));
+    const momentum = sum(movers.map(({ mass, velocity }) => mass * velocity.z));
+    expect(momentum / ((impulse / 4) * TILE.x * TILE.z)).toBeCloseTo(1, 1);
+  });
+
+  test.each([false, true])('a blast throws pieces out of a pinned tile (frozen by a budget: %s)', async (isFrozen) => {
+    const { physics, rigid } = await inSpace();
+    const tile = addTile(physics, { rotation: UPRIGHT, pinned: ({ x }) => Math.abs(x) > 0.13, targetGrains: 60 });
+    (physics as any).layer.bodyOf(tile).quality.holdsShape = isFrozen;
+    applyBlast(physics, { center: v(0, 0, -0.1), radius: 0.4, impulse: 1000 });
+    watch(physics, 6);
+    // Nothing can be faster than the most pressure would make a free slab.
+    const speeds = rigid.bodies.getAll().map((body) => body.linvel().z);
+    expect(Math.max(...speeds)).toBeGreaterThan(2);
+    expect(Math.max(...speeds)).toBeLessThan(1000 / (grainMaterials.plaster.density * TILE.y));
+  });
+
   test('pins that move too far snap it, and the rest stays on them', async () => {
     const { physics, rigid } = await makeWorld({ floor: false });
     const tile = addTile(physics, { pinned: ({ x }) => x < -0.13 });
@@ -397,6 +428,33 @@ describe('with everything else', () => {
     expect(shot.translation().z).toBeGreaterThan(1);
   });
 
+  test('short of time, a landing is solved roughly, and its pieces become fragments without waiting', async () => {
+    const { physics, tile } = await dropTile(5);
+    const { schedule, layer } = physics as any;
+    // The clock stands still, but for the contact solve, which is always late.
+    schedule.now = () => 0;
+    schedule.elapsedMs = () => 9;
+    setBudget(physics, 10);
+    const body = layer.bodyOf(tile);
+    const fragments = watch(physics, 30).flatMap((event) => event.fragments);
+    expect(body.hurriedUntil).toBeGreaterThan(0);
+    expect(isLeft(physics, tile)).toBe(false);
+    const surfaces = fragments.map((fragment) => getSurface(physics, fragment));
+    expect(sum(surfaces.map(enclosedVolume)) / (TILE.x * TILE.y * TILE.z)).toBeCloseTo(1, 2);
+    expect(Math.min(...surfaces.map(({ positions }) => lowest(positions)))).toBeGreaterThan(-TILE.y / 2);
+  });
+
+  test('fragments that are waiting for the rest of a break are disabled, and go if the body does', async () => {
+    const { physics, tile } = await dropTile(9, { targetGrains: 40 });
+    const { backlog, rigid } = physics as any;
+    backlog.isOpen = true;
+    run(physics, 2 / 60);
+    while (rigid.bodies.len() === 0) backlog.advance();
+    expect(rigid.bodies.getAll()[0].isEnabled()).toBe(false);
+    removeEntity(physics.world, tile);
+    expect(rigid.bodies.len()).toBe(0);
+  });
+
   test('the heap levels off, whenever it is removed', async () => {
     const { physics } = await makeWorld();
     const footprints = [0, 1, 2].map(() => {
@@ -434,9 +492,11 @@ test.each([
   [{ material: plaster }, /one of mesh and centers must be given, got neither/],
   [{ mesh: { ...BOX, indices: BOX.indices.slice(0, 6) }, material: plaster }, /mesh must have some volume/],
   [{ mesh: BOX, material: plaster, grainRadius: 1e-4 }, /at most 3000 grains.*Raise grainRadius/],
+  [{ mesh: BOX, material: plaster, grainRadius: 5 }, /at most a quarter of the mesh's size of 0.3\d* m, got 5/],
   [{ mesh: BOX, material: plaster, targetGrains: 1e6 }, /targetGrains must be a whole number from 8 to 2000/],
   [{ mesh: BOX, material: plaster, pinned: [24] }, /each pinned vertex must be a whole number from 0 to 23/],
   [{ mesh: BOX, material: plaster, pinned: () => false }, /must choose some vertex/],
+  [{ mesh: BOX, material: plaster, pinned: 'edges' }, /pinned must be an array or a function, got "edges"/],
   [
     { centers: [0, 0, 0, 0, 0, 0], grainRadius: R, material: plaster },
     /more than grainRadius apart, got grains 0 and 1/,

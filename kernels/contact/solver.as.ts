@@ -1,7 +1,7 @@
 // Islands, and Gauss-Seidel sweeps of impulses over each. The accumulated, clamped impulses are those of Müller, Stam,
 // James and Thürey 2008, "Real Time Physics", section 6; here they act on the displacement over the step, and a soft
 // body answers them through its response columns.
-import { Buffer } from '../host.as';
+import { Buffer, isLate } from '../host.as';
 import { Ints, element, exists, nothing } from '../math/arrays.as';
 import { cross, dot, highestLane, larger, length, smaller, splat, zero } from '../math/lanes.as';
 import { Body } from './body.as';
@@ -20,6 +20,8 @@ const MAX_SWEEP_LIMIT = 600;
 /** Most islands settle within this many sweeps, which cost half as much as accelerated ones. */
 const PLAIN_SWEEPS = 6;
 const UPDATES_PER_ISLAND = 30000;
+/** An island that may be cut short asks the time after about this many updates, and at least `PLAIN_SWEEPS` sweeps. */
+const UPDATES_PER_GLANCE = 1500;
 /** The linear response is trusted up to this deformation, as a share of the node spacing, and this turn in radians. */
 const LINEAR_DEFORMATION: f32 = 0.1;
 const LINEAR_TURN: f32 = 0.03;
@@ -286,10 +288,12 @@ export const enum Verdict {
   TakeAnotherTurn,
   /** Likewise, but only because rigid bodies are being reviewed or woken, which need not count as a turn. */
   AskMaterials,
+  /** Time ran out before the sweeps had settled. */
+  CutShort,
 }
 
 /** Solves an island's constraints against the linear response of its bodies, and moves the bodies. */
-export function solveIsland(root: Body): Verdict {
+export function solveIsland(root: Body, mayCutShort: bool): Verdict {
   let hasChanged = false;
   for (let body = root; exists(body); body = body.nextInIsland) hasChanged = hasChanged || body.hasChanged;
   if (undoJolts(root)) return Verdict.AskMaterials;
@@ -325,9 +329,13 @@ export function solveIsland(root: Body): Verdict {
   const strictness: f32 = lightest > heaviest ? larger(sqrt(heaviest / lightest), 0.05) : 1;
   const tolerance = strictness * (resting + moving), negligible = strictness * (RESTING_NEGLIGIBLE * resting + MOVING_NEGLIGIBLE * moving);
   const limit = min(MIN_SWEEP_LIMIT + UPDATES_PER_ISLAND / max(count, 1), MAX_SWEEP_LIMIT);
+  const glance = max(UPDATES_PER_GLANCE / max(count, 1), PLAIN_SWEEPS);
+  let isCutShort = false;
   for (let i = 1; ; i++) {
     const lastWork = sweepWork;
     if (sweep(root, negligible) < tolerance || i == limit) break;
+    isCutShort = mayCutShort && i % glance == 0 && isLate();
+    if (isCutShort) break;
     if (i >= PLAIN_SWEEPS) accelerate(root, i > PLAIN_SWEEPS && sweepWork < lastWork ? sweepWork / lastWork : 0);
   }
 
@@ -345,6 +353,7 @@ export function solveIsland(root: Body): Verdict {
     }
   }
   const hasReviews = askForReviews(root);
+  if (isCutShort) return Verdict.CutShort;
   return again ? Verdict.TakeAnotherTurn : hasReviews ? Verdict.AskMaterials : Verdict.Done;
 }
 

@@ -25,6 +25,8 @@ const PATIENCE_STEPS = 60;
 /** The share of the budget that is kept free while there is a backlog, and the share by which it must stop. */
 const BACKLOG_SHARE = 0.1;
 const BACKLOG_DEADLINE = 0.9;
+/** The share at which a solve that can be cut short is. Contacts may yet be looked for twice more. */
+const SWEEPING_DEADLINE = 0.4;
 /**
  * A step that takes this many times what was expected, and what the one before took, is most likely the host's doing.
  * It is ignored, unless there was another within so many steps. Then it counts as this much and no more.
@@ -112,6 +114,7 @@ export class Budget implements Participant {
     if (this.report) {
       this.report = undefined;
       layer.measuresBodies--;
+      layer.allowedMs = Infinity;
       layer.participants.splice(layer.participants.indexOf(this), 1);
       for (const stop of this.stops) stop();
       for (const account of this.ladder.accounts) {
@@ -153,6 +156,7 @@ export class Budget implements Participant {
     ladder.forecast();
 
     const { budgetMs } = report;
+    layer.allowedMs = SWEEPING_DEADLINE * budgetMs;
     const fixedMs = overheadMs + (backlog.size > 0 ? BACKLOG_SHARE * budgetMs : 0);
     const roomy = ladder.pressureFor(COMFORT * budgetMs - fixedMs, GUARDED_COMFORT * budgetMs - overheadMs, false);
     this.recover(roomy);

@@ -22,7 +22,7 @@ const MAX_ROUNDS = 3;
 /** How often materials and constraints take turns in one round. */
 const MAX_TURNS = 4;
 /** Of the kernels' `Verdict`. */
-const [DONE, TAKE_ANOTHER_TURN] = [0, 1];
+const [DONE, TAKE_ANOTHER_TURN, CUT_SHORT] = [0, 1, 3];
 
 export class ContactLayer {
   /** In the order they were added, which is the order they are solved in. */
@@ -42,6 +42,8 @@ export class ContactLayer {
   rigidSide!: RigidSide;
   /** How many want each body's `costMs`. Each adds one, and takes it away when it is done. */
   measuresBodies = 0;
+  /** How far into a step an island that can be cut short may go on sweeping. A budget sets it. */
+  allowedMs = Infinity;
   readonly costs = new CostMeter(this);
   /** `costs`, in a step that is measured. */
   private meter: CostMeter | undefined = undefined;
@@ -310,11 +312,28 @@ export class ContactLayer {
   /** Materials and constraints take turns. Constraints on particles keep the impulses that they have. */
   private settleIsland(root: number): void {
     const { kernels } = this.context;
+    const mayCutShort = this.allowedMs < Infinity && this.mayCutShort(root);
     for (let turns = 0; ; kernels.gatherLoads(root)) {
       this.relaxIsland(root);
-      const verdict = kernels.solveIsland(root);
+      const verdict = kernels.solveIsland(root, Number(mayCutShort));
+      if (verdict === CUT_SHORT) return this.cutShort(root);
       if (verdict === TAKE_ANOTHER_TURN) turns++;
       if (verdict === DONE || turns === MAX_TURNS) return;
+    }
+  }
+
+  private mayCutShort(root: number): boolean {
+    for (let address = root; address !== 0; address = this.context.heap.getInt(address + Body.nextInIsland)) {
+      const part = this.moverAt(address) as Part;
+      if (part.body && !part.material.cutShort) return false;
+    }
+    return true;
+  }
+
+  private cutShort(root: number): void {
+    for (let address = root; address !== 0; address = this.context.heap.getInt(address + Body.nextInIsland)) {
+      const part = this.moverAt(address) as Part;
+      if (part.body) part.material.cutShort!(part);
     }
   }
 

@@ -1,4 +1,5 @@
 // The terms on which materials and Rapier meet in the contact layer.
+import type { Sliced } from '../../geometry/slices.js';
 import type { Vector } from '../../geometry/vectors.js';
 
 /** What a material does for the layer. */
@@ -11,6 +12,8 @@ export interface Material {
   provideColumn?(part: Part, point: number): void;
   /** Sets the kernel Body's `give`. */
   estimateGive?(part: Part): void;
+  /** Told that a budget has cut its island's solve short. That is done only if every part in the island has this. */
+  cutShort?(part: Part): void;
   /** Ends a step, and sets `part.isQuiet`. */
   finish(part: Part): void;
   /** Leaves the part where it is, with its surface placed, and at a standstill if `stop` is set. */
@@ -117,6 +120,8 @@ export interface Participant {
   removed?(body: SoftBody): void;
   /** A body is about to lose one of its parts. */
   replaced?(part: Part): void;
+  /** After the solve: a blast has gone off. Its impulse is in Pa·s. */
+  blasted?(blast: { center: Vector; radius: number; impulse: number; duration: number }): void;
 }
 
 /** Rapier's bodies, as the layer sees them. */
@@ -129,6 +134,8 @@ export interface RigidSide {
   mirror(handle: number): Mover | undefined;
   /** Collides a part with a collider that Rapier's queries cannot find. */
   meet(part: Part, handle: number): void;
+  /** Copies a collider's shape now, so that the first step to meet it need not. */
+  prepareFor(handle: number): Sliced;
   /** Lets a mirrored body sleep with the island it is in. */
   putToSleep(mover: Mover): void;
 }

@@ -76,7 +76,7 @@ export class Breakables {
   private readonly pending = new Map<number, Strike>();
   private readonly impacts: Impacts;
 
-  constructor(layer: ContactLayer) {
+  constructor(private readonly layer: ContactLayer) {
     this.context = layer.context as Host;
     const { world, components, schedule, coupling } = this.context;
     this.fragments = this.context.subject(Fragments);
@@ -208,6 +208,7 @@ export class Breakables {
   }
 
   private setOff(blast: Blast, strikes: Map<Breakable, Strike>): void {
+    for (const participant of this.layer.participants) participant.blasted?.(blast);
     for (const fragment of this.fragments.all) {
       const body = this.fragments.bodyOf(fragment);
       const { mesh, radius } = fragment.shape;

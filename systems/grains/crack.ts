@@ -53,6 +53,8 @@ export class Crack {
     private readonly piece: GrainPiece,
     private readonly stored: number,
     private readonly blow: number,
+    /** The wobble that a kick gave the piece, if that was part of the blow. */
+    readonly kick: Float32Array | undefined,
   ) {
     const { address, usage, arena } = piece;
     this.spent = this.costOf(arena.heap.getFloat(address + Layout.energy) / (usage * usage));
@@ -61,6 +63,11 @@ export class Crack {
   /** What the pieces may spring apart with. It has been paid for. */
   get recoil(): number {
     return RECOIL_SHARE * Math.min(this.spent, this.blow);
+  }
+
+  /** Of the blow's speed. */
+  get unspentShare(): number {
+    return Math.sqrt(Math.max(1 - this.spent / this.blow, 0));
   }
 
   private costOf(energy: number): number {

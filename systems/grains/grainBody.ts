@@ -8,6 +8,7 @@ import {
   copyQuaternion,
   pointAt,
   rotate,
+  scale,
   setPoint,
   subtract,
 } from '../../geometry/vectors.js';
@@ -68,6 +69,8 @@ export class GrainBody implements GameBody {
   costMs = 0;
   /** How many solves with a factor its relaxations have taken since they were last reported. */
   solves = 0;
+  /** Until this step it is short of time, so its loose pieces become fragments without waiting to be quiet. */
+  hurriedUntil = -1;
   private madeDrawing: GrainDrawing | undefined = undefined;
   private readonly places: Float32Array;
 
@@ -89,6 +92,10 @@ export class GrainBody implements GameBody {
 
   get drawing(): GrainDrawing {
     return (this.madeDrawing ??= new GrainDrawing(this));
+  }
+
+  get isHurried(): boolean {
+    return this.quality.holdsShape || this.layer.context.clock.step < this.hurriedUntil;
   }
 
   get vertexCount(): number {
@@ -125,7 +132,7 @@ export class GrainBody implements GameBody {
   }
 
   partNearest(point: Vector): GrainPiece {
-    const distances = this.parts.map((piece) => Math.min(...distancesFrom(piece, point)));
+    const distances = this.parts.map((piece) => Math.min(...distancesFrom(placesOf(piece), point)));
     return this.parts[distances.indexOf(Math.min(...distances))];
   }
 
@@ -174,7 +181,7 @@ export class GrainBody implements GameBody {
   }
 
   pushEvenly(impulse: Vector): void {
-    for (const piece of this.parts) addVelocity(piece, impulse, () => 1 / this.mass);
+    for (const piece of this.parts) addVelocity(piece, scale(impulse, 1 / this.mass));
   }
 
   placeAtRest(pose: Pose): void {

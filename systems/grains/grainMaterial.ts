@@ -16,11 +16,13 @@ import { GrainPieceLayout as Layout } from '../../kernels/grains/generated.js';
 import { QUIET_SPEED } from '../contact/sleep.js';
 import type { Material } from '../contact/types.js';
 import type { GrainPiece } from './grainPiece.js';
-import { kickPiece } from './motion.js';
+import { kickPiece } from './kicks.js';
 import { factorBonds } from './storedBonds.js';
 
 /** k_c, as a share of Young's modulus, as in most of the paper's scenes. */
 const CONTACT_SHARE = 0.1;
+/** How long a body is taken to be short of time after its solve was cut short. */
+const HURRIED_STEPS = 60;
 
 const scratch = vector();
 const origin = vector();
@@ -46,7 +48,8 @@ export const grainMaterial: Material = {
     heap.f32[(address + Layout.drag) >> 2] = drag[row];
     heap.f32[(address + Layout.contactStiffness) >> 2] =
       selfCollision[row] * CONTACT_SHARE * body.recipe.material.youngModulus;
-    heap.setInt(address + Layout.isRigid, Number(body.quality.holdsShape || piece.fate !== undefined));
+    // A kick loads the bonds only by the wobble that it starts.
+    heap.setInt(address + Layout.isRigid, Number((body.quality.holdsShape && !piece.kick) || piece.fate !== undefined));
     if (piece.isClamped) {
       add(body.pinPosition, rotate(body.pinRotation, piece.centre, scratch), scratch);
       subtract(scratch, heap.getPosition(address + Layout.originX, origin), scratch);
@@ -65,6 +68,10 @@ export const grainMaterial: Material = {
     piece.nodes.provideColumn(node);
   },
 
+  cutShort({ body }: GrainPiece): void {
+    body.hurriedUntil = body.layer.context.clock.step + HURRIED_STEPS;
+  },
+
   finish(piece: GrainPiece): void {
     const { address, body } = piece;
     const { heap } = body.layer.context;
@@ -77,13 +84,19 @@ export const grainMaterial: Material = {
     body.poseVersion++;
   },
 
-  hold({ address, body }: GrainPiece, stop: boolean): void {
-    if (stop) body.kernels.stopPiece(address);
+  hold(piece: GrainPiece, stop: boolean): void {
+    const { address, body } = piece;
+    if (stop) {
+      body.kernels.stopPiece(address);
+      piece.kick = undefined;
+    }
     body.kernels.holdPiece(address);
     body.poseVersion++;
   },
 
-  kick: kickPiece,
+  kick(piece: GrainPiece, impulse: Vector, point: Vector): void {
+    kickPiece(piece, [{ impulse, point }]);
+  },
 
   velocityOf({ address, body }: GrainPiece, out: Vector): Vector {
     return body.layer.context.heap.getVector(address + Layout.velocity, out);

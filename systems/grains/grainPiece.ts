@@ -56,6 +56,8 @@ export class GrainPiece implements Part {
   /** For how long it has been at rest, and barely loaded, s. */
   restSeconds = 0;
   slackSeconds = 0;
+  /** Its wobble just after a kick that no step has judged yet. */
+  kick: Float32Array | undefined = undefined;
   /** What it is waiting for, holding its shape: a crack to run, or to become a fragment. */
   fate: Crack | 'fragment' | undefined = undefined;
 

@@ -7,10 +7,12 @@ import { type Vector, dot } from '../../geometry/vectors.js';
 import { GrainPieceLayout as Layout } from '../../kernels/grains/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Participant, SoftBody } from '../contact/types.js';
+import type { Blast } from '../fracture/blast.js';
 import type { Fragments } from '../fragments/fragments.js';
 import { Crack, peakOf, setsOf } from './crack.js';
 import { GrainBody, type GrainRecipe } from './grainBody.js';
 import { type GrainPiece, buildPiece } from './grainPiece.js';
+import { blastLoadsOn, kickPiece } from './kicks.js';
 import { fitRigidly, motionOf, placesOf } from './motion.js';
 import { heldGrains, partPiece } from './parting.js';
 
@@ -63,6 +65,17 @@ export class Grains implements Participant {
     if (body instanceof GrainBody) this.bodies.splice(this.bodies.indexOf(body), 1);
   }
 
+  blasted(blast: Blast): void {
+    for (const body of this.bodies) {
+      for (const piece of body.isEnabled ? body.parts : []) {
+        const loads = blastLoadsOn(piece, blast);
+        if (loads.length === 0) continue;
+        this.layer.sleep.wake(body);
+        kickPiece(piece, loads);
+      }
+    }
+  }
+
   solved(): void {
     const { bodies, refunds } = this;
     const { step } = this.layer.context.clock;
@@ -80,7 +93,8 @@ export class Grains implements Participant {
   }
 
   private testBonds(piece: GrainPiece): void {
-    const { address, body } = piece;
+    const { address, body, kick } = piece;
+    piece.kick = undefined;
     const { kernels } = body;
     const { heap, gravity, timestep, backlog } = this.layer.context;
     kernels.measureImpact(address, RESTING * Math.sqrt(dot(gravity, gravity)) * timestep * timestep);
@@ -95,7 +109,7 @@ export class Grains implements Participant {
     const energy = heap.f32[(address + Layout.energy) >> 2];
     const stored = Math.min(before, energy);
     if (!(piece.usage * Math.max(1, peakOf(energy, stored, blow)) >= 1)) return;
-    const crack = (piece.fate = new Crack(piece, stored, blow));
+    const crack = (piece.fate = new Crack(piece, stored, blow, kick));
     if (!backlog.isOpen) finish(crack.running);
     this.refund(piece, crack.spent);
   }
@@ -133,7 +147,8 @@ export class Grains implements Participant {
     const isSlack = isFree && piece.usage < SLACK_USAGE;
     piece.slackSeconds = isSlack ? piece.slackSeconds + timestep : 0;
     piece.restSeconds = isSlack && piece.isQuiet ? piece.restSeconds + timestep : 0;
-    if (piece.restSeconds < REST_SECONDS && piece.slackSeconds < SLACK_SECONDS) return;
+    const isDue = piece.restSeconds >= REST_SECONDS || piece.slackSeconds >= SLACK_SECONDS;
+    if (!isDue && !(isFree && piece.body.isHurried)) return;
     piece.restSeconds = piece.slackSeconds = 0;
     const { misfit } = fitRigidly(piece, [...piece.grains.keys()], placesOf(piece), motionOf(piece));
     if (misfit < MAX_MISFIT * piece.body.recipe.model.radius && heldGrains(piece).length === 0) piece.fate = 'fragment';

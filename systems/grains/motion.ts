@@ -23,8 +23,6 @@ import type { Motion } from '../fragments/fragments.js';
 import type { Pose } from '../gameBody.js';
 import type { GrainPiece } from './grainPiece.js';
 
-/** An impulse at a point is shared by the grains within this many radii of the nearest. */
-const KICK_REACH = 4;
 /** m/s. */
 const MAX_RECOIL = 1.5;
 
@@ -72,7 +70,10 @@ export function motionOf({ address, grains, body, arena: { heap } }: GrainPiece)
 }
 
 /** Returns the kinetic energy that this adds to its wobble, J. */
-function setMotion({ address, grains, body, arena: { heap } }: GrainPiece, { velocities, spins }: GrainMotion): number {
+export function setMotion(
+  { address, grains, body, arena: { heap } }: GrainPiece,
+  { velocities, spins }: GrainMotion,
+): number {
   const twist = heap.allocate(32 * grains.length);
   for (let i = 0; i < grains.length; i++) {
     heap.setVector(twist + 32 * i, pointAt(velocities, i));
@@ -94,27 +95,16 @@ export function launchPiece(piece: GrainPiece, velocity: Vector, spin: Vector, c
   setMotion(piece, motion);
 }
 
-/** Adds a share of a velocity to each grain's. Returns what `setMotion` does. */
-export function addVelocity(piece: GrainPiece, velocity: Vector, shareOf: (i: number) => number): number {
+export function addVelocity(piece: GrainPiece, velocity: Vector): void {
   const motion = motionOf(piece);
   for (let i = 0; i < piece.grains.length; i++)
-    setPoint(motion.velocities, i, addScaled(pointAt(motion.velocities, i), velocity, shareOf(i)));
-  return setMotion(piece, motion);
+    setPoint(motion.velocities, i, add(pointAt(motion.velocities, i), velocity));
+  setMotion(piece, motion);
 }
 
-export function distancesFrom(piece: GrainPiece, point: Vector): Float64Array {
-  const places = placesOf(piece);
-  return piece.masses.map((_, i) => length(subtract(pointAt(places, i), point)));
-}
-
-export function kickPiece(piece: GrainPiece, impulse: Vector, point: Vector): void {
-  const { address, masses, body, timestep } = piece;
-  const distances = distancesFrom(piece, point);
-  const [nearest, reach] = [Math.min(...distances), KICK_REACH * body.recipe.model.radius];
-  const shares = distances.map((distance) => Math.max(1 - (distance - nearest) / reach, 0));
-  const total = shares.reduce((sum, share, i) => sum + share * masses[i], 0);
-  const energy = addVelocity(piece, impulse, (i) => shares[i] / total);
-  piece.arena.heap.f32[(address + Layout.kickEnergy) >> 2] += energy * timestep * timestep;
+export function distancesFrom(places: Float64Array, point: Vector): Float64Array {
+  const offset = vector();
+  return new Float64Array(places.length / 3).map((_, i) => length(subtract(pointAt(places, i, offset), point, offset)));
 }
 
 /** Gives it its rest shape, with the mesh at a pose. */
@@ -135,8 +125,8 @@ export function numbersIn({ grains }: GrainPiece, members: ArrayLike<number>): n
   return Array.from(members, (grain) => numbers[grain]);
 }
 
-/** Gives a new piece the poses and motion that its grains have in another. */
-export function inheritMotion(piece: GrainPiece, former: GrainPiece, { velocities, spins }: GrainMotion): void {
+/** Gives a new piece the poses and motion that its grains have in another. Returns what `setMotion` does. */
+export function inheritMotion(piece: GrainPiece, former: GrainPiece, { velocities, spins }: GrainMotion): number {
   const { heap } = piece.arena;
   const numbers = numbersIn(former, piece.grains);
   // A free frame is at the centre of mass, and a pinned one where the pins would have that.
@@ -160,7 +150,7 @@ export function inheritMotion(piece: GrainPiece, former: GrainPiece, { velocitie
     add(former.material.velocityOf(former, vector()), cross(spin, lever)),
   );
   piece.body.kernels.holdPiece(piece.address);
-  setMotion(piece, { velocities: gather(velocities, numbers, 3), spins: gather(spins, numbers, 3) });
+  return setMotion(piece, { velocities: gather(velocities, numbers, 3), spins: gather(spins, numbers, 3) });
 }
 
 /** Sends sets of a free piece's grains straight out from its centre with an energy, J. That changes neither kind of momentum. */
@@ -198,7 +188,7 @@ export function fitRigidly(
   numbers: number[],
   places: Float64Array,
   { velocities, spins }: GrainMotion,
-): Motion & { mass: number; misfit: number } {
+): Motion & { misfit: number } {
   const masses = gather(piece.masses, numbers, 1);
   const meanOf = (values: Float64Array): Vector => weightedMean(gather(values, numbers, 3), masses);
   const rotation = meanOrientation(piece, numbers);
@@ -210,7 +200,6 @@ export function fitRigidly(
     rotation,
     velocity: meanOf(velocities),
     angularVelocity: meanOf(spins),
-    mass: masses.reduce((sum, mass) => sum + mass, 0),
     misfit: Math.max(...numbers.map(missOf)),
   };
 }

@@ -29,16 +29,18 @@ export class PieceNodes {
     piece.grains.forEach((grain, i) => (this.numbers[grain] = i));
   }
 
-  *storeSurface(mesh: TriangleMesh): Sliced {
+  *storeSurface(mesh: TriangleMesh & { members?: number[][] }): Sliced {
     const { arena, address, grains, body, radius } = this.piece;
     const { centres, radius: grainRadius } = body.recipe.model;
     const count = mesh.positions.length / 3;
     const offset = vector();
-    yield* inSlices(count, Math.ceil(10_000 / grains.length), (v) => {
+    yield* inSlices(count, mesh.members ? 500 : Math.ceil(10_000 / grains.length), (v) => {
       const anchor = (this.anchors[v] = { grain: -1, rest: pointAt(mesh.positions, v) });
-      for (let i = 0, least = Infinity; i < grains.length; i++) {
-        const squared = dot(subtract(pointAt(centres, grains[i], offset), anchor.rest, offset), offset);
-        if (squared < least) [least, anchor.grain] = [squared, grains[i]];
+      // A surface that has not been simplified still knows the grains at each of its points.
+      const near = mesh.members?.[v] ?? grains;
+      for (let i = 0, least = Infinity; i < near.length; i++) {
+        const squared = dot(subtract(pointAt(centres, near[i], offset), anchor.rest, offset), offset);
+        if (squared < least) [least, anchor.grain] = [squared, near[i]];
       }
     });
     const surface = yield* storeClosedSurface(arena, mesh, [...this.anchors.keys()], 2 * grainRadius, radius);

@@ -1,6 +1,6 @@
 // Copies of the Rapier colliders that soft bodies have come near.
 import type { Collider, Shape } from '@dimforge/rapier3d-compat';
-import { finish } from '../../geometry/slices.js';
+import { type Sliced, finish } from '../../geometry/slices.js';
 import {
   type Quaternion,
   type Vector,
@@ -28,7 +28,7 @@ import {
   type Dimensions,
   boundingRadius,
   boundsOfCore,
-  coresOf,
+  eachCoreOf,
   readDimensions,
   thicknessOf,
 } from './shapes.js';
@@ -107,6 +107,14 @@ export class ColliderMirrors {
     return mirror;
   }
 
+  /** As `shapeOf`, a core at a time, for a collider that is not yet enabled. */
+  *prepareFor(handle: number): Sliced {
+    const { rigid } = this.layer.context;
+    const collider = findCollider(rigid, handle);
+    const copying = collider && this.copyShape(this.find(collider), collider);
+    while (copying && findCollider(rigid, handle) && !copying.next().done) yield;
+  }
+
   private find(collider: Collider): ColliderMirror {
     let mirror = this.bySlot[slotOf(collider)];
     if (mirror?.handle !== collider.handle) {
@@ -173,13 +181,19 @@ export class ColliderMirrors {
   }
 
   private refreshShape(mirror: ColliderMirror, collider: Collider): void {
-    if (!this.isReshaped(mirror, collider)) return;
+    if (this.isReshaped(mirror, collider)) finish(this.copyShape(mirror, collider));
+  }
+
+  private *copyShape(mirror: ColliderMirror, collider: Collider): Sliced {
     const { RAPIER } = this.layer.context;
     this.releaseCores(mirror);
     mirror.shape = collider.shape;
-    const shapes = coresOf(RAPIER, collider.shape, readDimensions(RAPIER, collider, mirror.dimensions));
-    mirror.cores = shapes.map((core) => this.storeCore(mirror, core));
-    mirror.isDetailed = shapes.some(({ core }) => core !== CORES.box && core !== CORES.halfSpace);
+    mirror.isDetailed = false;
+    for (const shape of eachCoreOf(RAPIER, collider.shape, readDimensions(RAPIER, collider, mirror.dimensions))) {
+      mirror.cores.push(this.storeCore(mirror, shape));
+      mirror.isDetailed ||= shape.core !== CORES.box && shape.core !== CORES.halfSpace;
+      yield;
+    }
     mirror.reach = boundingRadius(RAPIER, collider);
   }
 

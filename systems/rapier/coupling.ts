@@ -1,5 +1,6 @@
 // Rapier's side of the contact layer: finds the colliders near each soft part, and collides with their mirrors.
 import type { Collider } from '@dimforge/rapier3d-compat';
+import type { Sliced } from '../../geometry/slices.js';
 import { type Vector, set, vector } from '../../geometry/vectors.js';
 import { BodyLayout as Body } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
@@ -145,6 +146,10 @@ export class Coupling implements Participant, RigidSide {
 
   shapeOf(collider: Collider): ColliderMirror {
     return this.colliders.shapeOf(collider);
+  }
+
+  prepareFor(handle: number): Sliced {
+    return this.colliders.prepareFor(handle);
   }
 
   putToSleep(mover: Mover): void {

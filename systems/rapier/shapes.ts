@@ -184,19 +184,22 @@ export function coresOf(RAPIER: typeof Rapier, shape: Rapier.Shape, current?: Di
       const strip = Array.from({ length: 2 * (vertices.length / 3 - 1) }, (_, i) => (i + 1) >> 1);
       return lines(CORES.twoSidedMesh, vertices, indices?.length ? indices : strip);
     }
-    case ShapeType.Compound: {
-      const { shapes, positions, rotations } = shape as Rapier.Compound;
-      return shapes.flatMap((child, i) =>
-        coresOf(RAPIER, child).map((core) =>
-          Object.assign(core, {
-            position: add(positions[i], rotate(rotations[i], core.position)),
-            rotation: compose(rotations[i], core.rotation),
-          }),
-        ),
-      );
-    }
+    case ShapeType.Compound:
+      return [...eachCoreOf(RAPIER, shape)];
     default:
       return [];
+  }
+}
+
+/** As `coresOf`, but a compound's children are worked out only as they are asked for. */
+export function* eachCoreOf(RAPIER: typeof Rapier, shape: Rapier.Shape, current?: Dimensions): Generator<CoreShape> {
+  if (shape.type !== RAPIER.ShapeType.Compound) return yield* coresOf(RAPIER, shape, current);
+  const { shapes, positions, rotations } = shape as Rapier.Compound;
+  for (const [i, child] of shapes.entries()) {
+    for (const core of eachCoreOf(RAPIER, child)) {
+      const position = add(positions[i], rotate(rotations[i], core.position));
+      yield Object.assign(core, { position, rotation: compose(rotations[i], core.rotation) });
+    }
   }
 }
 
