@@ -246,6 +246,23 @@ test('the halves of a fine lattice start clear of each other, and stay still', a
   expect(distance(getBodyState(physics, cube).velocity)).toBeLessThan(1e-4);
 });
 
+test('a late step solves the contacts of fresh pieces roughly, and they stay stacked', async () => {
+  const { physics } = await makeWorld();
+  const mesh = boxMesh(v(0.3, 0.3, 0.3));
+  const cube = addSolid(physics, { mesh, material: materials.rubber, targetTets: 200, position: v(0, 0.151, 0) });
+  cutSolid(physics, cube, [v(-1, 0.1, -1), v(1, 0.1, -1), v(1, 0.1, 1), v(-1, 0.1, 1)]);
+  const { schedule } = engineOf('test', physics);
+  schedule.now = () => 0;
+  const asked = vi.spyOn(schedule, 'elapsedMs').mockReturnValue(9);
+  setBudget(physics, 10);
+  run(physics, 0.2);
+  expect(asked).toHaveBeenCalled();
+  asked.mockClear();
+  run(physics, 0.3);
+  expect(asked).not.toHaveBeenCalled();
+  expect(distance(getBodyState(physics, cube).centerOfMass, v(0, 0.2, 0))).toBeLessThan(0.01);
+});
+
 test('a piece can be cut again ten times', async () => {
   const { physics } = await inSpace();
   const ball = addSolid(physics, { mesh: sphereMesh(0.2, 8), targetTets: 500, material: JELLY });

@@ -324,8 +324,8 @@ export class ContactLayer {
 
   private mayCutShort(root: number): boolean {
     for (let address = root; address !== 0; address = this.context.heap.getInt(address + Body.nextInIsland)) {
-      const part = this.moverAt(address) as Part;
-      if (part.body && !part.material.cutShort) return false;
+      const { body } = this.moverAt(address);
+      if (body && (body.roughUntil ?? 0) <= this.context.clock.step) return false;
     }
     return true;
   }
@@ -333,7 +333,7 @@ export class ContactLayer {
   private cutShort(root: number): void {
     for (let address = root; address !== 0; address = this.context.heap.getInt(address + Body.nextInIsland)) {
       const part = this.moverAt(address) as Part;
-      if (part.body) part.material.cutShort!(part);
+      if (part.body) part.material.cutShort?.(part);
     }
   }
 

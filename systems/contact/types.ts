@@ -12,7 +12,7 @@ export interface Material {
   provideColumn?(part: Part, point: number): void;
   /** Sets the kernel Body's `give`. */
   estimateGive?(part: Part): void;
-  /** Told that a budget has cut its island's solve short. That is done only if every part in the island has this. */
+  /** Told that a budget has cut its island's solve short. */
   cutShort?(part: Part): void;
   /** Ends a step, and sets `part.isQuiet`. */
   finish(part: Part): void;
@@ -90,6 +90,8 @@ export interface SoftBody extends Costed {
   readonly quality: Quality;
   readonly parts: Part[];
   quietSeconds: number;
+  /** Before this step, a budget may cut its island's solve short, if the same goes for every soft body there. */
+  readonly roughUntil?: number;
   /** The bodies it fell asleep with, which wake with it. */
   sleepsWith: SoftBody[];
   /** Its place among the awake bodies in this step. */

@@ -48,6 +48,7 @@ export class GrainBody implements GameBody {
   readonly parts: GrainPiece[] = [];
   readonly quality = { thresholdScale: 1, toleranceScale: 1, holdsShape: false };
   readonly attachedPins = [];
+  readonly roughUntil = Infinity;
   readonly kernels: Kernels;
   /** 1 or 0 for each bond of the model. */
   readonly isBroken: Uint8Array;

@@ -34,6 +34,9 @@ interface Order extends Cut {
 
 type Settings = Record<keyof Components['SoftBody'], number>;
 
+/** A piece's contacts start with no impulses. Under a budget, they may take this many steps to find them. */
+const ROUGH_STEPS = 10;
+
 export class Cuts {
   /** The first is being worked on. */
   private readonly queue: Order[] = [];
@@ -153,6 +156,7 @@ export class Cuts {
       copy(old.pinPosition, body.pinPosition);
       copyQuaternion(old.pinRotation, body.pinRotation);
       body.isEnabled = old.isEnabled;
+      body.roughUntil = layer.context.clock.step + ROUGH_STEPS;
       heirs[heir].descents.forEach((descent, index) => {
         const [part, from] = [body.parts[index], old.parts[descent.piece]];
         inheritRestShapes(part, from, descent);

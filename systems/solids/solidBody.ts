@@ -68,6 +68,7 @@ export class SolidBody implements GameBody {
   isAsleep = false;
   isEnabled = true;
   quietSeconds = 0;
+  roughUntil = 0;
   sleepsWith: SoftBody[] = [];
   awakeIndex = 0;
   mass = 0;
