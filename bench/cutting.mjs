@@ -1,7 +1,7 @@
 // What cutting a solid takes, at once and under a budget, and what watching it for tears adds to a step.
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addSolid, createPhysics, cutSolid, enableTearing, getStats, materials, setBudget, step } from 'pliant';
-import { time, timeInTurns } from './timing.mjs';
+import { ownTime, time, timeInTurns } from './timing.mjs';
 
 const [RUNS, BUDGET_MS, RADIUS] = [8, 4, 0.2];
 
@@ -54,8 +54,8 @@ async function measureOnce(options) {
   setBudget(limited.physics, BUDGET_MS);
   cutSolid(limited.physics, limited.ball, bladeOf(1, -1));
   const steps = [];
-  while (getStats(limited.physics).budget.pendingBodies > 0) steps.push(time(() => step(limited.physics)).busy);
-  const firstOfPieces = time(() => step(limited.physics)).busy;
+  while (getStats(limited.physics).budget.pendingBodies > 0) steps.push(ownTime(() => step(limited.physics)));
+  const firstOfPieces = ownTime(() => step(limited.physics));
   return {
     addMs,
     sweepMs: sweep.busy / 19,
@@ -96,6 +96,7 @@ export async function measureCutting(yardstickMs) {
       [`steps under ${BUDGET_MS} ms`]: best('steps'),
       'median step / budget': best('medianMs') / BUDGET_MS,
       'worst step / budget': best('worstMs') / BUDGET_MS,
+      'the same, median run': median(runs.map((run) => run.worstMs)) / BUDGET_MS,
       'strength adds, yardsticks': (watchedMs - plainMs) / yardstickMs,
     });
   }

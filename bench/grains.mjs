@@ -5,7 +5,7 @@ import { addGrains, createPhysics, getEvents, getPositions, grainMaterials, step
 import { GrainPieceLayout as Layout } from '../dist/kernels/grains/generated.js';
 import { FIRST_STRESS, GENTLE_STRESS, STRESS_STEP, bendToBreaking, bendingTest, cantilever } from './grainScenes.mjs';
 import { percentile } from './report.mjs';
-import { time } from './timing.mjs';
+import { ownTime, time } from './timing.mjs';
 
 const G = 9.81;
 /** Nearly the longest that is stable for these beams, s. */
@@ -117,9 +117,9 @@ async function dropTile(budgetMs) {
   );
   let fragments = 0;
   const times = Array.from({ length: 120 }, () => {
-    const { busy } = time(() => step(physics));
+    const ms = ownTime(() => step(physics));
     for (const event of getEvents(physics)) fragments += event.fragments?.length ?? 0;
-    return busy;
+    return ms;
   });
   return { making: making.busy, times, fragments };
 }
@@ -127,10 +127,9 @@ async function dropTile(budgetMs) {
 async function measureBreaking(yardstick) {
   for (let warmUp = 0; warmUp < 2; warmUp++) await dropTile();
   const [free, drops] = [await dropTile(), []];
-  for (let drop = 0; drop < 8; drop++) drops.push(await dropTile(2 * yardstick));
-  // A busy machine can only slow a drop.
+  for (let drop = 0; drop < 9; drop++) drops.push(await dropTile(2 * yardstick));
   drops.sort((a, b) => Math.max(...a.times) - Math.max(...b.times));
-  const [held] = drops;
+  const held = drops[4];
   return {
     'tile: adding it, yardsticks': free.making / yardstick,
     'tile: fragments': free.fragments,
@@ -138,8 +137,8 @@ async function measureBreaking(yardstick) {
     'tile: mean step over 2 s': free.times.reduce((sum, ms) => sum + ms) / free.times.length / yardstick,
     'tile, in a budget of 2: fragments': held.fragments,
     'tile, in a budget of 2: 95th percentile': percentile(held.times, 0.95) / yardstick,
-    'tile, in a budget of 2: worst step, best of 8 drops': Math.max(...held.times) / yardstick,
-    'tile, in a budget of 2: worst step, median drop': Math.max(...drops[4].times) / yardstick,
+    'tile, in a budget of 2: worst step, median of 9 drops': Math.max(...held.times) / yardstick,
+    'tile, in a budget of 2: worst step of all': Math.max(...drops[8].times) / yardstick,
   };
 }
 
