@@ -22,6 +22,11 @@ const compiledSubjects = new WeakMap<object, WebAssembly.Module>();
 const decode = ({ binary }: KernelModule<unknown>): Uint8Array<ArrayBuffer> =>
   Uint8Array.from(atob(binary), (character) => character.charCodeAt(0));
 
+export function compiledOnce(module: KernelModule<unknown>): WebAssembly.Module {
+  if (!compiledSubjects.has(module)) compiledSubjects.set(module, new WebAssembly.Module(decode(module)));
+  return compiledSubjects.get(module)!;
+}
+
 function compileCore(): Promise<WebAssembly.Module> {
   const binary = decode(KERNELS);
   if (!WebAssembly.validate(binary)) {
@@ -52,9 +57,7 @@ export async function loadKernels(
 
   // Not asynchronous, as `add*` calls are not. Before version 115, Chrome refused that on a page's own thread.
   function kernelsOf<Calls>(module: KernelModule<Calls>): Calls {
-    if (!compiledSubjects.has(module)) compiledSubjects.set(module, new WebAssembly.Module(decode(module)));
-    if (!subjects.has(module))
-      subjects.set(module, new WebAssembly.Instance(compiledSubjects.get(module)!, imports).exports);
+    if (!subjects.has(module)) subjects.set(module, new WebAssembly.Instance(compiledOnce(module), imports).exports);
     return subjects.get(module) as Calls;
   }
   return { kernels, heap, kernelsOf };

@@ -1,14 +1,13 @@
 // Cuts a closed mesh along a crack into closed pieces. The two sides of a cut share one cap, so no volume is lost.
-import { DisjointSets } from '../disjointSets.js';
+import { CuttingLayout } from '../../kernels/workshop/generated.js';
+import { Workshop } from '../../kernels/workshop/workshop.js';
 import { type Sliced, inRanges } from '../slices.js';
-import { gather } from '../triangles.js';
 import type { Vector } from '../vectors.js';
 import { Cap } from './cap.js';
-import { type ClosedMesh, INNER } from './closedMesh.js';
+import type { ClosedMesh } from './closedMesh.js';
 import { type Crack, CrackFrame } from './crack.js';
-import { type Islands, type Piece, gatherPieces } from './islands.js';
-import { type Section, distanceToSection, findSections } from './sections.js';
-import { Splitter } from './splitter.js';
+import { type Piece, gatherPieces } from './islands.js';
+import { type Section, distanceToSection, findSections, outlineOf } from './sections.js';
 
 export type { Piece };
 
@@ -19,11 +18,11 @@ export type Reach =
   /** Those whose outer rim, as packed x, y, z, passes the test. A ring that is cut once stays one piece. */
   | { accepts(rim: Float64Array): boolean };
 
-/** `joined` has each side's connected surfaces, as if every section were cut. */
-function sectionsFrom(near: Vector, sections: Section[], crack: CrackFrame, joined: DisjointSets): Section[] {
+/** Each side's connected surfaces have been joined, as if every section were cut. */
+function sectionsFrom(workshop: Workshop, near: Vector, sections: Section[], crack: CrackFrame): Section[] {
   const [u, v] = [crack.u, crack.v].map((axis) => crack.along(axis, near.x, near.y, near.z));
-  const distances = sections.map((section) => distanceToSection(section, u, v));
-  const ends = sections.map(([{ points }]) => [joined.find(points[0]), joined.find(points[0] + 1)]);
+  const distances = sections.map((section) => distanceToSection(workshop, section, u, v));
+  const ends = sections.map(([{ point }]) => [workshop.kernels.rootOf(point), workshop.kernels.rootOf(point + 1)]);
   const [behind, inFront] = ends[distances.indexOf(Math.min(...distances))];
   const spread = (barrier: number): Set<number> => {
     const reached = new Set([inFront]);
@@ -38,89 +37,51 @@ function sectionsFrom(near: Vector, sections: Section[], crack: CrackFrame, join
   return sections.filter((_, i) => ends[i][0] === behind && front.has(ends[i][1]));
 }
 
-function* addCaps(splitter: Splitter, crack: CrackFrame, section: Section, joined?: DisjointSets): Sliced {
-  const cap = new Cap(section);
-  yield* cap.fill(crack.spacing);
-  const { places, corners } = cap;
-  const { origin, u: uAxis, v: vAxis, w: wAxis } = crack;
-  const points = section[0].points.concat(...section.slice(1).map((hole) => hole.points));
-  for (let at = 2 * points.length; at < places.length; at += 2) {
-    const u = places[at];
-    const v = places[at + 1];
-    const w = crack.heightAt(u, v);
-    const point = splitter.addTwins(
-      origin.x + u * uAxis.x + v * vAxis.x + w * wAxis.x,
-      origin.y + u * uAxis.y + v * vAxis.y + w * wAxis.y,
-      origin.z + u * uAxis.z + v * vAxis.z + w * wAxis.z,
-    );
-    points.push(point);
-    joined?.extend(point + 2);
-    joined?.join(points[0], point);
-    joined?.join(points[0] + 1, point + 1);
-  }
-  for (let at = 0; at < corners.length; at += 3) {
-    const a = points[corners[at]];
-    const b = points[corners[at + 1]];
-    const c = points[corners[at + 2]];
-    if (a === b || b === c || c === a) continue;
-    splitter.addTriangle(a, b, c, INNER);
-    splitter.addTriangle(a + 1, c + 1, b + 1, INNER);
-  }
+/** Returns the address of the kernels' `Cutting`. */
+function* splitMesh(workshop: Workshop, mesh: ClosedMesh, crack: CrackFrame): Sliced<number> {
+  const { kernels } = workshop;
+  const { origin, u, v, w, spacing, depth } = crack;
+  const [pointCount, triangleCount] = [mesh.positions.length / 3, mesh.faces.length];
+  const fields = [origin.x, origin.y, origin.z, u.x, u.y, u.z, v.x, v.y, v.z, w.x, w.y, w.z, spacing, depth];
+  const cutting = kernels.startCut(workshop.storeDoubles(fields), pointCount, triangleCount);
+  const positions = workshop.storeDoubles(mesh.positions);
+  yield* inRanges(pointCount, 10_000, (from, to) => kernels.measurePoints(positions, from, to));
+  const [indices, faces] = [workshop.storeInts(mesh.indices), workshop.storeInts(mesh.faces)];
+  yield* inRanges(triangleCount, 5000, (from, to) => kernels.splitTriangles(indices, faces, from, to));
+  return cutting;
 }
 
-function joinCorners({ triangles }: Splitter, joined: DisjointSets, from: number, to: number): void {
-  for (let at = 4 * from; at < 4 * to; at += 4) {
-    joined.join(triangles[at], triangles[at + 1]);
-    joined.join(triangles[at], triangles[at + 2]);
-  }
-}
-
-/** A connected mesh with one section has one island on each side, which spares most cuts the search for them. */
-function islandsBySide(splitter: Splitter): Islands {
-  const { distances, pointCount } = splitter;
-  const labels = splitter.scratch(2, pointCount);
-  for (let p = 0; p < pointCount; p++) labels[p] = distances[p] < 0 ? 0 : 1;
-  return { labels, count: 2 };
-}
-
-/** Where a section is left shut, the twins of its rim are dropped. */
-function heal({ triangles, triangleCount }: Splitter, { labels }: Islands, rim: number[]): void {
-  if (rim.length === 0) return;
-  for (const point of rim) labels[point + 1] = -1;
-  for (let at = 0; at < 4 * triangleCount; at++) if ((at & 3) < 3 && labels[triangles[at]] < 0) triangles[at]--;
-}
-
-function* cutSections(splitter: Splitter, frame: CrackFrame, isConnected: boolean, reach?: Reach): Sliced<Piece[]> {
-  const sections = findSections(splitter, frame);
+function* cutSections(workshop: Workshop, mesh: ClosedMesh, frame: CrackFrame, reach?: Reach): Sliced<Piece[]> {
+  const { kernels } = workshop;
+  const cutting = yield* splitMesh(workshop, mesh, frame);
+  const sections = findSections(workshop);
   let chosen = sections;
-  if (reach && 'accepts' in reach)
-    chosen = sections.filter(([{ points }]) => reach.accepts(gather(splitter.positions, points, 3)));
-  const opened = (): number[] => chosen.map(([{ points }]) => points[0]);
-  if (isConnected && sections.length === 1 && chosen.length === 1) {
-    yield* addCaps(splitter, frame, sections[0]);
-    return yield* gatherPieces(splitter, islandsBySide(splitter), opened());
+  if (reach && 'accepts' in reach) chosen = sections.filter((section) => reach.accepts(outlineOf(workshop, section)));
+  // A connected mesh with one section has one island on each side, which spares most cuts the search for them.
+  if (mesh.isConnected && sections.length === 1 && chosen.length === 1) {
+    yield* new Cap(workshop, sections[0]).fill();
+    return yield* gatherPieces(workshop, cutting, kernels.labelBySide(), chosen);
   }
 
-  const joined = new DisjointSets(splitter.pointCount);
-  yield* inRanges(splitter.triangleCount, 3000, (from, to) => joinCorners(splitter, joined, from, to));
+  yield* inRanges(workshop.getInt(cutting + CuttingLayout.triangleCount), 8000, kernels.joinCorners);
   for (const [outer, ...holes] of sections)
-    for (const hole of holes) for (const side of [0, 1]) joined.join(outer.points[0] + side, hole.points[0] + side);
-  if (reach && 'near' in reach && sections.length > 1) chosen = sectionsFrom(reach.near, sections, frame, joined);
-  const shut = sections.flatMap((section) => (chosen.includes(section) ? [] : section.flatMap((loop) => loop.points)));
-  for (const point of shut) joined.join(point, point + 1);
-  for (const section of chosen) yield* addCaps(splitter, frame, section, joined);
-  const islands = joined.label();
-  heal(splitter, islands, shut);
-  return yield* gatherPieces(splitter, islands, opened());
+    for (const hole of holes) for (const side of [0, 1]) kernels.joinPoints(outer.point + side, hole.point + side);
+  if (reach && 'near' in reach && sections.length > 1) chosen = sectionsFrom(workshop, reach.near, sections, frame);
+  const shut = sections.filter((section) => !chosen.includes(section)).flat();
+  for (const { address } of shut) kernels.shutLoop(address);
+  for (const section of chosen) yield* new Cap(workshop, section).fill();
+  const islandCount = kernels.labelIslands();
+  for (const { address } of shut) kernels.healLoop(address);
+  return yield* gatherPieces(workshop, cutting, islandCount, chosen);
 }
 
 /** Returns a piece for each island that is left, even if the crack missed. With no `reach`, every section is cut. */
 export function* cutMesh(mesh: ClosedMesh, crack: Crack | CrackFrame, reach?: Reach): Sliced<Piece[]> {
   const frame = crack instanceof CrackFrame ? crack : new CrackFrame(crack);
-  const splitter = new Splitter(mesh, frame);
-  yield* inRanges(splitter.pointCount, 8000, (from, to) => splitter.measure(from, to));
-  yield* inRanges(mesh.faces.length, 4000, (from, to) => splitter.split(from, to));
-  const pieces = yield* cutSections(splitter, frame, mesh.isConnected === true, reach);
-  splitter.release();
-  return pieces;
+  const workshop = Workshop.open(frame);
+  try {
+    return yield* cutSections(workshop, mesh, frame, reach);
+  } finally {
+    workshop.close();
+  }
 }
