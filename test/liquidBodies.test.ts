@@ -87,6 +87,17 @@ describe('buoyancy', () => {
     expect(crate.translation().y).toBeGreaterThan(0.25);
   });
 
+  test('light chips of less than a cell are neither thrown out nor driven about', async () => {
+    const { physics, rigid } = await makeTank([0.6, 0.4, 0.4], 0.2, 0.05);
+    const starts = [v(0.15, 0.19, 0.2), v(0.3, 0.15, 0.21), v(0.45, 0.15, 0.18)];
+    const chips = [0.005, 0.01, 0.02].map((half, i) =>
+      addRigid(rigid, ColliderDesc.cuboid(half, half, half).setDensity(500), starts[i]),
+    );
+    steps(physics, 240, () =>
+      chips.forEach((chip, i) => expect(distance(chip.translation(), starts[i])).toBeLessThan(0.1)),
+    );
+  });
+
   test('an open boat of thin boards floats on the air in it', async () => {
     const { physics, rigid, liquid, at } = await makeTank([0.8, 0.6, 0.7], 0.25, 0.05);
     const boat = addRigid(rigid, ColliderDesc.cuboid(0.2, 0.005, 0.15).setDensity(1500), v(0.4, 0.29, 0.35));

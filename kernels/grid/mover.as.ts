@@ -1,6 +1,6 @@
 // A body that moves through a grid. Its lengths are in cells and its masses in cells' worth of fluid, but its speeds are
 // in m/s: so its spin is in m/s for each cell of lever.
-import { cross } from '../math/lanes.as';
+import { cross, splat, unitAxis } from '../math/lanes.as';
 import { Matrix, matrixIn } from '../math/matrix.as';
 import { Quad } from './quad.as';
 
@@ -30,6 +30,12 @@ export class Mover {
   /** Zero if nothing can push it. */
   inverseMass: v128;
   inverseInertiaX: v128; inverseInertiaY: v128; inverseInertiaZ: v128;
+  /** While a liquid has added `carriedMass` and `spinDrag` to those, the inverses without them. */
+  dryInverseMass: v128;
+  dryX: v128; dryY: v128; dryZ: v128;
+  /** What Rapier's step added to its velocity, and what it had before. */
+  gained: v128;
+  carriedVelocity: v128;
   /** What the fluid has given it. */
   impulse: v128;
   angularImpulse: v128;
@@ -48,7 +54,11 @@ export class Mover {
   volume: f32;
   /** Of its thinnest obstacle. */
   thickness: f32;
+  carriedMass: f32;
+  spinDrag: f32;
   isDynamic: i32;
+  /** Whether it is a dynamic body of Rapier's. */
+  takesBallast: i32;
   /** Whether the grid has every quad that it covers. */
   isWhole: i32;
   /** Whether the fluid touches it. */
@@ -59,6 +69,7 @@ export class Mover {
   endTouch: i32;
 
   @inline get inverseInertia(): Matrix { return matrixIn(this, offsetof<Mover>('inverseInertiaX')); }
+  @inline get dryInverseInertia(): Matrix { return matrixIn(this, offsetof<Mover>('dryX')); }
 
   @inline velocityAt(point: v128): v128 { return this.velocity + cross(this.spin, point - this.centre); }
 
@@ -72,4 +83,14 @@ export class Mover {
     this.impulse = this.impulse + impulse;
     this.angularImpulse = this.angularImpulse + moment;
   }
+}
+
+const resistance = changetype<Matrix>(memory.data(48, 16));
+
+/** Sets `out` to the inverse of an inertia with a multiple of the identity added, given only its inverse. The two may be one. */
+export function addInertia(out: Matrix, inverse: Matrix, added: f32): void {
+  const scale = splat(added);
+  resistance.set(inverse.x * scale + unitAxis(0), inverse.y * scale + unitAxis(1), inverse.z * scale + unitAxis(2));
+  resistance.invertSymmetric();
+  out.setProduct(resistance, inverse);
 }

@@ -1,9 +1,10 @@
 // Makes the pressure on a mover add up to its true buoyancy, where the grid sees it badly.
-import { cross, dot, higher, larger, lower, smaller, splat, sumLanes, xyz, zero } from '../math/lanes.as';
+import { cross, dot, higher, highestLane, larger, lower, smaller, splat, sumLanes, xyz, zero } from '../math/lanes.as';
 import { Grid } from '../grid/grid.as';
 import { Mover } from '../grid/mover.as';
 import { DISTANCE, INSIDE, PRESSURE, Quad, before, middleOf, read, valueAt, withinUnit } from '../grid/quad.as';
 import { patchAt, touchAt } from '../grid/solids.as';
+import { takeOnBallast } from './ballast.as';
 import { WETNESS } from './liquid.as';
 
 /** A mover's shares of the faces across an axis, near enough to its surface to have a wetness. @inline */
@@ -19,7 +20,7 @@ function sumOf(x: v128, y: v128, z: v128): v128 { return f32x4(sumLanes(x), sumL
 
 /**
  * A mover covers more of the faces than its volume, above all if it was thickened. The excess is fluid that it carries,
- * and it gets the weight of what is wet of that. `density` is a field of the quads.
+ * and it gets the mass and the weight of what is wet of that. `density` is a field of the quads.
  */
 export function weighCarried(grid: Grid, mover: Mover, density: usize): void {
   let held = zero(), surface = zero(), wet = zero(), momentX = zero(), momentY = zero(), momentZ = zero();
@@ -42,6 +43,7 @@ export function weighCarried(grid: Grid, mover: Mover, density: usize): void {
   const excess = isMeasured ? lower(splat(1), higher(splat(-1), extra / (surface + splat(1e-6)))) : splat(larger(1 - mover.thickness / 2, 0));
   const fall = xyz(grid.fall * excess);
   const torque = cross(momentX, v128.and(fall, i32x4(-1, 0, 0, 0))) + cross(momentY, v128.and(fall, i32x4(0, -1, 0, 0))) + cross(momentZ, v128.and(fall, i32x4(0, 0, -1, 0)));
+  if (mover.takesBallast) takeOnBallast(grid, mover, highestLane(xyz(wet * excess)), v128.any_true(wet));
   mover.push(wet * fall, torque);
 }
 

@@ -1,5 +1,5 @@
 // The movers' part in the viscous solve. A mover's solid faces move with it, and it feels the force on them.
-import { Mover } from '../grid/mover.as';
+import { Mover, addInertia } from '../grid/mover.as';
 import { along, read } from '../grid/quad.as';
 import { facesOf, imposeMotion, patchAt } from '../grid/solids.as';
 import { element } from '../math/arrays.as';
@@ -47,8 +47,6 @@ function gather(liquid: Liquid, mover: Mover, sled: Sled, field: usize): void {
   sled.angularProduct = moment;
 }
 
-const resistance = changetype<Matrix>(memory.data(48, 16));
-
 function precondition(liquid: Liquid, mover: Mover, sled: Sled): void {
   let drag: f32 = 0, angularDrag: f32 = 0;
   for (let k = mover.firstPatch; k < mover.endPatch; k++) {
@@ -58,12 +56,10 @@ function precondition(liquid: Liquid, mover: Mover, sled: Sled): void {
     drag += mean;
     angularDrag += (mean * 2 * dot(lever, lever)) / 3;
   }
-  const inverse = mover.inverseInertia, scale = sled.angularDrag = splat(angularDrag);
+  sled.angularDrag = splat(angularDrag);
   sled.drag = splat(drag);
   sled.inverseMass = mover.inverseMass / (splat(1) + mover.inverseMass * sled.drag);
-  resistance.set(inverse.x * scale + f32x4(1, 0, 0, 0), inverse.y * scale + f32x4(0, 1, 0, 0), inverse.z * scale + f32x4(0, 0, 1, 0));
-  resistance.invertSymmetric();
-  sled.inverseInertia.setProduct(resistance, inverse);
+  addInertia(sled.inverseInertia, mover.inverseInertia, angularDrag);
 }
 
 /** Puts the movers' motions in the solution. */

@@ -4,6 +4,7 @@ import { assemblePressure } from '../grid/pressure.as';
 import { PRESSURE } from '../grid/quad.as';
 import { element } from '../math/arrays.as';
 import { splat } from '../math/lanes.as';
+import { dropBallast } from './ballast.as';
 import { addBodyForces } from './bodyForces.as';
 import { seepIntoGaps, weighCarried } from './buoyancy.as';
 import { endCollisions, loseBuried, startCollisions } from './collide.as';
@@ -66,6 +67,7 @@ function loadMovers(liquid: Liquid): void {
   for (let m = 0; m < liquid.moverCount; m++) {
     const mover = element(liquid.movers, m);
     if (!mover.isDynamic) continue;
+    mover.carriedVelocity = mover.velocity - mover.gained;
     mover.accelerate(mover.borneForce * seconds, mover.borneTorque * seconds);
     weighCarried(liquid, mover, DENSITY);
     seepIntoGaps(liquid, mover, DENSITY);
@@ -88,6 +90,7 @@ export function solveFlow(liquid: Liquid): void {
     solveViscosity(liquid);
   }
   project(liquid);
+  for (let m = 0; m < liquid.moverCount; m++) if (element(liquid.movers, m).takesBallast) dropBallast(element(liquid.movers, m));
   correctShores(liquid);
   if (liquid.shoal) pushSwimmers(liquid);
   if (liquid.isElastic) updateStrains(liquid);

@@ -108,6 +108,7 @@ export class Movers {
     this.storePath(body, at);
     if (!body.isDynamic()) return;
     heap.setInt(at + Mover.isDynamic, 1);
+    heap.setInt(at + Mover.takesBallast, 1);
     heap.setVector(at + Mover.inverseMass, scale(body.effectiveInvMass(scratch), mass, scratch));
     const { elements: e } = body.effectiveWorldInvInertia(this.inertia);
     const unit = mass * size * size;
@@ -126,6 +127,7 @@ export class Movers {
     const { heap, timestep } = context;
     const track = (rigidSide as Coupling).poses.trackOf(body);
     if (!track) return;
+    heap.setVector(at + this.layouts.Mover.gained, subtract(body.linvel(scratch), track.velocity, scratch));
     add(track.position, rotate(track.rotation, body.localCom(scratch), scratch), scratch);
     heap.setVector(at + this.layouts.Mover.travel, scale(subtract(centre, scratch, scratch), 1 / timestep, scratch));
     compose(body.rotation(turn), invert(track.rotation, inverse), turn);

@@ -1,0 +1,31 @@
+// What a mover's inertia gains for the length of a solve. Only a body of a few cells or less notices.
+//
+// It has the mass of the liquid that it carries, without which that liquid's weight would throw it. And its spin is
+// damped, as it has no boundary layer on the grid, whose errors would spin it and drive it about.
+import { Grid } from '../grid/grid.as';
+import { Mover, addInertia } from '../grid/mover.as';
+import { length, splat, zero } from '../math/lanes.as';
+
+/** The inertia that is brought to rest in a step, for each √(g·Δt²/h). A full cell's is a sixth. */
+const SPIN_DRAG: f32 = 4;
+
+/** The carried liquid moves as the mover did before Rapier's step: at `carriedVelocity`. */
+export function takeOnBallast(grid: Grid, mover: Mover, carried: f32, isWet: bool): void {
+  const inverse = mover.inverseInertia, mass = splat(mover.carriedMass = carried);
+  mover.dryInverseMass = mover.inverseMass;
+  mover.dryInverseInertia.set(inverse.x, inverse.y, inverse.z);
+  mover.inverseMass = mover.inverseMass / (splat(1) + mover.inverseMass * mass);
+  mover.spinDrag = isWet ? SPIN_DRAG * sqrt((length(grid.fall) * grid.seconds) / grid.cellSize) : 0;
+  if (isWet) addInertia(inverse, inverse, mover.spinDrag);
+  mover.accelerate((mover.carriedVelocity - mover.velocity) * mass, mover.spin * splat(-mover.spinDrag));
+}
+
+/** Leaves the mover's impulses as those that the body itself got. */
+export function dropBallast(mover: Mover): void {
+  const dry = mover.dryInverseInertia;
+  mover.inverseMass = mover.dryInverseMass;
+  mover.inverseInertia.set(dry.x, dry.y, dry.z);
+  mover.impulse = mover.impulse - (mover.velocity - mover.carriedVelocity) * splat(mover.carriedMass);
+  mover.angularImpulse = mover.angularImpulse - mover.spin * splat(mover.spinDrag);
+  mover.gained = zero();
+}
