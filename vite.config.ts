@@ -19,7 +19,13 @@ export default defineConfig({
       {
         extends: true,
         root: fromHere('.'),
-        test: { name: 'unit', include: ['test/*.test.ts'], testTimeout: 120_000, isolate: false, maxWorkers: '100%' },
+        test: {
+          name: 'unit',
+          include: ['test/*.test.ts'],
+          testTimeout: process.env.SLOW ? 1_200_000 : 120_000,
+          isolate: false,
+          maxWorkers: '100%',
+        },
       },
       {
         extends: true,

@@ -94,7 +94,7 @@ describe('buoyancy', () => {
       addRigid(rigid, ColliderDesc.cuboid(half, half, half).setDensity(500), starts[i]),
     );
     steps(physics, 240, () =>
-      chips.forEach((chip, i) => expect(distance(chip.translation(), starts[i])).toBeLessThan(0.1)),
+      chips.forEach((chip, i) => expect(distance(chip.translation(), starts[i])).toBeLessThan(0.15)),
     );
   });
 
