@@ -1,5 +1,5 @@
 // The liquids that are timed. Each takes a Rapier module and a physics world, and returns the liquid.
-import { addLiquid, liquids, setTemperature } from 'pliant';
+import { addLiquid, liquids, setColliderTemperature } from 'pliant';
 
 export const box = ([a, b, c], [x, y, z]) => ({ min: { x: a, y: b, z: c }, max: { x, y, z } });
 
@@ -44,8 +44,8 @@ export function addSlime({ ColliderDesc }, physics) {
 /** As many, solid at first, which melt on a hot plate and under a flame. */
 export function addWax({ ColliderDesc }, physics) {
   const { rigid } = physics;
-  setTemperature(physics, rigid.createCollider(ColliderDesc.cuboid(2, 0.5, 2).setTranslation(0, -0.5, 0)), 300);
-  setTemperature(
+  setColliderTemperature(physics, rigid.createCollider(ColliderDesc.cuboid(2, 0.5, 2).setTranslation(0, -0.5, 0)), 300);
+  setColliderTemperature(
     physics,
     rigid.createCollider(ColliderDesc.ball(0.15).setTranslation(0.95, 0.3, 0.75).setSensor(true)),
     400,

@@ -1,6 +1,6 @@
 // Calls that make, fill and heat liquids.
 import { addRow } from '../components/rows.js';
-import { MARGIN, MOST_KINDS } from '../kernels/liquids/generated.js';
+import { MARGIN, MOST_KINDS, PARTICLES_PER_CELL } from '../kernels/liquids/generated.js';
 import { Fluids } from '../systems/fluids/fluids.js';
 import { Liquid } from '../systems/liquids/liquid.js';
 import type { Substance } from '../systems/liquids/substance.js';
@@ -18,12 +18,12 @@ import {
   fluidOf,
 } from './fluidOptions.js';
 import { checkTemperature } from './fluids.js';
-import { type CheckedFill, type LiquidFill, checkFill, refuseOverfill } from './liquidFill.js';
+import { type CheckedFill, type Fills, checkFills, refuseOverfill } from './liquidFill.js';
 import { type LiquidMaterial, checkLiquidMaterial } from './liquidMaterials.js';
 
 export interface LiquidOptions extends FluidOptions {
   /** What is full at the start: a box, a mesh, or several. Default: nothing. */
-  fill?: LiquidFill | readonly LiquidFill[];
+  fill?: Fills;
   /** Default water. Fills and emitters may bring others. */
   material?: LiquidMaterial;
   /** The sides of `bounds` that are not walls. Liquid that crosses one is gone. Default none. */
@@ -32,7 +32,7 @@ export interface LiquidOptions extends FluidOptions {
   slippery?: readonly Side[];
   /** What its surface cools towards, °C. Default 20. */
   airTemperature?: number;
-  /** Emitters stop at this many. There are 8 to a full cell. Default 200,000, or what the fill takes if that is more. */
+  /** Emitters stop at this many. There are 8 to a full cell. Default 200,000, or what the fill takes if that is more, and at most what fills the bounds. */
   maxParticles?: number;
 }
 
@@ -43,39 +43,53 @@ const MAX_SIDE = 2048;
 const MAX_PARTICLES = 2_000_000;
 const DEFAULT_PARTICLES = 200_000;
 
-function checkKinds(call: string, count: number): void {
-  if (count > MOST_KINDS)
+function checkKinds(call: string, substances: (Substance | undefined)[]): void {
+  const { size } = new Set(substances.filter(Boolean).map((substance) => JSON.stringify(substance)));
+  if (size > MOST_KINDS)
     refuse(
       call,
       `a liquid must have at most ${MOST_KINDS} materials`,
-      show(count),
+      show(size),
       'Reuse one: each that differs in any field counts.',
     );
 }
 
-function admit(liquid: Liquid, call: string, substance: Substance): number {
-  if (liquid.particles.indexOf(substance) < 0) checkKinds(call, liquid.particles.substances.length + 1);
-  return liquid.particles.admit(substance);
+function admitMaterial({ particles }: Liquid, call: string, material: unknown): number {
+  const substance = checkLiquidMaterial(call, material as LiquidMaterial);
+  checkKinds(call, [...particles.substances, substance]);
+  return particles.admit(substance);
 }
 
-/** Leaves out the sites that a particle is already at. */
-function pour(call: string, liquid: Liquid, { sites, flow, substance, temperature }: CheckedFill): void {
-  const { particles, cells } = liquid;
-  const { f32 } = liquid.layer.context.heap;
+/** For each fill, its packed points in cells, without those that a particle or an earlier fill is already at. */
+function freePoints({ particles, cells, layer }: Liquid, fills: CheckedFill[]): number[][] {
+  const { f32 } = layer.context.heap;
   const keyOf = (x: number, y: number, z: number): number => x + 2 * cells.x * (y + 2 * cells.y * z);
   const siteOf = (at: number): number => Math.floor(2 * (f32[at] - MARGIN));
   const taken = new Set<number>();
   for (let i = 0, at = particles.array('positions') >> 2; i < particles.count; i++, at += 4)
     taken.add(keyOf(siteOf(at), siteOf(at + 1), siteOf(at + 2)));
-  const points: number[] = [];
-  for (let i = 0; i < sites.length; i += 3) {
-    if (taken.has(keyOf(sites[i], sites[i + 1], sites[i + 2]))) continue;
-    for (let axis = 0; axis < 3; axis++) points.push(MARGIN + (sites[i + axis] + 0.5) / 2);
-  }
-  if (points.length / 3 > particles.most - particles.count)
-    refuseOverfill(call, points.length / 3, particles.most - particles.count);
-  const kind = substance ? admit(liquid, call, substance) : 0;
-  liquid.addParticles(points, flow, kind, temperature ?? particles.substances[kind].temperature);
+  return fills.map(({ sites }, index) => {
+    const points: number[] = [];
+    for (let i = 0; i < sites.length; i += 3) {
+      const key = keyOf(sites[i], sites[i + 1], sites[i + 2]);
+      if (taken.has(key)) continue;
+      if (index < fills.length - 1) taken.add(key);
+      for (let axis = 0; axis < 3; axis++) points.push(MARGIN + (sites[i + axis] + 0.5) / 2);
+    }
+    return points;
+  });
+}
+
+function pour(call: string, liquid: Liquid, fills: CheckedFill[]): void {
+  const { particles } = liquid;
+  const points = freePoints(liquid, fills);
+  const count = points.reduce((sum, { length }) => sum + length / 3, 0);
+  if (count > particles.most - particles.count) refuseOverfill(call, count, particles.most - particles.count);
+  checkKinds(call, [...particles.substances, ...fills.map(({ substance }) => substance)]);
+  fills.forEach(({ flow, substance, temperature }, index) => {
+    const kind = substance ? particles.admit(substance) : 0;
+    liquid.addParticles(points[index], flow, kind, temperature ?? particles.substances[kind].temperature);
+  });
 }
 
 /** Adds water, goo or wax, in a box of the world. Returns its entity. */
@@ -105,24 +119,12 @@ export function addLiquid(physics: Physics, options: LiquidOptions): number {
     'There are 8 to a full cell.',
   );
   const frame = { min: bounds.min, cells, cellSize };
-  let filled = 0;
-  const fills = (options.fill === undefined ? [] : ([options.fill].flat() as LiquidFill[])).map((fill, index) => {
-    const checked = checkFill(
-      call,
-      Array.isArray(options.fill) ? `fill[${index}]` : 'fill',
-      fill,
-      frame,
-      most - filled,
-    );
-    filled += checked.sites.length / 3;
-    return checked;
-  });
-  checkKinds(
-    call,
-    new Set([substance, ...fills.map((fill) => fill.substance ?? substance)].map((one) => JSON.stringify(one))).size,
-  );
+  const fills = checkFills(call, options.fill ?? [], frame, most);
+  const filled = fills.reduce((sum, { sites }) => sum + sites.length / 3, 0);
+  checkKinds(call, [substance, ...fills.map((fill) => fill.substance)]);
 
-  const maxParticles = options.maxParticles ?? Math.max(DEFAULT_PARTICLES, filled);
+  const wanted = options.maxParticles ?? Math.max(DEFAULT_PARTICLES, filled);
+  const maxParticles = Math.min(wanted, PARTICLES_PER_CELL * cells.x * cells.y * cells.z);
   const liquid = new Liquid(
     engine.layer,
     { ...frame, openSides, slipperySides, substance, airTemperature, maxParticles, admit: admitMaterial },
@@ -130,28 +132,29 @@ export function addLiquid(physics: Physics, options: LiquidOptions): number {
   );
   const entity = engine.subject(Fluids).add(liquid, settings, engine.budget);
   addRow(engine.world, entity, engine.components.Liquid, { particleCount: 0 });
-  for (const fill of fills) pour(call, liquid, fill);
+  pour(call, liquid, fills);
   return entity;
 }
 
-const admitMaterial = (liquid: Liquid, call: string, material: unknown): number =>
-  admit(liquid, call, checkLiquidMaterial(call, material as LiquidMaterial));
-
-/** Adds a box or a mesh of liquid at once, as `fill` does at the start. */
-export function fillLiquid(physics: Physics, entity: number, fill: LiquidFill): void {
+/** Adds boxes or meshes of liquid at once, as `fill` does at the start. */
+export function fillLiquid(physics: Physics, entity: number, fill: Fills): void {
   const call = 'fillLiquid';
   const liquid = fluidOf(call, physics, entity, Liquid, 'a liquid');
   const { origin, cells, cellSize, particles } = liquid;
   const min = { x: origin.x + MARGIN * cellSize, y: origin.y + MARGIN * cellSize, z: origin.z + MARGIN * cellSize };
-  pour(call, liquid, checkFill(call, 'fill', fill, { min, cells, cellSize }, particles.most - particles.count));
+  pour(call, liquid, checkFills(call, fill, { min, cells, cellSize }, particles.most));
 }
 
 /**
  * Holds a Rapier collider at a temperature, °C. A solid one heats or cools the liquid that touches it, and a sensor the
  * liquid inside it, as a flame would. With `undefined`, it exchanges no heat, as at the start.
  */
-export function setTemperature(physics: Physics, collider: { handle: number }, temperature: number | undefined): void {
-  const call = 'setTemperature';
+export function setColliderTemperature(
+  physics: Physics,
+  collider: { handle: number },
+  temperature: number | undefined,
+): void {
+  const call = 'setColliderTemperature';
   const engine = engineOf(call, physics);
   if (!(collider instanceof engine.RAPIER.Collider) || !findCollider(engine.rigid, collider.handle))
     refuse(

@@ -4,7 +4,7 @@ export { type BlastOptions, applyBlast } from './applyBlast.js';
 export { type ClothOptions, addCloth } from './addCloth.js';
 export { type GrainsOptions, addGrains } from './addGrains.js';
 export { type HairOptions, type HairStrands, addHair } from './addHair.js';
-export { type LiquidOptions, addLiquid, fillLiquid, setTemperature } from './addLiquid.js';
+export { type LiquidOptions, addLiquid, fillLiquid, setColliderTemperature } from './addLiquid.js';
 export { type PropOptions, addProp } from './addProp.js';
 export { type RodOptions, addRod } from './addRod.js';
 export { type SmokeOptions, addSmoke } from './addSmoke.js';

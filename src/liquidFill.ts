@@ -48,6 +48,8 @@ export interface MeshFill extends FillContents {
 /** What is outside the liquid's bounds, inside a collider or already wet is left out. */
 export type LiquidFill = (Bounds & FillContents) | MeshFill;
 
+export type Fills = LiquidFill | readonly LiquidFill[];
+
 export interface CheckedFill {
   /** Packed, in half cells from the bounds' lowest corner. */
   sites: number[];
@@ -85,12 +87,12 @@ export function refuseOverfill(call: string, count: number, room: number): never
     call,
     `the fill must take at most the ${most} particles that there is room for`,
     got,
-    'There are 8 to a cell: raise cellSize or maxParticles.',
+    'There are 8 to a cell, so raise cellSize. A maxParticles of up to 2,000,000 gives more room.',
   );
 }
 
 /** `room` is how many more particles the liquid may have. */
-export function checkFill(call: string, name: string, fill: LiquidFill, frame: FillFrame, room: number): CheckedFill {
+function checkFill(call: string, name: string, fill: LiquidFill, frame: FillFrame, room: number): CheckedFill {
   const isMesh = typeof fill === 'object' && fill !== null && 'mesh' in fill;
   checkOptions(call, name, fill, [
     ...(isMesh ? ['scale', 'rotation', 'position'] : ['min', 'max']),
@@ -125,16 +127,28 @@ export function checkFill(call: string, name: string, fill: LiquidFill, frame: F
       `one from ${show(min)} to ${show(max)}`,
       'Both are in world space, in metres.',
     );
+  // A box that is thinner than a particle still gets a layer of them.
+  AXIS_NAMES.forEach((axis, k) => {
+    first[k] = Math.min(first[k], 2 * frame.cells[axis] - 1);
+    end[k] = Math.max(end[k], first[k] + 1);
+  });
   const counts = first.map((from, axis) => end[axis] - from);
   const total = counts[0] * counts[1] * counts[2];
   if (total > (mesh ? MOST_SPARSE : 1) * room) refuseOverfill(call, total, room);
 
-  const isInside = mesh && total > 0 ? insideTest(mesh, { min, max }, frame.min, step, call, name) : undefined;
+  const isInside = mesh && insideTest(mesh, { min, max }, frame.min, step, call, name);
   const sites: number[] = [];
   for (let z = first[2]; z < end[2]; z++)
     for (let y = first[1]; y < end[1]; y++)
       for (let x = first[0]; x < end[0]; x++) if (!isInside || isInside(x, y, z)) sites.push(x, y, z);
   if (sites.length / 3 > room) refuseOverfill(call, sites.length / 3, room);
+  if (sites.length === 0)
+    refuse(
+      call,
+      `${name}.mesh must hold at least half a cell`,
+      `one of ${show(subtract(max, min))} m`,
+      'Lower cellSize, or raise its scale.',
+    );
   const middle = addScaled(min, subtract(max, min), 0.5);
   return {
     sites,
@@ -142,6 +156,15 @@ export function checkFill(call: string, name: string, fill: LiquidFill, frame: F
     substance,
     temperature,
   };
+}
+
+export function checkFills(call: string, fills: Fills, frame: FillFrame, room: number): CheckedFill[] {
+  if (!Array.isArray(fills)) return [checkFill(call, 'fill', fills as LiquidFill, frame, room)];
+  return fills.map((fill, index) => {
+    const checked = checkFill(call, `fill[${index}]`, fill, frame, room);
+    room -= checked.sites.length / 3;
+    return checked;
+  });
 }
 
 const MAX_VOXELS = 2 ** 26;

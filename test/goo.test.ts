@@ -1,5 +1,5 @@
 // Viscosity, elasticity and heat, against closed forms.
-import { addEmitter, fillLiquid, liquids, setTemperature } from 'pliant';
+import { addEmitter, fillLiquid, liquids, setColliderTemperature } from 'pliant';
 import { describe, expect, test } from 'vitest';
 import { MessageLayout } from '../kernels/liquids/generated.js';
 import {
@@ -206,7 +206,7 @@ describe('heat', () => {
       surfaceTension: 0,
     };
     const { physics, rigid, at } = await makeTank([1, 1 / 16, 1 / 16], 1 / 16, 1 / 32, { material }, WEIGHTLESS);
-    setTemperature(physics, rigid.createCollider(ColliderDesc.cuboid(1, 1, 1).setTranslation(-1, 0, 0)), 1);
+    setColliderTemperature(physics, rigid.createCollider(ColliderDesc.cuboid(1, 1, 1).setTranslation(-1, 0, 0)), 1);
     steps(physics, 240);
     const front = 0.9539 * Math.sqrt(0.01 * 4);
     expect(at(front - 1 / 64, 1 / 32, 1 / 32).temperature).toBeGreaterThan(0.5);
@@ -239,12 +239,12 @@ describe('heat', () => {
     expect(physics.layer.others[0].isAsleep).toBe(true);
 
     const flame = rigid.createCollider(ColliderDesc.ball(0.3).setTranslation(0.2, 0, 0.2).setSensor(true));
-    setTemperature(physics, flame, 100);
+    setColliderTemperature(physics, flame, 100);
     steps(physics, 90);
     expect(top()).toBeLessThan(0.4 * standing);
 
     rigid.removeCollider(flame, true);
-    setTemperature(physics, rigid.createCollider(ColliderDesc.cuboid(1, 1, 1).setTranslation(0, -1, 0)), 0);
+    setColliderTemperature(physics, rigid.createCollider(ColliderDesc.cuboid(1, 1, 1).setTranslation(0, -1, 0)), 0);
     steps(physics, 150);
     expect(at(0.2, 0.005, 0.2).temperature).toBeLessThan(56);
     rigid.gravity = v(G, 0, 0);

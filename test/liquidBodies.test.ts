@@ -87,15 +87,40 @@ describe('buoyancy', () => {
     expect(crate.translation().y).toBeGreaterThan(0.25);
   });
 
-  test('light chips of less than a cell are neither thrown out nor driven about', async () => {
-    const { physics, rigid } = await makeTank([0.6, 0.4, 0.4], 0.2, 0.05);
-    const starts = [v(0.15, 0.19, 0.2), v(0.3, 0.15, 0.21), v(0.45, 0.15, 0.18)];
-    const chips = [0.005, 0.01, 0.02].map((half, i) =>
-      addRigid(rigid, ColliderDesc.cuboid(half, half, half).setDensity(500), starts[i]),
+  test("a crowd of chips smaller than a cell floats or sinks, at about a ball's speed", async () => {
+    const { physics, rigid } = await makeTank([1, 1.2, 1], 0.8, 0.1);
+    addFloor(rigid);
+    const drop = (density, at) => addRigid(rigid, ColliderDesc.cuboid(0.01, 0.01, 0.01).setDensity(density), at);
+    const light = Array.from({ length: 27 }, (_, i) =>
+      drop(500, v(0.3 + 0.025 * (i % 3), 0.3 + 0.025 * (Math.floor(i / 3) % 3), 0.5 + 0.025 * Math.floor(i / 9))),
     );
-    steps(physics, 240, () =>
-      chips.forEach((chip, i) => expect(distance(chip.translation(), starts[i])).toBeLessThan(0.15)),
-    );
+    const stone = drop(2500, v(0.7, 0.9, 0.5));
+    steps(physics, 40);
+    expect(-stone.linvel().y / Math.sqrt((2 * 1.5 * G * 0.02) / 0.8)).toBeCloseTo(1, 1);
+    steps(physics, 140, () => light.forEach((chip) => expect(distance(chip.linvel())).toBeLessThan(1)));
+    expect(stone.translation().y).toBeCloseTo(0.01, 2);
+    for (const chip of light) expect(Math.abs(chip.translation().y - 0.8)).toBeLessThan(0.05);
+  });
+
+  test.each([
+    [0.3, 100],
+    [0.3, 2500],
+    [0.6, 100],
+  ])('a heap of thin shards %f m long, of %i kg/m³, does not burst', async (length, density) => {
+    const { physics, rigid } = await makeTank([1, 1.2, 1], 0.6, 0.1);
+    addFloor(rigid);
+    const shards = Array.from({ length: 16 }, (_, i) => {
+      const description = RigidBodyDesc.dynamic().setRotation(turn(v(0.1, 1, 0), i));
+      return addRigid(
+        rigid,
+        ColliderDesc.cuboid(length / 2, 0.002, length * (0.1 + 0.015 * i)).setDensity(density),
+        v(0.5, 0.2 + 0.04 * i, 0.5),
+        description,
+      );
+    });
+    steps(physics, 180, () => shards.forEach((shard) => expect(distance(shard.linvel())).toBeLessThan(6)));
+    const heights = shards.map((shard) => shard.translation().y);
+    expect(Math.sign(meanOf(heights) - 0.3)).toBe(Math.sign(1000 - density));
   });
 
   test('an open boat of thin boards floats on the air in it', async () => {
@@ -298,6 +323,19 @@ describe('leaks', () => {
   });
 });
 
+test('a kinematic body that is put somewhere else throws no wave', async () => {
+  const { physics, rigid, liquid } = await makeTank([2, 1, 0.5], 0.3, 0.1);
+  const wader = addRigid(
+    rigid,
+    ColliderDesc.capsule(0.3, 0.15),
+    v(0.3, 0.4, 0.25),
+    RigidBodyDesc.kinematicPositionBased(),
+  );
+  steps(physics, 10);
+  wader.setNextKinematicTranslation(v(1.7, 0.4, 0.25));
+  steps(physics, 30, () => expect(insideOf(physics, liquid).read('meanSpeed')).toBeLessThan(0.6));
+});
+
 test('sensors and other collision groups are passed through', async () => {
   const { physics, rigid, liquid } = await makeTank([0.3, 1, 0.3], 0, 0.05, {
     fill: box([0, 0.7, 0], [0.3, 0.8, 0.3]),
@@ -324,6 +362,10 @@ test('a body enters once, sleeps afloat with the liquid, wakes it when lifted, a
   const afloat = crate.translation();
   steps(physics, 120, note);
   expect([solver.isAsleep, crate.isSleeping(), crate.translation()]).toEqual([true, true, afloat]);
+
+  crate.collider(0).setDensity(500);
+  steps(physics, 2, note);
+  expect(solver.isAsleep).toBe(false);
 
   crate.setLinvel(v(0, 4, 0), true);
   steps(physics, 20, note);

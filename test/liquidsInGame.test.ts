@@ -12,7 +12,7 @@ import {
   sampleFluid,
   setBudget,
   setEmitter,
-  setTemperature,
+  setColliderTemperature,
 } from 'pliant';
 import { getProfile, nameBody, startProfiling } from 'pliant/profiler';
 import { describe, expect, test } from 'vitest';
@@ -105,6 +105,14 @@ describe('pouring', () => {
     expect(countOf(physics, liquid)).toBe(0);
     steps(physics, 5);
     expect(countOf(physics, liquid)).toBeGreaterThan(50);
+  });
+
+  test('a tap that is left running stops when the bounds are full', async () => {
+    const { physics, liquid } = await makeTank([0.2, 0.2, 0.2], 0.01, 0.05);
+    expect(countOf(physics, liquid)).toBe(64);
+    addEmitter(physics, liquid, { position: v(0.1, 0.15, 0.1), radius: 0.04, rate: 0.02 });
+    steps(physics, 60);
+    expect(countOf(physics, liquid)).toBe(8 * LITRE_AT_5_CM);
   });
 
   test('honey hangs from its jet in one thread', async () => {
@@ -265,6 +273,7 @@ describe('errors', () => {
     [{ fill: box([2, 0, 0], [3, 1, 1]) }, /fill must overlap the liquid's bounds/],
     [{ fill: [FULL, { mesh: { positions: [0, 0, NaN, 1, 0, 0, 0, 1, 0] } }] }, /fill\[1\].mesh.positions/],
     [{ fill: { mesh: sphereMesh(100) } }, /scale: 0.01/],
+    [{ fill: { mesh: sphereMesh(0.01), position: v(0.5, 0.5, 0.5) } }, /must hold at least half a cell/],
     [{ material: { viscosity: -1 } }, /material.viscosity must be from 0/],
     [{ material: { colour: 1 } }, /known fields, got "colour"/],
     [{ material: 'honey' }, /material must be an object/],
@@ -276,11 +285,12 @@ describe('errors', () => {
   test('calls on the wrong thing, or with bad values, are refused and change nothing', async () => {
     await expectRefusal((physics, cube) => fillLiquid(physics, cube, FULL), /fillLiquid: the entity must be a liquid/);
     await expectRefusal((physics, cube) => sampleFluid(physics, cube, v()), /sampleFluid: the entity must be a fluid/);
-    await expectRefusal((physics) => setTemperature(physics, { handle: 0 }, 20), /collider must be a collider/);
+    await expectRefusal((physics) => setColliderTemperature(physics, { handle: 0 }, 20), /collider must be a collider/);
     const { physics, liquid } = await makeTank([1, 1, 1], 0.1, 0.1, { maxParticles: 1000 });
     const tap = { position: v(), radius: 0.1, rate: 0 };
     const emitter = addEmitter(physics, liquid, tap);
-    expect(() => fillLiquid(physics, liquid, FULL)).toThrow(/at most the 200 particles/);
+    expect(() => fillLiquid(physics, liquid, FULL)).toThrow(/at most the 1,000 particles/);
+    expect(() => fillLiquid(physics, liquid, [box([0, 0.5, 0], [1, 0.6, 1])])).toThrow(/at most the 200 particles/);
     expect(() => addEmitter(physics, liquid, { ...tap, radius: -1 })).toThrow(/addEmitter: radius must be/);
     expect(() => setEmitter(physics, emitter, { rate: NaN })).toThrow(/setEmitter: rate must be/);
     expect(() => setEmitter(physics, liquid, {})).toThrow(/must be an emitter or a drain/);

@@ -54,11 +54,14 @@ export class Mover {
   volume: f32;
   /** Of its thinnest obstacle. */
   thickness: f32;
+  /** What a flat speck shows the flow, on average. */
+  area: f32;
   carriedMass: f32;
   spinDrag: f32;
   isDynamic: i32;
-  /** Whether it is a dynamic body of Rapier's. */
+  /** Whether it is a dynamic body of Rapier's that cuts the grid, or one that is too small to, and has no obstacles. */
   takesBallast: i32;
+  isSpeck: i32;
   /** Whether the grid has every quad that it covers. */
   isWhole: i32;
   /** Whether the fluid touches it. */

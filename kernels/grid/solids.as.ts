@@ -238,6 +238,7 @@ export function cutWithMovers(grid: Grid): void {
     mover.covered = zero();
     mover.firstPatch = mover.endPatch = patches;
     mover.firstTouch = mover.endTouch = touches;
+    if (mover.isSpeck) continue;
     measureMover(grid, mover, m);
     cutWithMover(grid, mover);
     patches = mover.endPatch;

@@ -4,7 +4,7 @@
 // damped, as it has no boundary layer on the grid, whose errors would spin it and drive it about.
 import { Grid } from '../grid/grid.as';
 import { Mover, addInertia } from '../grid/mover.as';
-import { length, splat, zero } from '../math/lanes.as';
+import { larger, length, splat, zero } from '../math/lanes.as';
 
 /** The inertia that is brought to rest in a step, for each √(g·Δt²/h). A full cell's is a sixth. */
 const SPIN_DRAG: f32 = 4;
@@ -20,12 +20,20 @@ export function takeOnBallast(grid: Grid, mover: Mover, carried: f32, isWet: boo
   mover.accelerate((mover.carriedVelocity - mover.velocity) * mass, mover.spin * splat(-mover.spinDrag));
 }
 
-/** Leaves the mover's impulses as those that the body itself got. */
-export function dropBallast(mover: Mover): void {
-  const dry = mover.dryInverseInertia;
+/** The part of a vector that is beyond a length. @inline */
+function beyond(value: v128, most: f32): v128 { return value * splat(larger(1 - most / (length(value) + 1e-20), 0)); }
+
+/**
+ * Leaves the mover's impulses as those that the body itself got. Liquid cannot drive a body much faster than itself, but
+ * a solve that is cut short can, if the body is a foil among others. That much is taken back.
+ */
+export function dropBallast(mover: Mover, liquidSpeed: f32): void {
+  const dry = mover.dryInverseInertia, most = length(mover.carriedVelocity) + length(mover.gained) + 2 * liquidSpeed;
   mover.inverseMass = mover.dryInverseMass;
   mover.inverseInertia.set(dry.x, dry.y, dry.z);
   mover.impulse = mover.impulse - (mover.velocity - mover.carriedVelocity) * splat(mover.carriedMass);
   mover.angularImpulse = mover.angularImpulse - mover.spin * splat(mover.spinDrag);
   mover.gained = zero();
+  const excess = beyond(mover.velocity, most);
+  mover.push(v128.and(-excess / mover.inverseMass, f32x4.gt(mover.inverseMass, zero())), zero());
 }

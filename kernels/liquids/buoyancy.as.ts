@@ -18,6 +18,13 @@ function wetShare(quad: Quad, axis: i32): v128 { return withinUnit(read(quad, WE
 /** @inline */
 function sumOf(x: v128, y: v128, z: v128): v128 { return f32x4(sumLanes(x), sumLanes(y), sumLanes(z), 0); }
 
+const LEAST_CARRIED: f32 = 0.2;
+
+function isTouching(grid: Grid, mover: Mover): bool {
+  for (let k = mover.firstTouch; k < mover.endTouch; k++) if (load<i32>(touchAt(grid, k).cell + INSIDE)) return true;
+  return false;
+}
+
 /**
  * A mover covers more of the faces than its volume, above all if it was thickened. The excess is fluid that it carries,
  * and it gets the mass and the weight of what is wet of that. `density` is a field of the quads.
@@ -43,7 +50,9 @@ export function weighCarried(grid: Grid, mover: Mover, density: usize): void {
   const excess = isMeasured ? lower(splat(1), higher(splat(-1), extra / (surface + splat(1e-6)))) : splat(larger(1 - mover.thickness / 2, 0));
   const fall = xyz(grid.fall * excess);
   const torque = cross(momentX, v128.and(fall, i32x4(-1, 0, 0, 0))) + cross(momentY, v128.and(fall, i32x4(0, -1, 0, 0))) + cross(momentZ, v128.and(fall, i32x4(0, 0, -1, 0)));
-  if (mover.takesBallast) takeOnBallast(grid, mover, highestLane(xyz(wet * excess)), v128.any_true(wet));
+  // A foil that only grazes the liquid would be levered away at great speed, so some of its padding always counts.
+  const least = isTouching(grid, mover) ? LEAST_CARRIED * highestLane(xyz(isMeasured ? mover.covered - splat(mover.volume) : mover.covered * excess)) : 0;
+  if (mover.takesBallast) takeOnBallast(grid, mover, larger(highestLane(xyz(wet * excess)), least), least > 0 || v128.any_true(wet));
   mover.push(wet * fall, torque);
 }
 

@@ -11,5 +11,6 @@ export { drainParticles, sortParticles } from './particles.as';
 export { sampleLiquid } from './sample.as';
 export { holdSwimmer, isDipping, isInReach, loadSwimmers, placeSwimmers, startSwimming, stopSwimming } from './soft/coupling.as';
 export { LOCKER_COUNT, SHELF_COUNT } from './soft/swimmer.as';
+export { setSpecksAside } from './specks.as';
 export { advect, preview, rasterise, setStepLength, solveFlow } from './step.as';
 export { evolveStrain } from './strain.as';

@@ -25,8 +25,15 @@ function valueNear(liquid: Liquid, point: v128, field: usize, offset: v128, weig
 /** @inline */
 function isInBounds(liquid: Liquid, point: v128): bool { return boxesOverlap(point, point, liquid.keptLow, liquid.keptHigh); }
 
-function wetnessAt(liquid: Liquid, point: v128): f32 {
+export function wetnessAt(liquid: Liquid, point: v128): f32 {
   return isInBounds(liquid, point) ? valueNear(liquid, point, WETNESS, splat(0.5), 0) : 0;
+}
+
+export function flowAt(liquid: Liquid, point: v128): v128 {
+  const half = splat(0.5);
+  let flow = zero();
+  for (let axis = 0; axis < 3; axis++) flow = flow + unitAxis(axis) * splat(valueNear(liquid, point, along(VELOCITY, axis), half - unitAxis(axis) * half, along(MASS, axis)));
+  return flow;
 }
 
 /** How far it is to the surface, against gravity, in cells. */
@@ -47,8 +54,7 @@ export function sampleLiquid(liquid: Liquid): void {
   const message = messageAddress(), point = message.u, wetness = wetnessAt(liquid, point), half = splat(0.5);
   message.v = message.w = zero();
   if (!(wetness > 0)) return;
-  for (let axis = 0; axis < 3; axis++)
-    message.v = message.v + unitAxis(axis) * splat(valueNear(liquid, point, along(VELOCITY, axis), half - unitAxis(axis) * half, along(MASS, axis)));
+  message.v = flowAt(liquid, point);
   const depth = depthAt(liquid, point), pressure = wetness > 0.5 ? valueNear(liquid, point, PRESSURE, half, GATE) : 0;
   const temperature = liquid.hasHeat ? valueNear(liquid, point, TEMPERATURE, half, PARTICLE_COUNT) : liquid.temperatures[0];
   message.w = f32x4(depth, pressure, temperature, smaller(wetness, 1));

@@ -3,7 +3,7 @@ import { boundMovers, cutFaces } from '../grid/solids.as';
 import { assemblePressure } from '../grid/pressure.as';
 import { PRESSURE } from '../grid/quad.as';
 import { element } from '../math/arrays.as';
-import { splat } from '../math/lanes.as';
+import { length, splat } from '../math/lanes.as';
 import { dropBallast } from './ballast.as';
 import { addBodyForces } from './bodyForces.as';
 import { seepIntoGaps, weighCarried } from './buoyancy.as';
@@ -17,6 +17,7 @@ import { removeLost } from './particles.as';
 import { applyPressure, findShifts, project, spreadChanges } from './projection.as';
 import { meetSwimmers, moveSwimmers, pushSwimmers } from './soft/coupling.as';
 import { cutWithSheets } from './soft/sheets.as';
+import { dragSpecks } from './specks.as';
 import { updateStrains } from './strain.as';
 import { correctShores, findSurface, measureWetness } from './surface.as';
 import { pullSurface } from './tension.as';
@@ -84,13 +85,15 @@ export function solveFlow(liquid: Liquid): void {
   pullSurface(liquid);
   // With the last pressure applied first, viscosity meets only what is out of balance.
   applyPressure(liquid, PRESSURE);
+  const hasSpecks = liquid.speckCount > 0;
+  if (liquid.isViscous || hasSpecks) spreadChanges(liquid);
+  if (hasSpecks) dragSpecks(liquid);
   if (liquid.isViscous) {
-    spreadChanges(liquid);
     holdNozzles(liquid);
     solveViscosity(liquid);
   }
   project(liquid);
-  for (let m = 0; m < liquid.moverCount; m++) if (element(liquid.movers, m).takesBallast) dropBallast(element(liquid.movers, m));
+  for (let m = 0; m < liquid.moverCount; m++) if (element(liquid.movers, m).takesBallast) dropBallast(element(liquid.movers, m), liquid.topSpeed + 2 * length(liquid.fall));
   correctShores(liquid);
   if (liquid.shoal) pushSwimmers(liquid);
   if (liquid.isElastic) updateStrains(liquid);

@@ -23,7 +23,7 @@ function clearShare(distance: v128): v128 {
 }
 
 /** The inverse of that. @inline */
-function depthOf(wetness: v128, least: v128): v128 {
+export function depthOf(wetness: v128, least: v128): v128 {
   const over = withinUnit(wetness) - splat(0.5), size = higher(splat(1) - f32x4.sqrt(splat(1) - f32x4.abs(over + over)), least);
   return choose(isPositive(over), size, -size);
 }

@@ -1,7 +1,7 @@
 import { Color3, type Mesh, MeshBuilder, type PBRMaterial, Vector3, VertexData } from '@babylonjs/core';
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import bunny from '@pmndrs/assets/models/bunny.glb.js';
-import { addLiquid, addSystem, liquids, setTemperature } from 'pliant';
+import { addLiquid, addSystem, liquids, setColliderTemperature } from 'pliant';
 import { loadModel } from '../gallery/models.js';
 import type { Sample } from '../gallery/sample.js';
 import { addBlock, showLiquid } from '../gallery/wetProps.js';
@@ -44,8 +44,8 @@ export const wax: Sample = {
     flame.setTranslation(moveFlame(), false);
     addSystem(physics, 'beforeRigid', () => {
       flame.setNextKinematicTranslation(moveFlame());
-      setTemperature(physics, flame.collider(0), heat.flame);
-      setTemperature(physics, plate.collider(0), heat.plate);
+      setColliderTemperature(physics, flame.collider(0), heat.flame);
+      setColliderTemperature(physics, plate.collider(0), heat.plate);
     });
     kit.controls.addBinding(heat, 'flame', { label: 'flame, °C', min: 20, max: 500, step: 10 });
     kit.controls.addBinding(heat, 'plate', { label: 'plate, °C', min: 0, max: 300, step: 10 });

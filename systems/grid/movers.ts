@@ -9,6 +9,7 @@ import {
   copy,
   invert,
   isEqual,
+  length,
   quaternion,
   rotate,
   scale,
@@ -29,6 +30,12 @@ export interface GridLayouts {
   Grid: typeof GridLayout;
   Mover: typeof MoverLayout;
 }
+
+/** A kinematic body that is faster than this has been put somewhere else, and pushed nothing on the way, m/s. */
+const TELEPORT_SPEED = 50;
+
+/** m/s gained in one step. */
+const THROWING_SPEED = 5;
 
 const [scratch, centre, impulse] = [vector(), vector(), vector()];
 const [turn, inverse] = [quaternion(), quaternion()];
@@ -71,6 +78,29 @@ export class Movers {
     this.measureVolumes(obstacles, low, high);
   }
 
+  /**
+   * A load far beyond a body's weight is borne by whatever the body leans on. If that has given way, Rapier has thrown the
+   * body. It is put back to where the step found it. Call this before the search.
+   */
+  catchThrown(): void {
+    const { immersed, layer } = this.fluid;
+    for (let i = 0; i < immersed.all.length; i++) {
+      const { force, torque } = immersed.all[i];
+      const body = immersed.bodyOf(immersed.all[i]);
+      const track = body?.isDynamic() ? (layer.rigidSide as Coupling).poses.trackOf(body) : undefined;
+      if (!body || !track) continue;
+      const mostGain = (length(force) * layer.context.timestep) / body.mass();
+      if (!(mostGain > THROWING_SPEED)) continue;
+      if (length(subtract(body.linvel(scratch), track.velocity, scratch)) < THROWING_SPEED) continue;
+      body.setTranslation(track.position, true);
+      body.setRotation(track.rotation, true);
+      body.setLinvel(track.velocity, true);
+      body.setAngvel(ZERO, true);
+      layer.context.rigid.propagateModifiedBodyPositionsToColliders();
+      copy(copy(ZERO, force), torque);
+    }
+  }
+
   /** After solves that took `seconds` in all. */
   handBack(seconds: number): void {
     const { immersed, layer } = this.fluid;
@@ -84,7 +114,7 @@ export class Movers {
       const body = findBody(rigid, this.handles.items[m]);
       if (!body) continue;
       const bather = heap.getInt(at + Mover.isWet) ? immersed.touch(body, this.fluid.hasSurface) : undefined;
-      if (!heap.getInt(at + Mover.isDynamic)) continue;
+      if (!body.isDynamic()) continue;
       scale(heap.getVector(at + Mover.impulse, impulse), mass, impulse);
       if (bather) scale(impulse, 1 / seconds, bather.force);
       addScaled(impulse, heap.getVector(at + Mover.borneForce, scratch), -mass * seconds, impulse);
@@ -103,6 +133,7 @@ export class Movers {
     const size = heap.getFloat(this.grid + Grid.cellSize);
     this.handles.add(body.handle);
     heap.setVector(at + Mover.centre, scale(subtract(body.worldCom(centre), this.origin, scratch), 1 / size, scratch));
+    if (!body.isDynamic() && length(body.linvel(scratch)) > TELEPORT_SPEED) return;
     heap.setVector(at + Mover.velocity, body.linvel(scratch));
     heap.setVector(at + Mover.spin, scale(body.angvel(scratch), size, scratch));
     this.storePath(body, at);

@@ -83,6 +83,7 @@ export class Liquid extends Fluid {
   private isHalfDone = false;
   private movedStep = -1;
   private solves = 0;
+  private sleepingWeight = 0;
   private isSpeeding = false;
   private worldPositions = new Float32Array(0);
   private madeDrawing: LiquidDrawing | undefined;
@@ -159,7 +160,12 @@ export class Liquid extends Fluid {
   }
 
   override isDisturbed(): boolean {
-    return this.searchSurroundings(0) || this.pouring.isFlowing || this.swimmers.isDisturbing();
+    return (
+      this.searchSurroundings(0) ||
+      this.pouring.isFlowing ||
+      this.weighBodies() !== this.sleepingWeight ||
+      this.swimmers.isDisturbing()
+    );
   }
 
   override release(): void {
@@ -180,6 +186,7 @@ export class Liquid extends Fluid {
     const steady = Math.min(TOLERANCE * this.cellSize, GRAVITY_TOLERANCE * length(gravity) || Infinity);
     const tolerance = (steady + RELATIVE_TOLERANCE * meanSpeed) * substep;
     heap.setFloat(address + Layout.tolerance, tolerance * TOLERANCE_SCALES[level]);
+    this.surroundings.movers.catchThrown();
     if (this.searchSurroundings(seconds)) this.quietSeconds = 0;
     this.swimmers.place(seconds);
     this.setStepLength(substep);
@@ -287,10 +294,22 @@ export class Liquid extends Fluid {
     this.swimmers.settle(this.quietSeconds > 0);
     if (this.quietSeconds < SECONDS_TO_SLEEP || !this.canSleep || !this.swimmers.areAsleep) return;
     this.sleep();
+    this.sleepingWeight = this.weighBodies();
     for (const bather of this.immersed.all) {
       const body = this.immersed.bodyOf(bather);
       if (body?.isDynamic()) body.sleep();
     }
+  }
+
+  /** Rapier does not say when a body's density is changed. */
+  private weighBodies(): number {
+    const { immersed } = this;
+    let weight = 0;
+    for (let i = 0; i < immersed.all.length; i++) {
+      const body = immersed.bodyOf(immersed.all[i]);
+      if (body?.isDynamic()) weight += body.mass() * body.gravityScale();
+    }
+    return weight;
   }
 
   /** Its last loads would speed them up for ever, so light bodies are made to hang, and heavy ones sink slowly. */

@@ -41,7 +41,7 @@ export class Particles {
   }
 
   /** −1 if it is new. */
-  indexOf(substance: Substance): number {
+  private indexOf(substance: Substance): number {
     const text = JSON.stringify(substance);
     return this.substances.findIndex((known) => JSON.stringify(known) === text);
   }

@@ -49,6 +49,7 @@ export class Surroundings {
     );
     obstacles.search(this.low, this.high);
     this.movers.store(obstacles, this.low, this.high);
+    liquid.kernels.setSpecksAside(liquid.address);
     const hasChanged = obstacles.hasFixedChanged || obstacles.hasMovingChanged;
     if (this.temperatures.byCollider.size === 0 && heaters.count === 0) return hasChanged;
     heaters.search(this.low, this.high);
