@@ -56,6 +56,8 @@ export class Mover {
   thickness: f32;
   /** What a flat speck shows the flow, on average. */
   area: f32;
+  /** How fast it was spinning before the solve. */
+  startSpin: f32;
   carriedMass: f32;
   spinDrag: f32;
   isDynamic: i32;

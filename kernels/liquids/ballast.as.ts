@@ -4,7 +4,7 @@
 // damped, as it has no boundary layer on the grid, whose errors would spin it and drive it about.
 import { Grid } from '../grid/grid.as';
 import { Mover, addInertia } from '../grid/mover.as';
-import { larger, length, splat, zero } from '../math/lanes.as';
+import { highestLane, larger, length, splat, xyz, zero } from '../math/lanes.as';
 
 /** The inertia that is brought to rest in a step, for each √(g·Δt²/h). A full cell's is a sixth. */
 const SPIN_DRAG: f32 = 4;
@@ -35,5 +35,7 @@ export function dropBallast(mover: Mover, liquidSpeed: f32): void {
   mover.angularImpulse = mover.angularImpulse - mover.spin * splat(mover.spinDrag);
   mover.gained = zero();
   const excess = beyond(mover.velocity, most);
-  mover.push(v128.and(-excess / mover.inverseMass, f32x4.gt(mover.inverseMass, zero())), zero());
+  const excessSpin = beyond(mover.spin, mover.startSpin + (4 * liquidSpeed) / highestLane(xyz(mover.high - mover.low)));
+  if (length(excessSpin) > 0 && dry.trace() > 0) dry.invertSymmetric();
+  mover.push(v128.and(-excess / mover.inverseMass, f32x4.gt(mover.inverseMass, zero())), dry.times(-excessSpin));
 }

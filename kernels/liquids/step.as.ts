@@ -69,6 +69,7 @@ function loadMovers(liquid: Liquid): void {
     const mover = element(liquid.movers, m);
     if (!mover.isDynamic) continue;
     mover.carriedVelocity = mover.velocity - mover.gained;
+    mover.startSpin = length(mover.spin);
     mover.accelerate(mover.borneForce * seconds, mover.borneTorque * seconds);
     weighCarried(liquid, mover, DENSITY);
     seepIntoGaps(liquid, mover, DENSITY);

@@ -61,6 +61,6 @@ export const SUBJECTS: Record<string, Record<string, Sample>> = {
   'Cloth and props': { sheets, tearing, goal, props, runner, flags, balloons },
   'Rods and hair': { crane, bridge, twist, knots, hairstyle, grass },
   Liquids: { damBreak, waterWheel, honey, slime, wax, cups },
-  'Ponds, smoke and wind': { valley, smoke, wake },
+  'Ponds and air': { valley, smoke, wake },
   Fracture: { shootingGallery, wreckingBall, windowPane, plank, crumble, slicing },
 };

@@ -58,7 +58,7 @@ function dropCrate(kit: Kit, count: number): void {
 export const bridge: Sample = {
   title: 'Rope bridge',
   blurb: 'Rapier planks on two ropes, laced to two more. Pull it, load it with crates, or set the mouse to cut.',
-  view: { distance: 9.2, height: 1.25, tilt: 1.25 },
+  view: { distance: 10.9, height: 1.25, tilt: 1.25 },
 
   build(kit) {
     const { physics } = kit;

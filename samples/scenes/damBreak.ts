@@ -11,7 +11,7 @@ const CRATE = 0.2;
 export const damBreak: Sample = {
   title: 'Dam break',
   blurb: 'A wall of water meets crates and jelly. What floats and what sinks is decided by density alone.',
-  view: { distance: 5.1, height: 0.35, tilt: 1.1 },
+  view: { distance: 6, height: 0.35, tilt: 1.1 },
 
   build(kit) {
     addTank(kit, BOUNDS, 1);

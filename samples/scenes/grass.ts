@@ -67,7 +67,7 @@ function addFlowers(kit: Kit, count: number, radius: number, petals: string, hea
 export const grass: Sample = {
   title: 'Grass',
   blurb: 'Gusts cross 12,000 blades, drawn between 700 that are simulated. Change the wind, or roll a ball through.',
-  view: { distance: 4.3, height: 0.15, tilt: 1.17 },
+  view: { distance: 5.1, height: 0.15, tilt: 1.17 },
 
   build(kit) {
     const { physics } = kit;

@@ -25,7 +25,7 @@ export const hairstyle: Sample = {
   title: 'Hairstyle',
   blurb:
     'One style in the same soft hair. With sagFree it keeps the shape that it was given. Drag a lock, or start the fan.',
-  view: { distance: 1.65, height: 0.31, tilt: 1.45 },
+  view: { distance: 1.9, height: 0.31, tilt: 1.45 },
 
   build(kit) {
     const { physics, rigid } = kit;

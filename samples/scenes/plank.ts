@@ -30,7 +30,7 @@ function createPlank(kit: Kit): Mesh {
 export const plank: Sample = {
   title: 'Plank',
   blurb: 'Bonded grains. Iron is stacked on a plank, 35 kg at a time, until it snaps.',
-  view: { distance: 5.2, height: 0.6, tilt: 1.25 },
+  view: { distance: 6.1, height: 0.6, tilt: 1.25 },
 
   build(kit) {
     const { physics } = kit;

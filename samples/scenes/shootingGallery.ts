@@ -22,7 +22,7 @@ function createPot(height: number, radiusAt: (share: number) => number): Mesh {
 export const shootingGallery: Sample = {
   title: 'Shooting gallery',
   blurb: 'Click to shoot. Things crack where the stress is, a faster shot makes more pieces, and pieces break again.',
-  view: { distance: 3.9, height: 0.7, tilt: 1.35 },
+  view: { distance: 4.6, height: 0.7, tilt: 1.35 },
 
   async build(kit) {
     addBeam(kit, [3, 0.06, 0.7], [0, SHELF - 0.03, 0], '#8a5a3c');

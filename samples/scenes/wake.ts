@@ -59,7 +59,7 @@ function addStreaks(kit: Kit, wind: number): void {
 export const wake: Sample = {
   title: 'Wake',
   blurb: 'A tower sheds eddies, which swing the flags behind it. The two blue flags stand in the open wind.',
-  view: { distance: 14.5, height: 1.7, tilt: 1.08 },
+  view: { distance: 17.1, height: 1.7, tilt: 1.08 },
 
   build(kit) {
     addTower(kit);

@@ -9,7 +9,7 @@ const [WIDTH, HEIGHT, SILL, FRAME] = [0.9, 1.2, 0.4, 0.06];
 export const windowPane: Sample = {
   title: 'Window',
   blurb: 'Click to shoot. Cracks run out from the blow, and the pieces that reach the frame stay in it.',
-  view: { distance: 3.6, height: 0.95, tilt: 1.35 },
+  view: { distance: 4.2, height: 0.95, tilt: 1.35 },
 
   build(kit) {
     const middle = SILL + HEIGHT / 2;
