@@ -36,7 +36,6 @@ function volumeOf(a: Vector, b: Vector, c: Vector, d: Vector): number {
 }
 
 export class Cell {
-  readonly volume: number;
   /** What made it. */
   step: Step | undefined = undefined;
 
@@ -50,9 +49,8 @@ export class Cell {
     readonly generation = 0,
     /** Bits for the parts of it that cracks have taken. A cell with any is locked: neither refined nor coarsened. */
     readonly lost = 0,
-  ) {
-    this.volume = volumeOf(a, b, c, d);
-  }
+    readonly volume = volumeOf(a, b, c, d),
+  ) {}
 
   has(node: TetNode): boolean {
     return this.a === node || this.b === node || this.c === node || this.d === node;
@@ -86,6 +84,8 @@ function meanFill(cells: Cell[]): number {
 export class Refiner {
   count = 0;
   private readonly around = new Map<TetNode, Cell[]>();
+  /** Scratch. An array that grew by itself would have room for many more. */
+  private readonly found: Cell[] = [];
 
   constructor(cells: readonly Cell[]) {
     for (const cell of cells) this.insert(cell);
@@ -126,18 +126,22 @@ export class Refiner {
     const state = cell.generation % STEPS_PER_CYCLE;
     for (;;) {
       const { a, b, c, d } = cell;
-      let partners = [cell];
-      if (state === 1) partners = this.cellsAt(b).filter((other) => other.has(c) && other.has(d));
-      if (state === 2) partners = this.cellsAt(c).filter((other) => other.has(d));
-      if (state === 3) partners = this.cellsAt(a).filter((other) => other.has(b) && other.has(c));
-      if (state === 4) partners = this.cellsAt(a).filter((other) => other.has(b));
-      if (partners.some((other) => other.lost !== 0 || other.generation > cell.generation)) return false;
-      const lagging = partners.find((other) => other.generation < cell.generation);
+      let partners: Cell[];
+      if (state === 0) partners = [cell];
+      else if (state === 1) partners = this.cellsWith(b, c, d);
+      else if (state === 2) partners = this.cellsWith(c, d, d);
+      else partners = this.cellsWith(a, b, state === 3 ? c : b);
+      let lagging: Cell | undefined;
+      let other: Cell | undefined;
+      for (const partner of partners) {
+        if (partner.lost !== 0 || partner.generation > cell.generation) return false;
+        if (partner.generation < cell.generation) lagging ??= partner;
+        if (partner !== cell) other ??= partner;
+      }
       if (lagging) {
         if (!this.advance(lagging)) return false;
         continue;
       }
-      const other = partners.find((partner) => partner !== cell);
       let after: Cell[] | undefined;
       if (state === 0) after = splitCell(cell);
       else if (state === 1) after = flipOldFace(cell, other);
@@ -172,6 +176,22 @@ export class Refiner {
     return list;
   }
 
+  private cellsWith(a: TetNode, b: TetNode, c: TetNode): Cell[] {
+    const { found } = this;
+    let count = 0;
+    for (const cell of this.cellsAt(a)) if (cell.has(b) && cell.has(c)) found[count++] = cell;
+    return found.slice(0, count);
+  }
+
+  private takeFrom(node: TetNode, cell: Cell): void {
+    const list = this.cellsAt(node);
+    const last = list.pop()!;
+    if (last === cell) return;
+    let at = 0;
+    while (list[at] !== cell) at++;
+    list[at] = last;
+  }
+
   private insert(cell: Cell): void {
     this.cellsAt(cell.a).push(cell);
     this.cellsAt(cell.b).push(cell);
@@ -182,11 +202,10 @@ export class Refiner {
 
   private replace(old: Cell[], made: Cell[]): void {
     for (const cell of old) {
-      for (const node of [cell.a, cell.b, cell.c, cell.d]) {
-        const list = this.cellsAt(node);
-        list[list.indexOf(cell)] = list[list.length - 1];
-        list.pop();
-      }
+      this.takeFrom(cell.a, cell);
+      this.takeFrom(cell.b, cell);
+      this.takeFrom(cell.c, cell);
+      this.takeFrom(cell.d, cell);
     }
     this.count -= old.length;
     for (const cell of made) this.insert(cell);

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { INNER } from '../geometry/cut/closedMesh.js';
+import { CrackFrame } from '../geometry/cut/crack.js';
 import { cutMesh } from '../geometry/cut/cutMesh.js';
 import { massPropertiesOf } from '../geometry/cut/mass.js';
 import { blendVertexData, traceSurface } from '../geometry/cut/trace.js';
@@ -53,6 +54,34 @@ describe('cutting a closed mesh', () => {
     expect(stray).toBeGreaterThan(0.015);
     expect(stray).toBeLessThan(0.031);
     expect(innerAreaOf(piece)).toBeLessThan(1.1);
+  });
+
+  test.each([3, -5, 2 ** 31 - 1])('a crack is as rough in the kernels as in its frame, at seed %i', (seed) => {
+    const crack = { ...across(v(1, 2, 3)), spacing: 0.08, depth: 0.03, seed };
+    expect(cut(box, crack)).toEqual(cut(box, new CrackFrame(crack)));
+  });
+
+  test('a cut that outgrows its memory is sound', () => {
+    const pieces = cut(box, { ...across(v(1, 2, 3)), spacing: 0.008, depth: 0.003 });
+    expect(pieces[0].faces.length).toBeGreaterThan(20_000);
+    expectSound(pieces, 1);
+  });
+
+  test('a cut is not disturbed by others that are made or dropped between its slices', () => {
+    const crack = { ...across(v(0, 1, 0.1)), spacing: 0.03, depth: 0.01 };
+    const work = cutMesh(ring, crack);
+    let slice = work.next();
+    for (; !slice.done; slice = work.next()) {
+      cutMesh(box, crack).next();
+      cut(box, across(v(1, 0, 0)));
+    }
+    expect(slice.value).toEqual(cut(ring, crack));
+  });
+
+  test('a mesh that is not closed is refused', () => {
+    const open = { ...box, indices: box.indices.slice(3), faces: box.faces.slice(1) };
+    const [a, b] = [0, 1].map((corner) => pointAt(box.positions, box.indices[corner]));
+    expect(() => cut(open, across(v(a.x - b.x, a.y - b.y, a.z - b.z), v(0.01, 0.02, 0.04)))).toThrow(/not closed/);
   });
 
   test('each island is a piece, and a cut near a point spares the other limb', () => {

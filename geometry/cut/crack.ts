@@ -38,7 +38,7 @@ export class CrackFrame {
   readonly w: Vector;
   readonly spacing: number;
   readonly depth: number;
-  private readonly seed: number;
+  readonly seed: number;
 
   constructor({ origin, normal, spacing = Infinity, depth = 0, seed = 0 }: Crack) {
     this.origin = origin;

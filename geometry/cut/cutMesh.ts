@@ -40,10 +40,16 @@ function sectionsFrom(workshop: Workshop, near: Vector, sections: Section[], cra
 /** Returns the address of the kernels' `Cutting`. */
 function* splitMesh(workshop: Workshop, mesh: ClosedMesh, crack: CrackFrame): Sliced<number> {
   const { kernels } = workshop;
-  const { origin, u, v, w, spacing, depth } = crack;
+  const { origin, u, v, w, spacing, depth, seed } = crack;
   const [pointCount, triangleCount] = [mesh.positions.length / 3, mesh.faces.length];
   const fields = [origin.x, origin.y, origin.z, u.x, u.y, u.z, v.x, v.y, v.z, w.x, w.y, w.z, spacing, depth];
-  const cutting = kernels.startCut(workshop.storeDoubles(fields), pointCount, triangleCount);
+  const cutting = kernels.startCut(
+    workshop.storeDoubles(fields),
+    seed,
+    Number(workshop.relief !== undefined),
+    pointCount,
+    triangleCount,
+  );
   const positions = workshop.storeDoubles(mesh.positions);
   yield* inRanges(pointCount, 10_000, (from, to) => kernels.measurePoints(positions, from, to));
   const [indices, faces] = [workshop.storeInts(mesh.indices), workshop.storeInts(mesh.faces)];
@@ -78,7 +84,8 @@ function* cutSections(workshop: Workshop, mesh: ClosedMesh, frame: CrackFrame, r
 /** Returns a piece for each island that is left, even if the crack missed. With no `reach`, every section is cut. */
 export function* cutMesh(mesh: ClosedMesh, crack: Crack | CrackFrame, reach?: Reach): Sliced<Piece[]> {
   const frame = crack instanceof CrackFrame ? crack : new CrackFrame(crack);
-  const workshop = Workshop.open(frame);
+  // A frame may have heights of its own.
+  const workshop = Workshop.open(crack instanceof CrackFrame ? crack : undefined);
   try {
     return yield* cutSections(workshop, mesh, frame, reach);
   } finally {

@@ -16,19 +16,22 @@ export interface MassProperties {
 /** Adds to 6V, then 24 times the first moments, then 120 times the second: xx, yy, zz, xy, xz, yz. */
 function addMoments({ positions: p, indices }: TriangleMesh, sums: Float64Array, from: number, to: number): void {
   const o = 3 * indices[0];
+  const ox = p[o];
+  const oy = p[o + 1];
+  const oz = p[o + 2];
   for (let t = from; t < to; t++) {
     const a = 3 * indices[3 * t];
     const b = 3 * indices[3 * t + 1];
     const c = 3 * indices[3 * t + 2];
-    const ax = p[a] - p[o];
-    const ay = p[a + 1] - p[o + 1];
-    const az = p[a + 2] - p[o + 2];
-    const bx = p[b] - p[o];
-    const by = p[b + 1] - p[o + 1];
-    const bz = p[b + 2] - p[o + 2];
-    const cx = p[c] - p[o];
-    const cy = p[c + 1] - p[o + 1];
-    const cz = p[c + 2] - p[o + 2];
+    const ax = p[a] - ox;
+    const ay = p[a + 1] - oy;
+    const az = p[a + 2] - oz;
+    const bx = p[b] - ox;
+    const by = p[b + 1] - oy;
+    const bz = p[b + 2] - oz;
+    const cx = p[c] - ox;
+    const cy = p[c + 1] - oy;
+    const cz = p[c + 2] - oz;
     const x = ax + bx + cx;
     const y = ay + by + cy;
     const z = az + bz + cz;

@@ -38,6 +38,8 @@ export class Analysis {
   /** Each node's neighbours as a row of bits, with one row to spare, and their count. */
   graph: usize;
   degrees: Ints;
+  /** Once the pattern is listed, a node's row has the ranks in its column. This has the first block of each word of that. */
+  firstBlocks: Ints;
   /** The nodes in the order that they are eliminated, and each one's place in it. What follows is in that order. */
   order: Ints;
   ranks: Ints;

@@ -72,13 +72,21 @@ export function eliminateNodes(analysis: Analysis, from: i32, to: i32): void {
 export function listPattern(analysis: Analysis): void {
   const words = wordsOf(analysis), sorted = rowOf(analysis, analysis.nodeCount), rows = analysis.pattern.rows;
   for (let rank = 0, at = 0; rank < analysis.nodeCount; rank++) {
-    const row = rowOf(analysis, analysis.order[rank]);
+    const node = analysis.order[rank], row = rowOf(analysis, node);
     for (let w = 0; w < words; w++) {
       for (let bits = load<u64>(row + 8 * w); bits != 0; bits &= bits - 1) setBit(sorted, analysis.ranks[64 * w + <i32>ctz(bits)]);
     }
     for (let w = 0; w < words; w++) {
+      analysis.firstBlocks[node * words + w] = at;
+      store<u64>(row + 8 * w, load<u64>(sorted + 8 * w));
       for (let bits = load<u64>(sorted + 8 * w); bits != 0; bits &= bits - 1) rows[at++] = (64 * w + <i32>ctz(bits)) << 4;
       store<u64>(sorted + 8 * w, 0);
     }
   }
+}
+
+/** Which block of the factor is in a node's column and a later rank's row. @inline */
+export function blockIndexOf(analysis: Analysis, node: i32, rank: i32): i32 {
+  const word = node * wordsOf(analysis) + (rank >> 6);
+  return analysis.firstBlocks[word] + <i32>popcnt(load<u64>(analysis.graph + 8 * word) & ((<u64>1 << <u64>rank) - 1));
 }

@@ -2,15 +2,15 @@
 // Simulation", section 3: M·ü + βK·u̇ + K·u = f (eq. 5), by implicit Euler with lumped masses. Rayleigh's
 // other term, αM, is left out, as it would take momentum away.
 // @doubles
-import { Block, Trio, addBlock, addOuter, factorColumns, inner, setCross, setTrio, solveBlocks } from '../compliant/blocks.as';
+import { Block, Trio, factorColumns, inner, setCross, setTrio, solveBlocks, top } from '../compliant/blocks.as';
 import { element } from '../math/arrays.as';
 import { Doubles, both } from '../math/doubles.as';
 import { Analysis } from './analysis.as';
+import { blockIndexOf } from './ordering.as';
 
 export const SHAPE_DOUBLES = 13;
 
 const edges = changetype<Trio>(memory.data(96, 16));
-const NOTHING = changetype<Block>(memory.data(80, 16));
 
 /** @inline */
 function trioAt(values: Doubles, index: i32): Trio { return changetype<Trio>(values.from(3 * index)); }
@@ -32,13 +32,17 @@ export function measureCells(analysis: Analysis): void {
   }
 }
 
-/** @inline */
-function blockAt(analysis: Analysis, row: i32, column: i32): Block {
-  if (row == column) return element(analysis.diagonal, row);
-  const rows = analysis.pattern.rows, starts = analysis.pattern.columnStarts;
-  let at = starts[column];
-  for (let span = starts[column + 1] - at; span > 1; span -= span >> 1) at += select(span >> 1, 0, rows[at + (span >> 1)] <= row << 4);
-  return element(analysis.blocks, at);
+/** m ← m + λ·a·bᵀ + μ·b·aᵀ + (μ·a·b + shift)·I. @inline */
+function addCoupling(m: Block, lambda: f64, mu: f64, a: Trio, b: Trio, shift: f64): void {
+  const p = both(lambda) * top(a), q = both(mu) * top(b), pz = lambda * a.z, qz = mu * b.z;
+  const diagonal = mu * inner(a, b) + shift, bottom = changetype<usize>(m) + offsetof<Block>('zx');
+  const x = p * both(b.x) + q * both(a.x), y = p * both(b.y) + q * both(a.y), z = p * both(b.z) + q * both(a.z);
+  const zxy = both(pz) * top(b) + both(qz) * top(a), zz = pz * b.z + qz * a.z;
+  m.x += x + f64x2.replace_lane(both(0), 0, diagonal);
+  m.y += y + f64x2.replace_lane(both(0), 1, diagonal);
+  m.z += z;
+  v128.store(bottom, v128.load(bottom) + zxy);
+  m.zz += zz + diagonal;
 }
 
 /** Adds a range of cells to M + h(h + β)K. Block ab of a cell's K is V·(λ·ga·gbᵀ + μ·gb·gaᵀ + μ·ga·gb·I) (eq. 3). */
@@ -49,16 +53,16 @@ export function assemble(analysis: Analysis, from: i32, to: i32): void {
     const weight = h * (h + analysis.beta) * shape[12], lambda = weight * analysis.lambda, mu = weight * analysis.mu;
     const mass = (analysis.density * shape[12]) / 4.0;
     for (let i = 0; i < 4; i++) {
-      if (pinned[corners[i]]) continue;
-      analysis.freedom[ranks[corners[i]]] = 1;
-      for (let j = i; j < 4; j++) {
+      const node = corners[i], rank = ranks[node];
+      if (pinned[node]) continue;
+      analysis.freedom[rank] = 1;
+      addCoupling(element(analysis.diagonal, rank), lambda, mu, trioAt(shape, i), trioAt(shape, i), mass);
+      for (let j = i + 1; j < 4; j++) {
         if (pinned[corners[j]]) continue;
-        const first = ranks[corners[i]], second = ranks[corners[j]];
-        const a = trioAt(shape, select(i, j, first > second)), b = trioAt(shape, select(j, i, first > second));
-        const block = blockAt(analysis, max(first, second), min(first, second));
-        addOuter(block, lambda, a, b);
-        addOuter(block, mu, b, a);
-        addBlock(block, 0, NOTHING, mu * inner(a, b) + (i == j ? mass : 0));
+        // Which comes later is a toss-up, so it is chosen without a branch.
+        const swap = (i ^ j) & ((ranks[corners[j]] - rank) >> 31), row = j ^ swap, column = i ^ swap;
+        const block = element(analysis.blocks, blockIndexOf(analysis, corners[column], ranks[corners[row]]));
+        addCoupling(block, lambda, mu, trioAt(shape, row), trioAt(shape, column), 0);
       }
     }
   }

@@ -2,10 +2,11 @@
 // front of it, so rounding cannot open the mesh.
 import { Ints, element } from '../math/arrays.as';
 import { Doubles } from '../math/doubles.as';
+import { roughnessAt } from './roughness.as';
 import { moved, take } from './scratch.as';
 
-/** Of the crack over its plane. The file name is the import namespace. */
-export declare function heightAt(u: f64, v: f64): f64;
+/** The height of a crack that is more than a rough plane. The file name is the import namespace. */
+export declare function reliefAt(u: f64, v: f64): f64;
 
 @unmanaged
 export class CutPoint {
@@ -35,6 +36,8 @@ export class Cutting {
   spacing: f64; depth: f64;
   /** Long edges within this distance are halved. */
   band: f64;
+  /** Of its roughness, unless its heights are those of `reliefAt`. */
+  seed: i32; hasRelief: bool;
   points: CutPoint; pointCount: i32; pointRoom: i32;
   /** The mesh's own points come first. */
   givenCount: i32;
@@ -61,10 +64,12 @@ export function alongV(p: CutPoint): f64 { return (p.x - cut.originX) * cut.vx +
 function alongW(p: CutPoint): f64 { return (p.x - cut.originX) * cut.wx + (p.y - cut.originY) * cut.wy + (p.z - cut.originZ) * cut.wz; }
 
 /** `crack` has the first fields of a Cutting. */
-export function startCut(crack: usize, pointCount: i32, triangleCount: i32): Cutting {
+export function startCut(crack: usize, seed: i32, hasRelief: bool, pointCount: i32, triangleCount: i32): Cutting {
   memory.copy(changetype<usize>(cut), crack, offsetof<Cutting>('band'));
   // Not a round number, which a model's vertices might lie exactly at.
   cut.band = cut.spacing < Infinity ? 1.0137 * max(cut.depth, 0.1 * cut.spacing) : 0;
+  cut.seed = seed;
+  cut.hasRelief = hasRelief;
   cut.givenCount = pointCount;
   cut.pointCount = cut.triangleCount = cut.rimCount = 0;
   cut.pointRoom = pointCount + (pointCount >> 1) + 1024;
@@ -101,8 +106,13 @@ export function addTriangle(a: i32, b: i32, c: i32, face: i32): void {
   triangle.a = a; triangle.b = b; triangle.c = c; triangle.face = face;
 }
 
+export function heightAt(u: f64, v: f64): f64 {
+  if (cut.depth == 0) return 0;
+  return cut.hasRelief ? reliefAt(u, v) : cut.depth * roughnessAt(cut.seed, cut.spacing, u, v);
+}
+
 function distanceOf(point: CutPoint): f64 {
-  if (isNaN(point.exact)) point.exact = cut.depth == 0 ? alongW(point) : alongW(point) - heightAt(alongU(point), alongV(point));
+  if (isNaN(point.exact)) point.exact = alongW(point) - heightAt(alongU(point), alongV(point));
   return point.exact;
 }
 

@@ -19,7 +19,7 @@ let spare: Workshop | undefined;
 export class Workshop {
   readonly kernels: Kernels;
   private readonly memory = new WebAssembly.Memory({ initial: FIRST_PAGES });
-  private relief: Relief | undefined = undefined;
+  relief: Relief | undefined = undefined;
   private ints = new Int32Array(0);
   private floats = new Float32Array(0);
   private doubles = new Float64Array(0);
@@ -27,7 +27,7 @@ export class Workshop {
   private constructor() {
     const { exports } = new WebAssembly.Instance(compiledOnce(KERNELS), {
       env: { memory: this.memory },
-      'splitting.as': { heightAt: (u: number, v: number) => this.relief!.heightAt(u, v) },
+      'splitting.as': { reliefAt: (u: number, v: number) => this.relief!.heightAt(u, v) },
     });
     this.kernels = exports as unknown as Kernels;
   }

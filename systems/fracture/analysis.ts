@@ -234,6 +234,7 @@ export class Analysis {
       [Layout.tensors, 48 * nodeCount],
       [Layout.graph, 8 * Math.ceil(nodeCount / 64) * (nodeCount + 1)],
       [Layout.degrees, 4 * nodeCount],
+      [Layout.firstBlocks, 4 * Math.ceil(nodeCount / 64) * nodeCount],
       [Layout.order, 4 * nodeCount],
       [Layout.ranks, 4 * nodeCount],
       [Layout.freedom, 4 * nodeCount],

@@ -131,16 +131,17 @@ const SAMPLE_COUNT = SAMPLES.length / 4;
 const ALL_SAMPLES = 2 ** SAMPLE_COUNT - 1;
 
 function keptCount(lost: number): number {
-  let count = SAMPLE_COUNT;
-  for (let bits = lost; bits !== 0; bits &= bits - 1) count--;
-  return count;
+  const pairs = lost - ((lost >> 1) & 0x55555);
+  const fours = (pairs & 0x33333) + ((pairs >> 2) & 0x33333);
+  return SAMPLE_COUNT - (Math.imul((fours + (fours >> 4)) & 0xf0f0f, 0x1010101) >> 24);
 }
-
-export const materialOf = (cells: Cell[]): number => cells.reduce((sum, cell) => sum + cell.fill * cell.volume, 0);
 
 /** Of the material in some cells. */
 export function centreOf(cells: readonly Cell[], out = vector()): Vector {
-  let [x, y, z, total] = [0, 0, 0, 0];
+  let x = 0;
+  let y = 0;
+  let z = 0;
+  let total = 0;
   for (const { a, b, c, d, fill, volume, lost } of cells) {
     let wa = lost === 0 ? 1 : 0;
     let wb = wa;
@@ -159,56 +160,61 @@ export function centreOf(cells: readonly Cell[], out = vector()): Vector {
     z += weight * (wa * a.z + wb * b.z + wc * c.z + wd * d.z);
     total += fill * volume;
   }
-  return scale(vector(x, y, z), 1 / total, out);
+  out.x = x;
+  out.y = y;
+  out.z = z;
+  return scale(out, 1 / total, out);
 }
 
-export interface SplitCells {
-  /** Those behind the plane, and those in front. */
-  sides: [Cell[], Cell[]];
-  /** Each cell that it cut, followed by its two copies. */
-  cut: Cell[];
+/** Where a plane passes through some cells. It makes no new ones, as many a crack is tried and given up. */
+export interface Crossing {
+  cells: Cell[];
+  /** For each cell, bits for its samples that are in front. */
+  fronts: number[];
+  /** The share of the material that is on the side with less. */
+  lesserShare: number;
 }
 
-/** A cut cell is repeated on each side, locked, with the share of its material that is there. */
-export function splitCells(cells: Cell[], origin: Vector, { x, y, z }: Vector): SplitCells {
+export function crossingOf(cells: Cell[], origin: Vector, { x, y, z }: Vector): Crossing {
   const level = origin.x * x + origin.y * y + origin.z * z;
-  const split: SplitCells = { sides: [[], []], cut: [] };
-  for (const cell of cells) {
-    const { a, b, c, d, lost } = cell;
+  const fronts = Array<number>(cells.length);
+  let total = 0;
+  let totalInFront = 0;
+  for (let i = 0; i < cells.length; i++) {
+    const { a, b, c, d, lost, fill, volume } = cells[i];
     const da = a.x * x + a.y * y + a.z * z - level;
     const db = b.x * x + b.y * y + b.z * z - level;
     const dc = c.x * x + c.y * y + c.z * z - level;
     const dd = d.x * x + d.y * y + d.z * z - level;
-    let inFront = da < 0 ? 0 : ALL_SAMPLES;
-    if (da < 0 !== db < 0 || da < 0 !== dc < 0 || da < 0 !== dd < 0) {
-      inFront = 0;
-      for (let s = 0; s < SAMPLE_COUNT; s++) {
-        const distance =
-          da * SAMPLES[4 * s] + db * SAMPLES[4 * s + 1] + dc * SAMPLES[4 * s + 2] + dd * SAMPLES[4 * s + 3];
-        inFront |= Number(distance >= 0) << s;
-      }
+    const cornersBehind = Number(da < 0) + Number(db < 0) + Number(dc < 0) + Number(dd < 0);
+    let inFront = cornersBehind === 0 ? ALL_SAMPLES : 0;
+    for (let s = 0; cornersBehind % 4 !== 0 && s < SAMPLE_COUNT; s++) {
+      const distance =
+        da * SAMPLES[4 * s] + db * SAMPLES[4 * s + 1] + dc * SAMPLES[4 * s + 2] + dd * SAMPLES[4 * s + 3];
+      inFront |= Number(distance >= 0) << s;
     }
-    const lostBehind = lost | inFront;
-    const lostInFront = lost | (inFront ^ ALL_SAMPLES);
-    if (lostBehind === ALL_SAMPLES) split.sides[1].push(cell);
-    else if (lostInFront === ALL_SAMPLES) split.sides[0].push(cell);
-    else {
-      const fill = cell.fill / keptCount(lost);
-      const behind = new Cell(a, b, c, d, fill * keptCount(lostBehind), cell.generation, lostBehind);
-      const front = new Cell(a, b, c, d, fill * keptCount(lostInFront), cell.generation, lostInFront);
-      split.sides[0].push(behind);
-      split.sides[1].push(front);
-      split.cut.push(cell, behind, front);
-    }
+    fronts[i] = inFront;
+    total += fill * volume;
+    totalInFront += (fill * volume * keptCount(lost | (inFront ^ ALL_SAMPLES))) / keptCount(lost);
   }
-  return split;
+  return { cells, fronts, lesserShare: Math.min(totalInFront, total - totalInFront) / total };
+}
+
+/** What is left of a cell without these samples, if anything. A cut one is locked, and has its share of the material. */
+function without(cell: Cell, samples: number): Cell | undefined {
+  const { a, b, c, d, fill, generation, lost, volume } = cell;
+  const gone = lost | samples;
+  if (gone === ALL_SAMPLES) return undefined;
+  if (gone === lost) return cell;
+  return new Cell(a, b, c, d, (fill / keptCount(lost)) * keptCount(gone), generation, gone, volume);
 }
 
 const POINTS_TRIED = 50;
 
 /** Which of some meshes has a point nearest to this one, and that point. Only a few of each mesh's are tried. */
 export function nearestOf(meshes: readonly ClosedMesh[], { x, y, z }: Vector, out = vector()): number {
-  let [least, nearest] = [Infinity, 0];
+  let least = Infinity;
+  let nearest = 0;
   for (let i = 0; i < meshes.length; i++) {
     const { positions: p } = meshes[i];
     for (let at = 0, stride = 3 * Math.ceil(p.length / 3 / POINTS_TRIED); at < p.length; at += stride) {
@@ -223,23 +229,25 @@ export function nearestOf(meshes: readonly ClosedMesh[], { x, y, z }: Vector, ou
 }
 
 /** Gives each piece of the mesh its cells. Where the crack stopped short of a cell that its plane cuts, that stays whole. */
-export function shareCells({ sides, cut }: SplitCells, pieces: (ClosedMesh & { side: number })[]): Cell[][] {
-  if (pieces.length === 2 && pieces[0].side * pieces[1].side < 0)
-    return pieces.map(({ side }) => sides[(side + 1) / 2]);
-  const owners = new Map<Cell, ClosedMesh>();
+export function shareCells({ cells, fronts }: Crossing, pieces: (ClosedMesh & { side: number })[]): Cell[][] {
+  const shares = pieces.map((): Cell[] => []);
   const centre = vector();
-  sides.forEach((cells, index) => {
-    const candidates = pieces.filter(({ side }) => side !== 1 - 2 * index);
-    for (const cell of candidates.length > 0 ? cells : [])
-      owners.set(cell, candidates[candidates.length > 1 ? nearestOf(candidates, centreOf([cell], centre), centre) : 0]);
+  const [shareBehind, shareInFront] = [1, -1].map((otherSide) => {
+    const candidates = pieces.filter(({ side }) => side !== otherSide);
+    const own = shares.filter((_, i) => pieces[i].side !== otherSide);
+    return (cell: Cell): Cell[] | undefined =>
+      own[own.length > 1 ? nearestOf(candidates, centreOf([cell], centre), centre) : 0];
   });
-  for (let at = 0; at < cut.length; at += 3) {
-    const owner = owners.get(cut[at + 1]);
-    if (!owner || owner !== owners.get(cut[at + 2])) continue;
-    owners.set(cut[at], owner).delete(cut[at + 1]);
-    owners.delete(cut[at + 2]);
+  for (let i = 0; i < cells.length; i++) {
+    const behind = without(cells[i], fronts[i]);
+    const inFront = without(cells[i], fronts[i] ^ ALL_SAMPLES);
+    const first = behind && shareBehind(behind);
+    const second = inFront && shareInFront(inFront);
+    if (first === second) first?.push(cells[i]);
+    else {
+      first?.push(behind!);
+      second?.push(inFront!);
+    }
   }
-  const shares = new Map<ClosedMesh, Cell[]>(pieces.map((piece) => [piece, []]));
-  owners.forEach((owner, cell) => shares.get(owner)!.push(cell));
-  return [...shares.values()];
+  return shares;
 }

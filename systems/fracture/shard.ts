@@ -7,7 +7,7 @@ import type { Sliced } from '../../geometry/slices.js';
 import { type Vector, addScaled, dot, normalize, pointAt, scale, subtract, vector } from '../../geometry/vectors.js';
 import type { Facet } from '../fragments/shape.js';
 import type { Elastic } from './analysis.js';
-import { type CellMesh, type PinTest, centreOf, materialOf, shareCells, splitCells } from './cellMesh.js';
+import { type CellMesh, type PinTest, centreOf, crossingOf, shareCells } from './cellMesh.js';
 
 /** What all the pieces of one breakable go by. */
 export interface Brittle extends Elastic {
@@ -96,9 +96,8 @@ export function* crackShard(
   let inwards: Vector | undefined;
   for (const shift of mayShift ? SHIFTS : [0]) {
     const origin = shift === 0 ? start : addScaled(start, (inwards ??= subtract(centreOf(cells), start)), shift);
-    const split = splitCells(cells, origin, normal);
-    const [behind, inFront] = split.sides.map(materialOf);
-    if (Math.min(behind, inFront) < least * (behind + inFront) && shift < 1) continue;
+    const crossing = crossingOf(cells, origin, normal);
+    if (crossing.lesserShare < least && shift < 1) continue;
     const crack: Crack = { origin, normal, spacing, depth, seed };
     const islands = yield* cutMesh(shard.mesh, crack, { near: origin });
     const pieces = islands.filter(({ volume }) => volume > NO_VOLUME * shard.volume);
@@ -108,7 +107,7 @@ export function* crackShard(
     const second = pieces.map(({ volume }) => volume).sort((a, b) => b - a)[1] ?? 0;
     if (second < 0.3 * brittle.leastVolume) continue;
 
-    const shares = shareCells(split, pieces);
+    const shares = shareCells(crossing, pieces);
     // A piece with points on both sides is what is left when a limb has come off the other side.
     const limbSide = pieces.find(({ side }) => side !== 0)?.side ?? 0;
     return pieces.map((mesh, i) => ({
