@@ -77,7 +77,9 @@ export class Particles {
     heap.setVector(this.array('positions') + 16 * i, position);
     heap.setVector(this.array('velocities') + 16 * i, velocity);
     heap.setFloat(this.array('temperatures') + 4 * i, temperature);
-    const [slopes, strains, kinds] = [this.array('slopes') + 48 * i, this.array('strains'), this.array('kindOf') + i];
+    const slopes = this.array('slopes') + 48 * i;
+    const strains = this.array('strains');
+    const kinds = this.array('kindOf') + i;
     heap.f32.fill(0, slopes >> 2, (slopes + 48) >> 2);
     if (strains) heap.f32.fill(0, (strains + 32 * i) >> 2, (strains + 32 * i + 32) >> 2);
     const shift = 8 * (kinds & 3);

@@ -13,6 +13,8 @@ const ROUNDING = 8;
 const STILLNESS = 0.02;
 
 const roundDown = (value: number): number => Math.max(Math.floor(value / ROUNDING) * ROUNDING, -MARGIN);
+const roundUp = (value: number, cells: number): number =>
+  Math.min(Math.ceil(value / ROUNDING) * ROUNDING, cells + 2 * MARGIN);
 
 export class Surroundings {
   readonly movers: Movers;
@@ -39,11 +41,9 @@ export class Surroundings {
     const { obstacles, heaters, liquid } = this;
     const { cellSize, cells } = liquid;
     const out = MARGIN + reach;
-    const roundUp = (value: number, most: number): number =>
-      Math.min(Math.ceil((value + out) / ROUNDING) * ROUNDING, most + 2 * MARGIN);
     scale(set(this.low, roundDown(low.x - out), roundDown(low.y - out), roundDown(low.z - out)), cellSize, this.low);
     scale(
-      set(this.high, roundUp(high.x, cells.x), roundUp(high.y, cells.y), roundUp(high.z, cells.z)),
+      set(this.high, roundUp(high.x + out, cells.x), roundUp(high.y + out, cells.y), roundUp(high.z + out, cells.z)),
       cellSize,
       this.high,
     );
