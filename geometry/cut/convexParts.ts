@@ -42,10 +42,11 @@ function* addFinePoints(workshop: Workshop, part: number, chosen: Set<number>): 
   });
 }
 
-function hullOf({ f32, kernels }: Workshop, points: Iterable<number>, [u, v, w]: readonly Vector[]): number[] {
+function hullOf({ f32, kernels }: Workshop, points: ArrayLike<number>, [u, v, w]: readonly Vector[]): number[] {
   const places = kernels.hullPlaces() >> 2;
   const hull: number[] = [];
-  for (const point of points) {
+  for (let i = 0; i < points.length; i++) {
+    const point = points[i];
     const a = f32[places + 4 * point];
     const b = f32[places + 4 * point + 1];
     const c = f32[places + 4 * point + 2];
@@ -88,7 +89,7 @@ export function* convexParts(
     const outermost = workshop.i32.subarray(first, first + count);
     const fine = fit.isFine ? new Set(outermost) : undefined;
     if (fine) yield* addFinePoints(workshop, part, fine);
-    hulls.push(hullOf(workshop, fine ?? outermost, axes));
+    hulls.push(hullOf(workshop, fine ? Int32Array.from(fine) : outermost, axes));
     yield;
   }
   workshop.close();

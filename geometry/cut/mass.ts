@@ -1,4 +1,5 @@
 // The volume, centre and inertia of what a closed mesh encloses, summed over tetrahedra from one of its points.
+import { Workshop } from '../../kernels/workshop/workshop.js';
 import { findPrincipalAxes } from '../principalAxes.js';
 import { type Sliced, inRanges } from '../slices.js';
 import type { TriangleMesh } from '../triangles.js';
@@ -13,40 +14,18 @@ export interface MassProperties {
   frame: Quaternion;
 }
 
-/** Adds to 6V, then 24 times the first moments, then 120 times the second: xx, yy, zz, xy, xz, yz. */
-function addMoments({ positions: p, indices }: TriangleMesh, sums: Float64Array, from: number, to: number): void {
-  const o = 3 * indices[0];
-  const ox = p[o];
-  const oy = p[o + 1];
-  const oz = p[o + 2];
-  for (let t = from; t < to; t++) {
-    const a = 3 * indices[3 * t];
-    const b = 3 * indices[3 * t + 1];
-    const c = 3 * indices[3 * t + 2];
-    const ax = p[a] - ox;
-    const ay = p[a + 1] - oy;
-    const az = p[a + 2] - oz;
-    const bx = p[b] - ox;
-    const by = p[b + 1] - oy;
-    const bz = p[b + 2] - oz;
-    const cx = p[c] - ox;
-    const cy = p[c + 1] - oy;
-    const cz = p[c + 2] - oz;
-    const x = ax + bx + cx;
-    const y = ay + by + cy;
-    const z = az + bz + cz;
-    const six = ax * (by * cz - bz * cy) + ay * (bz * cx - bx * cz) + az * (bx * cy - by * cx);
-    sums[0] += six;
-    sums[1] += six * x;
-    sums[2] += six * y;
-    sums[3] += six * z;
-    sums[4] += six * (x * x + ax * ax + bx * bx + cx * cx);
-    sums[5] += six * (y * y + ay * ay + by * by + cy * cy);
-    sums[6] += six * (z * z + az * az + bz * bz + cz * cz);
-    sums[7] += six * (x * y + ax * ay + bx * by + cx * cy);
-    sums[8] += six * (x * z + ax * az + bx * bz + cx * cz);
-    sums[9] += six * (y * z + ay * az + by * bz + cy * cz);
-  }
+/** 6V, then 24 times the first moments, then 120 times the second: xx, yy, zz, xy, xz, yz. */
+function* momentsOf(mesh: TriangleMesh): Sliced<number[]> {
+  const workshop = Workshop.open();
+  const sums = Array<number>(10).fill(0);
+  const totals = workshop.storeDoubles(sums);
+  const [positions, indices] = [workshop.storeDoubles(mesh.positions), workshop.storeInts(mesh.indices)];
+  yield* inRanges(mesh.indices.length / 3, 8000, (from, to) =>
+    workshop.kernels.addMoments(positions, indices, totals, from, to),
+  );
+  for (let k = 0; k < sums.length; k++) sums[k] = workshop.f64[(totals >> 3) + k];
+  workshop.close();
+  return sums;
 }
 
 /** The rotation that takes the first two axes to x and y. */
@@ -67,8 +46,7 @@ const spread = new Float64Array(9);
 const axes = new Float64Array(9);
 
 export function* massPropertiesOf(mesh: TriangleMesh): Sliced<MassProperties> {
-  const sums = new Float64Array(10);
-  yield* inRanges(mesh.indices.length / 3, 4000, (from, to) => addMoments(mesh, sums, from, to));
+  const sums = yield* momentsOf(mesh);
   const volume = sums[0] / 6;
   const offset = [1, 2, 3].map((k) => sums[k] / (4 * sums[0]) || 0);
   for (let i = 0; i < 3; i++) {

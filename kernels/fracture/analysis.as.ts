@@ -34,6 +34,9 @@ export class Analysis {
   tensions: Doubles;
   /** Six for each node: xx, yy, zz, xy, xz, yz. */
   tensors: Doubles;
+  /** For each node, the highest of its hot spot, or −1. Then two for each to find them with. */
+  tops: Ints;
+  regions: Ints;
 
   /** Each node's neighbours as a row of bits, with one row to spare, and their count. */
   graph: usize;

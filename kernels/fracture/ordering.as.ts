@@ -6,10 +6,16 @@ import { Analysis } from './analysis.as';
 function wordsOf(analysis: Analysis): i32 { return (analysis.nodeCount + 63) >> 6; }
 /** @inline */
 function rowOf(analysis: Analysis, node: i32): usize { return analysis.graph + 8 * node * wordsOf(analysis); }
+/** Rows are read and written in whole words: to read one just after writing a byte of it would stall. @inline */
+function wordOf(row: usize, bit: i32): usize { return row + 8 * (bit >> 6); }
 /** @inline */
-function setBit(row: usize, bit: i32): void { store<u8>(row + (bit >> 3), <i32>load<u8>(row + (bit >> 3)) | (1 << (bit & 7))); }
+function maskOf(bit: i32): u64 { return <u64>1 << <u64>bit; }
 /** @inline */
-function clearBit(row: usize, bit: i32): void { store<u8>(row + (bit >> 3), <i32>load<u8>(row + (bit >> 3)) & ~(1 << (bit & 7))); }
+function hasBit(row: usize, bit: i32): bool { return (load<u64>(wordOf(row, bit)) & maskOf(bit)) != 0; }
+/** @inline */
+function setBit(row: usize, bit: i32): void { store<u64>(wordOf(row, bit), load<u64>(wordOf(row, bit)) | maskOf(bit)); }
+/** @inline */
+function clearBit(row: usize, bit: i32): void { store<u64>(wordOf(row, bit), load<u64>(wordOf(row, bit)) & ~maskOf(bit)); }
 
 /** A node counts as its own neighbour. A pinned one has no other. */
 function connect(analysis: Analysis): void {
@@ -50,13 +56,19 @@ export function eliminateNodes(analysis: Analysis, from: i32, to: i32): void {
     analysis.order[rank] = node;
     analysis.ranks[node] = rank;
     starts[rank + 1] = starts[rank] + analysis.degrees[node] - 1;
+    // If its neighbours are just those of the node before, they are all joined already.
+    const isJoined = rank > 0 && analysis.degrees[node] == starts[rank] - starts[rank - 1] && hasBit(rowOf(analysis, analysis.order[rank - 1]), node);
     analysis.degrees[node] = 0;
     clearBit(row, node);
     for (let w = 0; w < words; w++) {
       for (let bits = load<u64>(row + 8 * w); bits != 0; bits &= bits - 1) {
         const neighbour = 64 * w + <i32>ctz(bits), other = rowOf(analysis, neighbour);
-        let degree = 0;
         clearBit(other, node);
+        if (isJoined) {
+          analysis.degrees[neighbour] = analysis.degrees[neighbour] - 1;
+          continue;
+        }
+        let degree = 0;
         for (let k = 0; k < words; k++) {
           const joined = load<u64>(other + 8 * k) | load<u64>(row + 8 * k);
           store<u64>(other + 8 * k, joined);
@@ -88,5 +100,5 @@ export function listPattern(analysis: Analysis): void {
 /** Which block of the factor is in a node's column and a later rank's row. @inline */
 export function blockIndexOf(analysis: Analysis, node: i32, rank: i32): i32 {
   const word = node * wordsOf(analysis) + (rank >> 6);
-  return analysis.firstBlocks[word] + <i32>popcnt(load<u64>(analysis.graph + 8 * word) & ((<u64>1 << <u64>rank) - 1));
+  return analysis.firstBlocks[word] + <i32>popcnt(load<u64>(analysis.graph + 8 * word) & (maskOf(rank) - 1));
 }

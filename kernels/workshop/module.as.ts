@@ -6,3 +6,4 @@ export { measurePoints, splitTriangles, startCut } from './splitting.as';
 export { chainLoops, distanceToLoop, encloses, placesOfLoop, surrounds } from './loops.as';
 export { addCap, clipEars, flipEdges, splitLongEdges, startCap } from './cap.as';
 export { countMembers, gatherPoints, gatherTriangles, healLoop, islandOf, joinCorners, joinPoints, labelBySide, labelIslands, rootOf, shutLoop } from './islands.as';
+export { addMoments } from './moments.as';

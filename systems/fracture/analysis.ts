@@ -99,13 +99,7 @@ export class Analysis {
     this.kernels.measureCells(this.address);
   }
 
-  /** The nodes of each cell, as places in `nodes`. Like the views below, it is good until the heap next grows. */
-  get corners(): Int32Array {
-    const at = this.field(Layout.corners) >> 2;
-    return this.arena.heap.i32.subarray(at, at + 4 * this.cells.length);
-  }
-
-  /** Each node's share of the material, m³. A plate's are of the thickened one. */
+  /** Each node's share of the material, m³. A plate's are of the thickened one. Like `forces`, it is good until the heap next grows. */
   get volumes(): Float64Array {
     return this.doubles(Layout.volumes, 1);
   }
@@ -120,6 +114,13 @@ export class Analysis {
     const tensions = this.doubles(Layout.tensions, 1).slice();
     for (let node = 0; node < tensions.length; node++) tensions[node] *= this.gain;
     return tensions;
+  }
+
+  /** For each node, the highest of its hot spot, or −1. They are in the regions that passed the strength in the last step. */
+  hotSpots(strength: number): Int32Array {
+    this.kernels.findHotSpots(this.address, this.gain, strength);
+    const at = this.field(Layout.tops) >> 2;
+    return this.arena.heap.i32.slice(at, at + this.nodes.length);
   }
 
   *factor(): Sliced {
@@ -232,6 +233,8 @@ export class Analysis {
       [Layout.volumes, 8 * nodeCount],
       [Layout.tensions, 8 * nodeCount],
       [Layout.tensors, 48 * nodeCount],
+      [Layout.tops, 4 * nodeCount],
+      [Layout.regions, 8 * nodeCount],
       [Layout.graph, 8 * Math.ceil(nodeCount / 64) * (nodeCount + 1)],
       [Layout.degrees, 4 * nodeCount],
       [Layout.firstBlocks, 4 * Math.ceil(nodeCount / 64) * nodeCount],

@@ -1,7 +1,6 @@
 // Where cracks start. Two filters keep a hot spot from turning to dust: one crack a region, and none where the stress is
 // falling away (Koschier, Lipponer and Bender, "Adaptive Tetrahedral Meshes for Brittle Fracture Simulation", section 3).
 import { hashNoise } from '../../geometry/cut/crack.js';
-import { DisjointSets } from '../../geometry/disjointSets.js';
 import type { TetNode } from '../../geometry/refinement.js';
 import { type Vector, addScaled, normalize, scale } from '../../geometry/vectors.js';
 import type { Analysis, NodeStress } from './analysis.js';
@@ -10,40 +9,8 @@ export interface Peak extends NodeStress {
   node: TetNode;
 }
 
-/** The paper's γ: a hot spot reaches down to this share of its region's greatest stress. */
-const HOT = 0.8;
 /** The paper's k: a crack does not start where the stress falls by more than this share of the strength in a step. */
 const FALLING = 0.1;
-
-/**
- * Floods the nodes that are above their floor, and returns the highest node of each one's region, or −1. The flood
- * passes through any cell that has one, as on a lattice the stress is high at every other node.
- */
-function flood(corners: Int32Array, tensions: Float64Array, floors: Float64Array): Int32Array {
-  const regions = new DisjointSets(tensions.length);
-  for (let at = 0; at < corners.length; at += 4) {
-    const a = corners[at];
-    const b = corners[at + 1];
-    const c = corners[at + 2];
-    const d = corners[at + 3];
-    if (tensions[a] <= floors[a] && tensions[b] <= floors[b] && tensions[c] <= floors[c] && tensions[d] <= floors[d])
-      continue;
-    const root = regions.find(a);
-    if (regions.find(b) !== root) regions.join(a, b);
-    if (regions.find(c) !== root) regions.join(a, c);
-    if (regions.find(d) !== root) regions.join(a, d);
-  }
-  const highest = new Int32Array(tensions.length).fill(-1);
-  for (let node = 0; node < tensions.length; node++) {
-    if (!(tensions[node] > floors[node])) continue;
-    const region = regions.find(node);
-    if (highest[region] < 0 || tensions[node] > tensions[highest[region]]) highest[region] = node;
-  }
-  const tops = new Int32Array(tensions.length);
-  for (let node = 0; node < tops.length; node++)
-    tops[node] = tensions[node] > floors[node] ? highest[regions.find(node)] : -1;
-  return tops;
-}
 
 export class HotSpots {
   private readonly tensions: Float64Array;
@@ -55,13 +22,8 @@ export class HotSpots {
     private readonly analysis: Analysis,
     private readonly strength: number,
   ) {
-    const { corners } = analysis;
-    const tensions = (this.tensions = analysis.tensions());
-    const floors = new Float64Array(tensions.length).fill(HOT * strength);
-    flood(corners, tensions, floors).forEach((top, node) => {
-      floors[node] = top >= 0 && tensions[top] > strength ? HOT * tensions[top] : Infinity;
-    });
-    this.tops = flood(corners, tensions, floors);
+    this.tensions = analysis.tensions();
+    this.tops = analysis.hotSpots(strength);
   }
 
   /** Hottest first. */

@@ -59,7 +59,8 @@ function flatten(hull: number[], centre: Vector, { origin, normal, depth }: Face
 
 function finishHull(hull: number[], inset: number, offset: Vector): Float32Array {
   const middle = [0, 0, 0];
-  for (let at = 0; at < hull.length; at++) middle[at % 3] += (3 * hull[at]) / hull.length;
+  for (let at = 0; at < hull.length; at += 3) for (let k = 0; k < 3; k++) middle[k] += hull[at + k];
+  for (let k = 0; k < 3; k++) middle[k] /= hull.length / 3;
   const place = [middle[0] + offset.x, middle[1] + offset.y, middle[2] + offset.z];
   const points = new Float32Array(hull.length + TETRAHEDRON.length);
   let size = 0;
