@@ -73,6 +73,51 @@ test('it reaches a wall that is thinner than a cell, and does not show through i
   expect(extent(positions, 'x')[1]).toBeLessThan(0.41);
 });
 
+test.each([
+  ['water', 0],
+  ['honey', 0],
+  ['mud', 0],
+  ['water', 0.125],
+  ['honey', 0.116],
+])('a puddle of %s on a floor at %s m is drawn with its volume', async (name, floor) => {
+  const { physics, rigid } = await makeWorld();
+  rigid.createCollider(ColliderDesc.cuboid(3, 0.5, 3).setTranslation(0, floor - 0.5, 0));
+  const options = { bounds: box([0, 0, 0], [1, 1, 1]), material: liquids[name] };
+  const liquid = add(physics, box([0.4, 0.35, 0.4], [0.6, 0.6, 0.6]), options);
+  run(physics, 2);
+  const { positions, indices } = getSurface(physics, liquid);
+  expect(Math.abs(shareOfVolume(physics, liquid) - 1)).toBeLessThan(0.1);
+  expect(openEdgesOf(indices)).toBe(0);
+  expect(extent(positions, 'y')[0]).toBeGreaterThan(floor - 1e-3 * CELL);
+});
+
+test('an even film is flat and of its depth, and reaches its walls', async () => {
+  const { physics } = await makeWorld();
+  const liquid = add(physics, box([0, 0, 0], [0.6, CELL / 2, 0.6]), { bounds: box([0, 0, 0], [0.6, 1, 0.6]) });
+  run(physics, 0.5);
+  const { positions, normals } = getSurface(physics, liquid);
+  const top = pointsOf(positions).filter((_, i) => normals[3 * i + 1] > 0.9);
+  for (const { x, y, z } of top) {
+    const isAtWall = Math.max(Math.abs(x - 0.3), Math.abs(z - 0.3)) > 0.3 - 2 * CELL;
+    expect(Math.abs(y - CELL / 2)).toBeLessThan((isAtWall ? 0.3 : 0.05) * CELL);
+  }
+  expect(Math.min(...top.map(({ x }) => x))).toBeLessThan(0.4 * CELL);
+  expect(Math.abs(shareOfVolume(physics, liquid) - 1)).toBeLessThan(0.05);
+});
+
+test.each([0.2, 0.212, 0.23])('a film does not show through a thin tray at %s m', async (at) => {
+  const { physics, rigid } = await makeWorld();
+  rigid.createCollider(ColliderDesc.cuboid(1, 0.001, 1).setTranslation(0, at, 0));
+  rigid.createCollider(ColliderDesc.cuboid(0.001, 1, 1).setTranslation(2 * at, 0, 0));
+  const liquid = add(physics, box([0, 0.3, 0], [0.2, 0.4, 0.3]), { bounds: box([0, 0, 0], [0.8, 1, 0.3]) });
+  for (let i = 0; i < 6; i++) {
+    run(physics, 0.25);
+    const { positions } = getSurface(physics, liquid);
+    expect(extent(positions, 'x')[1]).toBeLessThan(2 * at);
+    expect(extent(positions, 'y')[0]).toBeGreaterThan(at);
+  }
+});
+
 test('one particle is a drop of its volume, and a thread or a sheet one particle thick is in one piece', async () => {
   const { physics } = await inSpace();
   const half = CELL / 2;
@@ -118,6 +163,30 @@ test('each vertex has the colour, opacity and temperature of the liquid near it'
     if (Math.abs(x) > 2 * CELL) expect(paint).toEqual(near(x < 0 ? slime : [1, 0, 0.5, 0.3, 900]));
     else if (Math.abs(x) < 0.3 * CELL) expect(paint[4] > 200 && paint[4] < 700).toBe(true);
   });
+});
+
+test.each([2, 8, 9])('stripes of %s colours, and a drop, keep them and blend evenly where they meet', async (count) => {
+  const { physics } = await inSpace();
+  const materialOf = (k) => ({ color: { r: k % 2, g: k / 10, b: 0 } });
+  const stripes = Array.from({ length: count }, (_, k) => ({
+    ...box([0.2 * k - 1, 0, 0], [0.2 * k - 0.8, 0.2, 0.2]),
+    material: materialOf(k),
+  }));
+  const drop = { ...box([0, 0.5, 0], [0.025, 0.525, 0.025]), material: stripes[1].material };
+  const { positions, colors } = getSurface(physics, add(physics, [...stripes, drop]));
+  const seen = new Set();
+  pointsOf(positions).forEach(({ x, y }, i) => {
+    const along = y > 0.4 ? 1.5 : Math.min(Math.max((x + 1) / 0.2, 0.5), count - 0.5);
+    const [stripe, toEdge] = [Math.floor(along), 0.2 * Math.abs(along - Math.round(along))];
+    if (toEdge > 1.7 * CELL) {
+      expect([colors[4 * i], colors[4 * i + 1]]).toEqual([stripe % 2, stripe / 10].map((c) => expect.closeTo(c, 1.7)));
+      seen.add(y > 0.4 ? 'drop' : stripe);
+    } else if (toEdge < 0.1 * CELL) {
+      expect(Math.abs(colors[4 * i] - 0.5)).toBeLessThan(0.1);
+      seen.add('edge');
+    }
+  });
+  expect(seen.size).toBe(count + 2);
 });
 
 test('an empty liquid has an empty mesh, a huge box costs little, and removal frees it all', async () => {

@@ -4,10 +4,10 @@ import { Obstacle } from '../fluids/obstacle.as';
 import { Sparse, newSparse } from '../grid/sparse.as';
 import { Store, Stores } from '../grid/store.as';
 import { Liquid } from '../liquids/liquid.as';
-import { Bytes, Ints, Vectors, element } from '../math/arrays.as';
-import { getX, getY, getZ, higher, lower, splat, xyz } from '../math/lanes.as';
+import { Ints, Vectors, element } from '../math/arrays.as';
+import { boxesOverlap, getX, getY, getZ, higher, larger, lower, smaller, splat, xyz } from '../math/lanes.as';
 
-export const MESHER_STORES: i32 = 12;
+export const MESHER_STORES: i32 = 14;
 /** Where the liquid's origin is. It leaves an empty brick on the low sides. */
 const ORIGIN: f32 = 7.5;
 
@@ -21,6 +21,9 @@ export class Brick {
   right: Brick; up: Brick; front: Brick;
   firstVertex: i32;
   endVertex: i32;
+  /** Its range of the mesher's `loose`. */
+  firstLoose: i32;
+  endLoose: i32;
 }
 
 export const FIELD_BYTES: usize = 1024;
@@ -31,9 +34,26 @@ export const BRICK_BYTES = <i32>(FIELD_C + FIELD_BYTES);
 export class Vertex {
   position: v128;
   normal: v128;
+
+  @inline set(position: v128, normal: v128): void {
+    this.position = position;
+    this.normal = normal;
+  }
 }
 
 export const VERTEX_BYTES = 32;
+
+/** The box in which an obstacle may be near a vertex. */
+@unmanaged
+export class Zone {
+  low: v128;
+  high: v128;
+  obstacle: Obstacle;
+  /** How far particles keep from it. */
+  padding: f32;
+
+  @inline isNear(brick: Brick): bool { return boxesOverlap(brick.corner - splat(1), brick.corner + splat(9), this.low, this.high); }
+}
 
 @unmanaged
 export class Mesher {
@@ -54,16 +74,29 @@ export class Mesher {
   kindsPresent: i32;
   obstacles: Obstacle;
   obstacleCount: i32;
+  zones: Zone;
+  zoneCount: i32;
 
-  /** For each particle, the address of the node below it, less that of a field. */
-  nodes: Ints;
+  /** For each particle, its brick's key, then 3 bits each for the z, y and x of the node below it there. */
+  codes: Ints;
+  /** Tallies are numbered from 1, as they are opened. */
+  tallyCount: i32;
+  tallyBytes: i32;
+  layerCount: i32;
+  /** For each brick of the box, where its tally is in their store. It is zero between uses. */
+  tallyOffsets: Ints;
   sparse: Sparse;
-  /** For each brick of the box, a bit for each way that particles reach from it into the next ones. It is zero between uses. */
-  reaches: Bytes;
   blank: Brick;
   vertexCount: i32;
   indexCount: i32;
   vertices: Vertex;
+  /** For each vertex, the address of the lowest node of its cube, less that of a field. */
+  cubes: Ints;
+  /** The vertices of the net that were not laid on a wall at once. */
+  loose: Ints;
+  looseCount: i32;
+  /** What is smoothed: for each vertex p with p · n in its last lane, and n. A second copy follows, for every other pass. */
+  means: Vertex;
   /** What is handed out. */
   positions: usize;
   normals: usize;
@@ -71,16 +104,26 @@ export class Mesher {
   temperatures: usize;
   indices: Ints;
 
+  /** Some serve again later on, while they are still in the cache. */
   brickStore: Store;
-  shareStore: Store;
+  codeStore: Store;
+  tallyStore: Store;
+  cubeStore: Store;
+  looseStore: Store;
   vertexStore: Store;
   spareStore: Store;
   linkStore: Store;
   indexStore: Store;
-  outputStore: Store;
+  zoneStore: Store;
 
   @inline numbered(n: i32): Brick { return changetype<Brick>(changetype<usize>(this.blank) + n * BRICK_BYTES); }
+  @inline tally(n: i32): usize { return this.tallyStore.start + n * this.tallyBytes; }
   @inline vertex(index: i32): Vertex { return element(this.vertices, index); }
+
+  @inline makeRoomFor(vertexCount: i32): void {
+    this.vertices = changetype<Vertex>(this.vertexStore.extend(VERTEX_BYTES * vertexCount));
+    this.cubes = changetype<Ints>(this.cubeStore.extend(4 * vertexCount));
+  }
 
   @inline numberAt(x: i32, y: i32, z: i32): i32 { return this.sparse.numbers[this.sparse.keyOf(x >> 3, y >> 3, z >> 3)]; }
 
@@ -89,21 +132,26 @@ export class Mesher {
     return changetype<usize>(this.numbered(this.numberAt(x, y, z))) + ((x & 7) << 1) + ((y & 7) << 4) + ((z & 7) << 7);
   }
 
+  /** Where a particle is drawn. */
   @inline place(particle: i32): v128 {
     const liquid = this.liquid;
-    return placeOf(liquid.positions[particle], liquid.velocities[particle], this.rewind, liquid.keptLow, liquid.keptHigh);
+    return xyz(keptNodes(liquid.positions[particle] + liquid.velocities[particle] * this.rewind, liquid.keptLow, liquid.keptHigh));
   }
 }
 
-/** Where a particle is drawn. @inline */
-export function placeOf(position: v128, velocity: v128, rewind: v128, low: v128, high: v128): v128 {
-  return toNodes(lower(high, higher(low, position + velocity * rewind)));
+/** Turns cells into nodes in every lane, after bringing them within a range. @inline */
+export function keptNodes(cells: v128, low: v128, high: v128): v128 {
+  const kept = lower(high, higher(low, cells));
+  return kept + kept + splat(ORIGIN);
 }
 
 /** @inline */
 export function toNodes(cells: v128): v128 { return xyz(cells + cells + splat(ORIGIN)); }
 /** @inline */
 export function toCells(nodes: v128): v128 { return xyz((nodes - splat(ORIGIN)) * splat(0.5)); }
+
+/** Goes from 0 to 1 as `value` goes from one to the other. @inline */
+export function ramp(value: f32, from: f32, to: f32): f32 { return smaller(larger((value - from) * (1 / (to - from)), 0), 1); }
 
 /** @inline */
 export function intX(v: v128): i32 { return i32x4.extract_lane(v, 0); }
@@ -116,12 +164,15 @@ export function startMesher(mesher: Mesher, stores: Stores, liquid: Liquid): voi
   mesher.liquid = liquid;
   const size = toNodes(liquid.keptHigh) * splat(0.125) + splat(3);
   const sparse = mesher.sparse = newSparse(stores, <i32>getX(size), <i32>getY(size), <i32>getZ(size));
-  mesher.reaches = changetype<Bytes>(stores.fixed(sparse.sizeX * sparse.sizeY * sparse.sizeZ));
+  mesher.tallyOffsets = changetype<Ints>(stores.fixed(4 * sparse.sizeX * sparse.sizeY * sparse.sizeZ));
   mesher.brickStore = stores.take();
-  mesher.shareStore = stores.take();
+  mesher.codeStore = stores.take();
+  mesher.tallyStore = stores.take();
+  mesher.cubeStore = stores.take();
+  mesher.looseStore = stores.take();
   mesher.vertexStore = stores.take();
   mesher.spareStore = stores.take();
   mesher.linkStore = stores.take();
   mesher.indexStore = stores.take();
-  mesher.outputStore = stores.take();
+  mesher.zoneStore = stores.take();
 }

@@ -2,4 +2,4 @@
 export { staticEnd } from '../host.as';
 
 export { MESHER_STORES, startMesher } from './mesher.as';
-export { finishSurface, shapeSurface } from './steps.as';
+export { makeSurface, spreadParticles } from './steps.as';

@@ -1,9 +1,10 @@
 // A surface net: a vertex in each cube of the lattice that the surface crosses, and a quad round each edge that it crosses.
 import { wholeNumbers } from '../grid/grid.as';
 import { Ints } from '../math/arrays.as';
-import { rowX, rowY, rowZ, rowW, splat, xyz, zero } from '../math/lanes.as';
+import { zero } from '../math/lanes.as';
 import { FREE, LEVEL } from './field.as';
-import { Brick, Mesher, VERTEX_BYTES, Vertex, intX, intY, intZ } from './mesher.as';
+import { Brick, Mesher, intX, intY, intZ } from './mesher.as';
+import { placeVertices } from './vertices.as';
 
 /** A vertex's neighbours along −x, −y, −z, x, y and z. Where it has none, it is its own. */
 export const LINKS = 6;
@@ -42,79 +43,74 @@ function crossedCubes(z: i32): i64 {
   return i64x2.extract_lane(i8x16.narrow_i16x8_u(rows, rows), 0);
 }
 
-/** A mask of the edges from `a` to `b` that the surface crosses. @inline */
-function crosses(a: v128, b: v128): v128 { return v128.xor(f32x4.gt(a, zero()), f32x4.gt(b, zero())); }
-
-/** @inline */
-function sums(a: v128, b: v128, c: v128, d: v128): v128 { return rowX(a, b, c, d) + rowY(a, b, c, d) + rowZ(a, b, c, d) + rowW(a, b, c, d); }
-
-/** Puts a vertex at the mean of a cube's crossings. Returns a bit for each corner in the liquid: y counts 1, z 2 and x 4. @inline */
-function placeVertex(vertex: Vertex, at: usize, corner: v128): i32 {
-  const pairs = pairsAt(at, at + ROW, at + SLAB, at + SLAB + ROW), one = splat(1), odd = f32x4(0, 1, 0, 1), late = f32x4(0, 0, 1, 1);
-  const lowX = f32x4.convert_i32x4_s(i32x4.shr_s(i32x4.shl(pairs, 16), 16)), highX = f32x4.convert_i32x4_s(i32x4.shr_s(pairs, 16));
-  const lowY = v128.shuffle<f32>(lowX, highX, 0, 2, 4, 6), highY = v128.shuffle<f32>(lowX, highX, 1, 3, 5, 7);
-  const lowZ = v128.shuffle<f32>(lowX, highX, 0, 1, 4, 5), highZ = v128.shuffle<f32>(lowX, highX, 2, 3, 6, 7);
-  const onX = crosses(lowX, highX), onY = crosses(lowY, highY), onZ = crosses(lowZ, highZ);
-  const fallX = lowX - highX, fallY = lowY - highY, fallZ = lowZ - highZ;
-  const total = sums(
-    v128.and(onX, lowX / fallX) + v128.and(onY, late) + v128.and(onZ, late),
-    v128.and(onX, odd) + v128.and(onY, lowY / fallY) + v128.and(onZ, odd),
-    v128.and(onX, late) + v128.and(onY, odd) + v128.and(onZ, lowZ / fallZ),
-    v128.and(onX, one) + v128.and(onY, one) + v128.and(onZ, one));
-  vertex.position = corner + xyz(total / v128.shuffle<f32>(total, total, 3, 3, 3, 3));
-  vertex.normal = sums(fallX, fallY, fallZ, zero());
-  return i32x4.bitmask(f32x4.gt(lowX, zero())) | (i32x4.bitmask(f32x4.gt(highX, zero())) << 4);
-}
-
-/** Joins a vertex to the one before it along an axis, if the surface crosses the face between them. Returns that one, or itself. @inline */
-function link(links: Ints, index: i32, axis: i32, corners: i32, face: i32, owner: Brick, cube: i32): i32 {
+/** Joins a vertex to the one before it along an axis, if the surface crosses the face between them. @inline */
+function link(links: Ints, index: i32, axis: i32, corners: i32, face: i32, owner: Brick, cube: i32): void {
   const inside = corners & face, before = owner.firstVertex + <i32>load<u16>(changetype<usize>(owner) + 2 * cube, FREE);
   const other = select(before, index, (inside != 0) & (inside != face));
   links[LINKS * index + axis] = other;
   links[LINKS * index + 3 + axis] = index;
   links[LINKS * other + 3 + axis] = index;
-  return other;
 }
 
-/** Always writes the quad, as a branch would be a toss-up. Returns how many indices to keep. @inline */
-function addQuad(indices: Ints, corners: i32, end: i32, own: i32, first: i32, opposite: i32, last: i32): i32 {
-  const isInside = corners & 1, second = select(first, last, isInside), fourth = select(last, first, isInside);
-  indices[0] = indices[3] = own;
-  indices[1] = second;
-  indices[2] = indices[4] = opposite;
-  indices[5] = fourth;
-  return 6 * (isInside ^ ((corners >> end) & 1));
+/**
+ * Notes the edge from a cube's lowest corner to corner `end` as its vertex, then 2 bits each for the other two axes, in the order that
+ * faces its quad outwards. It is always written, as a branch would be a toss-up. Returns 1 if the surface crosses it. @inline
+ */
+function noteEdge(edges: Ints, index: i32, corners: i32, end: i32, first: i32, last: i32): i32 {
+  edges[0] = (index << 4) | select(4 * first + last, 4 * last + first, corners & 1);
+  return (corners ^ (corners >> end)) & 1;
 }
 
-function weaveBrick(mesher: Mesher, brick: Brick): void {
+/** Returns how many edges are noted after it. */
+function weaveBrick(mesher: Mesher, brick: Brick, edgeCount: i32): i32 {
   const first = brick.firstVertex = mesher.vertexCount;
-  mesher.vertices = changetype<Vertex>(mesher.vertexStore.extend(VERTEX_BYTES * (first + 512)));
-  const links = changetype<Ints>(mesher.linkStore.extend(4 * LINKS * (first + 512)));
-  const indices = changetype<Ints>(mesher.indexStore.extend(4 * (mesher.indexCount + 18 * 512)));
-  let index = first, indexCount = mesher.indexCount;
+  // They are placed in fours.
+  mesher.makeRoomFor(first + 512 + 3);
+  const links = changetype<Ints>(mesher.linkStore.extend(4 * LINKS * (first + 512))), edges = changetype<Ints>(mesher.looseStore.extend(4 * (edgeCount + 3 * 512)));
+  let index = first;
   for (let z = 0; z < 8; z++) {
     for (let crossed = crossedCubes(z); crossed; crossed &= crossed - 1) {
-      const cube = 64 * z + <i32>ctz(crossed), x = cube & 7, y = (cube >> 3) & 7;
-      const corners = placeVertex(mesher.vertex(index), levels + SLAB * z + ROW * y + 2 * x, brick.corner + f32x4.convert_i32x4_s(i32x4(x, y, z, 0)));
+      const cube = 64 * z + <i32>ctz(crossed), x = cube & 7, y = (cube >> 3) & 7, at = levels + SLAB * z + ROW * y + 2 * x, vertex = mesher.vertex(index);
+      // A bit for each corner in the liquid: x counts 1, y 2 and z 4.
+      const eight = pairsAt(at, at + ROW, at + SLAB, at + SLAB + ROW), corners = i16x8.bitmask(i16x8.gt_s(eight, zero()));
+      vertex.position = brick.corner + f32x4.convert_i32x4_s(i32x4(x, y, z, 0));
+      vertex.normal = eight;
+      mesher.cubes[index] = changetype<i32>(brick) + 2 * cube;
       store<u16>(changetype<usize>(brick) + 2 * cube, index - first, FREE);
-      const left = link(links, index, 0, corners, 0x0f, select(brick, brick.left, x), (cube & ~7) | ((cube - 1) & 7));
-      const down = link(links, index, 1, corners, 0x55, select(brick, brick.down, y), (cube & ~56) | ((cube - 8) & 56));
-      const back = link(links, index, 2, corners, 0x33, select(brick, brick.back, z), (cube - 64) & 511);
-      indexCount += addQuad(indices.from(indexCount), corners, 4, index, down, links[LINKS * down + 2], back);
-      indexCount += addQuad(indices.from(indexCount), corners, 1, index, back, links[LINKS * back], left);
-      indexCount += addQuad(indices.from(indexCount), corners, 2, index, left, links[LINKS * left + 1], down);
+      link(links, index, 0, corners, 0x55, select(brick, brick.left, x), (cube & ~7) | ((cube - 1) & 7));
+      link(links, index, 1, corners, 0x33, select(brick, brick.down, y), (cube & ~56) | ((cube - 8) & 56));
+      link(links, index, 2, corners, 0x0f, select(brick, brick.back, z), (cube - 64) & 511);
+      edgeCount += noteEdge(edges.from(edgeCount), index, corners, 1, 1, 2);
+      edgeCount += noteEdge(edges.from(edgeCount), index, corners, 2, 2, 0);
+      edgeCount += noteEdge(edges.from(edgeCount), index, corners, 4, 0, 1);
       index++;
     }
   }
   brick.endVertex = mesher.vertexCount = index;
-  mesher.indexCount = indexCount;
+  return edgeCount;
 }
 
-/** Bricks are in the order of their keys, so the cubes before each one already have their vertices. Normals are left unscaled. */
+function addQuads(mesher: Mesher, edgeCount: i32): void {
+  const links = changetype<Ints>(mesher.linkStore.start), edges = changetype<Ints>(mesher.looseStore.start);
+  mesher.indexCount = 6 * edgeCount;
+  for (let k = 0, quad = changetype<Ints>(mesher.indexStore.reserve(24 * edgeCount)); k < edgeCount; k++, quad = quad.from(6)) {
+    const edge = edges[k], own = edge >> 4, next = links[LINKS * own + ((edge >> 2) & 3)], opposite = links[LINKS * next + (edge & 3)];
+    quad[0] = own;
+    quad[1] = next;
+    quad[2] = opposite;
+    quad[3] = own;
+    quad[4] = opposite;
+    quad[5] = links[LINKS * own + (edge & 3)];
+  }
+}
+
+/** Bricks are in the order of their keys, so the cubes before each one already have their vertices. */
 export function weaveNet(mesher: Mesher): void {
-  mesher.vertexCount = mesher.indexCount = 0;
+  let edgeCount = mesher.vertexCount = 0;
   for (let n = 1; n <= mesher.sparse.count; n++) {
     gatherLevels(mesher, mesher.numbered(n));
-    weaveBrick(mesher, mesher.numbered(n));
+    edgeCount = weaveBrick(mesher, mesher.numbered(n), edgeCount);
   }
+  addQuads(mesher, edgeCount);
+  placeVertices(mesher);
 }

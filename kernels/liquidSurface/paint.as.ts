@@ -1,8 +1,10 @@
-// Gives each vertex the mean colour and temperature of the particles near it, by way of every second node.
+// Gives each vertex the mean colour and temperature of the particles near it.
 import { wholeNumbers } from '../grid/grid.as';
 import { Floats, Ints } from '../math/arrays.as';
 import { allX, getY, splat } from '../math/lanes.as';
-import { Brick, FIELD_A, FIELD_BYTES, Mesher, intX, intY, intZ } from './mesher.as';
+import { sumLayers } from './bricks.as';
+import { Filter, filter } from './filter.as';
+import { Brick, FIELD_A, FIELD_BYTES, FIELD_C, Mesher, intX, intY, intZ } from './mesher.as';
 
 /** A brick's 4³ spots take the place of its first two fields. Each has a sum of colours, and one of weights and temperatures. */
 const COLOR = FIELD_A, HEAT = FIELD_A + FIELD_BYTES;
@@ -29,7 +31,8 @@ function findSpots(mesher: Mesher, point: v128): void {
   listSpots(4, select(brick.right, brick, (x & 3) == 3), (x + 1) & 3, y & 3, z & 3);
 }
 
-function blend(mesher: Mesher): void {
+/** By way of every second node. Temperatures need more than the 16 bits of a tally. */
+function blendParticles(mesher: Mesher): void {
   const liquid = mesher.liquid, temperatures = changetype<Floats>(mesher.temperatures);
   for (let n = 1; n <= mesher.sparse.count; n++) memory.fill(changetype<usize>(mesher.numbered(n)) + COLOR, 0, 2 * FIELD_BYTES);
   for (let i = 0; i < liquid.count; i++) {
@@ -58,17 +61,33 @@ function blend(mesher: Mesher): void {
   }
 }
 
+/** By the blurred density of each kind, whose total is above zero in any cube that has a vertex. */
+function blendLayers(mesher: Mesher): void {
+  const count = mesher.vertexCount, cubes = mesher.cubes, colors = mesher.colors, totals = changetype<Floats>(mesher.temperatures);
+  for (let kinds = mesher.kindsPresent, layer = 0; kinds; kinds &= kinds - 1, layer++) {
+    sumLayers(mesher, layer, layer + 1, FIELD_C);
+    filter(mesher, Filter.CubeMean, FIELD_C, FIELD_A);
+    const color = mesher.palette[ctz(kinds)];
+    for (let i = 0; i < count; i++) {
+      const density = <f32>load<u16>(cubes[i], FIELD_A);
+      if (layer == 0) {
+        totals[i] = density + 1e-6;
+        colors[i] = color;
+        continue;
+      }
+      const total = totals[i] + density;
+      colors[i] = colors[i] + (color - colors[i]) * splat(density / total);
+      totals[i] = total;
+    }
+  }
+}
+
 /** Writes over the fields. */
 export function paintVertices(mesher: Mesher): void {
-  const liquid = mesher.liquid;
-  let kinds = 0;
-  for (let i = 0, count = liquid.kindCount > 1 ? liquid.count : min(liquid.count, 1); i < count; i++) kinds |= 1 << liquid.kindOf[i];
-  mesher.kindsPresent = kinds;
+  const kinds = mesher.kindsPresent, count = mesher.vertexCount, colors = mesher.colors, temperatures = changetype<Floats>(mesher.temperatures);
   if (kinds == 0) return;
-  if (liquid.hasHeat || popcnt(kinds) > 1) return blend(mesher);
-  const color = mesher.palette[ctz(kinds)], temperature = liquid.temperatures[0];
-  for (let i = 0; i < mesher.vertexCount; i++) {
-    mesher.colors[i] = color;
-    changetype<Floats>(mesher.temperatures)[i] = temperature;
-  }
+  if (mesher.liquid.hasHeat || popcnt(kinds) > mesher.layerCount) return blendParticles(mesher);
+  if (mesher.layerCount > 1) blendLayers(mesher);
+  else for (let i = 0, color = mesher.palette[ctz(kinds)]; i < count; i++) colors[i] = color;
+  for (let i = 0, temperature = mesher.liquid.temperatures[0]; i < count; i++) temperatures[i] = temperature;
 }

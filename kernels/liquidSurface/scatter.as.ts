@@ -1,60 +1,69 @@
-// Lays bricks round the particles, and shares each particle among the eight nodes round it.
+// Shares each particle among the eight nodes round it, in the tally of its brick.
 import { wholeNumbers } from '../grid/grid.as';
+import { MOST_KINDS } from '../liquids/liquid.as';
 import { Bytes, Ints, element } from '../math/arrays.as';
-import { higher, lower, rowX, rowY, rowZ, splat } from '../math/lanes.as';
-import { BRICK_BYTES, Brick, FIELD_B, Mesher, intX, intY, intZ, placeOf, toCells } from './mesher.as';
+import { allX, allY, allZ, higher, lower, rowX, rowY, rowZ, splat } from '../math/lanes.as';
+import { Mesher, keptNodes, toCells } from './mesher.as';
 
 /** The density of a full cell. */
 export const FULL: i32 = 2048;
-/** A brick's sums take the place of its last two fields. They have a ninth row along y and z, so that no particle straddles two bricks there. */
-export const TALLY = FIELD_B, TALLY_SLAB: usize = 9 * 16;
-/** A particle has a part in the cubes whose lowest node is within this many of its own. */
-const REACH = 3;
+/**
+ * A tally is its brick's key, and then a layer of sums for each kind that is kept apart. A layer has a ninth row along y and z,
+ * so that no particle straddles two bricks there.
+ */
+export const FIRST_LAYER: usize = 16, LAYER_SLAB: usize = 9 * 16, LAYER_BYTES: i32 = 81 * 16;
+/** With more kinds than this, painting from the particles is quicker than from a layer for each. */
+const MOST_LAYERS = 8;
 
-/** Four particles, a lane each. */
+/** Four particles, a lane each. For each of the four rows that it is between, the weights of its two nodes, with the even node's first. */
 @unmanaged
 class Shares {
-  /** For each of the four rows that it is between, the weights of its two nodes, with the even node's first. */
   own: v128; up: v128; front: v128; both: v128;
-  /** Its brick's key, then 3 bits each for the z, y and x of its lowest node there. */
-  code: v128;
 }
 
-/** @inline */
-function keysOf(x: v128, y: v128, z: v128, row: v128, slice: v128): v128 {
-  return i32x4.add(i32x4.shr_s(x, 3), i32x4.add(i32x4.mul(i32x4.shr_s(y, 3), row), i32x4.mul(i32x4.shr_s(z, 3), slice)));
+/** So few that their shares stay in the cache. */
+const BATCH = 64;
+const batch = changetype<Shares>(memory.data(16 * BATCH, 16));
+/** For each kind, where its layer is in a tally. */
+const layers = changetype<Ints>(memory.data(4 * MOST_KINDS, 16));
+
+function contains(values: Bytes, count: i32, value: i32): bool {
+  let i = 0;
+  for (const wanted = i8x16.splat(<i8>value); i + 16 <= count; i += 16) if (v128.any_true(i8x16.eq(v128.load(changetype<usize>(values) + i), wanted))) return true;
+  for (; i < count; i++) if (values[i] == value) return true;
+  return false;
+}
+
+function planLayers(mesher: Mesher): void {
+  const liquid = mesher.liquid;
+  let kinds = 0;
+  for (let kind = 0; kind < liquid.kindCount; kind++) kinds |= i32(contains(liquid.kindOf, liquid.count, kind)) << kind;
+  mesher.kindsPresent = kinds;
+  const apart = liquid.hasHeat || popcnt(kinds) > MOST_LAYERS ? 0 : kinds;
+  mesher.layerCount = max(popcnt(apart), 1);
+  for (let kind = 0; kind < liquid.kindCount; kind++) layers[kind] = <i32>FIRST_LAYER + LAYER_BYTES * popcnt(apart & ((1 << kind) - 1));
 }
 
 /** @inline */
 function lowBits(nodes: v128): v128 { return v128.and(nodes, i32x4.splat(7)); }
 
-/** 1 in the lanes whose reach, from this node on, goes into the next brick. @inline */
-function crossings(first: v128): v128 { return i32x4.shr_s(i32x4.add(lowBits(first), i32x4.splat(2 * REACH)), 3); }
-
 /** @inline */
 function pairsOf(weights: v128, even: v128, odd: v128): v128 { return v128.or(wholeNumbers(weights * even), i32x4.shl(wholeNumbers(weights * odd), 16)); }
 
-/** Lists the brick if it is new. Returns how many are listed. @inline */
-function noteReach(reaches: Bytes, keys: Ints, listed: i32, code: i32): i32 {
-  const key = code >> 3, known = reaches[key];
-  keys[listed] = key;
-  reaches[key] = known | (1 << (code & 7));
-  return listed + i32(known == 0);
-}
-
-/** Also lists, in `nodes`, the first bricks that particles reach. Returns how many. */
-function findShares(mesher: Mesher, first: Shares): i32 {
-  const liquid = mesher.liquid, last = liquid.count - 1, sparse = mesher.sparse, reaches = mesher.reaches, keys = mesher.nodes;
-  const row = i32x4.splat(sparse.sizeX), slice = i32x4.splat(sparse.sizeX * sparse.sizeY), reach = i32x4.splat(REACH), one = splat(1), full = splat(<f32>FULL);
+/** A batch that is not whole is filled up to a multiple of four with its last particle. @inline */
+function findShares(mesher: Mesher, first: i32, last: i32, isWhole: bool): void {
+  const liquid = mesher.liquid, sparse = mesher.sparse, codes = mesher.codes;
+  const row = i32x4.splat(sparse.sizeX << 9), slice = i32x4.splat((sparse.sizeX * sparse.sizeY) << 9), one = splat(1), full = splat(<f32>FULL);
   const positions = liquid.positions, velocities = liquid.velocities, rewind = mesher.rewind, keptLow = liquid.keptLow, keptHigh = liquid.keptHigh;
-  let listed = 0, low = splat(Infinity), high = splat(-Infinity);
-  for (let i = 0; i <= last; i += 4) {
-    const j = min(i + 1, last), k = min(i + 2, last), l = min(i + 3, last), shares = element(first, i >> 2);
-    const a = placeOf(positions[i], velocities[i], rewind, keptLow, keptHigh), b = placeOf(positions[j], velocities[j], rewind, keptLow, keptHigh);
-    const c = placeOf(positions[k], velocities[k], rewind, keptLow, keptHigh), d = placeOf(positions[l], velocities[l], rewind, keptLow, keptHigh);
+  let low = mesher.low, high = mesher.high;
+  for (let i = first, shares = batch; i <= last; i += 4, shares = element(shares, 1)) {
+    const j = isWhole ? i + 1 : min(i + 1, last), k = isWhole ? i + 2 : min(i + 2, last), l = isWhole ? i + 3 : min(i + 3, last);
+    const a = positions[i] + velocities[i] * rewind, b = positions[j] + velocities[j] * rewind;
+    const c = positions[k] + velocities[k] * rewind, d = positions[l] + velocities[l] * rewind;
     low = lower(low, lower(lower(a, b), lower(c, d)));
     high = higher(high, higher(higher(a, b), higher(c, d)));
-    const atX = rowX(a, b, c, d), atY = rowY(a, b, c, d), atZ = rowZ(a, b, c, d);
+    const atX = keptNodes(rowX(a, b, c, d), allX(keptLow), allX(keptHigh)), atY = keptNodes(rowY(a, b, c, d), allY(keptLow), allY(keptHigh));
+    const atZ = keptNodes(rowZ(a, b, c, d), allZ(keptLow), allZ(keptHigh));
     const belowX = f32x4.floor(atX), belowY = f32x4.floor(atY), belowZ = f32x4.floor(atZ);
     const x = wholeNumbers(belowX), y = wholeNumbers(belowY), z = wholeNumbers(belowZ);
     const odd = f32x4.abs(atX - belowX - f32x4.convert_i32x4_s(v128.and(x, i32x4.splat(1)))), even = one - odd;
@@ -63,94 +72,65 @@ function findShares(mesher: Mesher, first: Shares): i32 {
     shares.up = pairsOf(up * back, even, odd);
     shares.front = pairsOf(down * front, even, odd);
     shares.both = pairsOf(up * front, even, odd);
-    shares.code = v128.or(v128.or(i32x4.shl(keysOf(x, y, z, row, slice), 9), i32x4.shl(lowBits(z), 6)), v128.or(i32x4.shl(lowBits(y), 3), lowBits(x)));
-
-    const firstX = i32x4.sub(x, reach), firstY = i32x4.sub(y, reach), firstZ = i32x4.sub(z, reach);
-    const crossed = v128.or(crossings(firstX), v128.or(i32x4.shl(crossings(firstY), 1), i32x4.shl(crossings(firstZ), 2)));
-    const codes = v128.or(i32x4.shl(keysOf(firstX, firstY, firstZ, row, slice), 3), crossed);
-    listed = noteReach(reaches, keys, listed, intX(codes));
-    listed = noteReach(reaches, keys, listed, intY(codes));
-    listed = noteReach(reaches, keys, listed, intZ(codes));
-    listed = noteReach(reaches, keys, listed, i32x4.extract_lane(codes, 3));
+    const keys = i32x4.add(i32x4.shl(i32x4.shr_s(x, 3), 9), i32x4.add(i32x4.mul(i32x4.shr_s(y, 3), row), i32x4.mul(i32x4.shr_s(z, 3), slice)));
+    v128.store(changetype<usize>(codes.from(i)), v128.or(v128.or(keys, i32x4.shl(lowBits(z), 6)), v128.or(i32x4.shl(lowBits(y), 3), lowBits(x))));
   }
-  mesher.low = toCells(low);
-  mesher.high = toCells(high);
-  return listed;
+  mesher.low = low;
+  mesher.high = high;
 }
 
-function markBricks(mesher: Mesher, listed: i32): void {
-  const sparse = mesher.sparse, reaches = mesher.reaches, keys = mesher.nodes;
-  for (let k = 0; k < listed; k++) {
-    for (let ways = reaches[keys[k]]; ways; ways &= ways - 1) {
-      const crossed = ctz(ways);
-      for (let part = 0; part <= crossed; part++) {
-        if (part & ~crossed) continue;
-        const key = keys[k] + sparse.keyOf(part & 1, (part >> 1) & 1, part >> 2);
-        sparse.mark(key);
-        sparse.cover(key);
-      }
-    }
-    reaches[keys[k]] = 0;
-  }
-}
-
-function layBricks(mesher: Mesher): void {
-  const sparse = mesher.sparse, numbers = sparse.numbers, row = sparse.sizeX, slice = row * sparse.sizeY;
-  sparse.renumber();
-  const blank = mesher.blank = changetype<Brick>(mesher.brickStore.reserve((sparse.count + 1) * BRICK_BYTES));
-  blank.left = blank.down = blank.back = blank.right = blank.up = blank.front = blank;
-  for (let n = 1; n <= sparse.count; n++) {
-    const brick = mesher.numbered(n), key = sparse.keys[n];
-    brick.corner = f32x4(<f32>(key % row), <f32>((key % slice) / row), <f32>(key / slice), 0) * splat(8);
-    brick.left = mesher.numbered(numbers[key - 1]);
-    brick.right = mesher.numbered(numbers[key + 1]);
-    brick.down = mesher.numbered(numbers[key - row]);
-    brick.up = mesher.numbered(numbers[key + row]);
-    brick.back = mesher.numbered(numbers[key - slice]);
-    brick.front = mesher.numbered(numbers[key + slice]);
-    memory.fill(changetype<usize>(brick) + TALLY, 0, 9 * TALLY_SLAB);
-  }
+function openTally(mesher: Mesher, key: i32): void {
+  const offset = mesher.tallyOffsets[key] = ++mesher.tallyCount * mesher.tallyBytes, tally = mesher.tallyStore.extend(offset + mesher.tallyBytes) + offset;
+  memory.fill(tally, 0, mesher.tallyBytes);
+  store<i32>(tally, key);
 }
 
 /** Eight of these from the (8 − k)th are a mask of nodes k and k + 1 of a row. */
 const PAIR_MASKS = memory.data<i16>([0, 0, 0, 0, 0, 0, 0, 0, -1, -1, 0, 0, 0, 0, 0, 0, 0]);
 
-/** Whole rows are added to, as a read that straddles an earlier write stalls. @inline */
-function addToRow(row: usize, weights: v128): void { v128.store(row, i16x8.add_sat_u(v128.load(row, TALLY), weights), TALLY); }
-
-/** `lane` is the address of a particle's lane of its shares. @inline */
+/** `lane` is the address of a particle's lane of its shares. Whole rows are added to, as a read that straddles an earlier write stalls. @inline */
 function addToRows(row: usize, lane: usize, mask: v128): void {
-  addToRow(row, v128.and(v128.load32_splat(lane, offsetof<Shares>('own')), mask));
-  addToRow(row + 16, v128.and(v128.load32_splat(lane, offsetof<Shares>('up')), mask));
-  addToRow(row + TALLY_SLAB, v128.and(v128.load32_splat(lane, offsetof<Shares>('front')), mask));
-  addToRow(row + TALLY_SLAB + 16, v128.and(v128.load32_splat(lane, offsetof<Shares>('both')), mask));
+  v128.store(row, i16x8.add_sat_u(v128.load(row), v128.and(v128.load32_splat(lane, offsetof<Shares>('own')), mask)));
+  v128.store(row, i16x8.add_sat_u(v128.load(row, 16), v128.and(v128.load32_splat(lane, offsetof<Shares>('up')), mask)), 16);
+  v128.store(row, i16x8.add_sat_u(v128.load(row, LAYER_SLAB), v128.and(v128.load32_splat(lane, offsetof<Shares>('front')), mask)), LAYER_SLAB);
+  v128.store(row, i16x8.add_sat_u(v128.load(row, LAYER_SLAB + 16), v128.and(v128.load32_splat(lane, offsetof<Shares>('both')), mask)), LAYER_SLAB + 16);
 }
 
-function addShares(mesher: Mesher, first: Shares): void {
-  const nodes = mesher.nodes, numbers = mesher.sparse.numbers, blank = changetype<usize>(mesher.blank);
-  for (let i = 0, count = mesher.liquid.count; i < count; i++) {
-    const lane = changetype<usize>(element(first, i >> 2)) + 4 * (i & 3), code = load<i32>(lane, offsetof<Shares>('code'));
-    const brick = blank + BRICK_BYTES * numbers[code >> 9], row = 2 * (code & 504) + ((code >> 2) & 112), along = 2 * (code & 7);
-    nodes[i] = <i32>brick + 2 * (code & 511);
-    addToRows(brick + row, lane, v128.load(PAIR_MASKS + 16 - along));
-    if (along == 14) addToRows(changetype<usize>(changetype<Brick>(brick).right) + row, lane, v128.load(PAIR_MASKS + 18));
+/** Adds particles from `i` on, and returns the first that has to wait for a tally to be opened. A call in this loop would spill its registers. */
+function addShares(mesher: Mesher, i: i32, end: i32): i32 {
+  const codes = mesher.codes, offsets = mesher.tallyOffsets, kindOf = mesher.liquid.kindOf, tallies = mesher.tallyStore.start;
+  for (; i < end; i++) {
+    const code = codes[i], own = offsets[code >> 9], along = 2 * (code & 7);
+    if (own == 0) break;
+    const lane = changetype<usize>(batch) + 16 * (i & (BATCH - 4)) + 4 * (i & 3), row = tallies + layers[kindOf[i]] + 2 * (code & 504) + ((code >> 2) & 112);
+    if (along == 14) {
+      const next = offsets[(code >> 9) + 1];
+      if (next == 0) break;
+      addToRows(row + next, lane, v128.load(PAIR_MASKS + 18));
+    }
+    addToRows(row + own, lane, v128.load(PAIR_MASKS + 16 - along));
   }
-}
-
-/** Hands each brick's ninth rows to the bricks that they belong to, which come later. */
-function foldEdges(mesher: Mesher): void {
-  for (let n = 1; n <= mesher.sparse.count; n++) {
-    const brick = mesher.numbered(n), own = changetype<usize>(brick) + TALLY;
-    for (let slab: usize = 0; slab < 9 * TALLY_SLAB; slab += TALLY_SLAB) addToRow(changetype<usize>(brick.up) + slab, v128.load(own + slab, 128));
-    for (let row: usize = 0; row < 128; row += 16) addToRow(changetype<usize>(brick.front) + row, v128.load(own + 8 * TALLY_SLAB + row));
-  }
+  return i;
 }
 
 export function scatter(mesher: Mesher): void {
-  const fours = (mesher.liquid.count + 3) >> 2, shares = changetype<Shares>(mesher.shareStore.reserve((<i32>offsetof<Shares>() + 16) * fours + 4));
-  mesher.nodes = changetype<Ints>(element(shares, fours));
-  markBricks(mesher, findShares(mesher, shares));
-  layBricks(mesher);
-  addShares(mesher, shares);
-  foldEdges(mesher);
+  const liquid = mesher.liquid, count = liquid.count;
+  planLayers(mesher);
+  mesher.codes = changetype<Ints>(mesher.codeStore.reserve(4 * count + 12));
+  mesher.tallyCount = 0;
+  mesher.tallyBytes = <i32>FIRST_LAYER + LAYER_BYTES * mesher.layerCount;
+  mesher.low = splat(Infinity);
+  mesher.high = splat(-Infinity);
+  for (let first = 0; first < count; first += BATCH) {
+    const end = min(first + BATCH, count);
+    if (end - first == BATCH) findShares(mesher, first, end - 1, true);
+    else findShares(mesher, first, end - 1, false);
+    for (let i = addShares(mesher, first, end); i < end; i = addShares(mesher, i, end)) {
+      const key = mesher.codes[i] >> 9;
+      openTally(mesher, key + i32(mesher.tallyOffsets[key] != 0));
+    }
+  }
+  for (let n = 1; n <= mesher.tallyCount; n++) mesher.tallyOffsets[load<i32>(mesher.tally(n))] = 0;
+  mesher.low = toCells(keptNodes(mesher.low, liquid.keptLow, liquid.keptHigh));
+  mesher.high = toCells(keptNodes(mesher.high, liquid.keptLow, liquid.keptHigh));
 }

@@ -81,21 +81,26 @@ export class LiquidDrawing {
   }
 
   private remake(lag: number): void {
-    const { address, kernels, obstacles, low, high } = this;
-    const { particles, cellSize, arena } = this.liquid;
+    const { address, kernels, obstacles } = this;
+    const { particles, arena } = this.liquid;
     const { heap } = arena;
     particles.substances.forEach(({ color, opacity }, kind) =>
       heap.f32.set([color.r, color.g, color.b, opacity], (this.palette >> 2) + 4 * kind),
     );
     heap.setFloat(address + Layout.lag, lag);
-    kernels.shapeSurface(address);
-    if (particles.count === 0) return;
-    scale(addScaled(heap.getVector(address + Layout.low, low), REACH, -1, low), cellSize, low);
-    scale(addScaled(heap.getVector(address + Layout.high, high), REACH, 1, high), cellSize, high);
-    obstacles.search(low, high);
+    kernels.spreadParticles(address);
+    if (particles.count > 0) this.findObstacles();
     heap.setInt(address + Layout.obstacles, obstacles.address);
-    heap.setInt(address + Layout.obstacleCount, obstacles.count);
-    kernels.finishSurface(address);
+    heap.setInt(address + Layout.obstacleCount, particles.count > 0 ? obstacles.count : 0);
+    kernels.makeSurface(address);
+  }
+
+  private findObstacles(): void {
+    const { address, low, high } = this;
+    const { cellSize, arena } = this.liquid;
+    scale(addScaled(arena.heap.getVector(address + Layout.low, low), REACH, -1, low), cellSize, low);
+    scale(addScaled(arena.heap.getVector(address + Layout.high, high), REACH, 1, high), cellSize, high);
+    this.obstacles.search(low, high);
   }
 
   /** Views of the heap would be emptied whenever it grew. */
