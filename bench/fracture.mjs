@@ -1,6 +1,7 @@
 // What a break costs, at once and under a budget, and what breakables cost until then.
 import { execFileSync } from 'node:child_process';
 import { setTimeout } from 'node:timers/promises';
+import { GCProfiler } from 'node:v8';
 import RAPIER from '@dimforge/rapier3d-compat';
 import { removeEntity } from 'bitecs';
 import {
@@ -68,6 +69,16 @@ async function openRange(gravity = 0) {
 const addProp = (physics, name, seed) =>
   addBreakable(physics, { mesh: SHAPES[name], material, seed, maxPieces: PIECES });
 
+/** Also says whether it ran with no garbage collected, and without the system taking the core away. */
+function timeStep(physics) {
+  const collections = new GCProfiler();
+  const switches = process.resourceUsage().involuntaryContextSwitches;
+  collections.start();
+  const { busy } = time(() => step(physics));
+  const isPreempted = process.resourceUsage().involuntaryContextSwitches > switches;
+  return { busy, isUndisturbed: collections.stop().statistics.length === 0 && !isPreempted };
+}
+
 /** Shoots the prop, and returns the time of each step until it has broken, and how many pieces there are. */
 function shoot({ rigid, physics }, name, seed) {
   const { mass, speed } = SHOTS[name];
@@ -75,10 +86,12 @@ function shoot({ rigid, physics }, name, seed) {
   const flight = RAPIER.RigidBodyDesc.dynamic().setLinvel(0, 0, -speed).setCcdEnabled(true);
   const ball = rigid.createRigidBody(flight.setTranslation(0.03 * Math.sin(seed), 0.2 + 0.1 * Math.cos(3 * seed), 0.5));
   rigid.createCollider(RAPIER.ColliderDesc.ball(0.04).setMass(mass), ball);
-  const times = [];
+  const [times, undisturbed] = [[], []];
   let event;
   while (!event && times.length < 100) {
-    times.push(time(() => step(physics)).busy);
+    const { busy, isUndisturbed } = timeStep(physics);
+    times.push(busy);
+    if (isUndisturbed) undisturbed.push(busy);
     event = getEvents(physics).find(({ type }) => type === 'fracture');
   }
   rigid.removeRigidBody(ball);
@@ -87,7 +100,7 @@ function shoot({ rigid, physics }, name, seed) {
     0,
   );
   for (const entity of event.fragments) removeEntity(physics.world, entity);
-  return { times, pieces: event.fragments.length, hulls };
+  return { times, undisturbed, pieces: event.fragments.length, hulls };
 }
 
 /** Prints the time to add a prop and that of its break, ms. It is for a process that has done nothing else. */
@@ -124,7 +137,8 @@ async function measureBreaks(name, yardstick) {
   const runs = breaks(5 * SEEDS);
   const ms = median(runs, ({ times }) => times.at(-1));
   setBudget(range.physics, BUDGET_MS);
-  const sliced = breaks(2 * SEEDS).map(({ times }) => times);
+  const budgeted = breaks(2 * SEEDS);
+  const sliced = budgeted.map(({ times }) => times);
   const worstOf = (times) => Math.max(...times) / BUDGET_MS;
   return {
     case: `${name}, after ${WARM_UP} breaks`,
@@ -135,6 +149,7 @@ async function measureBreaks(name, yardstick) {
     [`steps under ${BUDGET_MS} ms`]: median(sliced, (times) => times.length - 1),
     'worst step / budget, median': median(sliced, worstOf),
     'worst step / budget, of all': worstOf(sliced.flat()),
+    'worst step / budget, undisturbed': worstOf([0, ...budgeted.flatMap(({ undisturbed }) => undisturbed)]),
   };
 }
 
