@@ -87,6 +87,20 @@ describe('buoyancy', () => {
     expect(crate.translation().y).toBeGreaterThan(0.25);
   });
 
+  test.each([
+    [900, 0.6],
+    [2500, 0],
+  ])(
+    'a wide plate a tenth of a cell thick, of %i kg/m³, that is laid on the surface ends at %f m',
+    async (density, height) => {
+      const { physics, rigid } = await makeTank([1.2, 1, 1.2], 0.6, 0.1);
+      addFloor(rigid);
+      const plate = addRigid(rigid, ColliderDesc.cuboid(0.3, 0.005, 0.25).setDensity(density), v(0.6, 0.66, 0.6));
+      steps(physics, 300);
+      expect(Math.abs(plate.translation().y - height)).toBeLessThan(0.1);
+    },
+  );
+
   test("a crowd of chips smaller than a cell floats or sinks, at about a ball's speed", async () => {
     const { physics, rigid } = await makeTank([1, 1.2, 1], 0.8, 0.1);
     addFloor(rigid);

@@ -60,6 +60,7 @@ export class Mover {
   startSpin: f32;
   carriedMass: f32;
   spinDrag: f32;
+  obstacleCount: i32;
   isDynamic: i32;
   /** Whether it is a dynamic body of Rapier's that cuts the grid, or one that is too small to, and has no obstacles. */
   takesBallast: i32;

@@ -196,10 +196,12 @@ export function boundMovers(grid: Grid): void {
     mover.low = splat(Infinity);
     mover.high = splat(-Infinity);
     mover.thickness = Infinity;
+    mover.obstacleCount = 0;
   }
   for (let i = 0; i < grid.obstacleCount; i++) {
     const obstacle = element(grid.obstacles, i), mover = element(grid.movers, obstacle.mover);
     if (obstacle.mover < 0) continue;
+    mover.obstacleCount++;
     mover.low = lower(mover.low, lowOf(grid, obstacle));
     mover.high = higher(mover.high, highOf(grid, obstacle));
     mover.thickness = smaller(mover.thickness, obstacle.thickness / grid.cellSize);

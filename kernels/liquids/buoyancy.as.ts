@@ -1,5 +1,5 @@
 // Makes the pressure on a mover add up to its true buoyancy, where the grid sees it badly.
-import { cross, dot, higher, highestLane, larger, lower, smaller, splat, sumLanes, xyz, zero } from '../math/lanes.as';
+import { allX, cross, dot, higher, highestLane, larger, length, lower, normalized, smaller, splat, sumLanes, unitAxis, xyz, zero } from '../math/lanes.as';
 import { Grid } from '../grid/grid.as';
 import { Mover } from '../grid/mover.as';
 import { DISTANCE, INSIDE, PRESSURE, Quad, before, middleOf, read, valueAt, withinUnit } from '../grid/quad.as';
@@ -13,7 +13,26 @@ function outerShare(quad: Quad, axis: i32, share: v128): v128 {
 }
 
 /** It is a half in a hull that has liquid on one side. @inline */
-function wetShare(quad: Quad, axis: i32): v128 { return withinUnit(read(quad, WETNESS) + before(quad, WETNESS, axis) - splat(0.5)); }
+function wetShare(quad: Quad, axis: i32, depths: v128, down: v128): v128 {
+  const underLevel = depths + splat(0.5 - 0.5 * dot(down, unitAxis(axis)));
+  return withinUnit(higher(read(quad, WETNESS) + before(quad, WETNESS, axis) - splat(0.5), underLevel));
+}
+
+/**
+ * How far along `down` the surface round a thin, dense plate is, by the pressure on it. Its padding would otherwise be a rim that
+ * keeps its top dry, and float it like a boat. Infinity for a mover that is light, or may really be one.
+ */
+function levelRound(grid: Grid, mover: Mover, down: v128, density: usize): f32 {
+  const isPlate = mover.takesBallast != 0 && mover.obstacleCount <= 2 && mover.volume > 0 && mover.thickness < 1 && length(down) > 0;
+  let sum: f32 = 0, total: f32 = 0;
+  for (let k = mover.firstTouch; isPlate && k < mover.endTouch; k++) {
+    const touch = touchAt(grid, k), cell = touch.cell, weight = length(touch.push);
+    if (!load<i32>(cell + INSIDE) || valueAt(cell, density) * mover.volume * highestLane(mover.inverseMass) >= 1) continue;
+    sum += weight * (dot(middleOf(cell), down) - valueAt(cell, PRESSURE) / (valueAt(cell, density) * length(grid.fall)));
+    total += weight;
+  }
+  return total > 0 ? sum / total : Infinity;
+}
 
 /** @inline */
 function sumOf(x: v128, y: v128, z: v128): v128 { return f32x4(sumLanes(x), sumLanes(y), sumLanes(z), 0); }
@@ -30,11 +49,13 @@ function isTouching(grid: Grid, mover: Mover): bool {
  * and it gets the mass and the weight of what is wet of that. `density` is a field of the quads.
  */
 export function weighCarried(grid: Grid, mover: Mover, density: usize): void {
+  const down = normalized(grid.fall), level = levelRound(grid, mover, down, density);
   let held = zero(), surface = zero(), wet = zero(), momentX = zero(), momentY = zero(), momentZ = zero();
   for (let k = mover.firstPatch; k < mover.endPatch; k++) {
     const patch = patchAt(grid, k), quad = patch.quad, own = read(quad, density), lanes = f32x4(0, 1, 2, 3);
+    const depths = splat(dot(quad.corner, down) - level) + lanes * allX(down);
     const outerX = outerShare(quad, 0, patch.shareX), outerY = outerShare(quad, 1, patch.shareY), outerZ = outerShare(quad, 2, patch.shareZ);
-    const x = outerX * own * wetShare(quad, 0), y = outerY * own * wetShare(quad, 1), z = outerZ * own * wetShare(quad, 2);
+    const x = outerX * own * wetShare(quad, 0, depths, down), y = outerY * own * wetShare(quad, 1, depths, down), z = outerZ * own * wetShare(quad, 2, depths, down);
     held = held + sumOf(patch.shareX, patch.shareY, patch.shareZ);
     surface = surface + sumOf(outerX, outerY, outerZ);
     const weight = sumOf(x, y, z), lever = xyz(quad.corner - mover.centre);

@@ -112,7 +112,6 @@ export class Liquid extends Grid {
   /** Two for each jet that is running: the middle and the radius of its disc, then its velocity. */
   nozzles: Vectors;
   nozzleCount: i32;
-  speckCount: i32;
   /** The error that a solve may leave in the flow, m/s. */
   tolerance: f32;
 

@@ -23,13 +23,11 @@ const NEARBY: f32 = 2;
 /** Takes their obstacles out of the grid's list. Call it once after each search. */
 export function setSpecksAside(liquid: Liquid): void {
   boundMovers(liquid);
-  liquid.speckCount = 0;
   for (let m = 0; m < liquid.moverCount; m++) {
     const mover = element(liquid.movers, m);
     const widest = mover.volume < SLIVER_VOLUME ? SLIVER_WIDTH : MOST_WIDTH;
     mover.isSpeck = i32(mover.isDynamic != 0 && mover.volume > 0 && mover.volume < MOST_VOLUME && highestLane(xyz(mover.high - mover.low)) < widest);
     mover.area = mover.volume / (2 * mover.thickness);
-    liquid.speckCount += mover.isSpeck;
     if (mover.isSpeck) mover.isDynamic = mover.takesBallast = 0;
   }
   let kept = 0;
@@ -63,7 +61,7 @@ function pushCell(liquid: Liquid, point: v128, impulse: v128): void {
   v128.store(changetype<usize>(parts), impulse);
   for (let face = 0; face < 6; face++) {
     const axis = face >> 1, cell = liquid.cellAt(indexOf(point + unitAxis(axis) * splat(<f32>(face & 1)), liquid.strides)), mass = valueAt(cell, along(MASS, axis));
-    if (mass > 0) store<f32>(cell + along(VELOCITY, axis), valueAt(cell, along(VELOCITY, axis)) + parts[axis] / (2 * larger(mass, NEARBY / 2)));
+    if (mass > 0 && valueAt(cell, along(RESPONSE, axis)) > 0) store<f32>(cell + along(VELOCITY, axis), valueAt(cell, along(VELOCITY, axis)) + parts[axis] / (2 * larger(mass, NEARBY / 2)));
   }
 }
 
@@ -89,11 +87,11 @@ function dragSpeck(liquid: Liquid, mover: Mover): void {
   const impulse = push / (splat(1) + mover.inverseMass * (added + splat(drag))), spinDrag = ((drag + displaced / 20) * size * size) / 6;
   addInertia(turning, mover.inverseInertia, spinDrag);
   mover.push(impulse, (turning.times(mover.spin) * splat(spinDrag) - mover.spin) * splat(spinDrag));
-  pushCell(liquid, point, (mover.velocity - flow) * splat(drag));
+  pushCell(liquid, point, (mover.velocity - flow) * splat(drag / (1 + stiffness)));
   mover.isWet = 1;
 }
 
-/** After the last step's pressure has been applied. */
+/** After the projection: before it, the velocities beside the surface are wild. */
 export function dragSpecks(liquid: Liquid): void {
   for (let m = 0; m < liquid.moverCount; m++) if (element(liquid.movers, m).isSpeck) dragSpeck(liquid, element(liquid.movers, m));
 }

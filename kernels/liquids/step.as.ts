@@ -86,18 +86,18 @@ export function solveFlow(liquid: Liquid): void {
   pullSurface(liquid);
   // With the last pressure applied first, viscosity meets only what is out of balance.
   applyPressure(liquid, PRESSURE);
-  const hasSpecks = liquid.speckCount > 0;
-  if (liquid.isViscous || hasSpecks) spreadChanges(liquid);
-  if (hasSpecks) dragSpecks(liquid);
   if (liquid.isViscous) {
+    spreadChanges(liquid);
     holdNozzles(liquid);
     solveViscosity(liquid);
   }
   project(liquid);
   for (let m = 0; m < liquid.moverCount; m++) if (element(liquid.movers, m).takesBallast) dropBallast(element(liquid.movers, m), liquid.topSpeed + 2 * length(liquid.fall));
   correctShores(liquid);
+  dragSpecks(liquid);
   if (liquid.shoal) pushSwimmers(liquid);
-  if (liquid.isElastic) updateStrains(liquid);
+  // Goo that was admitted in mid-step has no quads for it yet.
+  if (liquid.isViscous && liquid.isElastic) updateStrains(liquid);
   const iterations = liquid.iterations;
   findShifts(liquid);
   liquid.iterations = iterations;

@@ -11,8 +11,11 @@ async function startGallery(scene, viewport) {
   await server.listen();
   const opened = await openPage(await launchChromium(), `${server.resolvedUrls.local[0]}?paused#${scene}`, viewport);
   await opened.page.waitForFunction(() => window.gallery);
-  // Software rendering is slow, so frames are drawn only when a test asks.
-  await opened.page.evaluate(() => gallery.stage.scene.getEngine().stopRenderLoop());
+  // Software rendering is slow, so frames are small, and drawn only when a test asks.
+  await opened.page.evaluate(() => {
+    gallery.stage.scene.getEngine().stopRenderLoop();
+    gallery.stage.scene.getEngine().setHardwareScalingLevel(1.5);
+  });
   return opened;
 }
 
