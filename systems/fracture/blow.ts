@@ -16,6 +16,8 @@ export interface Blow {
   duration: number;
   /** Its impulse over its speed, kg. A lighter piece than this is knocked away by less. 0 for a blast, which follows it. */
   mass: number;
+  /** For a blast: the most that it gives any area, N·s/m². */
+  intensity?: number;
 }
 
 /** By Newton's method, as the host's powers may differ between machines. */

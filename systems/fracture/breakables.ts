@@ -221,7 +221,8 @@ export class Breakables {
         continue;
       }
       const blowOn = function* ({ spacing }: { spacing: number }): Sliced<Blow> {
-        return { loads: yield* blastLoads(mesh, local, spacing), duration: blast.duration, mass: 0 };
+        const loads = yield* blastLoads(mesh, local, spacing);
+        return { loads, duration: blast.duration, mass: 0, intensity: blast.impulse };
       };
       strikes.set(breakable, new Strike(this, breakable, blowOn, []));
     }

@@ -23,6 +23,12 @@ function yieldOf(body: RigidBody | undefined, point: Vector, direction: Vector):
   return linear + xx * x * x + yy * y * y + zz * z * z + 2 * (xy * x * y + xz * x * z + yz * y * z);
 }
 
+/** As much of a load, in the world, as changes the speed of its point by no more than `speed`. */
+export function limitedTo(speed: number, body: RigidBody, { point, impulse }: Load): Vector {
+  const change = length(impulse) * yieldOf(body, point, normalize(impulse));
+  return change > speed ? scale(impulse, speed / change) : impulse;
+}
+
 export interface Exchanged {
   /** N·s. */
   impulse: number;

@@ -11,7 +11,7 @@ import type { Blow, Load } from './blow.js';
 import { type Breakable, latticeOf, meshPoseOf, wholeOf } from './breakable.js';
 import type { Breakables } from './breakables.js';
 import type { CellMesh } from './cellMesh.js';
-import { exchange, resultantOf } from './exchange.js';
+import { exchange, limitedTo, resultantOf } from './exchange.js';
 import { type Contact, GENTLE } from './impacts.js';
 import { type Perforation, carryThrough, perforationOf } from './perforation.js';
 import { type Loose, inWorld, pushThrough, shareBlast, sweep, swell } from './scatter.js';
@@ -75,8 +75,10 @@ export class Strike {
       const { point, impulse } = inWorld(pose, resultantOf(contact.points));
       const borne = { impulse: share * length(impulse), energy: (share * length(impulse) * contact.speed) / 2 };
       if (contact.soft) {
-        // Only its front may have been stopped. Spread over all of it, more than half could add energy.
-        const refund = scale(impulse, (1 - share) / 2);
+        // A piece that is pinched passes the impulse on to what is behind it, and can return only what set itself moving.
+        const taken = limitedTo(contact.speed, body, { point, impulse });
+        // Only the soft body's front may have been stopped. Spread over all of it, more than half could add energy.
+        const refund = scale(taken, (1 - share) / 2);
         (contact.soft as GameBody).pushEvenly(refund);
         body.applyImpulseAtPoint(scale(refund, -1), point, true);
         this.given += borne.impulse;
@@ -175,11 +177,12 @@ export class Strike {
 
     const hits = contacts.filter(({ speed }) => speed > GENTLE);
     const main: Load = resultantOf(contacts.length > 0 ? hits.flatMap(({ points }) => points) : blow.loads);
-    if (contacts.length === 0) shareBlast(loose, shapes, blow.loads, pose);
-    else if (!breakable.isPinned) swell(loose, fragment.shape.centre, pose.rotation, this.energy);
+    const speed = Math.max(0, ...hits.map((hit) => hit.speed));
+    if (contacts.length === 0) shareBlast(loose, shapes, blow, pose);
+    else if (!breakable.isPinned) swell(loose, fragment.shape.centre, pose.rotation, { energy: this.energy, speed });
     else {
       const impulse = scale(main.impulse, this.given / (length(main.impulse) || 1));
-      pushThrough(loose, { point: main.point, impulse }, pose, lattice.spacing, this.energy);
+      pushThrough(loose, { point: main.point, impulse }, pose, lattice.spacing, { energy: this.energy, speed });
     }
     for (const projectile of this.projectiles) {
       const hit = hits.find(({ body }) => body === projectile.handle)!;
