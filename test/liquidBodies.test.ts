@@ -137,6 +137,20 @@ describe('buoyancy', () => {
     expect(Math.sign(meanOf(heights) - 0.3)).toBe(Math.sign(1000 - density));
   });
 
+  test('a liquid that is all but solid stops the spin of a chip', async () => {
+    const { physics, rigid } = await makeWorld();
+    addLiquid(physics, {
+      bounds: box([0, 0, 0], [0.8, 0.8, 0.8]),
+      cellSize: 0.1,
+      fill: box([0, 0, 0], [0.8, 0.6, 0.8]),
+      material: { viscosity: 1e7 },
+    });
+    const spinning = RigidBodyDesc.dynamic().setAngvel(v(10, 20, -5));
+    const chip = addRigid(rigid, ColliderDesc.cuboid(0.03, 0.005, 0.02).setDensity(900), v(0.4, 0.3, 0.4), spinning);
+    steps(physics, 20, () => expect(distance(chip.angvel())).toBeLessThan(25));
+    expect(distance(chip.angvel())).toBeLessThan(0.01);
+  });
+
   test('an open boat of thin boards floats on the air in it', async () => {
     const { physics, rigid, liquid, at } = await makeTank([0.8, 0.6, 0.7], 0.25, 0.05);
     const boat = addRigid(rigid, ColliderDesc.cuboid(0.2, 0.005, 0.15).setDensity(1500), v(0.4, 0.29, 0.35));

@@ -93,10 +93,15 @@ export class Mover {
 
 const resistance = changetype<Matrix>(memory.data(48, 16));
 
-/** Sets `out` to the inverse of an inertia with a multiple of the identity added, given only its inverse. The two may be one. */
-export function addInertia(out: Matrix, inverse: Matrix, added: f32): void {
+/** The share of its spin that a body keeps when inertia at rest is added to it: (1 + added · I⁻¹)⁻¹, until the next call. */
+export function spinKept(inverse: Matrix, added: f32): Matrix {
   const scale = splat(added);
   resistance.set(inverse.x * scale + unitAxis(0), inverse.y * scale + unitAxis(1), inverse.z * scale + unitAxis(2));
   resistance.invertSymmetric();
-  out.setProduct(resistance, inverse);
+  return resistance;
+}
+
+/** Sets `out` to the inverse of an inertia with a multiple of the identity added, given only its inverse. The two may be one. */
+export function addInertia(out: Matrix, inverse: Matrix, added: f32): void {
+  out.setProduct(spinKept(inverse, added), inverse);
 }

@@ -2,12 +2,11 @@
 // the slope of the pressure, with the drag and added mass of a ball. The liquid gets the drag back.
 import { Obstacle } from '../fluids/obstacle.as';
 import { indexOf } from '../grid/grid.as';
-import { Mover, addInertia } from '../grid/mover.as';
+import { Mover, spinKept } from '../grid/mover.as';
 import { PRESSURE, Quad, RESPONSE, VELOCITY, along, valueAt } from '../grid/quad.as';
 import { boundMovers } from '../grid/solids.as';
 import { Floats, element } from '../math/arrays.as';
 import { getX, getY, getZ, highestLane, larger, length, smaller, splat, unitAxis, xyz, zero } from '../math/lanes.as';
-import { Matrix } from '../math/matrix.as';
 import { DENSITY, Liquid, MASS, wet } from './liquid.as';
 import { stiffnessOf } from './materials.as';
 import { flowAt, wetnessAt } from './sample.as';
@@ -65,8 +64,6 @@ function pushCell(liquid: Liquid, point: v128, impulse: v128): void {
   }
 }
 
-const turning = changetype<Matrix>(memory.data(48, 16));
-
 function dragSpeck(liquid: Liquid, mover: Mover): void {
   const seconds = liquid.seconds, reach = seconds / liquid.cellSize, point = xyz(mover.centre), before = mover.velocity - mover.gained;
   mover.gained = zero();
@@ -85,8 +82,7 @@ function dragSpeck(liquid: Liquid, mover: Mover): void {
   const held = under * (form + 12 * stiffness * size) + bobbing, drag = held / (1 + held / (NEARBY * density + 20 * stiffness)), added = splat(displaced / 2);
   const push = kick * splat(displaced) + (before + kick + liquid.fall - mover.velocity) * added + (flow - mover.velocity) * splat(drag);
   const impulse = push / (splat(1) + mover.inverseMass * (added + splat(drag))), spinDrag = ((drag + displaced / 20) * size * size) / 6;
-  addInertia(turning, mover.inverseInertia, spinDrag);
-  mover.push(impulse, (turning.times(mover.spin) * splat(spinDrag) - mover.spin) * splat(spinDrag));
+  mover.push(impulse, spinKept(mover.inverseInertia, spinDrag).times(mover.spin) * splat(-spinDrag));
   pushCell(liquid, point, (mover.velocity - flow) * splat(drag / (1 + stiffness)));
   mover.isWet = 1;
 }
