@@ -269,6 +269,27 @@ describe('several materials', () => {
     expect(insideOf(physics, liquid).read('topSpeed')).toBeLessThan(3);
   });
 
+  test.each([
+    [3, ['wax']],
+    [2, ['wax', 'lava']],
+  ])('cold lumps dropped in water fling none of it (seed %i, %j)', async (seed, names) => {
+    let state = seed * 7919 + 1;
+    const random = () => (state = (state * 16807) % 2147483647) / 2147483647;
+    random();
+    const { physics, rigid, liquid } = await makeTank([1.2, 1.2, 1.2], 0, 0.1, {
+      fill: box([0, 0, 0], [1, 0.35, 1.2]),
+    });
+    rigid.createCollider(ColliderDesc.cuboid(9, 0.5, 9).setTranslation(0, -0.5, 0));
+    const inside = insideOf(physics, liquid);
+    for (let n = 0; n < 10; n++) {
+      const low = [0.7, 0.6, 0.7].map((range) => 0.2 + range * random());
+      const high = low.map((value) => value + 0.2);
+      fillLiquid(physics, liquid, { ...box(low, high), material: liquids[names[n % names.length]] });
+      // Twice the speed of a fall from the top of the tank.
+      steps(physics, 25, () => expect(inside.read('topSpeed')).toBeLessThan(2 * Math.sqrt(2 * G * 1.2)));
+    }
+  });
+
   test.each(Object.keys(liquids))('%s is thrown at a spinning paddle, and neither bursts nor is lost', async (name) => {
     const fill = { ...box([0.1, 0.25, 0.1], [0.25, 0.4, 0.25]), velocity: v(1, -2, 0) };
     const { physics, rigid, liquid } = await makeTank([0.5, 0.5, 0.35], 0, 0.03, { material: liquids[name], fill });

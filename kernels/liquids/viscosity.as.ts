@@ -9,7 +9,8 @@ import { splatStrains } from './strain.as';
 import { DIRECTION, INVERSE, PRODUCT, RESIDUAL, SOLUTION, findStress, forceAt, freeMass, isSolid, multiplyStress, prepareStress, stiffnessAt } from './stress.as';
 import { aimByCycles, prepareCycles, runCycles } from './viscousCycle.as';
 
-const MOST_ITERATIONS = 60, MOST_CYCLES = 24;
+/** A stiff solve that is cut short flings the liquid beside a solid lump. */
+const MOST_ITERATIONS = 60, MOST_CYCLES = 96;
 /** The solve ends when this many iterations in a row have changed the velocities by less than this share of the tolerance. */
 const CALM_ITERATIONS = 2, CALM_SHARE: f32 = 0.8;
 /** With less stiffness than this at a wall, the layer that it slows is too thin for the particles to show. */
