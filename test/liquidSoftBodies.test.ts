@@ -16,6 +16,7 @@ import {
   getStats,
   getTension,
   grainMaterials,
+  liquids,
   sampleFluid,
   setForce,
   step,
@@ -198,6 +199,25 @@ describe('solids in a liquid', () => {
     run(physics, 1.5);
     const height = meanOver(physics, 1.5, () => centreOf(physics, body).y);
     expect(Math.abs(height - floatingHeight(0.4))).toBeLessThan(0.2 * CELL);
+  });
+
+  test.each([0, 4, 5])('a biscuit under a stream of setting wax is not spun to pieces (place %i)', async (place) => {
+    const { physics } = await makeWorld();
+    const bounds = { min: v(), max: v(0.8, 1, 0.8) };
+    const liquid = addLiquid(physics, { bounds, cellSize: 0.1, fill: { min: v(), max: v(0.8, 0.3, 0.8) } });
+    const stream = { position: v(0.4, 0.6, 0.4), radius: 0.1, rate: 0.01, velocity: v(0, -1, 0) };
+    addEmitter(physics, liquid, { ...stream, material: liquids.wax });
+    const biscuit = addGrains(physics, {
+      mesh: boxMesh(v(0.3, 0.06, 0.2)),
+      grainRadius: 0.025,
+      material: grainMaterials.biscuit,
+      position: v(0.25 + 0.04 * place, 0.9, 0.3 + 0.031 * place),
+    });
+    // All the energy of a fall to the floor would spin it at 69 rad/s about its length.
+    run(physics, 0.8, () => {
+      const { x, y, z } = getBodyState(physics, biscuit).angularVelocity;
+      expect(Math.hypot(x, y, z)).toBeLessThan(69);
+    });
   });
 });
 

@@ -33,7 +33,7 @@ export class Mover {
   /** While a liquid has added `carriedMass` and `spinDrag` to those, the inverses without them. */
   dryInverseMass: v128;
   dryX: v128; dryY: v128; dryZ: v128;
-  /** What Rapier's step added to its velocity, and what it had before. */
+  /** What its own step added to its velocity, and what it had before. */
   gained: v128;
   carriedVelocity: v128;
   /** What the fluid has given it. */
@@ -62,13 +62,15 @@ export class Mover {
   spinDrag: f32;
   obstacleCount: i32;
   isDynamic: i32;
-  /** Whether it is a dynamic body of Rapier's that cuts the grid, or one that is too small to, and has no obstacles. */
+  /** Whether it is a dynamic body that cuts the grid, or one of Rapier's that is too small to, and has no obstacles. */
   takesBallast: i32;
   isSpeck: i32;
   /** Whether the grid has every quad that it covers. */
   isWhole: i32;
   /** Whether the fluid touches it. */
   isWet: i32;
+  /** The same for a soft body in the last step. Goo that is too sparse to fill a cell can still grip it. */
+  wasWet: i32;
   firstPatch: i32;
   endPatch: i32;
   firstTouch: i32;

@@ -9,7 +9,7 @@ import { highestLane, larger, length, splat, xyz, zero } from '../math/lanes.as'
 /** The inertia that is brought to rest in a step, for each √(g·Δt²/h). A full cell's is a sixth. */
 const SPIN_DRAG: f32 = 4;
 
-/** The carried liquid moves as the mover did before Rapier's step: at `carriedVelocity`. */
+/** The carried liquid moves as the mover did before its own step: at `carriedVelocity`. */
 export function takeOnBallast(grid: Grid, mover: Mover, carried: f32, isWet: bool): void {
   const inverse = mover.inverseInertia, mass = splat(mover.carriedMass = carried);
   mover.dryInverseMass = mover.inverseMass;
@@ -35,7 +35,9 @@ export function dropBallast(mover: Mover, liquidSpeed: f32): void {
   mover.angularImpulse = mover.angularImpulse - mover.spin * splat(mover.spinDrag);
   mover.gained = zero();
   const excess = beyond(mover.velocity, most);
-  const excessSpin = beyond(mover.spin, mover.startSpin + (4 * liquidSpeed) / highestLane(xyz(mover.high - mover.low)));
+  // Goo that has a grip on a body would add this much to its spin in every step.
+  const driven: f32 = (4 * liquidSpeed) / highestLane(xyz(mover.high - mover.low));
+  const excessSpin = beyond(mover.spin, mover.wasWet ? larger(mover.startSpin, driven) : mover.startSpin + driven);
   if (length(excessSpin) > 0 && dry.trace() > 0) dry.invertSymmetric();
   mover.push(v128.and(-excess / mover.inverseMass, f32x4.gt(mover.inverseMass, zero())), dry.times(-excessSpin));
 }

@@ -73,7 +73,7 @@ export function weighCarried(grid: Grid, mover: Mover, density: usize): void {
   const torque = cross(momentX, v128.and(fall, i32x4(-1, 0, 0, 0))) + cross(momentY, v128.and(fall, i32x4(0, -1, 0, 0))) + cross(momentZ, v128.and(fall, i32x4(0, 0, -1, 0)));
   // A foil that only grazes the liquid would be levered away at great speed, so some of its padding always counts.
   const least = isTouching(grid, mover) ? LEAST_CARRIED * highestLane(xyz(isMeasured ? mover.covered - splat(mover.volume) : mover.covered * excess)) : 0;
-  if (mover.takesBallast) takeOnBallast(grid, mover, larger(highestLane(xyz(wet * excess)), least), least > 0 || v128.any_true(wet));
+  if (mover.takesBallast) takeOnBallast(grid, mover, larger(highestLane(xyz(wet * excess)), least), least > 0 || mover.wasWet != 0 || v128.any_true(wet));
   mover.push(wet * fall, torque);
 }
 

@@ -114,6 +114,9 @@ export function placeHull(liquid: Liquid, swimmer: Swimmer): void {
   addPlanes(liquid, swimmer, obstacle);
   const mass = swimmer.form == Form.Solid ? followFrame(changetype<Solid>(body), mover) : followNodes(swimmer, changetype<Particles>(body), mover);
   if (swimmer.isAsleep) mover.isDynamic = 0;
+  mover.takesBallast = mover.isDynamic;
+  mover.wasWet = swimmer.isWet;
+  if (swimmer.lastSeconds > 0) mover.gained = mover.velocity - swimmer.leftVelocity;
   obstacle.centre = mover.centre + swimmer.origin;
   obstacle.velocity = mover.velocity;
   obstacle.spin = mover.spin;
@@ -134,6 +137,7 @@ export function placeHull(liquid: Liquid, swimmer: Swimmer): void {
 export function loadHull(liquid: Liquid, swimmer: Swimmer): void {
   const mover = element(liquid.movers, swimmer.mover), seconds = splat(shoalOf(liquid).seconds);
   swimmer.isWet = mover.isWet;
+  swimmer.leftVelocity = mover.velocity;
   if (!mover.isDynamic) return;
   const mass = splat(liquid.cellMass), size = splat(liquid.cellSize);
   const impulse = mover.impulse - mover.borneForce * seconds, moment = mover.angularImpulse - mover.borneTorque * seconds;
@@ -144,6 +148,8 @@ export function loadHull(liquid: Liquid, swimmer: Swimmer): void {
     solid.velocity = solid.velocity + impulse * mover.inverseMass;
     solid.angularMomentum = solid.angularMomentum + moment * mass * size;
     solid.angularVelocity = angularVelocityAt(solid, solid.orientation);
+    // A torque is repeated so that contacts can bear it. With none, it would only whirl the body, which flings the liquid, which spins it more.
+    if (length(solid.impulse) + length(solid.angularImpulse) == 0) swimmer.torque = zero();
     return;
   }
   const prop = changetype<Particles>(swimmer.body), levers: Vectors = swimmer.nodeWork;

@@ -37,6 +37,8 @@ export class Link {
 export class Swimmer extends FluidLoad {
   /** The body's, from the grid's, m. */
   origin: v128;
+  /** What the liquid's last step left a closed body with, m/s. */
+  leftVelocity: v128;
   /** Of a sheet in this step, and how far any vertex moves in this substep, in cells. */
   low: v128;
   high: v128;
