@@ -11,6 +11,7 @@ import {
   addSolid,
   applyImpulse,
   cutCloth,
+  cutSolid,
   getBodyState,
   getPositions,
   getStats,
@@ -28,6 +29,7 @@ import {
   blockTets,
   boxMesh,
   centreOf,
+  distance,
   eventsOf,
   lowest,
   makeWorld,
@@ -344,6 +346,25 @@ describe('rods in a liquid', () => {
 });
 
 describe('a liquid and its soft bodies', () => {
+  test('light slices of a few cells lie still in lava', async () => {
+    const { physics } = await makeWorld();
+    const upTo = (y) => ({ min: v(), max: v(1.2, y, 1.2) });
+    addLiquid(physics, { bounds: upTo(1.2), fill: upTo(0.35), cellSize: 0.1, material: liquids.lava });
+    const jelly = addSolid(physics, {
+      mesh: boxMesh(v(0.25, 0.2, 0.25)),
+      targetTets: 100,
+      position: v(0.48, 0.55, 0.57),
+      material: { youngModulus: 5e4, density: 100 },
+    });
+    for (let cuts = 0; cuts < 3; cuts++) {
+      run(physics, cuts === 0 ? 0.67 : 0.17);
+      const { x } = centreOf(physics, jelly);
+      cutSolid(physics, jelly, [v(x, -1, -1), v(x, -1, 2), v(x, 2, 2), v(x, 2, -1)]);
+    }
+    run(physics, 1.5, () => expect(distance(getBodyState(physics, jelly).velocity)).toBeLessThan(1));
+    expect(getBodyState(physics, jelly).mass).toBeLessThan(0.4);
+  });
+
   test('tell of entering and leaving, sleep together, and wake each other', async () => {
     const { physics, liquid, isAsleep } = await makePool();
     run(physics, 1.5);
