@@ -1,4 +1,4 @@
-import { addSolid, getBodyState, getStats, step } from 'pliant';
+import { addSolid, getBodyState, getStats, setForce, step } from 'pliant';
 import { expect, test } from 'vitest';
 import {
   ColliderDesc,
@@ -210,4 +210,15 @@ test.each([
   expect(Math.abs(platform.translation().y - height)).toBeLessThan(0.005);
   expect(distance(platform.linvel())).toBeLessThan(0.02);
   expect(distance(platform.userForce())).toBe(0);
+});
+
+test("a step that overflows leaves Rapier's bodies where Rapier put them", async () => {
+  const { physics, rigid } = await makeWorld();
+  const cube = addCube(physics);
+  const box = addRigid(rigid, ColliderDesc.cuboid(0.05, 0.05, 0.05), v(0, 0.36, 0));
+  run(physics, 0.3);
+  const before = box.translation();
+  setForce(physics, cube, v(0, 1e25, 0));
+  run(physics, 1 / 60);
+  expect(distance(box.translation(), before)).toBeLessThan(0.01);
 });

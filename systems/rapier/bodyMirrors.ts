@@ -89,6 +89,11 @@ export class BodyMirrors {
       const mirror = movers.items[i] as BodyMirror;
       const { address } = mirror;
       const body = findBody(rigid, mirror.handle)!;
+      // Soft bodies drop a step that overflowed, and Rapier's keep the one that Rapier gave them.
+      if (!this.isSound(mirror)) {
+        mirror.isQuiet = false;
+        continue;
+      }
       const isPushed = this.wasPushed(mirror);
       if (isPushed && mirror.jointedStep === context.clock.step) this.jointLoads.keep(mirror);
       if (isPushed || mirror.borneStep === context.clock.step) {
@@ -109,6 +114,12 @@ export class BodyMirrors {
       mirror.isQuiet = isBodyQuiet(body, this.poses);
     }
     if (movers.count > 0) rigid.propagateModifiedBodyPositionsToColliders();
+  }
+
+  private isSound({ address }: BodyMirror): boolean {
+    const { heap } = this.layer.context;
+    const linear = length(heap.getVector(address + Body.impulse, scratch));
+    return linear + length(heap.getVector(address + Body.angularImpulse, scratch)) < 1e15;
   }
 
   private wasPushed({ address }: BodyMirror): boolean {
