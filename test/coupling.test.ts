@@ -1,4 +1,4 @@
-import { addSolid, getBodyState, getStats, setForce, step } from 'pliant';
+import { addSolid, getBodyState, getStats, step } from 'pliant';
 import { expect, test } from 'vitest';
 import {
   ColliderDesc,
@@ -218,7 +218,7 @@ test("a step that overflows leaves Rapier's bodies where Rapier put them", async
   const box = addRigid(rigid, ColliderDesc.cuboid(0.05, 0.05, 0.05), v(0, 0.36, 0));
   run(physics, 0.3);
   const before = box.translation();
-  setForce(physics, cube, v(0, 1e25, 0));
+  physics.components.SoftBody.forceY[cube] = 1e25;
   run(physics, 1 / 60);
   expect(distance(box.translation(), before)).toBeLessThan(0.01);
 });
