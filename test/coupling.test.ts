@@ -212,7 +212,7 @@ test.each([
   expect(distance(platform.userForce())).toBe(0);
 });
 
-test("a step that overflows leaves Rapier's bodies where Rapier put them", async () => {
+test("a step that overflows leaves Rapier's bodies where Rapier put them, and the next goes on", async () => {
   const { physics, rigid } = await makeWorld();
   const cube = addCube(physics);
   const box = addRigid(rigid, ColliderDesc.cuboid(0.05, 0.05, 0.05), v(0, 0.36, 0));
@@ -220,5 +220,8 @@ test("a step that overflows leaves Rapier's bodies where Rapier put them", async
   const before = box.translation();
   physics.components.SoftBody.forceY[cube] = 1e25;
   run(physics, 1 / 60);
+  expect(distance(box.translation(), before)).toBeLessThan(0.01);
+  physics.components.SoftBody.forceY[cube] = 0;
+  run(physics, 0.5);
   expect(distance(box.translation(), before)).toBeLessThan(0.01);
 });

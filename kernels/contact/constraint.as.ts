@@ -265,7 +265,8 @@ export function commitConstraint(constraint: Constraint): void {
   const last = previous.find(constraint.key);
   if (!exists(last)) return;
   const warm = last.impulse - last.preload;
-  if (!v128.any_true(f32x4.ne(warm, splat(0)))) return;
+  // An impulse that overflowed would spoil every later step too.
+  if (!v128.any_true(f32x4.ne(warm, splat(0))) || !i32x4.all_true(f32x4.lt(f32x4.abs(warm), splat(1e15)))) return;
   constraint.impulse = constraint.preload + warm;
   constraint.warmImpulse = constraint.impulse;
   // A rigid body cannot close each of its contacts exactly. Trying to would shift its load onto a few, and wake it.

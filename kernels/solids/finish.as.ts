@@ -131,6 +131,7 @@ export function finishSolid(solid: Solid): void {
   if (!(dot(everything, everything) < 1e30)) {
     nodes.copy(solid.startNodes, count);
     solid.orientation = solid.startOrientation;
+    solid.loads.clear(count);
     wakeAll(solid);
     stopSolid(solid);
     holdSolid(solid);
