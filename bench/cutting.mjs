@@ -79,7 +79,10 @@ export async function measureCutting(yardstickMs) {
     const runs = [];
     for (let run = 0; run < RUNS; run++) runs.push(await measureOnce(options));
     const best = (field) => Math.min(...runs.map((run) => run[field]));
-    const pair = [await open(options), await open({ ...options, material: { ...materials.jelly, strength: 2e4 } })];
+    const pair = [
+      await open(options),
+      await open({ ...options, material: { ...materials.jelly, tensileStrength: 2e4 } }),
+    ];
     const [plainMs, watchedMs] = timeInTurns(
       pair.map(
         ({ physics }) =>

@@ -78,8 +78,13 @@ export function addHair(physics: Physics, options: HairOptions): number {
   if (drawn !== undefined) checkOptions(CALL, 'drawn', drawn, ['points', 'strandSizes']);
   const drawnStrands = drawn && checkStrands(CALL, drawn, 'drawn.');
   const stuff = checkRodMaterial(CALL, options.material ?? rodMaterials.hair);
-  if (stuff.strength < Infinity)
-    refuse(CALL, 'material must have no strength', show(stuff.strength), 'Only what addRod makes can snap.');
+  if (stuff.tensileStrength < Infinity)
+    refuse(
+      CALL,
+      'material must have no tensileStrength',
+      show(stuff.tensileStrength),
+      'Only what addRod makes can snap.',
+    );
   const launch = checkBodyOptions(CALL, { ...options, drag: options.drag ?? DRAG }, points);
   const parent = checkParent(CALL, engine, options, strands);
   if (parent) launch.rotation = parent.rotation;

@@ -19,7 +19,7 @@ export interface PropOptions extends BodyOptions {
   /** How fast a dent springs back, Hz. Higher takes more substeps. Default 5 times the default `frequency`. In rigid mode all wobble is dents, so use `frequency`. */
   dentFrequency?: number;
   /** Of the wobble, as a share of critical, from 0 to 1. Default 0.1, or 0.4 in rigid mode. */
-  damping?: number;
+  dampingRatio?: number;
   /** Whether it bulges when squashed. Default true. */
   keepVolume?: boolean;
   /** kg. Default: that of the water that it would hold, or that would cover it 2 mm deep. */
@@ -34,7 +34,7 @@ const OPTIONS = [
   'mode',
   'frequency',
   'dentFrequency',
-  'damping',
+  'dampingRatio',
   'keepVolume',
   'mass',
   'targetPoints',
@@ -52,7 +52,7 @@ const [DENSITY, LEAST_DEPTH] = [1000, 0.002];
 type Matching = Pick<PropRecipe, 'mode' | 'wobbleRate' | 'dentRate' | 'damping' | 'keepVolume'>;
 
 function checkMatching(options: PropOptions, size: number): Matching {
-  const { mode = 'quadratic', damping = mode === 'rigid' ? 0.4 : 0.1, keepVolume = true } = options;
+  const { mode = 'quadratic', dampingRatio = mode === 'rigid' ? 0.4 : 0.1, keepVolume = true } = options;
   if (!MODES.includes(mode)) refuse(CALL, `mode must be one of ${MODES.join(', ')}`, show(mode), 'Or leave it out.');
   const isRigid = mode === 'rigid';
   if (isRigid && options.dentFrequency !== undefined)
@@ -73,7 +73,7 @@ function checkMatching(options: PropOptions, size: number): Matching {
     mode,
     wobbleRate: 2 * Math.PI * frequency,
     dentRate: 2 * Math.PI * dentFrequency,
-    damping: checkRange(CALL, 'damping', damping, 0, 1, 'It is a share of critical damping: try 0.1.'),
+    damping: checkRange(CALL, 'dampingRatio', dampingRatio, 0, 1, 'It is a share of critical damping: try 0.1.'),
     keepVolume: checkFlag(CALL, 'keepVolume', keepVolume),
   };
 }

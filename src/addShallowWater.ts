@@ -36,7 +36,7 @@ export interface ShallowWaterOptions extends FluidOptions {
   /** Manning's n, s/∛m. Default 0.03, a natural stream. Concrete is 0.013 and scrub 0.1. With 0, water never stops speeding up downhill. */
   roughness?: number;
   /** How fast ripples and slow eddies die, 1/s. Default 0.1. It hardly slows a current. With 0, a pond may never sleep. */
-  damping?: number;
+  dampingRate?: number;
 }
 
 const CALL = 'addShallowWater';
@@ -49,7 +49,7 @@ const OPTIONS = [
   'open',
   'density',
   'roughness',
-  'damping',
+  'dampingRate',
 ];
 const [MAX_CELLS, MAX_CELLS_A_SIDE, MAX_HEIGHT] = [2048 * 2048, 65_536, 1e4];
 
@@ -107,7 +107,7 @@ export function addShallowWater(physics: Physics, options: ShallowWaterOptions):
   const { bounds, cellSize, cells, settings } = checkFluidOptions(CALL, options);
   checkCellCount(CALL, cells.x * cells.z, MAX_CELLS);
   checkRange(CALL, 'the cells along a side', Math.max(cells.x, cells.z), 1, MAX_CELLS_A_SIDE, 'Raise cellSize.');
-  const { density = 1000, roughness = 0.03, damping = 0.1, terrain, level = -Infinity } = options;
+  const { density = 1000, roughness = 0.03, dampingRate = 0.1, terrain, level = -Infinity } = options;
   const current = { ...checkVector(CALL, 'velocity', options.velocity ?? ZERO), y: 0 };
   checkRange(CALL, 'the length of velocity', length(current), 0, 1e3, 'It is in m/s.');
   const grid: GridRecipe = {
@@ -118,7 +118,7 @@ export function addShallowWater(physics: Physics, options: ShallowWaterOptions):
     height: checkRange(CALL, 'the height of bounds', bounds.max.y - bounds.min.y, 1e-3, MAX_HEIGHT, 'It is in metres.'),
     density: checkRange(CALL, 'density', density, 1, 1e5, 'It is in kg/m³: sea water is 1025.'),
     roughness: checkRange(CALL, 'roughness', roughness, 0, 10, "It is Manning's n: a stream is 0.03."),
-    damping: checkRange(CALL, 'damping', damping, 0, 100, 'It is in 1/s: try 0.1.'),
+    damping: checkRange(CALL, 'dampingRate', dampingRate, 0, 100, 'It is in 1/s: try 0.1.'),
     current,
     openBorders: checkBorders('open', options.open),
     absorbingBorders: checkBorders('absorbing', options.absorbing),

@@ -25,9 +25,9 @@ export interface SmokeOptions extends FluidOptions {
   /** Of the thickest smoke at the air's temperature, kg/m³. Default 1.2, the air's. A fog of dry ice is about 1.5. */
   density?: number;
   /** How fast the smoke thins away, 1/s. Default 0.1. At 0, it lasts until it leaves. */
-  fading?: number;
+  fadeRate?: number;
   /** How fast it loses its heat, besides by mixing, 1/s. Default 0.3. */
-  cooling?: number;
+  coolingRate?: number;
   /** How hard its eddies are spun up, 1/s. Default 4. 0 is a smooth flow, and 15 a boiling one. */
   vorticity?: number;
 }
@@ -39,8 +39,8 @@ const OPTIONS = [
   'temperature',
   'airTemperature',
   'density',
-  'fading',
-  'cooling',
+  'fadeRate',
+  'coolingRate',
   'vorticity',
 ];
 /** With those of its margins. */
@@ -54,7 +54,7 @@ export function addSmoke(physics: Physics, options: SmokeOptions): number {
   const { x, y, z } = withMargins(cells);
   checkCellCount(CALL, x * y * z, MAX_CELLS);
   const { open = SIDES, temperature = 80, airTemperature = 20, density = AIR_DENSITY } = options;
-  const { fading = 0.1, cooling = 0.3, vorticity = 4 } = options;
+  const { fadeRate = 0.1, coolingRate = 0.3, vorticity = 4 } = options;
   const smokeSettings = {
     min: bounds.min,
     cells,
@@ -63,8 +63,8 @@ export function addSmoke(physics: Physics, options: SmokeOptions): number {
     temperature: checkTemperature(CALL, 'temperature', temperature),
     airTemperature: checkRange(CALL, 'airTemperature', airTemperature, -200, 1e4, 'It is in °C.'),
     density: checkRange(CALL, 'density', density, 0, 100, "It is in kg/m³: air's is 1.2."),
-    fading: checkRange(CALL, 'fading', fading, 0, 1e3, 'It is per second: try 0.1.'),
-    cooling: checkRange(CALL, 'cooling', cooling, 0, 1e3, 'It is per second: try 0.3.'),
+    fadeRate: checkRange(CALL, 'fadeRate', fadeRate, 0, 1e3, 'It is per second: try 0.1.'),
+    coolingRate: checkRange(CALL, 'coolingRate', coolingRate, 0, 1e3, 'It is per second: try 0.3.'),
     vorticity: checkRange(CALL, 'vorticity', vorticity, 0, 50, 'It is per second: try 4.'),
   };
   const smoke = new SmokeFluid(engine.layer, engine.subject(Air), smokeSettings);

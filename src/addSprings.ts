@@ -28,7 +28,7 @@ export interface SpringsOptions extends BodyOptions {
   /** Three points a triangle. They have no mass or stiffness, but collide, so that nothing slips between the strands. */
   faces?: ArrayLike<number>;
   /** The radius of a strand, m. Default 0.005, or a tenth of the mean spring's length if that is less. */
-  thickness?: number;
+  radius?: number;
   /** Default 'backward-euler', which is stable at any stiffness, and damps fast vibrations. The others need more substeps the stiffer the springs. */
   integrator?: Integrator;
   /** Fixes how many a step takes, from 1 to 1000. Default: enough for the integrator to be stable, and more under load. */
@@ -46,7 +46,7 @@ const OPTIONS = [
   'damping',
   'restLengths',
   'faces',
-  'thickness',
+  'radius',
   'integrator',
   'substeps',
   'sagFree',
@@ -181,8 +181,8 @@ export function addSprings(physics: Physics, options: SpringsOptions): number {
   const inverseMasses = masses.map((mass) => 1 / mass);
   for (const point of pinned) inverseMasses[point] = 0;
   const stepping = checkStepping(options, springs, inverseMasses, rigid.timestep);
-  const { thickness = Math.min(THICKNESS, THICKNESS_SHARE * spacing) } = options;
-  checkRange(CALL, 'thickness', thickness, 1e-6, 1, 'It is in metres: try 0.005.');
+  const { radius = Math.min(THICKNESS, THICKNESS_SHARE * spacing) } = options;
+  checkRange(CALL, 'radius', radius, 1e-6, 1, 'It is in metres: try 0.005.');
 
   const triangles = withStrands(faces, ends);
   const vertices = {
@@ -190,7 +190,7 @@ export function addSprings(physics: Physics, options: SpringsOptions): number {
     sides: new Float32Array(count).fill(1),
     indices: triangles.slice(),
   };
-  const shape = { rest, masses, triangles, pinned, vertices, spacing, thickness };
+  const shape = { rest, masses, triangles, pinned, vertices, spacing, thickness: radius };
   const body = new NetworkBody(layer, shape, springs, stepping);
   return body.enter(launch, (entity) => {
     addComponent(world, entity, components.Springs);

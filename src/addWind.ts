@@ -16,8 +16,8 @@ export interface WindOptions extends FluidOptions {
   velocity?: Vector;
   /** Simulates one slice through the middle of the bounds, which stands for their whole depth. `xz` is a map. Default: 3D. */
   plane?: (typeof PLANES)[number];
-  /** Kinematic, m²/s. Default 1.5e-5, air's. More gives a smoother and more regular wake. */
-  viscosity?: number;
+  /** m²/s. Default 1.5e-5, air's. More gives a smoother and more regular wake. */
+  kinematicViscosity?: number;
 }
 
 const CALL = 'addWind';
@@ -27,12 +27,12 @@ const MAX_CELLS = 2_500_000;
 /** Simulates the wind in a box, so that it flows round colliders and pushes bodies. Returns its entity. */
 export function addWind(physics: Physics, options: WindOptions): number {
   const engine = engineOf(CALL, physics);
-  checkOptions(CALL, 'options', options, [...FLUID_OPTIONS, 'velocity', 'plane', 'viscosity']);
+  checkOptions(CALL, 'options', options, [...FLUID_OPTIONS, 'velocity', 'plane', 'kinematicViscosity']);
   const { bounds, cells, cellSize, settings } = checkFluidOptions(CALL, options);
-  const { plane, viscosity = 1.5e-5 } = options;
+  const { plane, kinematicViscosity = 1.5e-5 } = options;
   if (plane !== undefined && !PLANES.includes(plane))
     refuse(CALL, `plane must be one of ${PLANES.join(', ')}`, show(plane), 'Leave it out for three dimensions.');
-  checkRange(CALL, 'viscosity', viscosity, 0, 100, "It is in m²/s: air's is 1.5e-5.");
+  checkRange(CALL, 'kinematicViscosity', kinematicViscosity, 0, 100, "It is in m²/s: air's is 1.5e-5.");
   const velocity =
     options.velocity === undefined
       ? undefined
@@ -48,7 +48,7 @@ export function addWind(physics: Physics, options: WindOptions): number {
     cells,
     cellSize,
     flatAxis,
-    viscosity,
+    viscosity: kinematicViscosity,
   });
   if (velocity) wind.ownWeather.set({ velocity, gusts: 0, gustSize: 1 });
   return fluids.add(wind, settings, engine.budget);

@@ -29,12 +29,11 @@ export const brittleMaterials = Object.freeze({
 const FIELDS = ['tensileStrength', 'youngModulus', 'poissonRatio', 'density', 'roughness'];
 
 export function checkBrittleMaterial(call: string, material: BrittleMaterial): Required<BrittleMaterial> {
-  const hasOwn = (field: string): boolean => (material as unknown as Record<string, unknown>)?.[field] !== undefined;
-  if (typeof material !== 'object' || hasOwn('strength') || !hasOwn('tensileStrength'))
+  if (typeof material !== 'object' || material?.tensileStrength === undefined)
     refuse(
       call,
-      'material must have a tensileStrength, which is what a breakable calls its strength',
-      hasOwn('strength') ? '"strength", the field of soft materials' : hasOwn('youngModulus') ? 'none' : show(material),
+      'material must have a tensileStrength',
+      material && typeof material === 'object' ? 'none' : show(material),
       'Use one of brittleMaterials, or give it in pascals: concrete is about 3e6, glass 4e7.',
       TypeError,
     );

@@ -2,7 +2,7 @@ import { checkRange, refuse, show } from './checks.js';
 import type { SolidMaterial } from './materials.js';
 
 /** All that the compliant stepper honours. It has its own law of strain, and only damping in proportion to stiffness. */
-const FIELDS = ['youngModulus', 'poissonRatio', 'density', 'damping', 'integrator', 'strength'];
+const FIELDS = ['youngModulus', 'poissonRatio', 'density', 'damping', 'integrator', 'tensileStrength'];
 
 export function checkCompliant(call: string, material: SolidMaterial): void {
   const { poissonRatio = 0.3, damping = 0 } = material;

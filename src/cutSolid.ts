@@ -44,7 +44,7 @@ export function cutSolid(physics: Physics, entity: number, blade: readonly Vecto
   return results.reduce((sum, { area }) => sum + area, 0);
 }
 
-/** Lets the solids of a world have a `strength`, past which they tear. A game that calls neither this nor `cutSolid` ships no cutter. */
+/** Lets the solids of a world have a `tensileStrength`, past which they tear. A game that calls neither this nor `cutSolid` ships no cutter. */
 export function enableTearing(physics: Physics): void {
   const engine = engineOf('enableTearing', physics);
   engine.subject(Solids).tearing ??= new Tearing(engine.layer, cutsOf(engine));

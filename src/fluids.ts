@@ -5,6 +5,7 @@ import { type EmitterSettings, Fluids } from '../systems/fluids/fluids.js';
 import { checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
 import { type Physics, engineOf } from './engine.js';
 import { fluidOf } from './fluidOptions.js';
+import type { LiquidMaterial } from './liquidMaterials.js';
 
 /** The fluid at a point of the world, after the last step. Outside its bounds, everything is 0. */
 export function sampleFluid(physics: Physics, entity: number, point: Vector, out?: FluidSample): FluidSample {
@@ -39,7 +40,7 @@ export interface EmitterOptions extends DrainOptions {
   /** Of what comes out, °C. Default: the fluid's or the material's own. */
   temperature?: number;
   /** For a liquid. Default: the liquid's own. */
-  material?: object;
+  material?: LiquidMaterial;
 }
 
 const DRAIN_OPTIONS = ['position', 'radius', 'rate'];

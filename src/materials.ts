@@ -8,7 +8,7 @@ export interface Plasticity {
   /** The strain beyond which it keeps a dent, from 0.001 to 1. Times `youngModulus`, it is the yield stress. */
   yieldStrain: number;
   /** How fast the strain beyond that becomes lasting, 1/s. Default Infinity: at once. At 2, a quick blow leaves little mark, and a weight does. */
-  creep?: number;
+  creepRate?: number;
   /** The largest lasting strain, from 0.001 to 1. Default 0.5. Beyond it the material is elastic again. */
   limit?: number;
 }
@@ -32,7 +32,7 @@ export interface SolidMaterial {
   /** Makes it keep its dents, and its volume. Default: none. It needs the corotated model. */
   plasticity?: Plasticity;
   /** The tensile stress that tears it, Pa. Default Infinity. Any other needs `enableTearing`. */
-  strength?: number;
+  tensileStrength?: number;
 }
 
 const preset = (material: SolidMaterial): Readonly<SolidMaterial> => Object.freeze(material);
@@ -56,20 +56,36 @@ export const materials = Object.freeze({
   }),
 });
 
-const FIELDS = ['youngModulus', 'poissonRatio', 'density', 'damping', 'integrator', 'model', 'plasticity', 'strength'];
+const FIELDS = [
+  'youngModulus',
+  'poissonRatio',
+  'density',
+  'damping',
+  'integrator',
+  'model',
+  'plasticity',
+  'tensileStrength',
+];
 
 function checkPlasticity(call: string, plasticity: Plasticity): Required<Plasticity> {
-  checkOptions(call, 'plasticity', plasticity, ['yieldStrain', 'creep', 'limit']);
-  const { yieldStrain, creep = Infinity, limit = 0.5 } = plasticity;
+  checkOptions(call, 'plasticity', plasticity, ['yieldStrain', 'creepRate', 'limit']);
+  const { yieldStrain, creepRate = Infinity, limit = 0.5 } = plasticity;
   checkRange(call, 'yieldStrain', yieldStrain, 0.001, 1, 'It is the yield stress over youngModulus: try 0.02.');
-  if (creep !== Infinity) checkRange(call, 'creep', creep, 0.001, 1e6, 'It is in 1/s. Leave it out to dent at once.');
+  if (creepRate !== Infinity)
+    checkRange(call, 'creepRate', creepRate, 0.001, 1e6, 'It is in 1/s. Leave it out to dent at once.');
   checkRange(call, 'limit', limit, 0.001, 1, 'It is the largest lasting strain: try 0.5.');
-  return { yieldStrain, creep, limit };
+  return { yieldStrain, creepRate, limit };
 }
 
 export function checkMaterial(call: string, material: SolidMaterial, canTear: boolean): Elasticity {
   checkOptions(call, 'material', material, FIELDS);
-  const { youngModulus, poissonRatio = 0.3, density = 1000, model = 'corotated', strength = Infinity } = material;
+  const {
+    youngModulus,
+    poissonRatio = 0.3,
+    density = 1000,
+    model = 'corotated',
+    tensileStrength = Infinity,
+  } = material;
   checkRange(
     call,
     'youngModulus',
@@ -100,14 +116,21 @@ export function checkMaterial(call: string, material: SolidMaterial, canTear: bo
   if (plasticity && model !== 'corotated') {
     refuse(call, 'a material with plasticity must be corotated', show(model), 'Leave model out.');
   }
-  checkRange(call, 'strength', strength, 1, Infinity, 'It is in pascals: try half of youngModulus for jelly.');
-  if (strength < Infinity && !canTear)
+  checkRange(
+    call,
+    'tensileStrength',
+    tensileStrength,
+    1,
+    Infinity,
+    'It is in pascals: try half of youngModulus for jelly.',
+  );
+  if (tensileStrength < Infinity && !canTear)
     refuse(
       call,
-      'a solid with a strength needs a world with tearing',
+      'a solid with a tensileStrength needs a world with tearing',
       'one without',
       'Call enableTearing(physics) first.',
       TypeError,
     );
-  return { youngModulus, poissonRatio, density, damping, dissipation, integrator, model, plasticity, strength };
+  return { youngModulus, poissonRatio, density, damping, dissipation, integrator, model, plasticity, tensileStrength };
 }

@@ -16,7 +16,7 @@ export interface RodMaterial {
   /** The drag coefficient across it, once `setWind` has given the world air. Default 1.2, a cylinder's. 0 feels no air. */
   airDrag?: number;
   /** The tensile stress that snaps a single rod, Pa. It bears this times its section, πr². Default Infinity. */
-  strength?: number;
+  tensileStrength?: number;
 }
 
 const preset = (material: RodMaterial): Readonly<RodMaterial> => Object.freeze(material);
@@ -38,7 +38,7 @@ const FIELDS = [
   'bendModulus',
   'twistModulus',
   'airDrag',
-  'strength',
+  'tensileStrength',
 ];
 
 export function checkRodMaterial(call: string, material: RodMaterial): RodStuff {
@@ -51,7 +51,7 @@ export function checkRodMaterial(call: string, material: RodMaterial): RodStuff 
       TypeError,
     );
   checkOptions(call, 'material', material, FIELDS);
-  const { youngModulus, poissonRatio = 0.3, density = 1000, airDrag = 1.2, strength = Infinity } = material;
+  const { youngModulus, poissonRatio = 0.3, density = 1000, airDrag = 1.2, tensileStrength = Infinity } = material;
   const checkModulus = (name: string, value: unknown): number =>
     checkRange(call, name, value, 1, 1e13, 'It is in pascals: rubber is about 1e6, steel 2e11.');
   if (youngModulus !== undefined) checkModulus('youngModulus', youngModulus);
@@ -74,6 +74,13 @@ export function checkRodMaterial(call: string, material: RodMaterial): RodStuff 
         : checkModulus('twistModulus', material.twistModulus),
     density: checkRange(call, 'density', density, 1e-2, 1e6, 'It is in kg/m³: water is 1000.'),
     airDrag: checkRange(call, 'airDrag', airDrag, 0, 100, 'A cylinder has 1.2.'),
-    strength: checkRange(call, 'strength', strength, 1, Infinity, 'It is in pascals: hemp rope has about 7e7.'),
+    tensileStrength: checkRange(
+      call,
+      'tensileStrength',
+      tensileStrength,
+      1,
+      Infinity,
+      'It is in pascals: hemp rope has about 7e7.',
+    ),
   };
 }

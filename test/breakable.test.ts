@@ -537,7 +537,6 @@ describe('errors', () => {
       /addBreakable: tensileStrength must be from 1 to 1e15, got -1\. It is in pascals/,
     ],
     [{ material: { youngModulus: 1e9 } }, /material must have a tensileStrength.* got none/],
-    [{ material: { strength: 1e6 } }, /what a breakable calls its strength, got "strength", the field of soft/],
     [{ material: 'glass' }, /got "glass"\. Use one of brittleMaterials/],
     [{ material: { tensileStrength: NaN } }, /got NaN/],
     [{ mesh: undefined }, /mesh must be an object/],

@@ -19,7 +19,7 @@ const TAP = { position: v(), radius: 0.3, rate: 0.1 };
 const FLUIDS = {
   liquid: (physics) => addLiquid(physics, BOX),
   'shallow water': (physics) => addShallowWater(physics, BOX),
-  smoke: (physics) => addSmoke(physics, { ...BOX, open: [], fading: 0 }),
+  smoke: (physics) => addSmoke(physics, { ...BOX, open: [], fadeRate: 0 }),
   wind: (physics) => addWind(physics, { ...BOX, velocity: v(1, 0, 0) }),
 };
 

@@ -63,7 +63,7 @@ test('it keeps no more strain than its limit', async () => {
 
 test.each([0.5, 2])('with creep, held for %f s, it relaxes exponentially', async (held) => {
   // The deviatoric part of a bar's strain is 2(1 + ν)/3 of it. The two moves count for about one of them.
-  const { height } = await press({ yieldStrain: 0.01, creep: 1 }, 0.95, { seconds: 0.1, held });
+  const { height } = await press({ yieldStrain: 0.01, creepRate: 1 }, 0.95, { seconds: 0.1, held });
   const lasting = 0.04 * (1 - Math.exp((-2.6 / 3) * (held + 0.05)));
   expect(Math.abs((1 - height) / lasting - 1)).toBeLessThan(0.06);
 });
@@ -112,7 +112,7 @@ test('sheet metal that wraps itself round a post is only ever pushed out of it, 
 test.each([
   [{ plasticity: 0.02 }, /addSolid: plasticity must be an object/],
   [{ plasticity: { yieldStrain: 2e4 } }, /yieldStrain must be from 0.001 to 1, got 20000/],
-  [{ plasticity: { yieldStrain: 0.02, creep: 0 } }, /creep must be from/],
+  [{ plasticity: { yieldStrain: 0.02, creepRate: 0 } }, /creepRate must be from/],
   [{ plasticity: { yieldStrain: 0.02, limit: NaN } }, /limit must be from/],
   [{ plasticity: { yieldStrain: 0.02 }, model: 'neo-hookean' }, /plasticity must be corotated/],
 ])('a material with %j is refused', (fields, message) =>

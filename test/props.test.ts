@@ -83,7 +83,7 @@ describe('the fit to 100 seeded points', () => {
       mode,
       wobbleRate: mode === 'rigid' ? 240 : 1e-3,
       dentRate: 240,
-      damping: 0,
+      dampingRatio: 0,
       keepVolume: mode === 'linear',
     });
     const still = { position: v(), rotation: turn(v(1, 0, 0), 0), velocity: v(), angularVelocity: v() };
@@ -120,7 +120,7 @@ describe('a free prop', () => {
   ])('wobbles and decays as it was told, at %i steps a second with dents of %i Hz', async (rate, dentFrequency) => {
     const { physics, rigid } = await inSpace({ sleep: false });
     rigid.timestep = 1 / rate;
-    const prop = addProp(physics, { mesh: BOX, frequency: 2, dentFrequency, damping: 0.05, keepVolume: false });
+    const prop = addProp(physics, { mesh: BOX, frequency: 2, dentFrequency, dampingRatio: 0.05, keepVolume: false });
     deform(physics, prop, (p) => scale(p, 1.1));
     // After two periods and a half.
     const steps = Math.round(1.25 * rate);
@@ -167,7 +167,7 @@ describe('a free prop', () => {
   test('bulges to keep its volume when it is squashed, unless told not to', async () => {
     const widthAfter = async (keepVolume) => {
       const { physics } = await inSpace();
-      const prop = addProp(physics, { mesh: BOX, frequency: 0.01, damping: 1, keepVolume });
+      const prop = addProp(physics, { mesh: BOX, frequency: 0.01, dampingRatio: 1, keepVolume });
       deform(physics, prop, ({ x, y, z }) => v(x, 0.9 * y, z));
       let most = 0;
       run(physics, 0.5, () => (most = Math.max(most, getSurface(physics, prop).positions[0] / -0.15)));
@@ -333,7 +333,7 @@ test.each([
   [{ frequency: 0 }, /frequency must be from 0.01/],
   [{ frequency: 10, dentFrequency: 5 }, /dentFrequency must be from 10/],
   [{ mode: 'rigid', dentFrequency: 50 }, /applies only to the other modes/],
-  [{ damping: 2 }, /damping must be from 0 to 1/],
+  [{ dampingRatio: 2 }, /dampingRatio must be from 0 to 1/],
   [{ mass: -1 }, /mass must be from/],
   [{ targetPoints: 3 }, /targetPoints must be a whole number from 8/],
 ])('addProp refuses %j and changes nothing', async (options, message) => {

@@ -333,7 +333,7 @@ describe('a cut', () => {
 });
 
 describe('a rope with a strength', () => {
-  const material = { ...ROPE, strength: 1000 / AREA };
+  const material = { ...ROPE, tensileStrength: 1000 / AREA };
 
   test('bears a growing load up to it, and snaps there', async () => {
     const { physics, rope, body } = await hoist(50, { material });
@@ -357,7 +357,7 @@ describe('a rope with a strength', () => {
       const { physics } = await inSpace();
       const angularVelocity = v(0, 0, 10 * share);
       const rod = addRope(physics, ring(1), {
-        material: { ...ROPE, strength: 1e5 },
+        material: { ...ROPE, tensileStrength: 1e5 },
         closed: true,
         drag: 0,
         angularVelocity,
@@ -506,8 +506,14 @@ test('bad input is refused, and changes nothing', async () => {
     [() => addRope(physics, points, { reserve: -1 }), /reserve must be from/],
     [() => addRope(physics, points, { reserve: 1e9 }), /may have 20000 points/],
     [() => addRope(physics, ring(1), { reserve: 1, closed: true }), /must be open/],
-    [() => addRope(physics, points, { material: { ...ROPE, strength: 0 } }), /strength must be a number of at least 1/],
-    [() => addHair(physics, { points, strandSizes: 11, material: { ...ROPE, strength: 1e6 } }), /no strength/],
+    [
+      () => addRope(physics, points, { material: { ...ROPE, tensileStrength: 0 } }),
+      /tensileStrength must be a number of at least 1/,
+    ],
+    [
+      () => addHair(physics, { points, strandSizes: 11, material: { ...ROPE, tensileStrength: 1e6 } }),
+      /no tensileStrength/,
+    ],
   ])
     expect(call).toThrow(message);
   expect(getStats(physics).heapBytes).toBe(heapBytes);

@@ -384,8 +384,7 @@ describe('friction alone', () => {
   const onSlope = { rotation: slope, position: v(0, 0.005 * Math.cos(Math.PI / 9), 0.005 * Math.sin(Math.PI / 9)) };
   const adders = {
     cloth: (physics, options) => addCloth(physics, { mesh: sheetMesh(8), thickness: 0.005, ...options }),
-    springs: (physics, options) =>
-      addSprings(physics, { ...netOf(5, 1), stiffness: 300, thickness: 0.005, ...options }),
+    springs: (physics, options) => addSprings(physics, { ...netOf(5, 1), stiffness: 300, radius: 0.005, ...options }),
   };
   const rest = (kind, friction) =>
     watch((physics) => {

@@ -117,7 +117,7 @@ describe("Rapier's bodies", () => {
   });
 
   test.each([0.5, 0.25])('on cells of %d m, the grid does not hold back a crate that is drifting', async (cellSize) => {
-    const { rigid, play } = await makeWater({ ...RIVER, cellSize, roughness: 0, damping: 0 });
+    const { rigid, play } = await makeWater({ ...RIVER, cellSize, roughness: 0, dampingRate: 0 });
     const crate = addRigid(rigid, slab(400), v(-8, 2.03, 0), RigidBodyDesc.dynamic().setLinvel(1, 0, 0));
     play(12);
     expect(errorOf(crate.linvel().x, 1)).toBeLessThan(0.04);

@@ -35,7 +35,7 @@ const limitsOf = (events) => events.filter(({ type }) => type === 'limit').map((
 describe('waves', () => {
   test.each([0, 0.1])('a basin sloshes at 2L/√(gh), with damping %d', async (damping) => {
     const level = (x) => 1 + 1e-3 * Math.cos((Math.PI * (x + 5)) / 10);
-    const options = { bounds: basin(10, 2, 0.1), cellSize: 0.1, level, damping };
+    const options = { bounds: basin(10, 2, 0.1), cellSize: 0.1, level, dampingRate: damping };
     const { levelAt, play } = await makeWater(options, { timestep: 1 / 120 });
     const crossings = [];
     let last = 1;
@@ -52,7 +52,7 @@ describe('waves', () => {
     const leftAfter = async (absorbing) => {
       const bounds = axis === 'x' ? basin(20, 2, 0.1) : basin(0.1, 2, 20);
       const level = (x, z) => 1 + 0.01 * Math.exp(-(x * x + z * z) / 2);
-      const options = { bounds, cellSize: 0.1, level, absorbing, damping: 0 };
+      const options = { bounds, cellSize: 0.1, level, absorbing, dampingRate: 0 };
       const { levelAt, play } = await makeWater(options, { timestep: 1 / 120 });
       play(6);
       return Math.max(...span(-9.95, 9.95, 0.1).map((s) => Math.abs(levelAt(...place(s)) - 1))) / 0.005;
@@ -63,7 +63,7 @@ describe('waves', () => {
 
   test('a lake over bumpy ground, with a dry island, stays still', async () => {
     const terrain = (x, z) => 0.3 + 0.25 * Math.sin(3 * x) * Math.cos(2 * z) + 1.5 * Math.exp(-x * x - z * z);
-    const options = { bounds: basin(8, 3, 8), cellSize: 0.25, terrain, level: 1.03, roughness: 0, damping: 0 };
+    const options = { bounds: basin(8, 3, 8), cellSize: 0.25, terrain, level: 1.03, roughness: 0, dampingRate: 0 };
     const { levelAt, flowAt, play } = await makeWater({ ...options, absorbing: ['+x'] }, { sleep: false });
     play(10);
     expect(levelAt(0)).toBe(0);
@@ -95,7 +95,7 @@ describe('waves', () => {
   test('a flat surface rocks in a bowl at √(2gh)/a, wetting and drying its shores', async () => {
     const terrain = (x, z) => (x * x + z * z) / 16;
     const options = { bounds: basin(12, 3, 12), cellSize: 0.125, terrain, level: (x) => 1 + 0.05 * x };
-    const { physics, water, levelAt, play } = await makeWater({ ...options, roughness: 0, damping: 0 });
+    const { physics, water, levelAt, play } = await makeWater({ ...options, roughness: 0, dampingRate: 0 });
     const volume = getFluidVolume(physics, water);
     const period = (2 * Math.PI * 4) / Math.sqrt(2 * G);
     const tilt = () => (levelAt(1) - levelAt(-1)) / 2;
@@ -108,7 +108,7 @@ describe('waves', () => {
   });
 
   test('gravity that leans tilts the surface', async () => {
-    const options = { bounds: basin(4, 2, 1), cellSize: 0.25, level: 1, damping: 5, roughness: 0.3 };
+    const options = { bounds: basin(4, 2, 1), cellSize: 0.25, level: 1, dampingRate: 5, roughness: 0.3 };
     const { levelAt, play } = await makeWater(options, { gravity: v(0.5, -G, 0) });
     play(15);
     expect(errorOf((levelAt(1) - levelAt(-1)) / 2, 0.5 / G)).toBeLessThan(0.01);

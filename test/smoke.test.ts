@@ -33,7 +33,7 @@ import {
 } from './support.js';
 import { around } from './windSupport.js';
 
-const INERT = { fading: 0, cooling: 0, vorticity: 0, temperature: 20 };
+const INERT = { fadeRate: 0, coolingRate: 0, vorticity: 0, temperature: 20 };
 
 /** By default 20³ cells of 0.1 m round the origin, with gravity and no floor. */
 async function box(options = {}, worldOptions = {}) {
@@ -175,7 +175,7 @@ describe('smoke', () => {
   });
 
   test('a closed box holds just what was poured in, though a paddle stirs it', async () => {
-    const { physics, rigid, smoke, measure } = await box({ fading: 0, open: [] });
+    const { physics, rigid, smoke, measure } = await box({ fadeRate: 0, open: [] });
     addRigid(
       rigid,
       ColliderDesc.cuboid(0.6, 0.2, 0.1),
@@ -196,7 +196,7 @@ describe('smoke', () => {
   });
 
   test('it fades and cools at the rates given, sleeps when clear, and wakes for an emitter', async () => {
-    const { physics, smoke, at, puff } = await box({ fading: 2, cooling: 1 }, { gravity: v() });
+    const { physics, smoke, at, puff } = await box({ fadeRate: 2, coolingRate: 1 }, { gravity: v() });
     const isAsleep = () => hasComponent(physics.world, smoke, physics.components.Asleep);
     puff(v(), 0.3);
     const before = at(0, 0, 0);
@@ -451,7 +451,7 @@ describe('as a system', () => {
         [{ open: ['top'] }, /each of open must be one of/],
         [{ temperature: -300 }, /temperature must be from -273.15/],
         [{ vorticity: NaN }, /vorticity must be from 0 to 50/],
-        [{ fading: -1 }, /fading must be from 0/],
+        [{ fadeRate: -1 }, /fadeRate must be from 0/],
       ],
     ));
 });

@@ -51,10 +51,10 @@ function tearsIn(physics, seconds, beforeStep = (_frame) => {}) {
 }
 
 test.each([
-  { youngModulus: 1e5, strength: 1e4 },
-  { youngModulus: 1e5, strength: 3e4, poissonRatio: 0.42, model: 'neo-hookean' },
-  { youngModulus: 1e9, strength: 1e6 },
-  { youngModulus: 1e6, strength: 1e4, poissonRatio: 0.5, integrator: 'compliant' },
+  { youngModulus: 1e5, tensileStrength: 1e4 },
+  { youngModulus: 1e5, tensileStrength: 3e4, poissonRatio: 0.42, model: 'neo-hookean' },
+  { youngModulus: 1e9, tensileStrength: 1e6 },
+  { youngModulus: 1e6, tensileStrength: 1e4, poissonRatio: 0.5, integrator: 'compliant' },
 ])('a necked bar of %o bears 0.8 of its strength, and tears at the neck under 1.2', async (material) => {
   for (const share of [0.8, 1.2]) {
     const { physics, rigid } = await tearingWorld(inSpace());
@@ -64,7 +64,7 @@ test.each([
     const tears = tearsIn(physics, 1.5, (frame) => {
       handle.resetForces(true);
       if (solidsOf(physics).length === 1)
-        handle.addForce(v(share * material.strength * 0.005 * Math.min(frame / 70, 1), 0, 0), true);
+        handle.addForce(v(share * material.tensileStrength * 0.005 * Math.min(frame / 70, 1), 0, 0), true);
     });
     expect(tears).toHaveLength(Number(share > 1));
     if (share < 1) continue;
@@ -79,7 +79,7 @@ test.each([
 
 test('pressure does not tear: a cube bears twice its strength on the floor', async () => {
   const { physics } = await tearingWorld(makeWorld());
-  const cube = addCube(physics, 1e5, { material: { youngModulus: 1e6, strength: 5e3 } });
+  const cube = addCube(physics, 1e5, { material: { youngModulus: 1e6, tensileStrength: 5e3 } });
   expect(tearsIn(physics, 1.5, (frame) => setForce(physics, cube, v(0, -640 * Math.min(frame / 60, 1), 0)))).toEqual(
     [],
   );
@@ -90,7 +90,7 @@ test('an overloaded cantilever tears near its root, once it is given a strength'
   const bar = addSolid(physics, { tets: BAR, material: { youngModulus: 1e7 }, pinned: ({ x }) => x < -0.29 });
   expect(tearsIn(physics, 1)).toEqual([]);
   // Its root bears 3·ρ·g·L² / h = 106 kPa.
-  setMaterial(physics, bar, { youngModulus: 1e7, strength: 4e4 });
+  setMaterial(physics, bar, { youngModulus: 1e7, tensileStrength: 4e4 });
   expect(tearsIn(physics, 0.5)[0].point).toMatchObject({ x: expect.closeTo(-0.3, 1), y: expect.closeTo(0.05, 2) });
   expect(getBodyState(physics, bar).mass).toBeLessThan(1.2);
 });
@@ -100,7 +100,7 @@ test('a hand plucks a lump out of a weak block, and goes on holding it', async (
   const tets = blockTets([8, 4, 8], 0.05);
   const block = addSolid(physics, {
     tets,
-    material: { youngModulus: 5e4, strength: 1e4 },
+    material: { youngModulus: 5e4, tensileStrength: 1e4 },
     pinned: ({ y }) => y < -0.09,
   });
   const hand = grab(
@@ -118,12 +118,13 @@ test('a hand plucks a lump out of a weak block, and goes on holding it', async (
 });
 
 test('a bad strength is refused, and so is any in a world without tearing', async () => {
-  const withStrength = (strength) => (physics) => addCube(physics, 1e5, { material: { youngModulus: 1e5, strength } });
+  const withStrength = (strength) => (physics) =>
+    addCube(physics, 1e5, { material: { youngModulus: 1e5, tensileStrength: strength } });
   for (const strength of [0, -1, NaN, '5'])
-    await expectRefusal(withStrength(strength), /addSolid: strength must be a number of at least 1/);
+    await expectRefusal(withStrength(strength), /addSolid: tensileStrength must be a number of at least 1/);
   await expectRefusal(withStrength(1e4), /Call enableTearing\(physics\) first/);
   await expectRefusal(
-    (physics, cube) => setMaterial(physics, cube, { youngModulus: 1e5, strength: 1e4 }),
+    (physics, cube) => setMaterial(physics, cube, { youngModulus: 1e5, tensileStrength: 1e4 }),
     /enableTearing/,
   );
 });

@@ -52,7 +52,7 @@ describe('flow', () => {
       cellSize: 0.1,
       plane: 'xz',
       velocity: v(speed, 0, 0),
-      viscosity: (speed * diameter) / 100,
+      kinematicViscosity: (speed * diameter) / 100,
     });
     rigid.createCollider(ColliderDesc.cylinder(1, diameter / 2));
     run(physics, 17);
@@ -343,7 +343,7 @@ describe('as a system', () => {
     });
     await fc.assert(
       fc.asyncProperty(scene, async ({ winds, plane, walls }) => {
-        const { physics, rigid, wind, at } = await tunnel({ bounds: around(v(3, 3, 3)), plane, viscosity: 0 });
+        const { physics, rigid, wind, at } = await tunnel({ bounds: around(v(3, 3, 3)), plane, kinematicViscosity: 0 });
         const bodies = walls.map(({ half, at: place, velocity, spin, kind }) =>
           addRigid(
             rigid,
@@ -415,7 +415,7 @@ describe('as a system', () => {
         [{ bounds: around(v(4, -1, 4)) }, /bounds.min must be below/],
         [{ plane: 'y' }, /plane must be one of yz, xz, xy, got "y"/],
         [{ velocity: v(400, 0, 0) }, /velocity must be finite and at most 300 m\/s/],
-        [{ viscosity: NaN }, /viscosity must be from 0 to 100/],
+        [{ kinematicViscosity: NaN }, /kinematicViscosity must be from 0 to 100/],
         [{ speed: 3 }, /only known fields/],
       ],
     ));

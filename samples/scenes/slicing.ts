@@ -42,7 +42,7 @@ export const slicing: Sample = {
       const swatch = kit.paint(MeshBuilder.CreateBox('swatch'), inside, 'jelly');
       const innerMaterial = swatch.material!;
       swatch.dispose();
-      const material = { youngModulus: 4e4, poissonRatio: 0.42, strength: 3e4 };
+      const material = { youngModulus: 4e4, poissonRatio: 0.42, tensileStrength: 3e4 };
       addSoftMesh(physics, mesh, { material, targetTets: 700, innerMaterial, onFragment: (piece) => kit.paint(piece) });
     };
     const loaf = kit.paint(createSoftBox(scene, new Vector3(0.6, 0.36, 0.32), 0.05), '#ff8a1f', 'jelly');

@@ -42,7 +42,7 @@ export const smoke: Sample = {
     const settings = { rate: 0.06, temperature: 140, wind: 0, color: new Color3(0.62, 0.5, 0.92) };
     const { rate, temperature, color } = settings;
     const fire = addEmitter(kit.physics, plume, { position: { x: 0, y: 0.18, z: 0 }, radius: 0.17, rate, temperature });
-    drawSmoke(kit.physics, plume, kit.scene, { color, opacity: 40 });
+    drawSmoke(kit.physics, plume, kit.scene, { color, extinction: 40 });
 
     const { controls, physics } = kit;
     const stoke = (): void => setEmitter(physics, fire, { rate: settings.rate, temperature: settings.temperature });

@@ -22,11 +22,11 @@ import { SceneDepth } from './sceneDepth.js';
 import { fragmentSource, vertexSource } from './smokeShader.js';
 import { checkScene } from './strandMesh.js';
 
-export interface SmokeLook {
+export interface SmokeLookOptions {
   /** From 0 to 1, as a colour picker gives it. The object is read in every frame, so it may be changed. Default: light grey. */
   color?: { r: number; g: number; b: number };
   /** The optical depth of a metre of the thickest smoke. 1 is a haze. Default 15. */
-  opacity?: number;
+  extinction?: number;
   /** What lights it and casts its shadows. Default: the scene's first light that is not hemispheric. */
   light?: Light;
 }
@@ -84,22 +84,26 @@ function skyLight(scene: Scene, hasSun: boolean): Color3 {
   return glow;
 }
 
-function checkLook({ color = new Color3(0.85, 0.85, 0.87), opacity = 15, light }: SmokeLook) {
+function checkLook({ color = new Color3(0.85, 0.85, 0.87), extinction = 15, light }: SmokeLookOptions) {
   for (const part of ['r', 'g', 'b'] as const) checkRange(CALL, `color.${part}`, color?.[part], 0, 1, 'Pass a Color3.');
   if (light !== undefined && !(light instanceof Light))
     refuse(CALL, 'light must be a Babylon light', show(light), "Leave it out for the scene's first.", TypeError);
-  return { color, light, opacity: checkRange(CALL, 'opacity', opacity, 1e-3, 1e4, 'It is per metre: try 15.') };
+  return {
+    color,
+    light,
+    extinction: checkRange(CALL, 'extinction', extinction, 1e-3, 1e4, 'It is per metre: try 15.'),
+  };
 }
 
 /**
  * Makes a mesh that draws smoke as a lit volume, among the scene's opaque meshes. Removing the smoke disposes of the mesh;
  * disposing of the mesh leaves the smoke.
  */
-export function drawSmoke(physics: Physics, entity: number, scene: Scene, options: SmokeLook = {}): Mesh {
+export function drawSmoke(physics: Physics, entity: number, scene: Scene, options: SmokeLookOptions = {}): Mesh {
   const smoke = fluidOf(CALL, physics, entity, SmokeFluid, 'smoke');
   checkScene(CALL, scene);
-  checkOptions(CALL, 'options', options, ['color', 'opacity', 'light']);
-  const { color, opacity, light } = checkLook(options);
+  checkOptions(CALL, 'options', options, ['color', 'extinction', 'light']);
+  const { color, extinction, light } = checkLook(options);
   const engine = scene.getEngine();
   if (engine.isWebGPU || !engine.getCaps().texelFetch)
     refuse(
@@ -110,7 +114,7 @@ export function drawSmoke(physics: Physics, entity: number, scene: Scene, option
     );
 
   const { cells, cellSize, openSides } = smoke.settings;
-  const painter = new SmokePainter(smoke, opacity * cellSize);
+  const painter = new SmokePainter(smoke, extinction * cellSize);
   const [format, sampling] = [Constants.TEXTUREFORMAT_RGBA, Constants.TEXTURE_BILINEAR_SAMPLINGMODE];
   const volume = new RawTexture3D(painter.texels, cells.x, cells.y, cells.z, format, scene, false, false, sampling);
   volume.wrapU = volume.wrapV = volume.wrapR = Constants.TEXTURE_CLAMP_ADDRESSMODE;
@@ -121,7 +125,7 @@ export function drawSmoke(physics: Physics, entity: number, scene: Scene, option
   material
     .setTexture('volume', volume)
     .setVector3('cells', cells)
-    .setFloat('cellDepth', opacity * cellSize);
+    .setFloat('cellDepth', extinction * cellSize);
   material.setVector3('lowOpen', openness(0)).setVector3('highOpen', openness(1));
 
   const mesh = Object.assign(CreateBox('smoke', {}, scene), { material, isPickable: false });

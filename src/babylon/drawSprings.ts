@@ -8,7 +8,7 @@ import { type Physics, softBodyOf } from '../engine.js';
 import { checkScene, followBody } from './strandMesh.js';
 
 export interface StrandOptions {
-  /** Of the tubes, m. Default: the network's `thickness`. 0 draws lines, a pixel wide and unlit, as a LinesMesh. */
+  /** Of the tubes, m. Default: the network's `radius`. 0 draws lines, a pixel wide and unlit, as a LinesMesh. */
   radius?: number;
 }
 

@@ -8,7 +8,7 @@ export { type SoftMeshOptions, addSoftMesh } from './addSoftMesh.js';
 export { type RibbonOptions, drawHair } from './drawHair.js';
 export { type LiquidLookOptions, drawLiquid } from './drawLiquid.js';
 export { type TubeOptions, drawRod } from './drawRod.js';
-export { type SmokeLook, drawSmoke } from './drawSmoke.js';
+export { type SmokeLookOptions, drawSmoke } from './drawSmoke.js';
 export { type WaterLookOptions, drawShallowWater } from './drawShallowWater.js';
 export { type StrandOptions, drawSprings } from './drawSprings.js';
 export { type DebugView, showDebugView } from './showDebugView.js';

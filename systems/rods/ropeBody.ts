@@ -32,7 +32,7 @@ export class RopeBody extends RodBody {
     super(layer, shape, rods, stuff, SINGLE_ROD);
     const { arena, address, marks } = this;
     for (let node = 1; node < marks.length; node++) marks[node] = marks[node - 1] + rods.restLengths[node - 1];
-    for (const field of stuff.strength < Infinity ? [Layout.tensions, Layout.strengths] : [Layout.tensions]) {
+    for (const field of stuff.tensileStrength < Infinity ? [Layout.tensions, Layout.strengths] : [Layout.tensions]) {
       arena.heap.setInt(address + field, arena.allocate(4 * this.nodeCount));
       this.nodeArrays.follow(4, address + field);
     }
@@ -78,7 +78,7 @@ export class RopeBody extends RodBody {
     const strengths = arena.heap.getInt(address + Layout.strengths);
     arena.heap.setInt(address + Layout.snapped, -1);
     for (let node = 0; strengths !== 0 && node < this.nodeCount; node++) {
-      const strength = this.canPart(node) ? stuff.strength * Math.PI * edgeRadius(rods, node) ** 2 : Infinity;
+      const strength = this.canPart(node) ? stuff.tensileStrength * Math.PI * edgeRadius(rods, node) ** 2 : Infinity;
       arena.heap.setFloat(strengths + 4 * node, strength);
     }
   }

@@ -9,7 +9,7 @@ export interface RodStuff {
   density: number;
   /** The drag coefficient across it. */
   airDrag: number;
-  strength: number;
+  tensileStrength: number;
 }
 
 export const edgeRadius = ({ radii, next }: RodShape, node: number): number => (radii[node] + radii[next[node]]) / 2;

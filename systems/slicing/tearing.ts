@@ -48,7 +48,7 @@ export class Tearing {
     // Backwards, as a body that tears leaves the list and its pieces join the end.
     for (let i = bodies.length - 1; i >= 0; i--) {
       const body = bodies[i];
-      if (!(body instanceof SolidBody) || body.elasticity.strength === Infinity || body.isAsleep) continue;
+      if (!(body instanceof SolidBody) || body.elasticity.tensileStrength === Infinity || body.isAsleep) continue;
       if (!this.cuts.canCut(body) || this.cuts.isWaiting(body)) continue;
       let tear: Cut | undefined;
       for (let k = 0; k < body.parts.length && !tear; k++) tear = this.inspect(body.parts[k]);
@@ -104,7 +104,7 @@ export class Tearing {
       this.watches.set(part, watch);
     }
     if (watch.model === part.model && watch.elasticity === elasticity) return watch;
-    const factor = elasticity.strength * stored.timestep * stored.timestep;
+    const factor = elasticity.tensileStrength * stored.timestep * stored.timestep;
     for (let tet = 0; tet < stiffnessVolumes.length; tet++)
       arena.heap.setFloat(watch.scales + 4 * tet, factor * stiffnessVolumes[tet]);
     return Object.assign(watch, { model: part.model, elasticity, isSound: false });

@@ -31,8 +31,8 @@ export interface SmokeSettings {
   /** Of the thickest smoke at the air's temperature, kg/m³. */
   density: number;
   /** 1/s. */
-  fading: number;
-  cooling: number;
+  fadeRate: number;
+  coolingRate: number;
   vorticity: number;
 }
 
@@ -123,8 +123,15 @@ export class SmokeFluid extends Fluid {
     kernels.accelerate(address);
     for (let i = 0; i < emitters.length; i++) this.applyEmitter(emitters[i]);
     const tolerance = TOLERANCE_SCALES[level] * (RELATIVE_TOLERANCE * speed + TOLERANCE * settings.cellSize);
-    const smokeKept = 1 / (1 + settings.fading * seconds);
-    kernels.project(address, tolerance, MOST_ITERATIONS, mostSpeed, smokeKept, 1 / (1 + settings.cooling * seconds));
+    const smokeKept = 1 / (1 + settings.fadeRate * seconds);
+    kernels.project(
+      address,
+      tolerance,
+      MOST_ITERATIONS,
+      mostSpeed,
+      smokeKept,
+      1 / (1 + settings.coolingRate * seconds),
+    );
     this.lastStep = clock.step;
     this.review(mostSpeed);
   }

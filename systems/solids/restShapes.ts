@@ -83,10 +83,10 @@ export function followSharedModel(part: SolidPart): void {
   heap.setInts(part.address, SolidLayout, { model: ownModel, isPlastic: plasticity ? 1 : 0 });
 
   // The material's strains are those along a bar that is pulled or squeezed.
-  const { yieldStrain = 0, limit = 0, creep = 0 } = plasticity ?? {};
+  const { yieldStrain = 0, limit = 0, creepRate = 0 } = plasticity ?? {};
   heap.setFloat(rest + Rest.yieldStrain, Math.sqrt(2 / 3) * (1 + poissonRatio) * yieldStrain);
   heap.setFloat(rest + Rest.limit, Math.sqrt(3 / 2) * limit);
-  heap.setFloat(rest + Rest.creep, 1 / (1 + 1 / (creep * part.body.stored.timestep)));
+  heap.setFloat(rest + Rest.creep, 1 / (1 + 1 / (creepRate * part.body.stored.timestep)));
   kernels.applyRestShapes(ownModel);
 }
 

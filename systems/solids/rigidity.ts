@@ -62,7 +62,7 @@ export class Rigidity {
   configure(part: SolidPart): boolean {
     const { heap, components, adaptiveTolerance } = this.layer.context;
     const { row, quality, elasticity } = part.body;
-    const allowed = Math.min(adaptiveTolerance, (TEARING_RATE * elasticity.strength) / elasticity.youngModulus);
+    const allowed = Math.min(adaptiveTolerance, (TEARING_RATE * elasticity.tensileStrength) / elasticity.youngModulus);
     const mode = components.Rigidity.mode[row];
     const regions = regionsOf(part);
     const tolerance = Math.fround(mode === FORCED_ELASTIC || part.compliant ? 0 : allowed * quality.thresholdScale);

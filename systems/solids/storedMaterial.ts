@@ -19,9 +19,9 @@ export interface Elasticity {
   dissipation: Dissipation | undefined;
   integrator: 'backward-euler' | 'tr-bdf2' | 'compliant';
   model: 'corotated' | 'neo-hookean';
-  plasticity: { yieldStrain: number; creep: number; limit: number } | undefined;
+  plasticity: { yieldStrain: number; creepRate: number; limit: number } | undefined;
   /** Pa. */
-  strength: number;
+  tensileStrength: number;
 }
 
 /** Columns that have gone unused are dropped beyond this many bytes a tetrahedron. */
