@@ -11,7 +11,7 @@ import type { Vector } from './vectors.js';
 export class TetNode implements Vector {
   /** Scratch, for numbering the nodes of a list of cells. */
   slot = 0;
-  stamp = 0;
+  stamp: object | undefined = undefined;
 
   constructor(
     readonly x: number,

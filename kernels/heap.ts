@@ -5,6 +5,35 @@ const ALIGNMENT = 16;
 /** Addresses are kept in signed 32-bit fields. */
 const MAX_BYTES = 2 ** 31 - PAGE_BYTES;
 
+const megabytes = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(1)} MB`;
+
+export class OutOfHeap extends RangeError {
+  constructor(bytes: number, reason: string) {
+    super(
+      `Pliant's heap must grow to ${megabytes(bytes)}, but ${reason}. Remove bodies, or use coarser meshes and larger cells.`,
+    );
+  }
+}
+
+/** One allocation. */
+export class Block {
+  /** Whether an image of the heap lists it. */
+  isImaged = false;
+  /** What a constant block held when it left the heap, for the images that list it. */
+  relic: Int32Array | undefined = undefined;
+
+  constructor(
+    readonly address: number,
+    readonly bytes: number,
+    /** Whether it is written only as it is made, so that an image need not copy it. */
+    readonly isConstant: boolean,
+    /** Of a kernel's scratch, which no image lists: the address of the static Buffer that points to it. Or else 0. */
+    readonly holder: number,
+  ) {}
+}
+
+const byAddress = (a: Block, b: Block): number => a.address - b.address;
+
 /**
  * The kernels' memory, with a first-fit allocator that merges and reuses freed ranges.
  *
@@ -15,8 +44,13 @@ export class Heap {
   i32!: Int32Array;
   f64!: Float64Array;
   usedBytes = 0;
+  /** No block may end past this address. */
+  limitBytes = MAX_BYTES;
+  readonly base: number;
   private top: number;
-  private readonly sizes = new Map<number, number>();
+  private readonly blocks = new Map<number, Block>();
+  /** `layout`, until it changes. */
+  private listed: readonly Block[] | undefined = undefined;
   /** Sorted by address. No two touch, and none touches the top. */
   private readonly gaps: { address: number; bytes: number }[] = [];
 
@@ -24,7 +58,7 @@ export class Heap {
     private readonly memory: WebAssembly.Memory,
     base: number,
   ) {
-    this.top = Math.ceil(base / ALIGNMENT) * ALIGNMENT;
+    this.top = this.base = Math.ceil(base / ALIGNMENT) * ALIGNMENT;
     this.refreshViews();
   }
 
@@ -32,8 +66,73 @@ export class Heap {
     return this.f32.byteLength;
   }
 
+  /** Every block but scratch, by address. The same array is given until one comes or goes. */
+  get layout(): readonly Block[] {
+    return (this.listed ??= [...this.blocks.values()].filter(({ holder }) => holder === 0).sort(byAddress));
+  }
+
   /** Returns the address of zeroed memory. */
-  allocate(wanted: number): number {
+  allocate(bytes: number, isConstant = false): number {
+    return this.addBlock(bytes, isConstant, 0);
+  }
+
+  /** For a kernel's Buffer. A static one is scratch, which may be emptied between steps. */
+  allocateFor(buffer: number, bytes: number): number {
+    return this.addBlock(bytes, false, buffer < this.base ? buffer : 0);
+  }
+
+  sizeOf(address: number): number {
+    return this.blocks.get(address)?.bytes ?? 0;
+  }
+
+  release(address: number): void {
+    const block = this.blocks.get(address);
+    if (!block) throw new Error(`Heap: nothing is allocated at ${address}.`);
+    this.forget(block);
+    let { bytes } = block;
+    const { gaps } = this;
+    let index = gaps.findIndex((gap) => gap.address > address);
+    if (index < 0) index = gaps.length;
+    if (gaps[index]?.address === address + bytes) bytes += gaps.splice(index, 1)[0].bytes;
+    if (index > 0 && gaps[index - 1].address + gaps[index - 1].bytes === address) {
+      const [before] = gaps.splice(--index, 1);
+      address = before.address;
+      bytes += before.bytes;
+    }
+    if (address + bytes === this.top) this.top = address;
+    else gaps.splice(index, 0, { address, bytes });
+  }
+
+  /**
+   * Makes these the heap's blocks, and brings back the constant ones that had left it. Scratch that is in their way is
+   * emptied. If the heap cannot grow to hold them, it throws and nothing has changed.
+   */
+  adopt(layout: readonly Block[]): void {
+    if (layout === this.listed) return;
+    const last = layout.at(-1);
+    if (last) this.growTo(last.address + last.bytes + ALIGNMENT);
+    const [wanted, all] = [new Set(layout), layout.slice()];
+    for (const block of this.blocks.values()) {
+      const { address, bytes, holder } = block;
+      if (wanted.has(block)) continue;
+      if (holder && !layout.some((other) => other.address < address + bytes && address < other.address + other.bytes))
+        all.push(block);
+      else this.evict(block);
+    }
+    this.gaps.length = this.usedBytes = 0;
+    this.top = this.base;
+    for (const block of all.sort(byAddress)) {
+      const { address, bytes, relic } = block;
+      if (relic && !this.blocks.has(address)) this.i32.set(relic, address >> 2);
+      this.blocks.set(address, block);
+      if (address > this.top) this.gaps.push({ address: this.top, bytes: address - this.top });
+      this.top = address + bytes;
+      this.usedBytes += bytes;
+    }
+    this.listed = layout;
+  }
+
+  private addBlock(wanted: number, isConstant: boolean, holder: number): number {
     const bytes = Math.max(1, Math.ceil(wanted / ALIGNMENT)) * ALIGNMENT;
     const index = this.gaps.findIndex((gap) => gap.bytes >= bytes);
     let address = this.top;
@@ -49,31 +148,24 @@ export class Heap {
       this.top += bytes;
     }
     this.i32.fill(0, address >> 2, (address + bytes) >> 2);
-    this.sizes.set(address, bytes);
+    this.blocks.set(address, new Block(address, bytes, isConstant, holder));
     this.usedBytes += bytes;
+    if (!holder) this.listed = undefined;
     return address;
   }
 
-  sizeOf(address: number): number {
-    return this.sizes.get(address) ?? 0;
+  private forget(block: Block): void {
+    const { address, bytes } = block;
+    if (block.isConstant && block.isImaged) block.relic ??= this.i32.slice(address >> 2, (address + bytes) >> 2);
+    this.blocks.delete(address);
+    this.usedBytes -= bytes;
+    if (!block.holder) this.listed = undefined;
   }
 
-  release(address: number): void {
-    let bytes = this.sizes.get(address);
-    if (bytes === undefined) throw new Error(`Heap: nothing is allocated at ${address}.`);
-    this.sizes.delete(address);
-    this.usedBytes -= bytes;
-    const { gaps } = this;
-    let index = gaps.findIndex((gap) => gap.address > address);
-    if (index < 0) index = gaps.length;
-    if (gaps[index]?.address === address + bytes) bytes += gaps.splice(index, 1)[0].bytes;
-    if (index > 0 && gaps[index - 1].address + gaps[index - 1].bytes === address) {
-      const [before] = gaps.splice(--index, 1);
-      address = before.address;
-      bytes += before.bytes;
-    }
-    if (address + bytes === this.top) this.top = address;
-    else gaps.splice(index, 0, { address, bytes });
+  private evict(block: Block): void {
+    this.forget(block);
+    // A Buffer starts with its address and its capacity.
+    if (block.holder) this.i32.fill(0, block.holder >> 2, (block.holder >> 2) + 2);
   }
 
   getInt(address: number): number {
@@ -145,15 +237,20 @@ export class Heap {
   }
 
   private growTo(bytes: number): void {
+    if (bytes > this.limitBytes) throw new OutOfHeap(bytes, `it is limited to ${megabytes(this.limitBytes)}`);
     if (bytes <= this.reservedBytes) return;
-    if (bytes > MAX_BYTES) {
-      throw new RangeError(
-        `Pliant's heap is limited to 2 GB, and ${bytes} bytes are needed. Remove bodies, or use fewer tetrahedra.`,
-      );
-    }
-    const target = Math.min(Math.max(bytes, 1.5 * this.reservedBytes), MAX_BYTES);
-    this.memory.grow(Math.ceil((target - this.reservedBytes) / PAGE_BYTES));
+    const ample = Math.min(Math.max(bytes, this.base + 1.5 * (this.reservedBytes - this.base)), MAX_BYTES);
+    if (!this.tryToGrowTo(ample) && !this.tryToGrowTo(bytes)) throw new OutOfHeap(bytes, 'the system gives no more');
     this.refreshViews();
+  }
+
+  private tryToGrowTo(bytes: number): boolean {
+    try {
+      this.memory.grow(Math.ceil((bytes - this.reservedBytes) / PAGE_BYTES));
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   private refreshViews(): void {
@@ -169,14 +266,18 @@ export class Arena {
   /** Where kernels keep the addresses of ranges that they have allocated for it. */
   private readonly slots: number[] = [];
 
-  constructor(readonly heap: Heap) {}
+  constructor(
+    readonly heap: Heap,
+    /** Whether its ranges are written only as they are made. */
+    private readonly isConstant = false,
+  ) {}
 
   get usedBytes(): number {
     return this.held().reduce((sum, address) => sum + this.heap.sizeOf(address), 0);
   }
 
-  allocate(bytes: number): number {
-    const address = this.heap.allocate(bytes);
+  allocate(bytes: number, isConstant = this.isConstant): number {
+    const address = this.heap.allocate(bytes, isConstant);
     this.addresses.push(address);
     return address;
   }

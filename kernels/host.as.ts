@@ -2,6 +2,8 @@
 
 // The file name is the import namespace.
 export declare function allocate(bytes: i32): usize;
+/** For a Buffer. A restored snapshot may empty a static one, so nothing in that may outlast a step. */
+export declare function allocateFor(buffer: Buffer, bytes: i32): usize;
 export declare function release(address: usize): void;
 /** Fills in the response column of one of a body's points. */
 export declare function provideColumn(body: usize, point: i32): void;
@@ -22,7 +24,7 @@ export class Buffer {
 
   grow(bytes: i32): void {
     const capacity = bytes + (bytes >> 1);
-    const address = allocate(capacity);
+    const address = allocateFor(this, capacity);
     memory.copy(address, this.address, this.capacity);
     if (this.address) release(this.address);
     this.address = address;

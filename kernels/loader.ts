@@ -45,6 +45,7 @@ export async function loadKernels(
   compiledCore ??= compileCore();
   const host = {
     allocate: (bytes: number) => heap.allocate(bytes),
+    allocateFor: (buffer: number, bytes: number) => heap.allocateFor(buffer, bytes),
     release: (address: number) => heap.release(address),
     provideColumn,
     isLate,

@@ -2,6 +2,7 @@ import { addRow } from '../components/rows.js';
 import { type Vector, length, normalize } from '../geometry/vectors.js';
 import { chooseGrain, weave } from '../geometry/weave.js';
 import { ClothBody } from '../systems/cloth/clothBody.js';
+import { bound } from '../systems/saving.js';
 import { checkChamber, checkPressure } from './air.js';
 import { prestressCloth } from '../systems/cloth/prestress.js';
 import { SagFreeStart } from '../systems/sag/sagFreeStart.js';
@@ -86,7 +87,8 @@ export function addCloth(physics: Physics, options: ClothOptions): number {
     addRow(world, entity, components.Cloth, { pressure });
     skin?.addComponent(entity);
     if (!sagFree) return;
-    engine.subject(SagFreeStart).add(entity, prestressCloth);
-    body.onTopologyChange.push(() => engine.subject(SagFreeStart).restart(entity));
+    const start = engine.subject(SagFreeStart);
+    start.add(entity, prestressCloth);
+    body.onTopologyChange.push(bound(start, start.restart, entity));
   });
 }

@@ -2,7 +2,6 @@ import { addComponent } from 'bitecs';
 import type { Strand } from '../geometry/rodShape.js';
 import { Followers } from '../systems/hair/followers.js';
 import { HairBody } from '../systems/hair/hairBody.js';
-import { sagReports } from '../systems/sagReport.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkInteger, checkOptions, refuse, show } from './checks.js';
 import { type Physics, engineOf } from './engine.js';
@@ -99,7 +98,7 @@ export function addHair(physics: Physics, options: HairOptions): number {
   shape.pinned = rods.strands.flatMap(({ first, count }) => (count > 1 ? [first, first + 1] : [first]));
   const report = freeStrandsOfSag(CALL, physics, options.sagFree, { shape, rods, stuff }, launch);
   const body = new HairBody(layer, shape, rods, stuff, parent?.boneScale);
-  if (report) sagReports.set(body, report);
+  if (report) body.sagReport = report;
   if (drawnStrands)
     body.followers = new Followers(body, { positions: scalePositions(drawn.points, scale), strands: drawnStrands });
   parent?.tie(body);

@@ -3,7 +3,6 @@ import { type RodShape, twistRods } from '../geometry/rodShape.js';
 import type { ParticleShape } from '../systems/particles/particleBody.js';
 import { addReserve } from '../systems/rods/editedShape.js';
 import { RopeBody } from '../systems/rods/ropeBody.js';
-import { sagReports } from '../systems/sagReport.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkFlag, checkOptions, checkRange, refuse } from './checks.js';
 import { type Physics, engineOf } from './engine.js';
@@ -75,6 +74,6 @@ export function addRod(physics: Physics, options: RodOptions): number {
   const reserveCount = checkReserve(reserve, shape, rods);
   if (reserveCount > 0) addReserve(shape, rods, reserve, reserveCount);
   const body = new RopeBody(layer, shape, rods, stuff, attachments, reserveCount);
-  if (report) sagReports.set(body, report);
+  if (report) body.sagReport = report;
   return body.enter(launch, (entity) => addComponent(world, entity, components.Rod));
 }

@@ -2,6 +2,7 @@ import { type Sliced, finish, inSlices } from '../geometry/slices.js';
 import type { SolidShape } from '../geometry/solidShape.js';
 import { type Vector, add, addScaled, pointAt, rotate, setPoint, vector } from '../geometry/vectors.js';
 import type { Pose, Surface } from '../systems/gameBody.js';
+import { bound } from '../systems/saving.js';
 import { PendingSolid } from '../systems/solids/pendingSolid.js';
 import { arrangePins, attachPins } from '../systems/solids/pins.js';
 import { type Key, isSameKey } from '../systems/solids/sharing.js';
@@ -108,7 +109,7 @@ function* prepareRecipe(engine: Engine, order: Order): Sliced<SolidRecipe> {
   const { shapes } = solids;
   const { stiffnessScale, elasticity, position, rotation } = order;
   const shape = shapes.find(order.shapeKey) ?? (yield* makeShape(engine, order));
-  const giveUpShape = (): void => shapes.giveUp(shape);
+  const giveUpShape = bound(shapes, shapes.giveUp, shape);
   let isHandedOn = false;
   try {
     const stiffnessScales =

@@ -8,12 +8,9 @@ import { Solids } from '../systems/solids/solids.js';
 import { checkBlade, refuse } from './checks.js';
 import { type Engine, type Physics, engineOf, softBodyOf } from './engine.js';
 
-const cutsByEngine = new WeakMap<Engine, Cuts>();
-
 function cutsOf(engine: Engine): Cuts {
-  if (!cutsByEngine.has(engine))
-    cutsByEngine.set(engine, new Cuts(engine.layer, engine.subject(Solids), engine.attachments));
-  return cutsByEngine.get(engine)!;
+  const solids = engine.subject(Solids);
+  return (solids.cuts ??= new Cuts(engine.layer, solids, engine.attachments)) as Cuts;
 }
 
 /**

@@ -16,6 +16,7 @@ import type { Context } from '../systems/context.js';
 import type { GameBody } from '../systems/gameBody.js';
 import { Coupling } from '../systems/rapier/coupling.js';
 import { Schedule } from '../systems/schedule.js';
+import { Watchers } from '../systems/watchers.js';
 import { refuse, show } from './checks.js';
 
 /** A Rapier world with soft bodies in it. Make one with `createPhysics`. */
@@ -31,6 +32,7 @@ export class Engine implements Physics, Context {
   readonly components = createComponents();
   readonly schedule = new Schedule();
   readonly backlog = new Backlog();
+  readonly watchers: Watchers;
   readonly kernels: Kernels;
   readonly heap: Heap;
   readonly kernelsOf: KernelInstance['kernelsOf'];
@@ -45,6 +47,7 @@ export class Engine implements Physics, Context {
   state: 'idle' | 'stepping' | 'between' = 'idle';
   /** What the last frame's steps took, ms. */
   stepMs = 0;
+  restores = 0;
   private readonly subjects = new Map<unknown, unknown>();
 
   constructor(
@@ -58,6 +61,7 @@ export class Engine implements Physics, Context {
     this.kernels = instance.kernels;
     this.heap = instance.heap;
     this.kernelsOf = instance.kernelsOf;
+    this.watchers = new Watchers(world);
     this.readRigidSettings();
     this.layer = new ContactLayer(this, allowSleep);
     this.coupling = new Coupling(this.layer);
@@ -67,7 +71,7 @@ export class Engine implements Physics, Context {
 
   /** Undefined with no budget. One object is rewritten in every step, so copy what you keep. */
   get budgetReport(): BudgetReport | undefined {
-    return this.budget.report;
+    return this.budget.currentReport();
   }
 
   readRigidSettings(): void {

@@ -3,6 +3,7 @@ import type { MeshHit } from '../geometry/raycast.js';
 import type { Quaternion, Vector } from '../geometry/vectors.js';
 import type { ContactLayer } from './contact/layer.js';
 import type { MaterialPoint, Part, SoftBody } from './contact/types.js';
+import type { SagReport } from './sagReport.js';
 
 export interface Pose {
   position: Vector;
@@ -53,6 +54,7 @@ export interface GameBody extends SoftBody {
   pinsMovedStep: number;
   /** Where in the mesh those pins are that the attachments hold, in their order. */
   readonly attachedPins: readonly { rest: Vector }[];
+  sagReport?: SagReport;
 
   pointOf(vertex: number): MaterialPoint;
   partNearest(point: Vector): Part;

@@ -1,6 +1,3 @@
-import type { ContactLayer } from './contact/layer.js';
-import type { SoftBody } from './contact/types.js';
-
 /** How `sagFree` went. The lists count the strands of hair, or the separate pieces of a solid. Any other body is piece 0. */
 export interface SagReport {
   /** Whether the work is still to be done. A solid, a cloth or springs wait for their first step, and then for any budget. */
@@ -28,10 +25,6 @@ export interface Verdict {
 }
 
 export const BALANCED = 1e-3;
-
-export const sagReports = new WeakMap<SoftBody, SagReport>();
-/** The entities of each world that have no report yet. */
-export const awaitedBy = new WeakMap<ContactLayer, { has(entity: number): boolean }>();
 
 export function reportOf(verdicts: Verdict[]): SagReport {
   const those = (test: (verdict: Verdict) => boolean): number[] =>

@@ -1,3 +1,5 @@
+import { bound } from './saving.js';
+
 /**
  * The parts of a fixed step, in order:
  * - `beforeRigid`: drive kinematic bodies, pins and forces here.
@@ -24,6 +26,7 @@ export interface System {
 export const GAME_ORDER = 100;
 
 export class Schedule {
+  static readonly unsaved = ['now', 'round'];
   /** The clock that all work is timed by, ms. Tests replace it. */
   now = (): number => performance.now();
   /** What the systems of the step in progress have taken so far, or else those of the last step, ms. */
@@ -40,14 +43,16 @@ export class Schedule {
     return this.stepMs + this.now() - this.systemStartMs;
   }
 
-  /** Returns a function that removes the system. */
+  /** Returns a function that removes the system. One that is `bound` is part of a snapshot, and any other is the host's. */
   add(phase: Phase, name: string, run: () => void, order = 0): () => void {
     const index = PHASES.indexOf(phase);
     const system = { name, run, order, lastRound: 0, startMs: 0, milliseconds: 0 };
     this.phases[index] = [...this.phases[index], system].sort((a, b) => a.order - b.order);
-    return () => {
-      this.phases[index] = this.phases[index].filter((other) => other !== system);
-    };
+    return bound(this, this.remove, index, system);
+  }
+
+  private remove(index: number, system: System): void {
+    this.phases[index] = this.phases[index].filter((other) => other !== system);
   }
 
   run(first: Phase, last: Phase): void {

@@ -8,7 +8,7 @@ import type { Embedding } from '../tets.js';
 import { compact, gather } from '../triangles.js';
 import { pointAt } from '../vectors.js';
 import type { Carrier } from './carrier.js';
-import type { BentCrack, Incision } from './incision.js';
+import { type BentCrack, type Incision, isMeant } from './incision.js';
 import { concatenate, startsOf } from './joinPieces.js';
 
 export interface CarriedMesh extends ClosedMesh {
@@ -33,9 +33,13 @@ export const selectPoints = ({ nodes, weights }: Embedding, points: ArrayLike<nu
   weights: gather(weights, points, 4),
 });
 
-export function* split(mesh: ClosedMesh, crack: BentCrack, { accepts }: Incision): Sliced<Split> {
+export function* split(mesh: ClosedMesh, crack: BentCrack, { meant }: Incision): Sliced<Split> {
   const pieces = yield* cutMesh(mesh, crack, {
-    accepts: (rim) => accepts(Array.from({ length: rim.length / 3 }, (_, point) => pointAt(rim, point))),
+    accepts: (rim) =>
+      isMeant(
+        meant,
+        Array.from({ length: rim.length / 3 }, (_, point) => pointAt(rim, point)),
+      ),
   });
   yield;
   const all = (field: 'positions' | 'indices' | 'faces' | 'origins' | 'sides'): ArrayLike<number>[] =>

@@ -9,7 +9,7 @@ import { type CarriedMesh, Shells, emptyEmbedding, selectPoints, split } from '.
 import { Carrier } from './carrier.js';
 import { type CutSurface, type DrawnShape, closeDrawn } from './drawnSurface.js';
 import { clearForContact, closeForCutting, openForContact } from './contactSurface.js';
-import { BentCrack, type Incision } from './incision.js';
+import { BentCrack, type Incision, isMeant } from './incision.js';
 import { type Joined, joinPieces } from './joinPieces.js';
 import { type Section, findSections, interpolate, sideOf } from './sections.js';
 import { type Parted, partLattice } from './virtualNodes.js';
@@ -209,7 +209,9 @@ export function* divideShape(
   const heights = crack.heightsOf(joined.positions);
   yield;
   const found = findSections(joined, joined.positions, heights);
-  const sections = found.filter(({ depth, outline }) => depth > (MIN_DEPTH / 2) * spacing && incision.accepts(outline));
+  const sections = found.filter(
+    ({ depth, outline }) => depth > (MIN_DEPTH / 2) * spacing && isMeant(incision.meant, outline),
+  );
   if (sections.length === 0) return undefined;
   yield;
   // Sections that meet no material part as well, or empty lattice would hold the two sides together.

@@ -45,18 +45,20 @@ export class BentCrack extends CrackFrame {
 export interface Incision {
   /** Or the work of laying it out, which is done when it is needed. */
   crack: BentCrack | (() => Sliced<BentCrack>);
-  /** The crack has no edge. This says whether a section of it, by its outline, is one that was meant. */
-  accepts(outline: Vector[]): boolean;
+  /** The crack has no edge. These are the bounds, along `DIRECTIONS`, of the sections of it that were meant. */
+  meant: number[][];
 }
 
-/** Accepts an outline that is mostly within the bounds of one of some sections. */
-export function acceptorOf(sections: Section[], spacing: number): Incision['accepts'] {
-  const bounds = sections.map(({ outline }) =>
+export const boundsOfSections = (sections: Section[], spacing: number): Incision['meant'] =>
+  sections.map(({ outline }) =>
     DIRECTIONS.map((way) => outline.reduce((most, at) => Math.max(most, dot(at, way)), -Infinity) + MARGIN * spacing),
   );
+
+/** Whether an outline is mostly within the bounds of one of the sections that were meant. */
+export function isMeant(meant: Incision['meant'], outline: Vector[]): boolean {
   const isWithin = (point: Vector): boolean =>
-    bounds.some((limits) => DIRECTIONS.every((way, k) => dot(point, way) <= limits[k]));
-  return (outline) => 2 * outline.filter(isWithin).length > outline.length;
+    meant.some((limits) => DIRECTIONS.every((way, k) => dot(point, way) <= limits[k]));
+  return 2 * outline.filter(isWithin).length > outline.length;
 }
 
 /** The plane of a section in one tetrahedron, or of all of it. */
@@ -149,7 +151,7 @@ export function incisionsThrough(
         members.flatMap(({ tangents }) => tangents),
         spacing,
       ),
-    accepts: acceptorOf(
+    meant: boundsOfSections(
       members.map(({ section }) => section),
       spacing,
     ),

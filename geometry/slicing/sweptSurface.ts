@@ -102,7 +102,7 @@ function quadFrom(blade: Vector[], from: Vector, to: Vector): Vector[] | undefin
 
 export class SweptSurface {
   /** The cuts that it has made so far. Their faces may bulge back through it, and must not be shaved. */
-  finished: Incision[] = [];
+  finished: Incision['meant'][] = [];
   private quads: Quad[] = [];
   /** The corners of the last blade: as they were given, and where the piece has carried them. */
   private given: Vector[] = [];

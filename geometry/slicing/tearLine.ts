@@ -1,7 +1,7 @@
 // Chooses the surface along which a piece tears, once the stress at one of its nodes has passed its strength.
 import { findPrincipalAxes } from '../principalAxes.js';
 import { type Vector, addScaled, dot, length, normalize, pointAt, subtract, vector } from '../vectors.js';
-import { BentCrack, type Incision, acceptorOf } from './incision.js';
+import { BentCrack, type Incision, boundsOfSections } from './incision.js';
 import { type Material, type Section, crossingIn, findSections } from './sections.js';
 
 /** In node spacings: how far a tear strays from its course, and the least material that it leaves on either side. */
@@ -79,5 +79,5 @@ export function chooseTear(piece: Material, node: number, stresses: Stresses, sp
     const load = loadOn(piece, section, heights, stresses, normalAt) / handicap;
     if (!best || load > best.load) best = { load, crack, section };
   }
-  return best && { crack: best.crack, accepts: acceptorOf([best.section], spacing) };
+  return best && { crack: best.crack, meant: boundsOfSections([best.section], spacing) };
 }

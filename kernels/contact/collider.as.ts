@@ -32,8 +32,9 @@ export class Collider {
   core: Core;
   radius: f32;
   vertices: Vectors;
-  /** For each vertex, the last pass that tested it. */
+  /** For each vertex, the last pass that tested it, and how many there have been. */
   vertexStamps: Ints;
+  pass: i32;
   /** The faces of a mesh core. */
   tree: Tree;
   /** Laid out as a Surface's edges. A lone point is an edge from itself to itself. */

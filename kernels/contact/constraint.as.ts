@@ -253,10 +253,15 @@ export function draftConstraint(key: v128, kind: Kind): Constraint {
   return constraint;
 }
 
+/** @inline */
+export function enterConstraint(draft: Constraint): void {
+  if (2 * current.count > current.slotMask) current.reindex(2 * (current.slotMask + 1));
+  current.slotOf(draft.key)[0] = ++current.count;
+}
+
 /** Adds the draft, starting it from the impulse it ended the last step with. */
 export function commitConstraint(constraint: Constraint): void {
-  if (2 * current.count > current.slotMask) current.reindex(2 * (current.slotMask + 1));
-  current.slotOf(constraint.key)[0] = ++current.count;
+  enterConstraint(constraint);
   constraint.a.body.isStill = constraint.b.body.isStill = 0;
   constraint.isSubstepped = (constraint.a.body.isSubstepped | constraint.b.body.isSubstepped) != 0;
   constraint.impulse = constraint.preload;

@@ -106,7 +106,6 @@ function collideCorner(body: Body, collider: Collider, vertex: i32, p: v128, lev
 }
 
 const nearbyEdges = changetype<Buffer>(memory.data(16, 16));
-let pass = 0;
 
 /** The collider's corners against the body's faces, and its sharp edges against the body's edges. */
 function collideFeatures(body: Body, collider: Collider): void {
@@ -121,7 +120,7 @@ function collideFeatures(body: Body, collider: Collider): void {
   const localHalf = f32x4(dot(f32x4.abs(rotation.x), half), dot(f32x4.abs(rotation.y), half), dot(f32x4.abs(rotation.z), half), 0);
   const edgeCount = collectLabels(collider.edgeTree, localCentre - localHalf, localCentre + localHalf, nearbyEdges);
 
-  pass++;
+  const pass = ++collider.pass;
   let count = 0;
   for (let i = 0; i < edgeCount; i++) {
     const e = changetype<Ints>(nearbyEdges.address)[i], edge = collider.edges.from(4 * e);

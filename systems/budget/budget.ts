@@ -3,6 +3,7 @@
 import type { Vector } from '../../geometry/vectors.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Participant, SoftBody } from '../contact/types.js';
+import { bound } from '../saving.js';
 import { GAME_ORDER } from '../schedule.js';
 import { type Account, LAST_LEVEL, SMOOTHING } from './account.js';
 import { BodyAccount } from './bodyAccount.js';
@@ -36,6 +37,7 @@ const SURGE_MEMORY_STEPS = 10;
 const STEPS_PER_SORT = 8;
 
 export class Budget implements Participant {
+  static readonly unsaved = ['viewer'];
   /** Undefined with no budget. */
   report: BudgetReport | undefined = undefined;
   /** The game's own object, which it may go on changing. */
@@ -61,12 +63,17 @@ export class Budget implements Participant {
     else (this.report ?? this.start()).budgetMs = budgetMs;
   }
 
+  currentReport(): BudgetReport | undefined {
+    if (this.report) Object.assign(this.report, { pendingBodies: this.layer.context.backlog.size });
+    return this.report;
+  }
+
   /** Returns a function that takes it out again. */
   join(account: Account): () => void {
     account.serial = this.serials++;
     this.ladder.accounts.push(account);
     this.sortedStep = -Infinity;
-    return () => this.leave(account);
+    return bound(this, this.leave, account);
   }
 
   levelOf(body: SoftBody): number {
@@ -93,20 +100,12 @@ export class Budget implements Participant {
     this.lastStepMs = Infinity;
     this.strainedSteps = 0;
     this.stops = [
-      schedule.add('solve', 'budget', () => this.plan(), -1),
-      schedule.add('solve', 'budget', () => this.learn(), GAME_ORDER + 1),
-      schedule.add('solve', 'backlog', () => this.workOnBacklog(), GAME_ORDER + 1),
+      schedule.add('solve', 'budget', bound(this, this.plan), -1),
+      schedule.add('solve', 'budget', bound(this, this.learn), GAME_ORDER + 1),
+      schedule.add('solve', 'backlog', bound(this, this.workOnBacklog), GAME_ORDER + 1),
     ];
     const levels = { full: 0, thresholds: 0, tolerances: 0, rate: 0, frozen: 0 };
-    return (this.report = {
-      budgetMs: 0,
-      predictedMs: 0,
-      fits: true,
-      levels,
-      get pendingBodies() {
-        return backlog.size;
-      },
-    });
+    return (this.report = { budgetMs: 0, predictedMs: 0, fits: true, levels, pendingBodies: 0 });
   }
 
   private stop(): void {

@@ -17,6 +17,7 @@ import type { Participant, SoftBody } from '../contact/types.js';
 import type { Pose } from '../gameBody.js';
 import type { ParticleBody } from '../particles/particleBody.js';
 import { findBody } from '../rapier/handles.js';
+import { bound } from '../saving.js';
 import { GAME_ORDER } from '../schedule.js';
 import { Garment, type Ties } from './garment.js';
 
@@ -96,7 +97,7 @@ export class Mounts implements Participant {
 
   constructor(private readonly layer: ContactLayer) {
     layer.participants.push(this);
-    layer.context.schedule.add('beforeRigid', 'bones', () => this.startStep(), GAME_ORDER + 1);
+    layer.context.schedule.add('beforeRigid', 'bones', bound(this, this.startStep), GAME_ORDER + 1);
   }
 
   add(body: ParticleBody, handle: number, matrix: Float64Array, ties: Ties): void {

@@ -42,7 +42,7 @@ export class Skeleton {
     private readonly clock: Clock,
     matrices: ArrayLike<number>,
     readonly root: number,
-    private readonly redraw: () => void,
+    private readonly redraw: (skeleton: Skeleton) => void,
   ) {
     const pose = (): Float64Array => Float64Array.from(matrices);
     [this.start, this.end, this.latest] = [pose(), pose(), pose()];
@@ -134,7 +134,7 @@ export class Skeleton {
   }
 
   private take(matrices: ArrayLike<number>, time: number, isShown: boolean): void {
-    if (isShown !== this.isShown || !areEqual(this.latest, matrices)) this.redraw();
+    if (isShown !== this.isShown || !areEqual(this.latest, matrices)) this.redraw(this);
     this.latest.set(matrices);
     this.latestTime = time;
     this.isShown = isShown;

@@ -1,8 +1,9 @@
 // Every skeleton of a world, with the cloth that it wears and the colliders on its bones.
-import { addEntity, hasComponent, observe, onRemove, removeEntity } from 'bitecs';
+import { addEntity, hasComponent, removeEntity } from 'bitecs';
 import { addRow } from '../../components/rows.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Participant, SoftBody } from '../contact/types.js';
+import { bound } from '../saving.js';
 import { GAME_ORDER } from '../schedule.js';
 import { BoneCollider, type BoneShape } from './boneCollider.js';
 import type { Garment } from './garment.js';
@@ -21,11 +22,11 @@ export class Skeletons implements Participant {
   advancedStep = -1;
 
   constructor(private readonly layer: ContactLayer) {
-    const { world, components, schedule } = layer.context;
+    const { watchers, components, schedule } = layer.context;
     layer.participants.push(this);
-    schedule.add('beforeRigid', 'bones', () => this.advance(), BONES_ORDER);
-    observe(world, onRemove(components.Skeleton), (entity) => this.removeSkeleton(entity));
-    observe(world, onRemove(components.BoneCollider), (entity) => this.removeCollider(entity));
+    schedule.add('beforeRigid', 'bones', bound(this, this.advance), BONES_ORDER);
+    watchers.onRemove(components.Skeleton, bound(this, this.removeSkeleton));
+    watchers.onRemove(components.BoneCollider, bound(this, this.removeCollider));
   }
 
   skeletonOf(entity: number): Skeleton | undefined {
@@ -34,7 +35,7 @@ export class Skeletons implements Participant {
 
   addSkeleton(matrices: ArrayLike<number>, root: number): number {
     const { world, components, clock } = this.layer.context;
-    const skeleton: Skeleton = new Skeleton(clock, matrices, root, () => this.redraw(skeleton));
+    const skeleton = new Skeleton(clock, matrices, root, bound(this, this.redraw));
     const entity = addEntity(world);
     this.byEntity.set(entity, skeleton);
     this.skeletons.push(skeleton);

@@ -27,6 +27,8 @@ export class ClothBody extends ParticleBody {
    * their numbers, and only their corners change.
    */
   readonly onTopologyChange: ((parents: number[]) => void)[] = [];
+  /** What cutting keeps of the last blade. */
+  lastSweep: object | undefined = undefined;
   inflation: Inflation | undefined = undefined;
   /** Of the surface, before it tore. */
   readonly givenVertexCount = this.vertexCount;

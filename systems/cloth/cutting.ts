@@ -30,8 +30,6 @@ interface Sweep {
   marks: { node: number; place: Vector }[];
 }
 
-const lastSweeps = new WeakMap<ClothBody, Sweep>();
-
 /** Each node of a new cut is drawn where the blade passed nearest. One on a border stays on it. */
 function slideOntoBlade(body: ClothBody, { edges, crossings }: Path): void {
   const { cracks, vertices } = body.tearing;
@@ -78,13 +76,13 @@ function driftAt(body: ClothBody, { marks }: Sweep, [from, to]: Vector[]): Vecto
 export function cut(body: ClothBody, blade: Vector[]): number {
   if (!isNear(body, blade)) return 0;
   const { tearing } = body;
-  const last = lastSweeps.get(body);
+  const last = body.lastSweep as Sweep | undefined;
   const heel = blade.filter((corner) => last?.blade.some((old) => isEqual(old, corner)));
   const stroke = heel.length >= 2 ? last!.stroke : new Stroke(tearing.cracks, body.shape.spacing);
   const drift = heel.length === 2 ? driftAt(body, last!, heel) : ZERO;
   const swept = blade.map((corner) => (heel.includes(corner) ? add(corner, drift) : corner));
   const marks: Sweep['marks'] = [];
-  lastSweeps.set(body, { stroke, blade, marks });
+  body.lastSweep = { stroke, blade, marks } satisfies Sweep;
   for (let k = 2; k < swept.length; k++) {
     const path = stroke.trace(body.nodePositions(), [swept[0], swept[k - 1], swept[k]]);
     for (const { node } of path.crossings) marks.push({ node, place: body.nodeAt(node, vector()) });

@@ -5,6 +5,7 @@ import { length, pointAt, subtract, vector } from '../../geometry/vectors.js';
 import { ClothLayout, GasLayout } from '../../kernels/generated.js';
 import type { ParticleShape } from '../particles/particleBody.js';
 import { AIR_DENSITY } from '../particles/wind.js';
+import { bound } from '../saving.js';
 import type { ClothBody } from './clothBody.js';
 
 /** A shell that is squashed further gains no more pressure. */
@@ -44,7 +45,7 @@ export class Inflation {
     arena.heap.setInt(body.address + ClothLayout.gas, this.address);
     arena.heap.setFloat(this.address + GasLayout.facing, Math.sign(chamber.volume));
     arena.heap.setFloat(this.address + GasLayout.leastVolume, LEAST_VOLUME * Math.abs(chamber.volume));
-    body.onTopologyChange.push(() => this.measureHoles());
+    body.onTopologyChange.push(bound(this, this.measureHoles));
   }
 
   /** `pressure` is what the gas would have at the mesh's own volume. */

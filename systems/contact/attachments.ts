@@ -1,5 +1,5 @@
 // Attachments: a point of a soft body held to a point of the world, of a Rapier body or of another soft body.
-import { addEntity, observe, onRemove, removeEntity } from 'bitecs';
+import { addEntity, removeEntity } from 'bitecs';
 import { addRow, rowOf } from '../../components/rows.js';
 import {
   IDENTITY,
@@ -16,6 +16,7 @@ import {
   vector,
 } from '../../geometry/vectors.js';
 import { AttachmentEndLayout as End, AttachmentLayout as Layout, BodyLayout as Body } from '../../kernels/generated.js';
+import { bound } from '../saving.js';
 import type { ContactLayer } from './layer.js';
 import type { MaterialPoint, Part, Participant, SoftBody } from './types.js';
 
@@ -65,14 +66,16 @@ export class Attachments implements Participant {
   readonly links: Link[] = [];
 
   constructor(private readonly layer: ContactLayer) {
-    const { world, components } = layer.context;
+    const { watchers, components } = layer.context;
     // First, so that the Rapier bodies it brings into the solve get their own contacts and joints mirrored.
     layer.participants.unshift(this);
-    layer.context.schedule.add('solve', 'attachments', () => this.breakOverloaded());
-    observe(world, onRemove(components.Attachment), (entity) => {
-      const link = this.linkOf(entity);
-      if (link) this.release(link);
-    });
+    layer.context.schedule.add('solve', 'attachments', bound(this, this.breakOverloaded));
+    watchers.onRemove(components.Attachment, bound(this, this.releaseLinkOf));
+  }
+
+  private releaseLinkOf(entity: number): void {
+    const link = this.linkOf(entity);
+    if (link) this.release(link);
   }
 
   linkOf(entity: number): Link | undefined {

@@ -5,6 +5,7 @@ import { CostMeter } from '../budget/costMeter.js';
 import type { Context } from '../context.js';
 import type { Pose, Surface } from '../gameBody.js';
 import { Roster } from '../roster.js';
+import { bound } from '../saving.js';
 import { Sleep } from './sleep.js';
 import { Touches } from './touches.js';
 import {
@@ -31,6 +32,8 @@ export class ContactLayer {
   readonly others: Costed[] = [];
   /** Meshes that Rapier's bodies carry, by entity, for `getSurface`. */
   rigidSurfaces?: ReadonlyMap<number, { body: number; surfaceAt(pose: Pose): Surface }>;
+  /** The entities whose sag-free start has yet to be worked out. */
+  awaitsBalance?: { has(entity: number): boolean };
   readonly participants: Participant[] = [];
   readonly hash = new SpatialHash();
   /** The parts of enabled bodies, in the order of their boxes in `hash`. */
@@ -61,9 +64,9 @@ export class ContactLayer {
     this.sleep = new Sleep(this, allowSleep);
     this.touches = new Touches(this);
     // All in one phase, so that no game's system can meet a body half way through its step.
-    context.schedule.add('solve', 'predict', () => this.predict());
-    context.schedule.add('solve', 'solve', () => this.solve());
-    context.schedule.add('solve', 'finish', () => this.finish());
+    context.schedule.add('solve', 'predict', bound(this, this.predict));
+    context.schedule.add('solve', 'solve', bound(this, this.solve));
+    context.schedule.add('solve', 'finish', bound(this, this.finish));
   }
 
   /** A number that names one owner of constraints. */

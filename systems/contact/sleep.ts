@@ -1,9 +1,10 @@
 // Bodies sleep and wake in groups: all those whose bounds overlap, or that constraints join.
-import { addComponent, observe, onAdd, onRemove, removeComponent } from 'bitecs';
+import { addComponent, removeComponent } from 'bitecs';
 import { DisjointSets } from '../../geometry/disjointSets.js';
 import { copy, isEqual, vector } from '../../geometry/vectors.js';
 import { BodyLayout as Body } from '../../kernels/generated.js';
 import { Roster } from '../roster.js';
+import { bound } from '../saving.js';
 import type { ContactLayer } from './layer.js';
 import type { SoftBody } from './types.js';
 
@@ -22,36 +23,12 @@ export class Sleep {
     private readonly layer: ContactLayer,
     readonly isAllowed: boolean,
   ) {
-    const { world, components } = layer.context;
-    const onBody = (change: (body: SoftBody) => void) => (entity: number) => {
-      const body = layer.bodyOf(entity);
-      if (body) change(body);
-    };
-    observe(
-      world,
-      onRemove(components.SoftBody),
-      onBody((body) => layer.remove(body)),
-    );
-    observe(
-      world,
-      onAdd(components.Asleep),
-      onBody((body) => body.isAsleep || this.putToSleep([body])),
-    );
-    observe(
-      world,
-      onRemove(components.Asleep),
-      onBody((body) => body.isAsleep && this.rouse(body, false)),
-    );
-    observe(
-      world,
-      onAdd(components.Disabled),
-      onBody((body) => this.setEnabled(body, false)),
-    );
-    observe(
-      world,
-      onRemove(components.Disabled),
-      onBody((body) => this.setEnabled(body, true)),
-    );
+    const { watchers, components } = layer.context;
+    watchers.onRemove(components.SoftBody, bound(this, this.remove));
+    watchers.onAdd(components.Asleep, bound(this, this.setAsleep, true));
+    watchers.onRemove(components.Asleep, bound(this, this.setAsleep, false));
+    watchers.onAdd(components.Disabled, bound(this, this.setEnabled, false));
+    watchers.onRemove(components.Disabled, bound(this, this.setEnabled, true));
   }
 
   wake(body: SoftBody): void {
@@ -171,7 +148,21 @@ export class Sleep {
     }
   }
 
-  private setEnabled(body: SoftBody, isEnabled: boolean): void {
+  private remove(entity: number): void {
+    const body = this.layer.bodyOf(entity);
+    if (body) this.layer.remove(body);
+  }
+
+  private setAsleep(isAsleep: boolean, entity: number): void {
+    const body = this.layer.bodyOf(entity);
+    if (!body || body.isAsleep === isAsleep) return;
+    if (isAsleep) this.putToSleep([body]);
+    else this.rouse(body, false);
+  }
+
+  private setEnabled(isEnabled: boolean, entity: number): void {
+    const body = this.layer.bodyOf(entity);
+    if (!body) return;
     if (!isEnabled) {
       this.disturb(body);
       this.layer.hold(body, false);

@@ -34,7 +34,6 @@ export class Touches {
   onPush: ((body: SoftBody, push: Push, impulse: number) => void) | undefined = undefined;
   private readonly owners = new Map<number, Owner>();
   private readonly all: Touch[] = [];
-  private readonly byBody = new WeakMap<SoftBody, Touch[]>();
 
   constructor(private readonly layer: ContactLayer) {}
 
@@ -98,14 +97,14 @@ export class Touches {
 
   private end(index: number): ContactEvent {
     const [touch] = this.all.splice(index, 1);
-    const list = this.byBody.get(touch.body)!;
+    const list = touch.body.touches;
     list.splice(list.indexOf(touch), 1);
     return { ...touch.began, type: 'end', speed: 0, point: vector(), normal: vector() };
   }
 
   private find(body: SoftBody, other: Owner): Touch | undefined {
-    const list = this.byBody.get(body);
-    for (let i = 0; list && i < list.length; i++) {
+    const list = body.touches as Touch[];
+    for (let i = 0; i < list.length; i++) {
       if (list[i].other.body === other.body && list[i].other.collider === other.collider) return list[i];
     }
     return undefined;
@@ -125,7 +124,7 @@ export class Touches {
       normal: vector(),
     };
     const touch = { body, other, sensor, began, beganStep: step, seenStep: step };
-    this.byBody.set(body, [...(this.byBody.get(body) ?? []), touch]);
+    body.touches.push(touch);
     this.all.push(touch);
     this.events.push(began);
     return touch;

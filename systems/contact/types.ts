@@ -52,6 +52,8 @@ export interface Part extends Mover {
   boxOffset: number;
   /** What its surface's positions and bounds are measured from. */
   readonly surfaceOrigin: Vector;
+  /** What the rigid side keeps about it. */
+  surroundings: object | undefined;
 }
 
 /** A point fixed in a part: four of its nodes and their weights. */
@@ -94,6 +96,8 @@ export interface SoftBody extends Costed {
   readonly roughUntil?: number;
   /** The bodies it fell asleep with, which wake with it. */
   sleepsWith: SoftBody[];
+  /** What it touches, for `Touches` to keep. */
+  touches: object[];
   /** Its place among the awake bodies in this step. */
   awakeIndex: number;
   /** Grows whenever it has moved. */

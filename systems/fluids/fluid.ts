@@ -96,6 +96,13 @@ export abstract class Fluid implements Costed {
     return this.layer.context.components.Fluid.collisionGroups[this.row];
   }
 
+  stepAt(level: number): void {
+    this.level = level;
+    if (!this.isEnabled) return;
+    if (this.isAsleep && this.isDisturbed()) this.wake();
+    if (!this.isAsleep) this.step();
+  }
+
   sleep(): void {
     const { world, components } = this.layer.context;
     if (!this.isAsleep) addComponent(world, this.entity, components.Asleep);

@@ -2,16 +2,10 @@
 import { type Vector, dot, subtract, vector } from '../../geometry/vectors.js';
 import { LEVELS } from '../budget/account.js';
 import { SystemAccount } from '../budget/systemAccount.js';
+import { bound } from '../saving.js';
 import type { Fluid } from './fluid.js';
 
 const offset = vector();
-
-function stepAt(fluid: Fluid, level: number): void {
-  fluid.level = level;
-  if (!fluid.isEnabled) return;
-  if (fluid.isAsleep && fluid.isDisturbed()) fluid.wake();
-  if (!fluid.isAsleep) fluid.step();
-}
 
 export class FluidAccount extends SystemAccount {
   override readonly isBody = true;
@@ -20,7 +14,7 @@ export class FluidAccount extends SystemAccount {
     private readonly fluid: Fluid,
     private readonly view: { viewer: Vector | undefined },
   ) {
-    super(fluid.layer.context.schedule, (level) => stepAt(fluid, level), LEVELS.length, 0);
+    super(fluid.layer.context.schedule, bound(fluid, fluid.stepAt), LEVELS.length, 0);
   }
 
   override run(): void {

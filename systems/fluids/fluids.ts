@@ -1,10 +1,11 @@
 // The fluids of one world, with their entities, emitters, systems and accounts.
-import { addEntity, observe, onAdd, onRemove, removeEntity } from 'bitecs';
+import { addEntity, removeEntity } from 'bitecs';
 import type { Components } from '../../components/index.js';
 import { addRow, rowOf } from '../../components/rows.js';
 import { copy, isEqual, vector } from '../../geometry/vectors.js';
 import type { Budget } from '../budget/budget.js';
 import type { ContactLayer } from '../contact/layer.js';
+import { bound } from '../saving.js';
 import { GAME_ORDER } from '../schedule.js';
 import type { Emitter, Fluid } from './fluid.js';
 import { FluidAccount } from './fluidAccount.js';
@@ -23,23 +24,15 @@ export class Fluids {
   private readonly gravity = vector();
 
   constructor(private readonly layer: ContactLayer) {
-    const { world, components, schedule } = layer.context;
-    const watch = (hook: ReturnType<typeof onAdd>, change: (fluid: Fluid) => void): unknown =>
-      observe(world, hook, (entity: number) => {
-        const fluid = this.of(entity);
-        if (fluid) change(fluid);
-      });
-    watch(onRemove(components.Fluid), (fluid) => this.remove(fluid));
-    watch(onAdd(components.Asleep), (fluid) => (fluid.isAsleep = true));
-    watch(onRemove(components.Asleep), (fluid) => Object.assign(fluid, { isAsleep: false, quietSeconds: 0 }));
-    watch(onAdd(components.Disabled), (fluid) => {
-      fluid.isEnabled = false;
-      fluid.immersed.release();
-    });
-    watch(onRemove(components.Disabled), (fluid) => (fluid.isEnabled = true));
-    observe(world, onRemove(components.Emitter), (entity: number) => this.removeEmitter(entity));
-    schedule.add('beforeRigid', 'fluid loads', () => this.applyLoads(), GAME_ORDER + 2);
-    schedule.add('solve', 'fluid loads', () => this.withdrawLoads(), -2);
+    const { watchers, components, schedule } = layer.context;
+    watchers.onRemove(components.Fluid, bound(this, this.remove));
+    watchers.onAdd(components.Asleep, bound(this, this.setAsleep, true));
+    watchers.onRemove(components.Asleep, bound(this, this.setAsleep, false));
+    watchers.onAdd(components.Disabled, bound(this, this.setEnabled, false));
+    watchers.onRemove(components.Disabled, bound(this, this.setEnabled, true));
+    watchers.onRemove(components.Emitter, bound(this, this.removeEmitter));
+    schedule.add('beforeRigid', 'fluid loads', bound(this, this.applyLoads), GAME_ORDER + 2);
+    schedule.add('solve', 'fluid loads', bound(this, this.withdrawLoads), -2);
   }
 
   of(entity: number): Fluid | undefined {
@@ -59,7 +52,10 @@ export class Fluids {
     this.all.push(fluid);
     this.layer.others.push(fluid);
     const account = new FluidAccount(fluid, budget);
-    this.stops.set(fluid, [schedule.add('solve', fluid.kind, () => account.run(), FLUID_ORDER), budget.join(account)]);
+    this.stops.set(fluid, [
+      schedule.add('solve', fluid.kind, bound(account, account.run), FLUID_ORDER),
+      budget.join(account),
+    ]);
     return fluid.entity;
   }
 
@@ -83,13 +79,29 @@ export class Fluids {
     );
   }
 
-  private remove(fluid: Fluid): void {
+  private setAsleep(isAsleep: boolean, entity: number): void {
+    const fluid = this.of(entity);
+    if (!fluid) return;
+    fluid.isAsleep = isAsleep;
+    if (!isAsleep) fluid.quietSeconds = 0;
+  }
+
+  private setEnabled(isEnabled: boolean, entity: number): void {
+    const fluid = this.of(entity);
+    if (!fluid) return;
+    fluid.isEnabled = isEnabled;
+    if (!isEnabled) fluid.immersed.release();
+  }
+
+  private remove(entity: number): void {
+    const fluid = this.of(entity);
+    if (!fluid) return;
     const { others, context } = this.layer;
     this.all.splice(this.all.indexOf(fluid), 1);
     others.splice(others.indexOf(fluid), 1);
     for (const stop of this.stops.get(fluid)!) stop();
     this.stops.delete(fluid);
-    for (const { entity } of fluid.emitters.slice()) removeEntity(context.world, entity);
+    for (const emitter of fluid.emitters.slice()) removeEntity(context.world, emitter.entity);
     fluid.isEnabled = false;
     fluid.release();
   }

@@ -39,7 +39,8 @@ class Sighting {
 const [centre, half, position, corePosition, scratch] = [vector(), vector(), vector(), vector(), vector()];
 const [rotation, coreRotation, inverse] = [quaternion(), quaternion(), quaternion()];
 
-const isSolid = (collider: Collider): boolean => !collider.isSensor() && groupsInteract(-1, collider.solverGroups());
+export const isSolid = (collider: Collider): boolean =>
+  !collider.isSensor() && groupsInteract(-1, collider.solverGroups());
 
 /** Adds it if it is not there. */
 function placeIn(bodies: Roster<RigidBody>, body: RigidBody): number {

@@ -55,7 +55,6 @@ const PRODUCTS_PER_SLICE = 12_000;
 /** Where each entry of a symmetric matrix is among its six. */
 const SYMMETRIC = [0, 3, 4, 3, 1, 5, 4, 5, 2];
 
-let lastStamp = 0;
 const [tensor, axes] = [new Float64Array(9), new Float64Array(9)];
 
 export class Analysis {
@@ -79,7 +78,7 @@ export class Analysis {
     this.kernels = instance.kernelsOf(KERNELS);
     this.arena = new Arena(instance.heap);
     const { nodes } = this;
-    const stamp = ++lastStamp;
+    const stamp = {};
     const number = (node: TetNode): void => {
       if (node.stamp === stamp) return;
       node.stamp = stamp;
@@ -187,7 +186,7 @@ export class Analysis {
     const own = this.doubles(Layout.displacements, 6).fill(0);
     if (!motion) return;
     const { nodes, values } = motion;
-    const stamp = ++lastStamp;
+    const stamp = {};
     nodes.forEach((node, slot) => {
       node.stamp = stamp;
       node.slot = slot;

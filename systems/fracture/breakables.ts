@@ -1,7 +1,7 @@
 // The breakables of one world. After each step it turns what struck them into strikes, decides those at once, and
 // leaves the cutting to the backlog.
 import type { RigidBody } from '@dimforge/rapier3d-compat';
-import { addComponent, observe, onAdd, onRemove } from 'bitecs';
+import { addComponent } from 'bitecs';
 import { type Sliced, finish } from '../../geometry/slices.js';
 import { add, invert, length, rotate, subtract } from '../../geometry/vectors.js';
 import type { ContactLayer } from '../contact/layer.js';
@@ -9,6 +9,7 @@ import type { Context } from '../context.js';
 import type { Fragment } from '../fragments/fragment.js';
 import { Fragments } from '../fragments/fragments.js';
 import type { Poses } from '../rapier/poses.js';
+import { bound } from '../saving.js';
 import { type Blast, blastLoads } from './blast.js';
 import { type Blow, type Load, contactTime } from './blow.js';
 import { type Breakable, meshPoseOf } from './breakable.js';
@@ -78,14 +79,14 @@ export class Breakables {
 
   constructor(private readonly layer: ContactLayer) {
     this.context = layer.context as Host;
-    const { world, components, schedule, coupling } = this.context;
+    const { watchers, components, schedule, coupling } = this.context;
     this.fragments = this.context.subject(Fragments);
     this.passages = new Passages(this.context);
-    this.impacts = new Impacts(this.context, coupling.poses, (handle) => this.byBody.has(handle));
-    layer.touches.onPush = this.impacts.notePush;
-    observe(world, onRemove(components.Breakable), (entity: number) => this.remove(entity));
-    observe(world, onAdd(components.Disabled), (entity: number) => this.pending.has(entity) && this.cancel(entity));
-    schedule.add('solve', 'fracture', () => this.run(), ORDER);
+    this.impacts = new Impacts(this.context, coupling.poses, this.byBody);
+    layer.touches.onPush = bound(this.impacts, this.impacts.notePush);
+    watchers.onRemove(components.Breakable, bound(this, this.remove));
+    watchers.onAdd(components.Disabled, bound(this, this.cancelStrike));
+    schedule.add('solve', 'fracture', bound(this, this.run), ORDER);
   }
 
   add(breakable: Breakable): void {
@@ -127,6 +128,10 @@ export class Breakables {
     this.byEntity.delete(entity);
     this.byBody.delete(breakable.fragment.body);
     if (this.byEntity.size === 0) this.spares.release();
+  }
+
+  private cancelStrike(entity: number): void {
+    if (this.pending.has(entity)) this.cancel(entity);
   }
 
   private cancel(entity: number): void {

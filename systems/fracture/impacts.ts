@@ -22,6 +22,7 @@ import type { Context } from '../context.js';
 import { findBody } from '../rapier/handles.js';
 import type { Poses } from '../rapier/poses.js';
 import { Roster } from '../roster.js';
+import { bound } from '../saving.js';
 
 /** What one other thing did to a breakable. Its vectors are in the frame of the breakable's body. */
 export interface Contact {
@@ -77,18 +78,20 @@ export class Impacts {
   /** The handles of the breakables' bodies that may have been struck, with what soft bodies did to them. */
   readonly struck = new Map<number, Contact[]>();
   private readonly neighbours = new Roster<RigidBody>();
+  private readonly onNeighbour = bound(this, this.noteNeighbour);
 
   constructor(
     private readonly context: Context,
     private readonly poses: Poses,
-    private readonly isBreakable: (body: number) => boolean,
+    /** By the handle of the body. */
+    private readonly breakables: ReadonlyMap<number, unknown>,
   ) {
     poses.keepsSpin = true;
   }
 
-  readonly notePush = (soft: SoftBody, { collider, speed, point, normal }: Push, impulse: number): void => {
+  notePush(soft: SoftBody, { collider, speed, point, normal }: Push, impulse: number): void {
     const body = speed > GENTLE ? this.context.rigid.getCollider(collider)?.parent() : undefined;
-    if (!body || !this.isBreakable(body.handle)) return;
+    if (!body || !this.breakables.has(body.handle)) return;
     const back = invert(body.rotation());
     const push = {
       point: rotate(back, subtract(point, body.translation())),
@@ -98,7 +101,7 @@ export class Impacts {
     const known = contacts.find((contact) => contact.soft === soft);
     if (!known) contacts.push({ body: undefined, soft, points: [push], speed });
     else Object.assign(known, { points: [...known.points, push], speed: Math.max(known.speed, speed) });
-  };
+  }
 
   /** Of two things that meet, one was moving. So bodies at rest cost next to nothing. */
   search(): void {
@@ -111,10 +114,10 @@ export class Impacts {
       if (!body) continue;
       const jolt = isKinematic ? Number.MIN_VALUE : this.joltOf(body);
       if (jolt === 0) continue;
-      if (jolt > GENTLE && this.isBreakable(handle)) this.note(handle);
+      if (jolt > GENTLE && this.breakables.has(handle)) this.note(handle);
       this.neighbours.count = 0;
       for (let k = 0, colliders = body.numColliders(); k < colliders; k++)
-        rigid.contactPairsWith(body.collider(k), this.noteNeighbour);
+        rigid.contactPairsWith(body.collider(k), this.onNeighbour);
       // A heavy body hardly notices what it hits.
       for (let k = 0; k < this.neighbours.count; k++) {
         const neighbour = this.neighbours.items[k];
@@ -227,8 +230,8 @@ export class Impacts {
     return beyondFall < FREE ? 0 : Math.min(Math.max(change, FREE), 2 * beyondFall);
   }
 
-  private readonly noteNeighbour = (collider: Collider): void => {
+  private noteNeighbour(collider: Collider): void {
     const body = collider.parent();
-    if (body && this.isBreakable(body.handle)) this.neighbours.add(body);
-  };
+    if (body && this.breakables.has(body.handle)) this.neighbours.add(body);
+  }
 }

@@ -1,7 +1,7 @@
 // The fragments of one world: their entities, their Rapier bodies and the limit on their number. It knows nothing of
 // why anything broke.
 import type { RigidBody } from '@dimforge/rapier3d-compat';
-import { addEntity, observe, onAdd, onRemove, removeEntity } from 'bitecs';
+import { addEntity, removeEntity } from 'bitecs';
 import { addRow } from '../../components/rows.js';
 import type { ClosedMesh } from '../../geometry/cut/closedMesh.js';
 import { finish } from '../../geometry/slices.js';
@@ -10,6 +10,7 @@ import type { ContactLayer } from '../contact/layer.js';
 import type { FractureEvent } from '../events.js';
 import type { Pose } from '../gameBody.js';
 import { findBody } from '../rapier/handles.js';
+import { bound } from '../saving.js';
 import { GAME_ORDER } from '../schedule.js';
 import { Fragment, type Lineage } from './fragment.js';
 import { type FragmentShape, type ShapeOptions, shapeFragment } from './shape.js';
@@ -45,15 +46,11 @@ export class Fragments {
   private checked = 0;
 
   constructor(private readonly layer: ContactLayer) {
-    const { world, components, schedule } = layer.context;
-    const setEnabled = (isEnabled: boolean) => (entity: number) => {
-      const fragment = this.of(entity);
-      if (fragment) this.bodyOf(fragment)?.setEnabled(isEnabled);
-    };
-    observe(world, onRemove(components.Fragment), (entity: number) => this.remove(entity));
-    observe(world, onAdd(components.Disabled), setEnabled(false));
-    observe(world, onRemove(components.Disabled), setEnabled(true));
-    schedule.add('solve', 'fragments', () => this.tidy(), GAME_ORDER - 1);
+    const { watchers, components, schedule } = layer.context;
+    watchers.onRemove(components.Fragment, bound(this, this.remove));
+    watchers.onAdd(components.Disabled, bound(this, this.setEnabled, false));
+    watchers.onRemove(components.Disabled, bound(this, this.setEnabled, true));
+    schedule.add('solve', 'fragments', bound(this, this.tidy), GAME_ORDER - 1);
     layer.rigidSurfaces = this.byEntity;
   }
 
@@ -157,6 +154,11 @@ export class Fragments {
       if (!this.bodyOf(fragment)) removeEntity(this.layer.context.world, fragment.entity);
     }
     if (this.unsent.length > 0 || this.debrisCount > this.limit) this.flush();
+  }
+
+  private setEnabled(isEnabled: boolean, entity: number): void {
+    const fragment = this.of(entity);
+    if (fragment) this.bodyOf(fragment)?.setEnabled(isEnabled);
   }
 
   private remove(entity: number): void {

@@ -65,6 +65,7 @@ export class GrainBody implements GameBody {
   quietSeconds = 0;
   sleepsWith: SoftBody[] = [];
   awakeIndex = 0;
+  touches: object[] = [];
   pinsMovedStep = -1;
   poseVersion = 0;
   costMs = 0;

@@ -45,6 +45,7 @@ export class GrainPiece implements Part {
   isSurprised = false;
   isIdle = false;
   boxOffset = -1;
+  surroundings: object | undefined = undefined;
   needsDetail = false;
   startedStep = -1;
   /** The highest share of its strength that a bond used in the last step. */

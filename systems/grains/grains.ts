@@ -1,5 +1,5 @@
 // The bodies of bonded grains in one world: makes them, tests their bonds after each solve, and parts what has broken.
-import { addComponent, addEntity, hasComponent, observe, onRemove, removeComponent } from 'bitecs';
+import { addComponent, addEntity, hasComponent, removeComponent } from 'bitecs';
 import type { Components } from '../../components/index.js';
 import { addRow, rowOf } from '../../components/rows.js';
 import { type Sliced, finish } from '../../geometry/slices.js';
@@ -9,6 +9,7 @@ import type { ContactLayer } from '../contact/layer.js';
 import type { Participant, SoftBody } from '../contact/types.js';
 import type { Blast } from '../fracture/blast.js';
 import type { Fragments } from '../fragments/fragments.js';
+import { bound } from '../saving.js';
 import { Crack, peakOf, setsOf } from './crack.js';
 import { GrainBody, type GrainRecipe } from './grainBody.js';
 import { type GrainPiece, buildPiece } from './grainPiece.js';
@@ -38,11 +39,11 @@ export class Grains implements Participant {
   private fragments!: Fragments;
 
   constructor(private readonly layer: ContactLayer) {
-    const { world, components, backlog, schedule } = layer.context;
+    const { watchers, components, backlog, schedule } = layer.context;
     // Before Rapier's bodies are handed their impulses.
     layer.participants.unshift(this);
-    schedule.add('solve', 'grains', () => this.partPieces(), 2);
-    observe(world, onRemove(components.SoftBody), (entity) => backlog.cancel(entity));
+    schedule.add('solve', 'grains', bound(this, this.partPieces), 2);
+    watchers.onRemove(components.SoftBody, bound(backlog, backlog.cancel));
   }
 
   /** Under a frame budget the entity is `Pending` until the backlog has made its body. */

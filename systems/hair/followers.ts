@@ -7,6 +7,7 @@ import { FollowerLayout as Follower, FollowersLayout as Layout } from '../../ker
 import type { Surface } from '../gameBody.js';
 import { DrawnSurface } from '../particles/drawnSurface.js';
 import type { RodBody } from '../rods/rodBody.js';
+import { bound } from '../saving.js';
 
 export class Followers {
   /** The node that stands for each drawn point. */
@@ -45,8 +46,12 @@ export class Followers {
     });
 
     const indices = strandsAlong(linkStrands(count, strands.strands).next);
-    this.reader = new DrawnSurface(body, () => body.layer.context.kernels.drawFollowers(body.address, this.address));
+    this.reader = new DrawnSurface(body, bound(this, this.draw, body));
     this.drawn = { positions: new Float32Array(3 * count), normals: new Float32Array(3 * count), indices };
+  }
+
+  private draw(body: RodBody): number {
+    return body.layer.context.kernels.drawFollowers(body.address, this.address);
   }
 
   surface(): Surface {

@@ -3,6 +3,7 @@ import { type Vector, scale, set, vector } from '../../geometry/vectors.js';
 import { GridLayout, LiquidLayout as Layout, MoverLayout } from '../../kernels/liquids/generated.js';
 import { Obstacles } from '../fluids/obstacles.js';
 import { Movers } from '../grid/movers.js';
+import { bound } from '../saving.js';
 import type { Liquid } from './liquid.js';
 import type { Temperatures } from './temperatures.js';
 
@@ -32,7 +33,7 @@ export class Surroundings {
   ) {
     const { origin, cellSize, address } = liquid;
     this.obstacles = new Obstacles(liquid, origin, STILLNESS * cellSize);
-    this.heaters = new Obstacles(liquid, origin, STILLNESS * cellSize, temperatures.has);
+    this.heaters = new Obstacles(liquid, origin, STILLNESS * cellSize, bound(temperatures, temperatures.has));
     this.movers = new Movers(liquid, { Grid: GridLayout, Mover: MoverLayout }, address, origin);
   }
 

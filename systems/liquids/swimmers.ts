@@ -9,6 +9,7 @@ import {
   SwimmerLayout as Layout,
 } from '../../kernels/liquids/generated.js';
 import { type Part, type Participant, type SoftBody, groupsInteract } from '../contact/types.js';
+import { bound } from '../saving.js';
 import type { Liquid } from './liquid.js';
 import { Swimmer } from './swimmer.js';
 
@@ -32,7 +33,7 @@ export class Swimmers implements Participant {
     const { arena, immersed, layer } = liquid;
     this.shoal = arena.allocate(Shoal.byteLength);
     arena.heap.setInt(this.shoal + Shoal.lockers, arena.stores(LOCKER_COUNT));
-    immersed.onRelease = () => this.dropWhere(() => true);
+    immersed.onRelease = bound(this, this.dropAll);
     layer.participants.push(this);
   }
 
@@ -82,7 +83,7 @@ export class Swimmers implements Participant {
         count++;
       }
     }
-    if (count < this.all.length) this.dropWhere(this.isUnseen);
+    if (count < this.all.length) this.dropUnseen();
     if (count === 0) return;
     heap.f32[(this.shoal + Shoal.seconds) >> 2] = seconds;
     heap.f32[(this.shoal + Shoal.timestep) >> 2] = timestep;
@@ -130,7 +131,13 @@ export class Swimmers implements Participant {
     participants.splice(participants.indexOf(this), 1);
   }
 
-  private readonly isUnseen = ({ seenRound }: Swimmer): boolean => seenRound !== this.round;
+  private dropAll(): void {
+    this.dropWhere(() => true);
+  }
+
+  private dropUnseen(): void {
+    this.dropWhere(({ seenRound }) => seenRound !== this.round);
+  }
 
   private meets({ isEnabled, row }: SoftBody): boolean {
     const { collisionGroups, layer } = this.liquid;

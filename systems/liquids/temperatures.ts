@@ -9,7 +9,9 @@ export class Temperatures {
 
   constructor(private readonly layer: ContactLayer) {}
 
-  readonly has = (collider: Collider): boolean => this.byCollider.has(collider.handle);
+  has(collider: Collider): boolean {
+    return this.byCollider.has(collider.handle);
+  }
 
   set(handle: number, temperature: number | undefined): void {
     const { byCollider, layer } = this;

@@ -4,6 +4,7 @@ import { lengthen } from '../../geometry/lengthen.js';
 import { length, pointAt, setPoint, subtract, vector } from '../../geometry/vectors.js';
 import { DrawingLayout, SlideLayout as Slide } from '../../kernels/generated.js';
 import type { Surface } from '../gameBody.js';
+import { bound } from '../saving.js';
 import { DrawnSurface } from './drawnSurface.js';
 import type { ParticleBody } from './particleBody.js';
 import { storeRiding } from './ridingMesh.js';
@@ -37,13 +38,17 @@ export class ParticleDrawing {
     this.nodes = (riding ?? vertices).nodes;
     this.address = riding?.address ?? body.arena.allocate(DrawingLayout.byteLength);
     if (!riding) this.store([]);
-    this.reader = new DrawnSurface(body, () => body.draw(this.address));
+    this.reader = new DrawnSurface(body, bound(this, this.draw, body));
     this.drawn = {
       positions: new Float32Array(3 * this.nodes.length),
       normals: new Float32Array(3 * this.nodes.length),
       indices: (drawn ?? vertices).indices,
     };
     this.latest = new Float32Array(3 * vertices.nodes.length);
+  }
+
+  private draw(body: ParticleBody): number {
+    return body.draw(this.address);
   }
 
   /** Once the shape's triangles and vertices have changed. */

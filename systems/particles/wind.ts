@@ -1,9 +1,9 @@
 // The air of one physics world: its weather, and the regions in which the wind is simulated. It is sampled at the nodes
 // of each cloth and rod before a step.
-import { observe, onAdd, onRemove } from 'bitecs';
 import { vector } from '../../geometry/vectors.js';
 import { ParticlesLayout as Layout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
+import { bound } from '../saving.js';
 import { GAME_ORDER } from '../schedule.js';
 import { ParticleBody } from './particleBody.js';
 import { Weather, type WindProbes } from './weather.js';
@@ -36,10 +36,14 @@ export class Air {
   constructor(private readonly layer: ContactLayer) {
     this.weather = new Weather(layer.context);
     // After the game's systems, which may set it.
-    layer.context.schedule.add('beforeRigid', 'wind', () => this.blow(), GAME_ORDER + 1);
-    const { world, components } = layer.context;
-    for (const hook of [onAdd(components.Disabled), onRemove(components.Disabled)])
-      observe(world, hook, (entity: number) => this.regionOf(entity) && this.stir(this.regionOf(entity)));
+    layer.context.schedule.add('beforeRigid', 'wind', bound(this, this.blow), GAME_ORDER + 1);
+    const { watchers, components } = layer.context;
+    watchers.onAdd(components.Disabled, bound(this, this.stirRegionOf));
+    watchers.onRemove(components.Disabled, bound(this, this.stirRegionOf));
+  }
+
+  private stirRegionOf(entity: number): void {
+    if (this.regionOf(entity)) this.stir(this.regionOf(entity));
   }
 
   regionOf(entity: number | undefined): WindRegion | undefined {

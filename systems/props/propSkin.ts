@@ -6,6 +6,7 @@ import { PropSkinLayout as Layout } from '../../kernels/generated.js';
 import type { Surface } from '../gameBody.js';
 import { DrawnSurface } from '../particles/drawnSurface.js';
 import type { ParticleBody } from '../particles/particleBody.js';
+import { bound } from '../saving.js';
 
 /** The caller's mesh, after `scale`. */
 export interface DrawnMesh {
@@ -37,12 +38,16 @@ export class PropSkin {
       nodes: arena.ints(nodes),
       weights: arena.vectors(weights),
     });
-    this.reader = new DrawnSurface(body, () => body.layer.context.kernels.drawProp(body.address, this.address));
+    this.reader = new DrawnSurface(body, bound(this, this.draw, body));
     this.drawn = {
       positions: new Float32Array(positions.length),
       normals: new Float32Array(positions.length),
       indices,
     };
+  }
+
+  private draw(body: ParticleBody): number {
+    return body.layer.context.kernels.drawProp(body.address, this.address);
   }
 
   surface(): Surface {

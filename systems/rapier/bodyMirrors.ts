@@ -44,22 +44,22 @@ export function isBodyQuiet(body: RigidBody, poses: Poses): boolean {
 }
 
 export class BodyMirrors {
+  static readonly unsaved = ['inertia'];
   /** Stands for the parent of every collider that has none. */
   readonly ground: BodyMirror;
   private readonly mirrors: (BodyMirror | undefined)[] = [];
-  private readonly inertia: SdpMatrix3;
+  private inertia: SdpMatrix3 | undefined = undefined;
   private readonly jointLoads: JointLoads;
 
   constructor(
     private readonly layer: ContactLayer,
     private readonly poses: Poses,
   ) {
-    const { heap, kernels, RAPIER } = layer.context;
+    const { heap, kernels } = layer.context;
     this.ground = new BodyMirror(NaN, heap.allocate(Body.byteLength));
     heap.setQuaternion(this.ground.address + Body.orientation, IDENTITY);
     kernels.clearBodyStep(this.ground.address);
     this.jointLoads = new JointLoads(layer.context);
-    this.inertia = new RAPIER.SdpMatrix3(new Float32Array(16));
   }
 
   /** A mirror is kept for each slot that was ever used, and reused by whichever body takes the slot. */
@@ -152,7 +152,7 @@ export class BodyMirrors {
 
     heap.setInt(address + Body.movable, mirror.isDynamic ? 1 : 0);
     heap.setVector(address + Body.inverseMass, mirror.isDynamic ? body.effectiveInvMass(scratch) : ZERO);
-    const { elements } = this.inertia;
+    const { elements } = (this.inertia ??= new this.layer.context.RAPIER.SdpMatrix3(new Float32Array(16)));
     if (mirror.isDynamic) body.effectiveWorldInvInertia(this.inertia);
     else elements.fill(0);
     heap.setVector(address + Body.inverseInertiaX, set(scratch, elements[0], elements[1], elements[2]));

@@ -19,12 +19,9 @@ export class BorneLoad {
   /** The game's own, while ours is added to them. */
   private readonly userForce = vector();
   private readonly userTorque = vector();
-  private readonly raw: RawVector | undefined;
   private isApplied = false;
 
-  constructor(private readonly context: Context) {
-    this.raw = rawVectorOf(context.RAPIER);
-  }
+  constructor(private readonly context: Context) {}
 
   apply(body: RigidBody | undefined): void {
     if (!body || this.isApplied) return;
@@ -46,7 +43,7 @@ export class BorneLoad {
   }
 
   private add(body: RigidBody, force: Vector, torque: Vector): void {
-    const { raw } = this;
+    const raw = rawVectorOf(this.context.RAPIER);
     if (raw) {
       const bodies = this.context.rigid.bodies.raw;
       bodies.rbAddForce(body.handle, writeRaw(force, raw), false);

@@ -17,6 +17,7 @@ import {
 import { BodyLayout as Body, SurfaceLayout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Part, Participant, SoftBody } from '../contact/types.js';
+import { bound } from '../saving.js';
 import { GAME_ORDER } from '../schedule.js';
 import { findCollider } from './handles.js';
 import type { Poses } from './poses.js';
@@ -47,17 +48,18 @@ function footingOf(vertices: Float32Array, triangles: Uint32Array, point: Vector
 }
 
 export class Characters implements Participant {
+  static readonly unsaved = ['collision'];
   private readonly standIns = new Map<Part, { handle: number; vertices: Float32Array; step: number }>();
   private readonly partsByHandle = new Map<number, Part>();
   /** A fingerprint of each controller's last collisions. They stay readable after the game has stopped moving it. */
-  private readonly lastSeen = new WeakMap<KinematicCharacterController, number>();
+  private readonly lastSeen: number[] = [];
   private collision: CharacterCollision | undefined;
 
   constructor(
     private readonly layer: ContactLayer,
     private readonly poses: Poses,
   ) {
-    layer.context.schedule.add('beforeRigid', 'characters', () => this.update(), GAME_ORDER + 2);
+    layer.context.schedule.add('beforeRigid', 'characters', bound(this, this.update), GAME_ORDER + 2);
   }
 
   isStandIn(collider: Collider): boolean {
@@ -75,7 +77,8 @@ export class Characters implements Participant {
   private update(): void {
     const { characterControllers } = this.layer.context.rigid;
     if (characterControllers.size === 0 && this.standIns.size === 0) return;
-    for (const controller of characterControllers) this.applyPushes(controller);
+    let index = 0;
+    for (const controller of characterControllers) this.applyPushes(controller, index++);
     for (const body of this.layer.bodies) {
       for (const part of body.parts) {
         // A character must not trip over its own clothes.
@@ -153,7 +156,7 @@ export class Characters implements Participant {
   }
 
   /** As Rapier does for dynamic bodies: the movement that a part blocked becomes an inelastic hit on it. */
-  private applyPushes(controller: KinematicCharacterController): void {
+  private applyPushes(controller: KinematicCharacterController, index: number): void {
     const { timestep, gravity, RAPIER } = this.layer.context;
     if (!controller.applyImpulsesToDynamicBodies()) return;
     const collision = (this.collision ??= new RAPIER.CharacterCollision());
@@ -163,8 +166,8 @@ export class Characters implements Participant {
       const { witness1, translationDeltaRemaining } = controller.computedCollision(i, collision)!;
       fingerprint += dot(witness1, witness1) + dot(translationDeltaRemaining, translationDeltaRemaining);
     }
-    if (fingerprint === this.lastSeen.get(controller)) return;
-    this.lastSeen.set(controller, fingerprint);
+    if (fingerprint === this.lastSeen[index]) return;
+    this.lastSeen[index] = fingerprint;
 
     const mass = controller.characterMass() ?? DEFAULT_MASS;
     let spare = mass * Math.max(length(gravity), MIN_PUSH) * timestep;

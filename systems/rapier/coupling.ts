@@ -13,6 +13,7 @@ import {
   groupsInteract,
 } from '../contact/types.js';
 import { Roster } from '../roster.js';
+import { bound } from '../saving.js';
 import { type BodyMirror, BodyMirrors } from './bodyMirrors.js';
 import { createBoxQuery } from './boxQuery.js';
 import { Characters } from './characters.js';
@@ -22,7 +23,7 @@ import { Lull } from './lull.js';
 import { Poses, type Track } from './poses.js';
 import { Supports } from './supports.js';
 
-class Surroundings {
+export class Surroundings {
   /** The colliders found by the last search. */
   readonly nearby = new Roster<ColliderMirror>();
   /** How far the fastest body that approached in `reachStep` moved, m. */
@@ -43,17 +44,18 @@ const centre = vector();
 const half = vector();
 
 export class Coupling implements Participant, RigidSide {
+  static readonly unsaved = ['queryBox'];
   readonly poses: Poses;
   private readonly bodies: BodyMirrors;
   private readonly colliders: ColliderMirrors;
   private readonly supports: Supports;
   private readonly characters: Characters;
   private readonly lull: Lull;
-  private readonly queryBox: ReturnType<typeof createBoxQuery>;
+  private queryBox: ReturnType<typeof createBoxQuery> | undefined = undefined;
   private colliderCount = 0;
-  private readonly surroundings = new WeakMap<Part, Surroundings>();
   /** Rapier cannot be called from inside its own query, so results wait here. */
   private readonly found = new Roster<Collider>();
+  private readonly isVisited = bound(this, this.hasNewcomer);
 
   constructor(private readonly layer: ContactLayer) {
     this.poses = new Poses(layer.context);
@@ -61,7 +63,6 @@ export class Coupling implements Participant, RigidSide {
     this.colliders = new ColliderMirrors(layer, this.bodies);
     this.supports = new Supports(layer, this.bodies);
     this.characters = new Characters(layer, this.poses);
-    this.queryBox = createBoxQuery(layer.context, this.keepFound);
     this.lull = new Lull(layer.context, this.poses);
     layer.participants.push(this, this.characters);
     layer.rigidSide = this;
@@ -76,11 +77,11 @@ export class Coupling implements Participant, RigidSide {
     for (let i = 0; i < bodies.length; i++) {
       // Rapier does not say when a collider is made or put somewhere else, so sleepers also look now and then.
       const isDue = bodies[i].isAsleep && (hasMore || (context.clock.step + i) % STEPS_PER_SLEEPING_SEARCH === 0);
-      if (isDue && bodies[i].parts.some(this.hasNewcomer)) this.layer.sleep.wake(bodies[i]);
+      if (isDue && bodies[i].parts.some(this.isVisited)) this.layer.sleep.wake(bodies[i]);
     }
   }
 
-  private readonly hasNewcomer = (part: Part): boolean => {
+  private hasNewcomer(part: Part): boolean {
     const groups = this.layer.context.components.SoftBody.collisionGroups[part.body.row];
     const { nearby } = this.surroundingsOf(part);
     // Only inside its bounds, which are within those that `nearby` was found in.
@@ -93,7 +94,7 @@ export class Coupling implements Participant, RigidSide {
         return true;
     }
     return false;
-  };
+  }
 
   addMovingBoxes(): void {
     const { hash } = this.layer;
@@ -140,6 +141,7 @@ export class Coupling implements Participant, RigidSide {
   /** The colliders whose bounds overlap a box. The list is reused by the next search. */
   collidersIn(middle: Vector, extents: Vector): Roster<Collider> {
     this.found.count = 0;
+    this.queryBox ??= createBoxQuery(this.layer.context, bound(this, this.keepFound));
     this.queryBox(middle, extents);
     return this.found;
   }
@@ -214,9 +216,7 @@ export class Coupling implements Participant, RigidSide {
   }
 
   private surroundingsOf(part: Part): Surroundings {
-    let around = this.surroundings.get(part);
-    if (!around) this.surroundings.set(part, (around = new Surroundings()));
-    return around;
+    return (part.surroundings ??= new Surroundings()) as Surroundings;
   }
 
   private search(part: Part, extra = SEARCH_MARGIN): void {
@@ -232,10 +232,10 @@ export class Coupling implements Participant, RigidSide {
     this.collidersIn(centre, half);
   }
 
-  private readonly keepFound = (collider: Collider): boolean => {
+  private keepFound(collider: Collider): boolean {
     if (collider && !this.characters.isStandIn(collider)) this.found.add(collider);
     return true;
-  };
+  }
 
   private isReachedBy(part: Part, track: Track): boolean {
     const groups = this.layer.context.components.SoftBody.collisionGroups[part.body.row];

@@ -5,6 +5,7 @@ import { scale, vector } from '../../geometry/vectors.js';
 import { BodyLayout as Body } from '../../kernels/generated.js';
 import type { Context } from '../context.js';
 import { Roster } from '../roster.js';
+import { bound } from '../saving.js';
 import { GAME_ORDER } from '../schedule.js';
 import type { BodyMirror } from './bodyMirrors.js';
 import { BorneLoad } from './borneLoad.js';
@@ -21,8 +22,8 @@ export class JointLoads {
   private readonly loaded = new Roster<BodyMirror>();
 
   constructor(private readonly context: Context) {
-    context.schedule.add('beforeRigid', 'joint loads', () => this.apply(), GAME_ORDER + 1);
-    context.schedule.add('solve', 'joint loads', () => this.withdraw(), -1);
+    context.schedule.add('beforeRigid', 'joint loads', bound(this, this.apply), GAME_ORDER + 1);
+    context.schedule.add('solve', 'joint loads', bound(this, this.withdraw), -1);
   }
 
   /** After the solve. */

@@ -3,6 +3,7 @@
 // Rapier wakes touching bodies on the step after their poses were set, and ours just were. They would then fall onto
 // the sleeping soft body and wake it. So they spend that one step weightless, and are put to sleep again after it.
 import type { Context } from '../context.js';
+import { bound } from '../saving.js';
 import { GAME_ORDER } from '../schedule.js';
 import { isBodyQuiet } from './bodyMirrors.js';
 import { findBody } from './handles.js';
@@ -15,8 +16,8 @@ export class Lull {
     private readonly context: Context,
     private readonly poses: Poses,
   ) {
-    context.schedule.add('beforeRigid', 'sleep', () => this.suspendGravity(), GAME_ORDER + 1);
-    context.schedule.add('solve', 'sleep', () => this.restoreGravity(), -1);
+    context.schedule.add('beforeRigid', 'sleep', bound(this, this.suspendGravity), GAME_ORDER + 1);
+    context.schedule.add('solve', 'sleep', bound(this, this.restoreGravity), -1);
   }
 
   putToSleep(handle: number): void {

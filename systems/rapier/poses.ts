@@ -14,6 +14,7 @@ import {
 } from '../../geometry/vectors.js';
 import type { Context } from '../context.js';
 import { Roster } from '../roster.js';
+import { bound } from '../saving.js';
 import { GAME_ORDER } from '../schedule.js';
 import { slotOf } from './handles.js';
 import { boundingRadius } from './shapes.js';
@@ -61,11 +62,11 @@ export class Poses {
   keepsSpin = false;
   private readonly tracks: (Track | undefined)[] = [];
   private measuredStep = -1;
-  private readonly types: Context['RAPIER']['RigidBodyType'];
+  private readonly onStart = bound(this, this.recordBody);
+  private readonly onEnd = bound(this, this.measureMove);
 
   constructor(private readonly context: Context) {
-    this.types = context.RAPIER.RigidBodyType;
-    context.schedule.add('beforeRigid', 'poses', () => this.record(), GAME_ORDER + 1);
+    context.schedule.add('beforeRigid', 'poses', bound(this, this.record), GAME_ORDER + 1);
   }
 
   /** Nothing for a fixed body, one that slept through the last step, or one made since that began. */
@@ -85,15 +86,15 @@ export class Poses {
     if (this.measuredStep === clock.step) return;
     this.measuredStep = clock.step;
     this.moved.count = 0;
-    rigid.bodies.forEach(this.measureMove);
+    rigid.bodies.forEach(this.onEnd);
   }
 
   private record(): void {
     this.all.count = 0;
-    this.context.rigid.bodies.forEach(this.recordBody);
+    this.context.rigid.bodies.forEach(this.onStart);
   }
 
-  private readonly recordBody = (body: RigidBody): void => {
+  private recordBody(body: RigidBody): void {
     const slot = slotOf(body);
     const known = this.tracks[slot];
     const isNew = known?.handle !== body.handle;
@@ -104,7 +105,7 @@ export class Poses {
       return;
     }
     const type = body.bodyType();
-    const { Fixed, Dynamic } = this.types;
+    const { Fixed, Dynamic } = this.context.RAPIER.RigidBodyType;
     if (type === Fixed) return;
     if (isNew) this.tracks[slot] = new Track(body.handle);
     const track = this.tracks[slot]!;
@@ -124,9 +125,9 @@ export class Poses {
       else set(track.angularVelocity, 0, 0, 0);
     }
     this.all.add(track);
-  };
+  }
 
-  private readonly measureMove = (body: RigidBody): void => {
+  private measureMove(body: RigidBody): void {
     const track = this.trackOf(body);
     if (!track) return;
     this.measureRadius(body, track);
@@ -139,7 +140,7 @@ export class Poses {
     const swing = 2 * track.radius * Math.sqrt(dx * dx + dy * dy + dz * dz + dw * dw);
     track.reach = length(subtract(body.translation(track.endPosition), track.position, scratch)) + swing;
     if (track.reach > STILL) this.moved.add(track);
-  };
+  }
 
   private measureRadius(body: RigidBody, track: Track): void {
     const { step } = this.context.clock;

@@ -10,6 +10,7 @@ import type {
 import { ZERO, add, dot, quaternion, rotate, scale, set, subtract, vector } from '../../geometry/vectors.js';
 import { BodyLayout as Body, MessageLayout as Message } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
+import { bound } from '../saving.js';
 import type { BodyMirror, BodyMirrors } from './bodyMirrors.js';
 import { findBody, slotOf } from './handles.js';
 
@@ -35,6 +36,10 @@ export class Supports {
   private neighbour!: Collider;
   private mirror!: BodyMirror;
   private manifoldCount = 0;
+  private readonly onLink = bound(this, this.markJointed);
+  private readonly onPair = bound(this, this.addPair);
+  private readonly onManifold = bound(this, this.addManifold);
+  private readonly onJoint = bound(this, this.addJoint);
 
   constructor(
     private readonly layer: ContactLayer,
@@ -58,26 +63,26 @@ export class Supports {
       const body = findBody(rigid, this.mirror.handle)!;
       for (let k = 0, count = body.numColliders(); k < count; k++) {
         this.collider = body.collider(k);
-        rigid.contactPairsWith(this.collider, this.addPair);
+        rigid.contactPairsWith(this.collider, this.onPair);
       }
-      rigid.impulseJoints.forEachJointHandleAttachedToRigidBody(body.handle, this.addJoint);
-      rigid.multibodyJoints.forEachJointHandleAttachedToRigidBody(body.handle, this.markJointed);
+      rigid.impulseJoints.forEachJointHandleAttachedToRigidBody(body.handle, this.onJoint);
+      rigid.multibodyJoints.forEachJointHandleAttachedToRigidBody(body.handle, this.onLink);
       this.mirror.linkedStep = clock.step;
     }
     this.queued = 0;
   }
 
-  private readonly markJointed = (): void => {
+  private markJointed(): void {
     this.mirror.jointedStep = this.layer.context.clock.step;
-  };
+  }
 
-  private readonly addPair = (neighbour: Collider): void => {
+  private addPair(neighbour: Collider): void {
     this.neighbour = neighbour;
     this.manifoldCount = 0;
-    this.layer.context.rigid.contactPair(this.collider, neighbour, this.addManifold);
-  };
+    this.layer.context.rigid.contactPair(this.collider, neighbour, this.onManifold);
+  }
 
-  private readonly addManifold = (manifold: TempContactManifold, flipped: boolean): void => {
+  private addManifold(manifold: TempContactManifold, flipped: boolean): void {
     const { heap, kernels, clock, timestep } = this.layer.context;
     const { collider, neighbour, mirror } = this;
     const feature = 256 * this.manifoldCount++;
@@ -107,9 +112,9 @@ export class Supports {
       heap.setPosition(message + Message.x, point);
       kernels.addRigidContact(mirror.address, support.address, firstId, secondId, feature + i);
     }
-  };
+  }
 
-  private readonly addJoint = (handle: number): void => {
+  private addJoint(handle: number): void {
     const { heap, kernels, clock, rigid, RAPIER } = this.layer.context;
     const joint = rigid.getImpulseJoint(handle);
     const type = joint.type();
@@ -117,7 +122,7 @@ export class Supports {
     const locksRotation = type === Fixed || type === Revolute || type === Prismatic;
     const isMirrored = locksRotation || this.isBallJoint(joint);
     const isLimited = type === Revolute && (joint as UnitImpulseJoint).limitsEnabled();
-    if (!isMirrored || type === Prismatic || isLimited) this.markJointed();
+    if (!isMirrored || type === Prismatic || isLimited) this.onLink();
     if (!isMirrored) return;
     const a = this.bodies.of(joint.body1());
     const b = this.bodies.of(joint.body2());
@@ -133,7 +138,7 @@ export class Supports {
     kernels.addJointAnchors(a.address, b.address, id);
     heap.setVector(message + Message.w, type === Revolute ? axis : ZERO);
     if (locksRotation) kernels.addJointOrientation(a.address, b.address, id);
-  };
+  }
 
   private isBallJoint(joint: ImpulseJoint): boolean {
     toWorld(joint.body1(), joint.anchor1(point));

@@ -3,7 +3,7 @@
 //
 // Under a frame budget that step only finds their contacts. They are put back, and wait outside the simulation while the
 // backlog does the work.
-import { hasComponent, observe, onRemove } from 'bitecs';
+import { hasComponent } from 'bitecs';
 import { type Sliced, inSlices } from '../../geometry/slices.js';
 import { type Vector, scale } from '../../geometry/vectors.js';
 import { MessageLayout as Message } from '../../kernels/generated.js';
@@ -11,7 +11,8 @@ import type { ContactLayer } from '../contact/layer.js';
 import type { Participant } from '../contact/types.js';
 import type { BodyState, GameBody } from '../gameBody.js';
 import type { Prestress } from '../prestress.js';
-import { BALANCED, type Verdict, awaitedBy, reportOf, sagReports } from '../sagReport.js';
+import { BALANCED, type Verdict, reportOf } from '../sagReport.js';
+import { bound } from '../saving.js';
 import { Balance } from './balance.js';
 import { type Group, keyOf, survey } from './survey.js';
 
@@ -40,16 +41,18 @@ export class SagFreeStart implements Participant {
   private surveyedStep = -1;
 
   constructor(private readonly layer: ContactLayer) {
-    const { world, components, schedule } = layer.context;
+    const { watchers, components, schedule } = layer.context;
     layer.participants.push(this);
-    awaitedBy.set(layer, this.waiting);
+    layer.awaitsBalance = this.waiting;
     // Before the budget plans the step, and after the layer has finished it.
-    schedule.add('solve', 'sagFree', () => this.admit(), -2);
-    schedule.add('solve', 'sagFree', () => this.putBack(), 1);
-    observe(world, onRemove(components.SoftBody), (entity) => {
-      this.waiting.delete(entity);
-      this.restart(entity);
-    });
+    schedule.add('solve', 'sagFree', bound(this, this.admit), -2);
+    schedule.add('solve', 'sagFree', bound(this, this.putBack), 1);
+    watchers.onRemove(components.SoftBody, bound(this, this.forget));
+  }
+
+  private forget(entity: number): void {
+    this.waiting.delete(entity);
+    this.restart(entity);
   }
 
   /** `beforeStep` is called before the step in which `describe` will be. */
@@ -128,7 +131,7 @@ export class SagFreeStart implements Participant {
     for (const group of groups) yield* judge(group, verdicts);
     for (const [index, body] of this.batch.entries()) {
       for (const piece of pieces[index]) if (verdicts.get(piece) !== LEFT_PLAIN) yield* piece.commit();
-      sagReports.set(body, reportOf(pieces[index].map((piece) => verdicts.get(piece)!)));
+      body.sagReport = reportOf(pieces[index].map((piece) => verdicts.get(piece)!));
       this.waiting.delete(body.entity);
     }
     for (const { links, pieces: members } of groups)

@@ -7,6 +7,7 @@ import type { GrainPiece } from '../grains/grainPiece.js';
 import type { ParticleBody } from '../particles/particleBody.js';
 import type { RodStuff } from '../rods/section.js';
 import { Roster } from '../roster.js';
+import { bound } from '../saving.js';
 import type { SolidPart } from '../solids/solidBody.js';
 import { allocateHull, grainCounts, hasLoadChanged, hullBytesFor, isStill } from './floats.js';
 import { type KeptRecord, Records } from './records.js';
@@ -37,7 +38,7 @@ export class SoftFloats {
   constructor(private readonly water: ShallowWater) {
     this.hulls = new Records(water.arena);
     this.loads = new Records(water.arena);
-    this.release = water.layer.context.schedule.add('solve', 'fluid loads', () => this.push(), PUSH_ORDER);
+    this.release = water.layer.context.schedule.add('solve', 'fluid loads', bound(this, this.push), PUSH_ORDER);
   }
 
   gather(found: Roster<number>): void {

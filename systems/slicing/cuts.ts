@@ -10,7 +10,7 @@ import type { Attachments } from '../contact/attachments.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { SKIN } from '../contact/surfaces.js';
 import type { PhysicsEvent, SplitEvent } from '../events.js';
-import { awaitedBy } from '../sagReport.js';
+import { bound } from '../saving.js';
 import { attachPins } from '../solids/pins.js';
 import type { SolidBody, SolidRecipe } from '../solids/solidBody.js';
 import type { Solids } from '../solids/solids.js';
@@ -50,13 +50,16 @@ export class Cuts {
     private readonly attachments: Attachments,
   ) {
     // Before the solve, so that a game hears of a piece before it hears of what that touches.
-    const report = (): unknown => this.events.length > 0 && layer.touches.events.push(...this.events.splice(0));
-    layer.context.schedule.add('solve', 'cuts', report, -1);
+    layer.context.schedule.add('solve', 'cuts', bound(this, this.report), -1);
+  }
+
+  private report(): void {
+    if (this.events.length > 0) this.layer.touches.events.push(...this.events.splice(0));
   }
 
   /** A sag-free body has no settled rest shape to hand on until it has been balanced. */
   canCut(body: SolidBody): boolean {
-    return body.isEnabled && !awaitedBy.get(this.layer)?.has(body.entity);
+    return body.isEnabled && !this.layer.awaitsBalance?.has(body.entity);
   }
 
   isWaiting(body: SolidBody): boolean {
@@ -135,7 +138,7 @@ export class Cuts {
       elasticity: old.elasticity,
       stiffnessScales: inheritStiffness(old, division.heirs[heir]),
       pins: inheritPins(old, division, heir),
-      giveUpShape: releaserOf(shape),
+      giveUpShape: bound(shape, shape.release),
     };
     recipes.push(recipe);
     yield;
@@ -205,6 +208,3 @@ export class Cuts {
     }
   }
 }
-
-/** Made apart from the work, so that a piece does not keep all its forebears in memory. */
-const releaserOf = (shape: StoredShape) => (): void => shape.release();

@@ -1,6 +1,6 @@
 // Follows a blade through a solid, until it has passed right through a cross-section.
 import { MIN_DEPTH } from '../../geometry/slicing/divideShape.js';
-import { incisionsThrough } from '../../geometry/slicing/incision.js';
+import { incisionsThrough, isMeant } from '../../geometry/slicing/incision.js';
 import { findSections } from '../../geometry/slicing/sections.js';
 import { SweptSurface } from '../../geometry/slicing/sweptSurface.js';
 import { type Vector, addScaled, length, pointAt, vector } from '../../geometry/vectors.js';
@@ -15,21 +15,19 @@ const NEAR = 2;
 /** A blade outside a piece that is not heard of for more steps than this starts afresh, as the piece may have turned right round. */
 const MAX_PAUSE = 4;
 
-const strokes = new WeakMap<SolidPart, { stroke: SweptSurface; step: number }>();
-
 /** A blade that has cut off one leg may be half way through the next. */
 export function inheritStroke(part: SolidPart, old: SolidPart): void {
   const [from, to] = [frameOf(old), frameOf(part)];
-  const last = strokes.get(old);
-  if (last) strokes.set(part, { ...last, stroke: last.stroke.moved((point) => toFrame(to, toWorld(from, point))) });
+  const last = old.lastStroke;
+  if (last) part.lastStroke = { ...last, stroke: last.stroke.moved((point) => toFrame(to, toWorld(from, point))) };
 }
 
 function strokeOf(part: SolidPart): SweptSurface {
   const { step } = part.body.layer.context.clock;
-  const last = strokes.get(part);
+  const last = part.lastStroke;
   const goesOn = last && (step - last.step <= MAX_PAUSE || !last.stroke.isEmpty);
   const stroke = goesOn ? last.stroke : new SweptSurface(part.stored.spacing);
-  strokes.set(part, { stroke, step });
+  part.lastStroke = { stroke, step };
   return stroke;
 }
 
@@ -50,12 +48,12 @@ export function sweep(part: SolidPart, blade: Vector[]): { cuts: Cut[]; area: nu
     ({ depth, probes, outline }) =>
       depth > MIN_DEPTH * spacing &&
       probes.some((probe) => stroke.isBladeWithin(probe, NEAR * spacing)) &&
-      !stroke.finished.some(({ accepts }) => accepts(outline)),
+      !stroke.finished.some((meant) => isMeant(meant, outline)),
   );
   const through = met.filter(({ probes }) => probes.every((probe) => stroke.covers(probe)));
   const incisions = incisionsThrough(piece, through, heights, spacing);
   if (met.length === through.length) stroke.forget();
-  else stroke.finished.push(...incisions);
+  else stroke.finished.push(...incisions.map(({ meant }) => meant));
 
   const probes = through.flatMap((section) => section.probes);
   const middle = probes.reduce((sum, probe) => addScaled(sum, probe, 1 / probes.length, sum), vector());

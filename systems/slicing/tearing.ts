@@ -4,6 +4,7 @@ import { vector } from '../../geometry/vectors.js';
 import { SolidLayout as Layout } from '../../kernels/generated.js';
 import { KERNELS, type Kernels, STRESS_FLOATS } from '../../kernels/tearing/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
+import { bound } from '../saving.js';
 import { SolidBody, type SolidPart } from '../solids/solidBody.js';
 import type { Elasticity, PieceModel } from '../solids/storedMaterial.js';
 import type { Cut, Cuts } from './cuts.js';
@@ -32,7 +33,6 @@ interface Watch {
 
 export class Tearing {
   private readonly kernels: Kernels;
-  private readonly watches = new WeakMap<SolidPart, Watch>();
 
   constructor(
     private readonly layer: ContactLayer,
@@ -40,7 +40,7 @@ export class Tearing {
   ) {
     this.kernels = layer.context.kernelsOf(KERNELS);
     // Before the step, so that the pieces are drawn moving through it as the whole would have been.
-    layer.context.schedule.add('beforeRigid', 'tearing', () => this.update());
+    layer.context.schedule.add('beforeRigid', 'tearing', bound(this, this.update));
   }
 
   private update(): void {
@@ -90,7 +90,7 @@ export class Tearing {
   private watchOf(part: SolidPart): Watch {
     const { arena, elasticity, stored, recipe } = part.body;
     const { stiffnessVolumes } = part.stored.piece;
-    let watch = this.watches.get(part);
+    let watch = part.watch as Watch | undefined;
     if (!watch) {
       watch = {
         model: undefined,
@@ -101,7 +101,7 @@ export class Tearing {
         overloadedSteps: 0,
         from: recipe.cut ? this.endOfRespite() : 0,
       };
-      this.watches.set(part, watch);
+      part.watch = watch;
     }
     if (watch.model === part.model && watch.elasticity === elasticity) return watch;
     const factor = elasticity.tensileStrength * stored.timestep * stored.timestep;

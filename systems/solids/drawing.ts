@@ -8,6 +8,7 @@ interface Drawing {
   surface: Surface;
   poseVersion: number;
   blend: number;
+  restores: number;
 }
 
 const drawings = new WeakMap<SolidBody, Drawing>();
@@ -21,12 +22,12 @@ export class Skinner {
 
   /** Makes `surfaceOf` fill arrays that the game already has. */
   adopt(body: SolidBody, surface: Surface): void {
-    drawings.set(body, { surface, poseVersion: -1, blend: 0 });
+    drawings.set(body, { surface, poseVersion: -1, blend: 0, restores: 0 });
   }
 
   /** The surface between the last two steps, as far along as the clock says. */
   surfaceOf(body: SolidBody): Surface {
-    const { heap, kernels, clock } = body.layer.context;
+    const { heap, kernels, clock, restores } = body.layer.context;
     const length = (3 * body.shape.homes.length) / 2;
     let drawing = drawings.get(body);
     if (!drawing) {
@@ -37,12 +38,14 @@ export class Skinner {
         indices: body.shape.indices,
         ...(traced && { faces: traced.faces, outerIndexCount: traced.outerIndexCount }),
       };
-      drawings.set(body, (drawing = { surface, poseVersion: -1, blend: 0 }));
+      drawings.set(body, (drawing = { surface, poseVersion: -1, blend: 0, restores: 0 }));
     }
     const blend = body.parts[0].startedStep === clock.step ? clock.blend : 1;
-    if (drawing.poseVersion === body.poseVersion && drawing.blend === blend) return drawing.surface;
+    if (drawing.poseVersion === body.poseVersion && drawing.blend === blend && drawing.restores === restores)
+      return drawing.surface;
     drawing.poseVersion = body.poseVersion;
     drawing.blend = blend;
+    drawing.restores = restores;
 
     if (length > this.scratchLength) {
       if (this.scratch) heap.release(this.scratch);

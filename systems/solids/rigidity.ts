@@ -1,11 +1,11 @@
 // The TypeScript side of rigid regions: their storage, their settings, and what a game can read of them.
-import { observe, onAdd } from 'bitecs';
 import { addRow } from '../../components/rows.js';
 import { type Piece, cornerVolumeOf } from '../../geometry/solidShape.js';
 import { faceNeighboursOf } from '../../geometry/tets.js';
 import { ModelLayout, RegionLayout, RegionsLayout as Regions, SolidLayout as Layout } from '../../kernels/generated.js';
 import type { Arena } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
+import { bound } from '../saving.js';
 import { chooseSurface } from './coarseSurface.js';
 import { allocatePacked } from './packedStruct.js';
 import type { SolidBody, SolidPart } from './solidBody.js';
@@ -52,10 +52,12 @@ export function rigidTetCountOf({ parts, layer }: SolidBody): number {
 
 export class Rigidity {
   constructor(private readonly layer: ContactLayer) {
-    const { world, components } = layer.context;
-    observe(world, onAdd(components.Solid), (entity) =>
-      addRow(world, entity, components.Rigidity, { mode: 0, state: 0, fraction: 0 }),
-    );
+    layer.context.watchers.onAdd(layer.context.components.Solid, bound(this, this.addComponent));
+  }
+
+  private addComponent(entity: number): void {
+    const { world, components } = this.layer.context;
+    addRow(world, entity, components.Rigidity, { mode: 0, state: 0, fraction: 0 });
   }
 
   /** Before a part's step. Returns whether its settings have changed. */

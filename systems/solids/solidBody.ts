@@ -1,6 +1,7 @@
 // One solid: its pieces on the heap, and the shared data they point to.
 import { finish } from '../../geometry/slices.js';
 import type { CutSurface } from '../../geometry/slicing/drawnSurface.js';
+import type { SweptSurface } from '../../geometry/slicing/sweptSurface.js';
 import { type Quaternion, type Vector, copy, copyQuaternion, vector } from '../../geometry/vectors.js';
 import { MatrixLayout, SolidLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
 import { Arena } from '../../kernels/heap.js';
@@ -9,6 +10,7 @@ import type { ContactLayer } from '../contact/layer.js';
 import { allocateTree } from '../contact/surfaces.js';
 import type { Material, MaterialPoint, Part, SoftBody } from '../contact/types.js';
 import type { BodyState, GameBody, Pose, Surface } from '../gameBody.js';
+import type { SagReport } from '../sagReport.js';
 import { type Skinner, positionsOf } from './drawing.js';
 import type { Pins } from './pins.js';
 import { launch, moveRigidly, partNearest, placeAtRest, pushEvenly, stateOf } from './placement.js';
@@ -27,6 +29,7 @@ export class SolidPart implements Part {
   isSurprised = false;
   isIdle = false;
   boxOffset = -1;
+  surroundings: object | undefined = undefined;
   needsDetail = false;
   startedStep = -1;
   readonly surfaceOrigin = vector();
@@ -35,6 +38,10 @@ export class SolidPart implements Part {
   triangles: Uint32Array;
   spareTree = 0;
   compliant: CompliantPiece | undefined = undefined;
+  /** What the last blade has swept of it, and in which step. */
+  lastStroke: { stroke: SweptSurface; step: number } | undefined = undefined;
+  /** What tearing keeps about it. */
+  watch: object | undefined = undefined;
 
   constructor(
     readonly id: number,
@@ -71,6 +78,8 @@ export class SolidBody implements GameBody {
   roughUntil = 0;
   sleepsWith: SoftBody[] = [];
   awakeIndex = 0;
+  touches: object[] = [];
+  sagReport: SagReport | undefined = undefined;
   mass = 0;
   pinsMovedStep = -1;
   elasticity!: Elasticity;

@@ -1,10 +1,11 @@
 // The solids of one physics world.
-import { addComponent, addEntity, hasComponent, observe, onRemove, removeComponent, removeEntity } from 'bitecs';
+import { addComponent, addEntity, hasComponent, removeComponent, removeEntity } from 'bitecs';
 import { addRow, rowOf } from '../../components/rows.js';
 import type { Components } from '../../components/index.js';
 import type { Sliced } from '../../geometry/slices.js';
 import { SurfaceLayout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
+import { bound } from '../saving.js';
 import { Skinner } from './drawing.js';
 import type { PendingSolid } from './pendingSolid.js';
 import { placeAtRest } from './placement.js';
@@ -24,18 +25,20 @@ export class Solids {
   readonly pending = new Map<number, PendingSolid>();
   /** By entity: told the entities of its pieces, its own first, when a solid has been cut or has torn. */
   readonly onDivided = new Map<number, (pieces: number[]) => void>();
-  /** What tears solids, if the game has asked for it. */
+  /** What cuts solids and what tears them, if the game has asked for those. */
+  cuts: object | undefined = undefined;
   tearing: object | undefined = undefined;
   private readonly material: SolidMaterial;
 
   constructor(private readonly layer: ContactLayer) {
     this.material = new SolidMaterial(layer);
-    const { world, components, backlog } = layer.context;
-    observe(world, onRemove(components.SoftBody), (entity) => {
-      backlog.cancel(entity);
-      this.pending.delete(entity);
-      this.onDivided.delete(entity);
-    });
+    layer.context.watchers.onRemove(layer.context.components.SoftBody, bound(this, this.forget));
+  }
+
+  private forget(entity: number): void {
+    this.layer.context.backlog.cancel(entity);
+    this.pending.delete(entity);
+    this.onDivided.delete(entity);
   }
 
   /**
