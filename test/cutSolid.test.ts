@@ -505,7 +505,7 @@ test('a cut that fails, as when the heap is full, leaves the body whole and says
     expect(footprint()).toEqual(before);
   }
   step(physics);
-  const failure = { entity: cube, pieces: [], failed: expect.stringMatching(/heap is limited/) };
+  const failure = { entity: cube, pieces: [], failed: expect.stringMatching(/heap must grow/) };
   expect(splitsOf(physics)).toMatchObject([failure, failure]);
 });
 
