@@ -39,7 +39,8 @@ function* splitLongEdges(mesh: TriangleMesh, limit: number): Sliced<TriangleMesh
   yield* inSlices(length / 3, Math.ceil(length / 150), (t) =>
     split(mesh.indices[3 * t], mesh.indices[3 * t + 1], mesh.indices[3 * t + 2]),
   );
-  return yield* weld({ positions: Float64Array.from(positions), indices: Uint32Array.from(indices) });
+  const welded = yield* weld({ positions: Float64Array.from(positions), indices: Uint32Array.from(indices) });
+  return { positions: welded.positions, indices: welded.indices };
 }
 
 /** Lengths are in node spacings, from the mesh's low corner. */

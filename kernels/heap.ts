@@ -103,14 +103,17 @@ export class Heap {
     else gaps.splice(index, 0, { address, bytes });
   }
 
+  makeRoomFor(layout: readonly Block[]): void {
+    const last = layout.at(-1);
+    if (last) this.growTo(last.address + last.bytes + ALIGNMENT);
+  }
+
   /**
    * Makes these the heap's blocks, and brings back the constant ones that had left it. Scratch that is in their way is
-   * emptied. If the heap cannot grow to hold them, it throws and nothing has changed.
+   * emptied. It must have room for them.
    */
   adopt(layout: readonly Block[]): void {
     if (layout === this.listed) return;
-    const last = layout.at(-1);
-    if (last) this.growTo(last.address + last.bytes + ALIGNMENT);
     const [wanted, all] = [new Set(layout), layout.slice()];
     for (const block of this.blocks.values()) {
       const { address, bytes, holder } = block;
@@ -191,6 +194,11 @@ export class Heap {
 
   setFloat(address: number, value: number): void {
     this.f32[address >> 2] = value;
+  }
+
+  /** A view, which holds until the heap grows. */
+  floatsAt(address: number, count: number): Float32Array {
+    return this.f32.subarray(address >> 2, (address >> 2) + count);
   }
 
   getVector(address: number, out: Vector): Vector {

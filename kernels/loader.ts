@@ -14,6 +14,8 @@ export interface KernelInstance {
   heap: Heap;
   /** A subject's own kernels, on the same heap. They are instantiated when first asked for. */
   kernelsOf: <Calls>(module: KernelModule<Calls>) => Calls;
+  /** Those that have been. */
+  instances: ReadonlyMap<KernelModule<unknown>, object>;
 }
 
 let compiledCore: Promise<WebAssembly.Module> | undefined;
@@ -54,12 +56,12 @@ export async function loadKernels(
     .exports as unknown as Kernels;
   const heap = new Heap(kernels.memory, HEAP_BASE);
   const imports = { 'host.as': host, env: { memory: kernels.memory } };
-  const subjects = new Map<object, unknown>();
+  const subjects = new Map<KernelModule<unknown>, object>();
 
   // Not asynchronous, as `add*` calls are not. Before version 115, Chrome refused that on a page's own thread.
   function kernelsOf<Calls>(module: KernelModule<Calls>): Calls {
     if (!subjects.has(module)) subjects.set(module, new WebAssembly.Instance(compiledOnce(module), imports).exports);
     return subjects.get(module) as Calls;
   }
-  return { kernels, heap, kernelsOf };
+  return { kernels, heap, kernelsOf, instances: subjects };
 }

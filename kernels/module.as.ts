@@ -16,7 +16,7 @@ export { collideWithRigid } from './contact/rigidPairs.as';
 export { collideSoftPair, collideWithSelf } from './contact/softPairs.as';
 export { enrolInIsland, gatherLoads, hasNewViolation, joinIslands, solveIsland, startIsland, tallyMoments } from './contact/solver.as';
 export { overlapsSensor, summariseTouch, touchAddress } from './contact/touches.as';
-export { packWarmStarts, unpackWarmStarts } from './contact/warmStarts.as';
+export { packWarmStarts, roomForWarmStarts, unpackWarmStarts } from './contact/warmStarts.as';
 export { refitTree } from './contact/tree.as';
 
 export { buildRegions, projectOnRegions } from './adaptive/regions.as';

@@ -54,7 +54,7 @@ function checkKinds(call: string, substances: (Substance | undefined)[]): void {
     );
 }
 
-function admitMaterial({ particles }: Liquid, call: string, material: unknown): number {
+export function admitMaterial({ particles }: Liquid, call: string, material: unknown): number {
   const substance = checkLiquidMaterial(call, material as LiquidMaterial);
   checkKinds(call, [...particles.substances, substance]);
   return particles.admit(substance);

@@ -6,6 +6,7 @@ import { copy, vector } from '../geometry/vectors.js';
 import type { Kernels } from '../kernels/generated.js';
 import type { Heap } from '../kernels/heap.js';
 import type { KernelInstance } from '../kernels/loader.js';
+import { Births } from '../systems/births.js';
 import { Backlog } from '../systems/budget/backlog.js';
 import { Budget } from '../systems/budget/budget.js';
 import type { BudgetReport } from '../systems/budget/report.js';
@@ -29,13 +30,25 @@ export interface Physics {
 }
 
 export class Engine implements Physics, Context {
+  static readonly unsaved = [
+    'kernels',
+    'kernelsOf',
+    'instances',
+    'threads',
+    'rigid',
+    'state',
+    'restores',
+    'restoreListeners',
+  ];
   readonly components = createComponents();
   readonly schedule = new Schedule();
   readonly backlog = new Backlog();
   readonly watchers: Watchers;
+  readonly births: Births;
   readonly kernels: Kernels;
   readonly heap: Heap;
   readonly kernelsOf: KernelInstance['kernelsOf'];
+  readonly instances: KernelInstance['instances'];
   readonly layer: ContactLayer;
   readonly coupling: Coupling;
   readonly attachments: Attachments;
@@ -48,7 +61,8 @@ export class Engine implements Physics, Context {
   /** What the last frame's steps took, ms. */
   stepMs = 0;
   restores = 0;
-  private readonly subjects = new Map<unknown, unknown>();
+  readonly restoreListeners: ((rigid: Rapier.World) => void)[] = [];
+  readonly subjects = new Map<unknown, unknown>();
 
   constructor(
     readonly world: World,
@@ -61,7 +75,9 @@ export class Engine implements Physics, Context {
     this.kernels = instance.kernels;
     this.heap = instance.heap;
     this.kernelsOf = instance.kernelsOf;
+    this.instances = instance.instances;
     this.watchers = new Watchers(world);
+    this.births = new Births(this.watchers, this.components);
     this.readRigidSettings();
     this.layer = new ContactLayer(this, allowSleep);
     this.coupling = new Coupling(this.layer);

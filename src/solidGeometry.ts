@@ -6,7 +6,7 @@ import { boundaryOf, signedVolume } from '../geometry/tets.js';
 import { boundsOf, spreadOf, vertexNormals } from '../geometry/triangles.js';
 import { type Vector, isEqual, normalize, pointAt, set, setPoint, vector } from '../geometry/vectors.js';
 import { cornersWithArea, weld } from '../geometry/weld.js';
-import { checkAssetBytes } from './asset/container.js';
+import { ASSET, checkBytes } from './asset/container.js';
 import { readSolid } from './asset/solidAsset.js';
 import { checkInteger, refuse } from './checks.js';
 import {
@@ -63,7 +63,7 @@ export const checkTargetTets = (call: string, count: number): number =>
 function checkAsset(call: string, options: GeometryOptions): SolidGeometry {
   const clash = (['mesh', 'tets', 'targetTets'] as const).find((name) => options[name] !== undefined);
   if (clash) refuse(call, 'an asset has its mesh and tetrahedra already', `${clash} too`, 'Leave it out.', TypeError);
-  const file = checkAssetBytes(call, options.asset);
+  const file = checkBytes(call, ASSET, options.asset);
   const { shape, ...drawn } = readSolid(call, file);
   const scale = checkScale(call, options.scale ?? 1);
   return { call, kind: 'asset', ...drawn, scale, targetTets: shape.tetCount, baked: { file, shape } };

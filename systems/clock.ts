@@ -3,6 +3,7 @@ const ROUNDING = 1e-4;
 
 /** Turns frame times into fixed steps. */
 export class Clock {
+  static readonly unsaved = ['maxStepsPerFrame'];
   /** The number of the step in progress, or else of the last one. */
   step = 0;
   /** How far drawing is from the start of the last step (0) to its end (1). */

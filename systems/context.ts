@@ -2,6 +2,7 @@ import type * as Rapier from '@dimforge/rapier3d-compat';
 import type { World } from 'bitecs';
 import type { Components } from '../components/index.js';
 import type { KernelInstance } from '../kernels/loader.js';
+import type { Births } from './births.js';
 import type { Backlog } from './budget/backlog.js';
 import type { Clock } from './clock.js';
 import type { Schedule } from './schedule.js';
@@ -13,6 +14,7 @@ export interface Context extends KernelInstance {
   readonly components: Components;
   readonly schedule: Schedule;
   readonly watchers: Watchers;
+  readonly births: Births;
   readonly backlog: Backlog;
   readonly clock: Clock;
   readonly RAPIER: typeof Rapier;

@@ -31,7 +31,11 @@ export function constant<Value extends object>(value: Value): Value {
 
 export const isConstant = (value: object): boolean => constants.has(value);
 
-/** A class may name fields that belong to the host. A restore leaves them as they are, or undefined in an object that it makes. */
-export interface SavedClass {
-  readonly unsaved?: readonly string[];
+/**
+ * A class may list, as `static unsaved`, the fields that belong to the host. A restore leaves them as they are, or undefined in an
+ * object that it makes.
+ */
+export function savedKeysOf(object: object): string[] {
+  const { unsaved } = object.constructor as { unsaved?: readonly string[] };
+  return unsaved ? Object.keys(object).filter((key) => !unsaved.includes(key)) : Object.keys(object);
 }

@@ -9,9 +9,8 @@ import { addSolid, getBodyState, getPositions, getStats, getSurface, step } from
 import { addSoftMesh } from 'pliant/babylon';
 import { bake } from 'pliant/bake';
 import { expect, test, vi } from 'vitest';
-import { readSections } from '../src/asset/container.js';
+import { ASSET, packSections, readSections } from '../src/asset/container.js';
 import { readSolid } from '../src/asset/solidAsset.js';
-import { packSections } from '../src/bake/encode.js';
 import { makeScene } from './babylonScene.js';
 import { folderFor } from './bakeSupport.js';
 import { expectRefusal } from './refusal.js';
@@ -35,7 +34,7 @@ const TETS = blockTets([3, 2, 2], 0.1);
 
 /** The fixture with its sections edited, and a checksum to match. */
 const repacked = (edit) =>
-  packSections(edit(readSections('test', FIXTURE.slice()).map(({ tag, data }) => [tag, data])));
+  packSections(ASSET, edit(readSections('test', ASSET, FIXTURE.slice()).map(({ tag, data }) => [tag, data])));
 
 const withValue = (tag, Type, index, value) =>
   repacked((sections) => {

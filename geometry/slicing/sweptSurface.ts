@@ -25,7 +25,7 @@ const MAX_QUADS = 128;
 
 const [offset, point] = [vector(), vector()];
 
-class Facet {
+export class Facet {
   readonly normal: Vector;
   readonly area: number;
   private readonly sides: Vector[];

@@ -1,13 +1,31 @@
-// The envelope of an asset: a header, and tagged sections. docs/baking.md describes the format.
+// The envelope of an asset or a snapshot: a header, and tagged sections. docs/baking.md describes it.
 import { refuse, show } from '../checks.js';
 
-export const MAGIC = [0x89, ...new TextEncoder().encode('PLIANT\n')];
-export const VERSION = 1;
+export interface Format {
+  /** Eight bytes. */
+  magic: number[];
+  version: number;
+  /** For errors: what the argument is called, what it must be, and the ways out. */
+  argument: string;
+  kind: string;
+  ifForeign: string;
+  ifDamaged: string;
+  ifNewer: string;
+}
+
+export const ASSET: Format = {
+  magic: [0x89, 0x50, 0x4c, 0x49, 0x41, 0x4e, 0x54, 0x0a],
+  version: 1,
+  argument: 'asset',
+  kind: 'a baked file',
+  ifForeign: 'Check its address and read it as binary data. `npx pliant bake` makes one from a model.',
+  ifDamaged: 'Fetch it afresh as binary data, or bake it again.',
+  ifNewer: 'Update pliant, or bake it again with this version.',
+};
+
 /** Byte offsets in the header. The checksum covers all that follows it. */
 export const HEADER = { checksum: 8, version: 12, length: 16, end: 24 };
 export const SECTION_HEADER_BYTES = 8;
-export const BAKE_AGAIN = 'Fetch it afresh as binary data, or bake it again.';
-export const UPDATE = 'Update pliant, or bake it again with this version.';
 
 export interface Section {
   tag: string;
@@ -46,44 +64,71 @@ export function checksumOf(file: Uint8Array): number {
 }
 
 /** Returns a copy, whose sections are aligned for any typed array. */
-export function checkAssetBytes(call: string, asset: unknown): Uint8Array {
-  if (asset instanceof ArrayBuffer) return new Uint8Array(asset.slice(0));
-  if (ArrayBuffer.isView(asset)) return new Uint8Array(asset.buffer, asset.byteOffset, asset.byteLength).slice();
+export function checkBytes(call: string, { argument, kind }: Format, bytes: unknown): Uint8Array {
+  if (bytes instanceof ArrayBuffer) return new Uint8Array(bytes.slice(0));
+  if (ArrayBuffer.isView(bytes)) return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength).slice();
   return refuse(
     call,
-    'asset must be the bytes of a baked file',
-    show(asset),
+    `${argument} must be the bytes of ${kind}`,
+    show(bytes),
     'Pass `await (await fetch(url)).arrayBuffer()`.',
     TypeError,
   );
 }
 
-export function readSections(call: string, file: Uint8Array): Section[] {
-  if (MAGIC.some((byte, at) => at < file.length && file[at] !== byte)) {
+export function readSections(call: string, format: Format, file: Uint8Array): Section[] {
+  const { argument, ifDamaged } = format;
+  if (format.magic.some((byte, at) => at < file.length && file[at] !== byte)) {
     const start = String.fromCharCode(...file.subarray(0, 12)).replace(/[^ -~]/g, '.');
-    const wayOut = 'Check its address and read it as binary data. `npx pliant bake` makes one from a model.';
-    refuse(call, 'asset must be a baked file', `one that starts with "${start}"`, wayOut);
+    refuse(call, `${argument} must be ${format.kind}`, `one that starts with "${start}"`, format.ifForeign);
   }
   if (file.length < HEADER.end)
-    refuse(call, 'asset must be whole', `one that ends in its header, at byte ${file.length}`, BAKE_AGAIN);
+    refuse(call, `${argument} must be whole`, `one that ends in its header, at byte ${file.length}`, ifDamaged);
   const view = new DataView(file.buffer, file.byteOffset, file.length);
   const [checksum, version, length] = [HEADER.checksum, HEADER.version, HEADER.length].map((at) =>
     view.getUint32(at, true),
   );
-  if (version !== VERSION) refuse(call, `asset must be of format version ${VERSION}`, `version ${version}`, UPDATE);
+  if (version !== format.version)
+    refuse(call, `${argument} must be of format version ${format.version}`, `version ${version}`, format.ifNewer);
   if (length !== file.length || length % 8 !== 0)
-    refuse(call, `asset must have the ${length} bytes that its header claims`, String(file.length), BAKE_AGAIN);
+    refuse(call, `${argument} must have the ${length} bytes that its header claims`, String(file.length), ifDamaged);
   if (checksum !== checksumOf(file))
-    refuse(call, 'asset must match its checksum', `damage between bytes ${HEADER.checksum} and ${length}`, BAKE_AGAIN);
+    refuse(
+      call,
+      `${argument} must match its checksum`,
+      `damage between bytes ${HEADER.checksum} and ${length}`,
+      ifDamaged,
+    );
 
   const sections: Section[] = [];
   for (let offset = HEADER.end; offset < length;) {
     const tag = String.fromCharCode(...file.subarray(offset, offset + 4));
     const [start, size] = [offset + SECTION_HEADER_BYTES, view.getUint32(offset + 4, true)];
     if (start + size > length)
-      refuse(call, 'each section must fit in the asset', `${size} bytes for ${tag} at byte ${offset}`, BAKE_AGAIN);
+      refuse(call, `each section must fit in the ${argument}`, `${size} bytes for ${tag} at byte ${offset}`, ifDamaged);
     sections.push({ tag, offset, data: file.subarray(start, start + size) });
     offset = start + padded(size);
   }
   return sections;
+}
+
+export function packSections(
+  { magic, version }: Format,
+  sections: [tag: string, data: Uint8Array][],
+): Uint8Array<ArrayBuffer> {
+  const length = sections.reduce((sum, [, data]) => sum + SECTION_HEADER_BYTES + padded(data.length), HEADER.end);
+  const file = new Uint8Array(length);
+  const view = new DataView(file.buffer);
+  file.set(magic);
+  view.setUint32(HEADER.version, version, true);
+  view.setUint32(HEADER.length, length, true);
+  let offset = HEADER.end;
+  for (const [tag, data] of sections) {
+    file.set(new TextEncoder().encode(tag), offset);
+    view.setUint32(offset + 4, data.length, true);
+    file.set(data, offset + SECTION_HEADER_BYTES);
+    offset += SECTION_HEADER_BYTES + padded(data.length);
+  }
+  view.setUint32(HEADER.checksum, checksumOf(file), true);
+  return file;
 }

@@ -3,7 +3,7 @@ import { eliminateInOrder } from '../../geometry/ordering.js';
 import type { Piece, SolidShape } from '../../geometry/solidShape.js';
 import { type Embedding, signedVolume } from '../../geometry/tets.js';
 import { refuse } from '../checks.js';
-import { BAKE_AGAIN, type Section, UPDATE, readSections } from './container.js';
+import { ASSET, type Section, readSections } from './container.js';
 
 /** Starts the sections of each piece. Those before the first belong to the whole. */
 export const PIECE = 'PIEC';
@@ -66,13 +66,14 @@ class Group {
   check(tag: Tag, rule: string, fault: number): void {
     if (fault < 0) return;
     const place = `section ${tag} of the asset, at byte ${this.sections.get(tag)!.offset},`;
-    refuse(this.call, `${place} must ${rule}`, `a fault at index ${fault}`, BAKE_AGAIN);
+    refuse(this.call, `${place} must ${rule}`, `a fault at index ${fault}`, ASSET.ifDamaged);
   }
 
   read<Name extends Tag>(tag: Name, count?: number): Values<Name> {
     const [Type, stride] = SECTIONS[tag];
     const section = this.sections.get(tag);
-    if (!section) refuse(this.call, `asset must have a section ${tag}`, `none from byte ${this.offset}`, BAKE_AGAIN);
+    if (!section)
+      refuse(this.call, `asset must have a section ${tag}`, `none from byte ${this.offset}`, ASSET.ifDamaged);
     const { buffer, byteOffset, length } = section.data;
     const items = length / (stride * Type.BYTES_PER_ELEMENT);
     if (!(Number.isInteger(items) && items > 0 && items === (count ?? items)))
@@ -114,7 +115,7 @@ function groupSections(call: string, sections: Section[]): Group[] {
     if (tag === PIECE) groups.push(new Group(call, offset));
     else if (Object.hasOwn(SECTIONS, tag)) groups.at(-1)!.sections.set(tag, section);
     else if (!/^[a-z]/.test(tag))
-      refuse(call, 'asset must need only what this version knows', `a section ${tag} at byte ${offset}`, UPDATE);
+      refuse(call, 'asset must need only what this version knows', `a section ${tag} at byte ${offset}`, ASSET.ifNewer);
   }
   return groups;
 }
@@ -165,7 +166,7 @@ function readPiece(group: Group, wholeNodeCount: number, isCarried: Uint8Array):
 
 /** Its arrays are views of `file`, which must start at a multiple of eight bytes and must not change. */
 export function readSolid(call: string, file: Uint8Array): BakedSolid {
-  const [whole, ...groups] = groupSections(call, readSections(call, file));
+  const [whole, ...groups] = groupSections(call, readSections(call, ASSET, file));
   const [spacing, drawsNodes] = whole.read('SOLI', 1);
   whole.check('SOLI', 'hold a spacing above zero', spacing > 0 ? -1 : 0);
   const positions = whole.read('VERT');

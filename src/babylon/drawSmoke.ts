@@ -178,7 +178,6 @@ export function drawSmoke(physics: Physics, entity: number, scene: Scene, option
     drawing.remove();
     for (const part of [material, volume]) part.dispose();
     depth.giveBack();
-    painter.release();
   });
   return mesh;
 }

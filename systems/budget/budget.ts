@@ -42,7 +42,7 @@ export class Budget implements Participant {
   report: BudgetReport | undefined = undefined;
   /** The game's own object, which it may go on changing. */
   viewer: Vector | undefined = undefined;
-  private readonly ladder = new Ladder();
+  readonly ladder = new Ladder();
   private readonly bodyAccounts = new Map<SoftBody, BodyAccount>();
   private readonly levelCounts = new Int32Array(LAST_LEVEL + 1);
   private stops: (() => void)[] = [];

@@ -38,7 +38,7 @@ function compose(at: Vector, turn: Quaternion, out: Float64Array): Float64Array 
 
 export const matrixOf = (pose: Pose): Float64Array => compose(pose.position, pose.rotation, new Float64Array(16));
 
-class Mount extends Garment {
+export class Mount extends Garment {
   /** Of the rigid body as the last step left it, which may be after a correction that the roots have yet to follow. */
   private readonly settled: Float64Array;
   /** Before Rapier's step. */

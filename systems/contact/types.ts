@@ -114,6 +114,8 @@ export interface SoftBody extends Costed {
 
 /** Something else that constrains soft bodies or follows their state. Every call is optional. */
 export interface Participant {
+  /** Whether it only watches for the host, and so is no part of a snapshot. */
+  readonly isGuest?: boolean;
   /** Before bodies are started: wakes those that it has disturbed. */
   wakeDisturbed?(): void;
   /** Adds constraints for the parts that are surprised. Called once a round. */

@@ -70,6 +70,9 @@ export abstract class Fluid implements Costed {
   /** `out` starts at zero. */
   abstract sample(point: Vector, out: FluidSample): void;
 
+  /** Views of where it is and how it moves, for the state hash. They must not hold what drawing leaves behind. */
+  abstract stateFields(): Float32Array[];
+
   /** What `getSurface` gives, for a fluid that has one: between the last two steps, as far along as the clock says. */
   surface?(): Surface;
 

@@ -27,7 +27,7 @@ import { Roster } from '../roster.js';
 import type { Fluid } from './fluid.js';
 
 /** How a collider was when it was last counted as changed. */
-class Sighting {
+export class Sighting {
   round = -1;
   cores: StoredCore[] | undefined;
   readonly position = vector();

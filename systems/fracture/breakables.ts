@@ -74,7 +74,7 @@ export class Breakables {
   private readonly byBody = new Map<number, Breakable>();
   private readonly byEntity = new Map<number, Breakable>();
   /** The entities whose job in the backlog is a strike. */
-  private readonly pending = new Map<number, Strike>();
+  private readonly pending = new Set<number>();
   private readonly impacts: Impacts;
 
   constructor(private readonly layer: ContactLayer) {
@@ -146,7 +146,7 @@ export class Breakables {
     const { schedule, backlog } = this.context;
     const deadline =
       schedule.now() + DECIDING_SHARE * (this.context.budgetReport?.budgetMs ?? Infinity) - schedule.stepMs;
-    for (const entity of this.pending.keys()) if (!backlog.has(entity)) this.pending.delete(entity);
+    for (const entity of this.pending) if (!backlog.has(entity)) this.pending.delete(entity);
     const strikes = new Map<Breakable, Strike>();
     for (const blast of blasts.splice(0)) this.setOff(blast, strikes);
     impacts.struck.forEach((pushes, handle) => {
@@ -193,7 +193,7 @@ export class Breakables {
     else if (!backlog.isOpen) finish(strike.work);
     else {
       backlog.add(entity, strike.work);
-      this.pending.set(entity, strike);
+      this.pending.add(entity);
     }
   }
 

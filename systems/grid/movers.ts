@@ -1,5 +1,5 @@
 // Lays out the Rapier bodies that move through a staggered grid, and hands them what its solves did to them.
-import type { RigidBody, SdpMatrix3 } from '@dimforge/rapier3d-compat';
+import type { RigidBody } from '@dimforge/rapier3d-compat';
 import {
   type Vector,
   ZERO,
@@ -23,6 +23,7 @@ import type { Fluid } from '../fluids/fluid.js';
 import type { Obstacles } from '../fluids/obstacles.js';
 import type { Coupling } from '../rapier/coupling.js';
 import { findBody } from '../rapier/handles.js';
+import { inverseInertiaOf } from '../rapier/inertia.js';
 import { Roster } from '../roster.js';
 
 /** Of the binary that has the grid. */
@@ -44,7 +45,6 @@ export class Movers {
   private address = 0;
   private capacity = 0;
   private readonly handles = new Roster<number>();
-  private readonly inertia: SdpMatrix3;
 
   /** `origin` is where the grid measures from, in the world. */
   constructor(
@@ -52,9 +52,7 @@ export class Movers {
     private readonly layouts: GridLayouts,
     private readonly grid: number,
     private readonly origin: Vector,
-  ) {
-    this.inertia = new fluid.layer.context.RAPIER.SdpMatrix3(new Float32Array(16));
-  }
+  ) {}
 
   /** Gives the grid the obstacles of a search of the box from `low` to `high`, and their bodies. */
   store(obstacles: Obstacles, low: Vector, high: Vector): void {
@@ -141,7 +139,7 @@ export class Movers {
     heap.setInt(at + Mover.isDynamic, 1);
     heap.setInt(at + Mover.takesBallast, 1);
     heap.setVector(at + Mover.inverseMass, scale(body.effectiveInvMass(scratch), mass, scratch));
-    const { elements: e } = body.effectiveWorldInvInertia(this.inertia);
+    const e = inverseInertiaOf(body);
     const unit = mass * size * size;
     heap.setVector(at + Mover.inverseInertiaX, scale(set(scratch, e[0], e[1], e[2]), unit, scratch));
     heap.setVector(at + Mover.inverseInertiaY, scale(set(scratch, e[1], e[3], e[4]), unit, scratch));

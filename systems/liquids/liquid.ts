@@ -222,6 +222,11 @@ export class Liquid extends Fluid {
     out.fraction = heap.getFloat(message + Message.w + 12);
   }
 
+  stateFields(): Float32Array[] {
+    const { particles, arena } = this;
+    return [this.positions(), arena.heap.floatsAt(particles.array('temperatures'), particles.count)];
+  }
+
   override positions(): Float32Array {
     const { particles, origin, cellSize } = this;
     const { count } = particles;

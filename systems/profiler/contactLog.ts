@@ -7,6 +7,7 @@ import type { Participant } from '../contact/types.js';
 const CONTACT = 0;
 
 export class ContactLog implements Participant {
+  readonly isGuest = true;
   count = 0;
   /** For each contact of a soft body in the last step: x, y and z, then its force along the normal, N. */
   readonly values: number[] = [];

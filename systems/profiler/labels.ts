@@ -12,7 +12,7 @@ export class Labels {
 
   constructor(private readonly layer: ContactLayer) {
     const { world, components } = layer.context;
-    layer.participants.push({ removed: (body) => this.removed.set(body, this.of(body)) });
+    layer.participants.push({ isGuest: true, removed: (body) => this.removed.set(body, this.of(body)) });
     // This comes after the layer's own observer, and also hears of a body that is removed while it is pending.
     observe(world, onRemove(components.SoftBody), (entity) => this.living.delete(entity));
     observe(world, onRemove(components.Fluid), (entity) => {

@@ -48,7 +48,7 @@ const SHARP_COSINE = 0.82;
 const SKIN_SHARE = 0.015;
 
 /** Loads get it no more substeps: its stiffness is the same with any number. */
-class PropPace extends Pace {
+export class PropPace extends Pace {
   constructor(private readonly prop: PropBody) {
     super(prop);
   }

@@ -1,10 +1,11 @@
 // Brings Rapier's bodies into our solve, and hands back what the solve did to them.
-import type { RigidBody, SdpMatrix3 } from '@dimforge/rapier3d-compat';
+import type { RigidBody } from '@dimforge/rapier3d-compat';
 import { IDENTITY, ZERO, copy, dot, length, quaternion, scale, set, subtract, vector } from '../../geometry/vectors.js';
 import { BodyLayout as Body, MessageLayout as Message } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Mover } from '../contact/types.js';
 import { findBody, slotOf } from './handles.js';
+import { inverseInertiaOf } from './inertia.js';
 import { type JointLoad, JointLoads } from './jointLoads.js';
 import type { Poses } from './poses.js';
 
@@ -34,6 +35,8 @@ export class BodyMirror implements Mover {
 const QUIET_SPEED = 0.01;
 const QUIET_SPIN = 0.04;
 
+const NO_INERTIA = new Float32Array(6);
+
 const scratch = vector();
 const rotation = quaternion();
 
@@ -44,11 +47,9 @@ export function isBodyQuiet(body: RigidBody, poses: Poses): boolean {
 }
 
 export class BodyMirrors {
-  static readonly unsaved = ['inertia'];
   /** Stands for the parent of every collider that has none. */
   readonly ground: BodyMirror;
   private readonly mirrors: (BodyMirror | undefined)[] = [];
-  private inertia: SdpMatrix3 | undefined = undefined;
   private readonly jointLoads: JointLoads;
 
   constructor(
@@ -152,9 +153,7 @@ export class BodyMirrors {
 
     heap.setInt(address + Body.movable, mirror.isDynamic ? 1 : 0);
     heap.setVector(address + Body.inverseMass, mirror.isDynamic ? body.effectiveInvMass(scratch) : ZERO);
-    const { elements } = (this.inertia ??= new this.layer.context.RAPIER.SdpMatrix3(new Float32Array(16)));
-    if (mirror.isDynamic) body.effectiveWorldInvInertia(this.inertia);
-    else elements.fill(0);
+    const elements = mirror.isDynamic ? inverseInertiaOf(body) : NO_INERTIA;
     heap.setVector(address + Body.inverseInertiaX, set(scratch, elements[0], elements[1], elements[2]));
     heap.setVector(address + Body.inverseInertiaY, set(scratch, elements[1], elements[3], elements[4]));
     heap.setVector(address + Body.inverseInertiaZ, set(scratch, elements[2], elements[4], elements[5]));

@@ -1,10 +1,11 @@
 // Rapier's bodies in shallow water. Each collider is a hull, and each dynamic body has a load.
-import type { RigidBody, SdpMatrix3 } from '@dimforge/rapier3d-compat';
+import type { RigidBody } from '@dimforge/rapier3d-compat';
 import { set, vector } from '../../geometry/vectors.js';
 import { ColliderLayout, ObstacleLayout } from '../../kernels/generated.js';
 import { HullLayout, LoadLayout as Load } from '../../kernels/shallow/generated.js';
 import type { StoredCore } from '../rapier/colliderMirrors.js';
 import type { Coupling } from '../rapier/coupling.js';
+import { inverseInertiaOf } from '../rapier/inertia.js';
 import { Roster } from '../roster.js';
 import { allocateHull, grainCounts, hasLoadChanged, isStill } from './floats.js';
 import { type KeptRecord, Records } from './records.js';
@@ -21,13 +22,11 @@ export class RigidFloats {
   private readonly loadOf = new Roster<KeptRecord | undefined>();
   /** Takes the loads of kinematic bodies. */
   private readonly unheeded: number;
-  private readonly inertia: SdpMatrix3;
 
   constructor(private readonly water: ShallowWater) {
     this.hulls = new Records(water.arena);
     this.loads = new Records(water.arena);
     this.unheeded = water.arena.allocate(Load.byteLength);
-    this.inertia = new water.layer.context.RAPIER.SdpMatrix3(new Float32Array(16));
   }
 
   gather(found: Roster<number>): void {
@@ -108,7 +107,7 @@ export class RigidFloats {
     const { kernels, address, arena, immersed } = this.water;
     const { heap } = arena;
     const load = record.address;
-    const { elements } = body.effectiveWorldInvInertia(this.inertia);
+    const elements = inverseInertiaOf(body);
     heap.setVector(load + Load.inverseMass, body.effectiveInvMass(scratch));
     heap.setVector(load + Load.inverseInertiaX, set(scratch, elements[0], elements[1], elements[2]));
     heap.setVector(load + Load.inverseInertiaY, set(scratch, elements[1], elements[3], elements[4]));

@@ -11,7 +11,7 @@ import { Roster } from '../roster.js';
 import { Afloat } from './afloat.js';
 import { WaterDrawing } from './drawing.js';
 import { QUIET_SPEED } from './floats.js';
-import { type GridRecipe, storeGrid } from './grid.js';
+import { type GridRecipe, fieldBytesOf, storeGrid } from './grid.js';
 import { runEmitters } from './sources.js';
 
 export interface WaterRecipe extends GridRecipe {
@@ -90,6 +90,12 @@ export class ShallowWater extends Fluid {
     this.readSettings();
     this.findGround();
     this.kernels.rememberSurface(this.address);
+  }
+
+  stateFields(): Float32Array[] {
+    const { heap } = this.arena;
+    const fields = [Layout.depth, Layout.velocityX, Layout.velocityZ];
+    return fields.map((field) => heap.floatsAt(heap.getInt(this.address + field), fieldBytesOf(this.grid) / 4));
   }
 
   step(): void {

@@ -60,11 +60,15 @@ export class Fields {
     heap.i32.copyWithin(heap.getInt(this.address + Layout.lastFraction) >> 2, from >> 2, (from + this.fieldBytes) >> 2);
   }
 
+  /** It holds until the heap grows. */
+  view(name: keyof typeof FIELDS): Float32Array {
+    const { heap } = this.arena;
+    return heap.floatsAt(heap.getInt(this.address + Layout[name]), (FIELDS[name] * this.fieldBytes) / 4);
+  }
+
   /** A step leaves no smoke in the margins. */
   sumFraction(): number {
-    const { heap } = this.arena;
-    const from = heap.getInt(this.address + Layout.fraction);
-    return heap.f32.subarray(from >> 2, (from + this.fieldBytes) >> 2).reduce((sum, fraction) => sum + fraction, 0);
+    return this.view('fraction').reduce((sum, fraction) => sum + fraction, 0);
   }
 
   /** Leaves clear air at rest. */

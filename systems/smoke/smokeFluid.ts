@@ -60,6 +60,8 @@ export class SmokeFluid extends Fluid {
   readonly fields: Fields;
   /** The last step that changed it. */
   lastStep = -1;
+  /** Where painters work, once there has been one. */
+  canvas = 0;
   /** Where the grid measures from. */
   private readonly origin: Vector;
   private readonly low: Vector;
@@ -97,6 +99,10 @@ export class SmokeFluid extends Fluid {
   override volume(): number {
     const { cellSize } = this.settings;
     return this.fields.sumFraction() * cellSize * cellSize * cellSize;
+  }
+
+  stateFields(): Float32Array[] {
+    return [this.fields.view('velocity'), this.fields.view('fraction'), this.fields.view('heat')];
   }
 
   override isDisturbed(): boolean {

@@ -22,7 +22,7 @@ export interface Stepping {
 
 export const MAX_SUBSTEPS = 1000;
 
-class NetworkPace extends Pace {
+export class NetworkPace extends Pace {
   constructor(private readonly network: NetworkBody) {
     super(network);
   }

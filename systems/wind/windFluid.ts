@@ -89,6 +89,10 @@ export class WindFluid extends Fluid implements WindRegion {
     return this.ownWeather.source ? this.ownWeather : this.air.weather;
   }
 
+  stateFields(): Float32Array[] {
+    return [this.arena.heap.floatsAt(this.lattice.flows, 4 * this.lattice.cellCount)];
+  }
+
   step(): void {
     const { level, lattice, obstacles, kernels } = this;
     const { clock, timestep } = this.layer.context;

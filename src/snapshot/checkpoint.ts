@@ -1,0 +1,67 @@
+// The light form of a snapshot, for rollback. It stays in memory, and shares with its world all that is constant.
+import { takeEntityImage } from '../../systems/snapshot/entities.js';
+import { GraphImage } from '../../systems/snapshot/graphImage.js';
+import { takeHeapImage } from '../../systems/snapshot/heapImage.js';
+import { takeRigidImage, userDataOf } from '../../systems/snapshot/rigidImage.js';
+import { refuse, show } from '../checks.js';
+import type { Engine, Physics } from '../engine.js';
+import { type Images, idleEngineOf, restore, withoutGuests } from './restoring.js';
+
+/** A moment of one world, which only that world can go back to. Drop it to free it. */
+export interface Checkpoint {
+  /** How many steps the world had taken. */
+  readonly step: number;
+}
+
+class SavedMoment implements Checkpoint {
+  step = 0;
+  images!: Images;
+  objects!: GraphImage;
+  userData!: Map<number, unknown>;
+
+  constructor(readonly engine: Engine) {}
+}
+
+const prototypesByModule = new WeakMap<object, Set<object>>();
+
+function prototypesOf(RAPIER: object): Set<object> {
+  if (!prototypesByModule.has(RAPIER))
+    prototypesByModule.set(RAPIER, new Set(Object.values(RAPIER).map((value) => value?.prototype)));
+  return prototypesByModule.get(RAPIER)!;
+}
+
+function checkMoment(call: string, name: string, engine: Engine, value: unknown): SavedMoment {
+  if (value instanceof SavedMoment && value.engine === engine) return value;
+  return refuse(
+    call,
+    `${name} must come from saveCheckpoint on this world`,
+    value instanceof SavedMoment ? "another world's" : show(value),
+    'To carry a world elsewhere, use saveSnapshot and restoreSnapshot.',
+    TypeError,
+  );
+}
+
+/** Saves all that can change, Rapier included. Pass an old checkpoint as `reuse` to overwrite it, which spares allocating. */
+export function saveCheckpoint(physics: Physics, reuse?: Checkpoint): Checkpoint {
+  const engine = idleEngineOf('saveCheckpoint', physics);
+  const moment = reuse === undefined ? new SavedMoment(engine) : checkMoment('saveCheckpoint', 'reuse', engine, reuse);
+  engine.backlog.finishAll();
+  const { heap, world, backlog, RAPIER, rigid } = engine;
+  moment.images = {
+    heap: takeHeapImage(engine, false, moment.images?.heap.words),
+    rigid: takeRigidImage(rigid),
+    entities: takeEntityImage(engine),
+  };
+  const outside = [heap, world, backlog, RAPIER, ...engine.instances.values()];
+  moment.objects = withoutGuests(engine, () => new GraphImage([engine], outside, prototypesOf(RAPIER)));
+  moment.userData = userDataOf(rigid);
+  moment.step = engine.clock.step;
+  return moment;
+}
+
+/** Takes the world back to a checkpoint, which can be used again. `physics.rigid` is a new world afterwards: see `onRestore`. */
+export function restoreCheckpoint(physics: Physics, checkpoint: Checkpoint): void {
+  const engine = idleEngineOf('restoreCheckpoint', physics);
+  const { images, objects, userData } = checkMoment('restoreCheckpoint', 'checkpoint', engine, checkpoint);
+  restore('restoreCheckpoint', engine, images, userData, () => objects.restore());
+}

@@ -1,0 +1,138 @@
+// What snapshots and checkpoints have in common: when they may be taken, what they leave to the host, and the order of a restore.
+import type { World } from '@dimforge/rapier3d-compat';
+import { findBody } from '../../systems/rapier/handles.js';
+import { partsOf } from '../../systems/saving.js';
+import {
+  type Attempt,
+  type EntityImage,
+  findUsurper,
+  removeStrangers,
+  reviveEntities,
+} from '../../systems/snapshot/entities.js';
+import { type HeapImage, restoreHeapImage } from '../../systems/snapshot/heapImage.js';
+import { type RigidImage, buildRigidWorld } from '../../systems/snapshot/rigidImage.js';
+import { refuse, show } from '../checks.js';
+import { type Engine, type Physics, engineOf } from '../engine.js';
+
+export function idleEngineOf(call: string, physics: Physics): Engine {
+  const engine = engineOf(call, physics);
+  if (engine.state !== 'idle')
+    refuse(call, 'it must be called between steps', 'a call during one', 'Call it from your frame loop.', TypeError);
+  return engine;
+}
+
+/** Takes out of a list what is the host's, and returns a function that puts it into that list or its successor. */
+function setAside<Item>(listOf: () => Item[], isGuest: (item: Item) => boolean): () => void {
+  const list = listOf();
+  const guests = list.filter(isGuest);
+  for (const guest of guests) list.splice(list.indexOf(guest), 1);
+  return () => listOf().push(...guests);
+}
+
+/** Runs `work` while the systems, accounts and profilers of the game and its renderer are out of the engine. */
+export function withoutGuests<Result>({ schedule, layer, budget }: Engine, work: () => Result): Result {
+  const measurers = layer.measuresBodies - Number(budget.report !== undefined);
+  layer.measuresBodies -= measurers;
+  const returns = [
+    ...schedule.phases.map((_, i) =>
+      setAside(
+        () => schedule.phases[i],
+        ({ run }) => !partsOf(run),
+      ),
+    ),
+    setAside(
+      () => layer.participants,
+      ({ isGuest }) => isGuest === true,
+    ),
+    setAside(
+      () => budget.ladder.accounts,
+      ({ isBody }) => !isBody,
+    ),
+  ];
+  try {
+    return work();
+  } finally {
+    for (const putBack of returns) putBack();
+    for (const systems of schedule.phases) systems.sort((a, b) => a.order - b.order);
+    layer.measuresBodies += measurers;
+  }
+}
+
+export interface Images {
+  heap: HeapImage;
+  rigid: RigidImage;
+  entities: EntityImage;
+}
+
+/** All that can be refused is refused before anything changes. What a game's callback throws is thrown at the end. */
+export function restore(
+  call: string,
+  engine: Engine,
+  images: Images,
+  userData: Map<number, unknown>,
+  restoreObjects: () => void,
+): void {
+  const usurper = findUsurper(engine, images.entities);
+  if (usurper !== undefined)
+    refuse(
+      call,
+      'the ids of the saved entities must be free or ours',
+      `${usurper}, which is one of the game's`,
+      'Remove the entities that the game has added since, and restore before you add them again.',
+    );
+  engine.backlog.finishAll();
+  engine.heap.makeRoomFor(images.heap.layout);
+  const rigid = buildRigidWorld(engine, images.rigid);
+  if (!rigid)
+    refuse(
+      call,
+      'Rapier must be able to read its part',
+      `a part that Rapier ${engine.RAPIER.version()} refuses`,
+      'Use the build of Rapier that saved it.',
+    );
+  for (const [handle, data] of userData) Object.assign(findBody(rigid, handle) ?? {}, { userData: data });
+
+  const errors: unknown[] = [];
+  const attempt: Attempt = (change) => {
+    try {
+      change();
+    } catch (error) {
+      errors.push(error);
+    }
+  };
+  const budgetMs = engine.budget.report?.budgetMs;
+  engine.state = 'stepping';
+  engine.watchers.isSilent = true;
+  try {
+    removeStrangers(engine, images.entities, attempt);
+    engine.rigid.free();
+    engine.rigid = rigid;
+    engine.restores++;
+    withoutGuests(engine, restoreObjects);
+    restoreHeapImage(engine, images.heap);
+    engine.watchers.observeAll();
+    reviveEntities(engine, images.entities, attempt);
+  } finally {
+    engine.watchers.isSilent = false;
+    engine.state = 'idle';
+  }
+  engine.backlog.isOpen = engine.budget.report !== undefined;
+  engine.budget.set(budgetMs);
+  for (const listener of engine.restoreListeners.slice()) attempt(() => listener(rigid));
+  if (errors.length > 0) throw errors[0];
+}
+
+/**
+ * Calls a function after each restore, with the new Rapier world. The old one has been freed, so look bodies, colliders and
+ * joints up again by their handles here, and make character controllers anew. Returns a function that stops the calls.
+ */
+export function onRestore(physics: Physics, listener: (rigid: World) => void): () => void {
+  const { restoreListeners } = engineOf('onRestore', physics);
+  if (typeof listener !== 'function')
+    refuse('onRestore', 'listener must be a function', show(listener), 'It is given the new Rapier world.', TypeError);
+  const own = (rigid: World): void => listener(rigid);
+  restoreListeners.push(own);
+  return () => {
+    if (restoreListeners.includes(own)) restoreListeners.splice(restoreListeners.indexOf(own), 1);
+  };
+}
