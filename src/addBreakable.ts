@@ -113,7 +113,17 @@ export function addBreakable(physics: Physics, options: BreakableOptions): numbe
   const breakables = engine.subject(Breakables);
   const { fragments } = breakables;
   const entity = addEntity(engine.world);
-  const lineage = { entity, source, density: material.density, friction, restitution, collisionGroups, gravityScale };
+  const family = engine.layer.enrol(entity);
+  const lineage = {
+    entity,
+    family,
+    source,
+    density: material.density,
+    friction,
+    restitution,
+    collisionGroups,
+    gravityScale,
+  };
   const isPinned = pinned !== undefined;
   fragments.place(lineage, shape, motion, { entity, isFixed: isPinned });
   const brittle = {

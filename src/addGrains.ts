@@ -1,3 +1,4 @@
+import { rowOf } from '../components/rows.js';
 import type { Sliced } from '../geometry/slices.js';
 import type { Vector } from '../geometry/vectors.js';
 import type { Lineage } from '../systems/fragments/fragment.js';
@@ -50,6 +51,7 @@ export function addGrainsAs(call: string, physics: Physics, options: GrainsOptio
   const { density } = material;
   const lineage = {
     entity: -1,
+    family: 0,
     source: shape.source,
     density,
     friction,
@@ -67,6 +69,7 @@ export function addGrainsAs(call: string, physics: Physics, options: GrainsOptio
   }
   const fragments = engine.subject(Fragments);
   lineage.entity = engine.subject(Grains).add({ preparing: prepare(), settings, velocity, angularVelocity, fragments });
+  lineage.family = engine.layer.families[rowOf(engine.world, lineage.entity)];
   return lineage;
 }
 

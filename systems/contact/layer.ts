@@ -1,4 +1,5 @@
 // The one contact layer. It finds what touches what, and solves materials and constraints together, island by island.
+import { rowOf } from '../../components/rows.js';
 import { SpatialHash } from '../../geometry/spatialHash.js';
 import { BodyLayout as Body, PairLayout } from '../../kernels/generated.js';
 import { CostMeter } from '../budget/costMeter.js';
@@ -34,6 +35,12 @@ export class ContactLayer {
   rigidSurfaces?: ReadonlyMap<number, { body: number; surfaceAt(pose: Pose): Surface }>;
   /** The entities whose sag-free start has yet to be worked out. */
   awaitsBalance?: { has(entity: number): boolean };
+  /**
+   * By row: a number that a body shares with its pieces alone. Entity ids are reused, and a restore replaces every object, so
+   * this is how a renderer knows a body again.
+   */
+  readonly families: number[] = [];
+  private familyCount = 0;
   readonly participants: Participant[] = [];
   readonly hash = new SpatialHash();
   /** The parts of enabled bodies, in the order of their boxes in `hash`. */
@@ -72,6 +79,13 @@ export class ContactLayer {
   /** A number that names one owner of constraints. */
   newId(): number {
     return ++this.lastId;
+  }
+
+  /** Puts a new entity in a family, by default one of its own, and returns that. */
+  enrol(entity: number, family = ++this.familyCount): number {
+    const row = rowOf(this.context.world, entity);
+    while (this.families.length < row) this.families.push(0);
+    return (this.families[row] = family);
   }
 
   bodyOf(entity: number): SoftBody | undefined {

@@ -47,6 +47,7 @@ export class Fluids {
   add(fluid: Fluid, settings: FluidSettings, budget: Budget): number {
     const { world, components, schedule } = this.layer.context;
     fluid.entity = addEntity(world);
+    this.layer.enrol(fluid.entity);
     fluid.row = rowOf(world, fluid.entity);
     addRow(world, fluid.entity, components.Fluid, settings);
     this.all.push(fluid);

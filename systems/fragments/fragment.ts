@@ -10,6 +10,7 @@ import { type FragmentShape, traceShape } from './shape.js';
 export interface Lineage {
   /** That thing. It may be gone. */
   entity: number;
+  family: number;
   source: DrawnSource;
   /** kg/m³. */
   density: number;
@@ -33,6 +34,8 @@ export class Fragment {
     readonly mass: number,
     /** Whether it counts against the limit on debris. */
     readonly isDebris: boolean,
+    /** Whether it is the thing that the game added, rather than a piece, which may have taken over that one's id. */
+    readonly isWhole: boolean,
   ) {}
 
   /** In its body's frame. */

@@ -115,7 +115,9 @@ export class Fragments {
       body.setAngvel(motion.angularVelocity, true);
     }
 
-    const fragment = new Fragment(entity, lineage, shape, body.handle, mass, !isFixed && options.entity === undefined);
+    const isWhole = options.entity !== undefined;
+    const fragment = new Fragment(entity, lineage, shape, body.handle, mass, !isFixed && !isWhole, isWhole);
+    this.layer.enrol(entity, lineage.family);
     this.all.push(fragment);
     this.byEntity.set(entity, fragment);
     this.debrisCount += Number(fragment.isDebris);

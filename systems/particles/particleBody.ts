@@ -255,6 +255,7 @@ export abstract class ParticleBody implements GameBody, Part {
     const { world, components, heap } = layer.context;
     const entity = (this.entity = addEntity(world));
     this.row = rowOf(world, entity);
+    layer.enrol(entity);
     copy(position, this.pinPosition);
     copyQuaternion(rotation, this.pinRotation);
     this.placeAtRest({ position, rotation });

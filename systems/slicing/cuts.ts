@@ -155,6 +155,7 @@ export class Cuts {
     layer.sleep.disturb(old);
     const pieces = recipes.map((recipe, heir) => {
       const entity = heir === 0 ? old.entity : addEntity(layer.context.world);
+      layer.enrol(entity, layer.families[old.row]);
       const body = this.solids.build(entity, { ...recipe, elasticity: old.elasticity });
       copy(old.pinPosition, body.pinPosition);
       copyQuaternion(old.pinRotation, body.pinRotation);
