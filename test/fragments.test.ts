@@ -10,7 +10,15 @@ import { CUP, RING, closed, enclosedVolume } from './fractureSupport.js';
 import { RAPIER, boxMesh, distance, inSpace, lowest, makeWorld, run, v } from './support.js';
 
 const AT_REST = { position: v(), rotation: IDENTITY, velocity: v(), angularVelocity: v() };
-const SETTINGS = { entity: 0, family: 0, density: 2000, friction: 0.5, restitution: 0, collisionGroups: -1, gravityScale: 1 };
+const SETTINGS = {
+  entity: 0,
+  family: 0,
+  density: 2000,
+  friction: 0.5,
+  restitution: 0,
+  collisionGroups: -1,
+  gravityScale: 1,
+};
 
 function pipelineOf(physics, drawn) {
   const { mesh, source } = closed(drawn);

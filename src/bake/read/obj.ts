@@ -1,18 +1,26 @@
-// Wavefront OBJ, through three.js.
-import { OBJLoader } from 'three/addons/loaders/OBJLoader.js';
+// Wavefront OBJ. Each triangle gets vertices of its own, as in three.js's loader.
+import { areaNormal } from '../../../geometry/triangles.js';
+import { normalize } from '../../../geometry/vectors.js';
 import type { CheckedMesh } from '../../meshChecks.js';
 import type { Scanner } from './scanner.js';
 import { checkTriangleCount, joinMeshes, meshOf, readTriple } from './surface.js';
 
 const CORNER = /^([+-]?\d+)(?:\/(?:[+-]?\d+)?(?:\/([+-]?\d+)?)?)?$/;
 
-/** Negative numbers count back from the latest. */
-function checkReference(scanner: Scanner, kind: string, text: string, count: number): void {
-  if (Number(text) === 0 || Math.abs(Number(text)) > count)
-    scanner.fail(`a face must use the ${count} ${kind} listed before it, counted from 1`, text);
+interface Corner {
+  position: number[];
+  normal: number[] | undefined;
 }
 
-function readCorners(scanner: Scanner, vertexCount: number, normalCount: number): string[] {
+/** Negative numbers count back from the latest. */
+function lookUp(scanner: Scanner, kind: string, text: string, listed: number[][]): number[] {
+  const count = listed.length;
+  if (Number(text) === 0 || Math.abs(Number(text)) > count)
+    scanner.fail(`a face must use the ${count} ${kind} listed before it, counted from 1`, text);
+  return listed.at(Number(text) > 0 ? Number(text) - 1 : Number(text))!;
+}
+
+function readCorners(scanner: Scanner, vertices: number[][], normals: number[][]): Corner[] {
   const corners = [];
   while (scanner.hasMoreOnLine()) {
     const word = scanner.wordOnLine();
@@ -21,37 +29,36 @@ function readCorners(scanner: Scanner, vertexCount: number, normalCount: number)
       continue;
     }
     const [, vertex, normal] = CORNER.exec(word) ?? scanner.reject('a corner, such as 1, 1/2 or 1/2/3', word);
-    checkReference(scanner, 'vertices', vertex, vertexCount);
-    if (normal) checkReference(scanner, 'normals', normal, normalCount);
-    corners.push(normal ? `${vertex}//${normal}` : vertex);
+    corners.push({
+      position: lookUp(scanner, 'vertices', vertex, vertices),
+      normal: normal ? lookUp(scanner, 'normals', normal, normals) : undefined,
+    });
   }
   if (corners.length < 3) scanner.fail('a face must have at least three corners', String(corners.length));
-  const hasNormals = corners.every((corner) => corner.includes('/'));
-  return hasNormals ? corners : corners.map((corner) => corner.split('/')[0]);
+  return corners;
 }
 
 export function readObj(scanner: Scanner): CheckedMesh {
-  const lines: string[] = [];
-  let [vertexCount, normalCount, triangleCount] = [0, 0, 0];
+  const [listedVertices, listedNormals]: number[][][] = [[], []];
+  const [positions, normals]: number[][] = [[], []];
+  const addFace = (corners: Corner[]): void => {
+    checkTriangleCount(scanner, positions.length / 9 + corners.length - 2);
+    const hasNormals = corners.every(({ normal }) => normal);
+    for (let k = 2; k < corners.length; k++) {
+      const [first, triangle] = [positions.length / 3, [corners[0], corners[k - 1], corners[k]]];
+      for (const { position } of triangle) positions.push(...position);
+      const { x, y, z } = normalize(areaNormal(positions, first, first + 1, first + 2));
+      for (const { normal } of triangle) normals.push(...(hasNormals ? normal! : [x, y, z]));
+    }
+  };
   scanner.keepsToLine = true;
   for (let word = scanner.keyword(); word !== ''; word = scanner.keyword()) {
-    if (word === 'v') {
-      lines.push(`v ${readTriple(scanner, 'a coordinate')}`);
-      vertexCount++;
-    } else if (word === 'vn') {
-      lines.push(`vn ${readTriple(scanner, 'a component of a normal')}`);
-      normalCount++;
-    } else if (word === 'f') {
-      const corners = readCorners(scanner, vertexCount, normalCount);
-      checkTriangleCount(scanner, (triangleCount += corners.length - 2));
-      lines.push(`f ${corners.join(' ')}`);
-    } else if (!/^[a-z]\w*$/.test(word)) scanner.reject('a keyword, such as v or f', word);
+    if (word === 'v') listedVertices.push(readTriple(scanner, 'a coordinate'));
+    else if (word === 'vn') listedNormals.push(readTriple(scanner, 'a component of a normal'));
+    else if (word === 'f') addFace(readCorners(scanner, listedVertices, listedNormals));
+    else if (!/^[a-z]\w*$/.test(word)) scanner.reject('a keyword, such as v or f', word);
     // A backslash carries a line on.
     while (scanner.line().endsWith('\\'));
   }
-  const { children } = new OBJLoader().parse(triangleCount > 0 ? lines.join('\n') : '');
-  return joinMeshes(
-    scanner.name,
-    children.map(({ geometry }) => meshOf(geometry)),
-  );
+  return joinMeshes(scanner.name, [meshOf(positions, normals)]);
 }

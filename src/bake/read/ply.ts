@@ -1,5 +1,4 @@
-// PLY, as text or binary, through three.js.
-import { PLYLoader } from 'three/addons/loaders/PLYLoader.js';
+// PLY, as text or binary.
 import type { CheckedMesh } from '../../meshChecks.js';
 import type { BinaryType, Scanner } from './scanner.js';
 import { checkTriangleCount, joinMeshes, meshOf } from './surface.js';
@@ -57,7 +56,7 @@ export function readPly(scanner: Scanner): CheckedMesh {
   if (!vertex || !['x', 'y', 'z'].every((axis) => fields.includes(axis)))
     scanner.fail('the header must list vertices with x, y and z', fields.join(', ') || 'none');
 
-  const [values, triangles]: [number[], string[]] = [[], []];
+  const [values, indices]: number[][] = [[], []];
   for (const element of elements) {
     for (let i = 0; i < element.count; i++) {
       for (const property of element.properties) {
@@ -66,23 +65,22 @@ export function readPly(scanner: Scanner): CheckedMesh {
         const length = lengthType ? scanner.count(`values in ${what}`, 1, lengthType) : 1;
         if (element === vertex && isWanted(property)) values.push(scanner.real(what, type));
         else if (element.name === 'face' && CORNER_FIELDS.includes(name)) {
-          // The library drops faces of more than four corners.
           const corners = Array.from({ length }, () => scanner.integer(what, type, 0, vertex.count - 1));
-          for (let k = 2; k < length; k++) triangles.push(`3 ${corners[0]} ${corners[k - 1]} ${corners[k]}`);
-          checkTriangleCount(scanner, triangles.length);
+          for (let k = 2; k < length; k++) indices.push(corners[0], corners[k - 1], corners[k]);
+          checkTriangleCount(scanner, indices.length / 3);
         } else scanner.skip(length, what, type);
       }
     }
   }
   if (!scanner.binary && scanner.advance()) scanner.reject('no more than the header lists', scanner.wordOnLine());
-  if (triangles.length === 0) return joinMeshes(scanner.name, []);
 
-  const plain = [
-    `ply\nformat ascii 1.0\nelement vertex ${vertex.count}`,
-    ...fields.map((name) => `property float ${name}`),
-    `element face ${triangles.length}\nproperty list uchar int vertex_indices\nend_header`,
-    values.join(' '),
-    triangles.join('\n'),
-  ];
-  return joinMeshes(scanner.name, [meshOf(new PLYLoader().parse(plain.join('\n')))]);
+  const pick = (names: string[]): number[] | undefined => {
+    const columns = names.map((name) => fields.indexOf(name));
+    if (columns.includes(-1)) return undefined;
+    return Array.from(
+      { length: 3 * vertex.count },
+      (_, at) => values[fields.length * Math.floor(at / 3) + columns[at % 3]],
+    );
+  };
+  return joinMeshes(scanner.name, [meshOf(pick(VERTEX_FIELDS.slice(0, 3))!, pick(VERTEX_FIELDS.slice(3)), indices)]);
 }

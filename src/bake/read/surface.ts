@@ -1,6 +1,4 @@
-// What the readers of surfaces share. Their libraries pass over faults in silence, or stumble on Fortran's numbers, so
-// each reader first walks the file, refusing faults where they are, and hands the library a plain copy.
-import type { Geometry } from 'three/addons/loaders/*';
+// What the readers of surfaces share.
 import { finish } from '../../../geometry/slices.js';
 import { vertexNormals } from '../../../geometry/triangles.js';
 import { refuse } from '../../checks.js';
@@ -14,16 +12,14 @@ export function checkTriangleCount(scanner: Scanner, count: number): void {
   if (count > MAX_TRIANGLES) scanner.fail(`a mesh may have at most ${MAX_TRIANGLES} triangles`, 'more', SIMPLIFY);
 }
 
-/** Three numbers, as a library can read them. */
-export const readTriple = (scanner: Scanner, what: string): string =>
-  `${scanner.real(what)} ${scanner.real(what)} ${scanner.real(what)}`;
+export const readTriple = (scanner: Scanner, what: string): number[] => [0, 1, 2].map(() => scanner.real(what));
 
-export function meshOf({ attributes, index }: Geometry): CheckedMesh {
-  const positions = new Float64Array(attributes.position!.array);
+/** Rounded to f32, as a renderer that loads the same file has them. With no `indices`, the vertices go in threes. */
+export function meshOf(positions: number[], normals?: number[], indices?: number[]): CheckedMesh {
   return {
-    positions,
-    normals: attributes.normal && new Float32Array(attributes.normal.array),
-    indices: index ? new Uint32Array(index.array) : new Uint32Array(positions.length / 3).map((_, vertex) => vertex),
+    positions: Float64Array.from(positions, Math.fround),
+    normals: normals && Float32Array.from(normals),
+    indices: indices ? Uint32Array.from(indices) : new Uint32Array(positions.length / 3).map((_, vertex) => vertex),
   };
 }
 
