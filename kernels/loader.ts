@@ -1,8 +1,17 @@
-import { HEAP_BASE, KERNELS, type Kernels } from './generated.js';
+import { HEAP_BASE, KERNELS, type Kernels, MOST_PAGES } from './generated.js';
 import { Heap } from './heap.js';
+import { relocate } from './relocation.js';
+import { obstacleToThreads } from './spawn.js';
+import type { RunItem } from './worker.js';
+import { type Host, type Threads, Workers } from './workers.js';
 
-/** A compiled binary, in base 64. */
+/** A compiled binary. */
 export interface KernelModule<Calls> {
+  /** The same in every build. */
+  name: string;
+  /** Where its statics are, among a thread's. */
+  slot: number;
+  /** In base 64. */
   binary: string;
   /** Never set: it carries the type. */
   calls?: Calls;
@@ -14,54 +23,78 @@ export interface KernelInstance {
   heap: Heap;
   /** A subject's own kernels, on the same heap. They are instantiated when first asked for. */
   kernelsOf: <Calls>(module: KernelModule<Calls>) => Calls;
-  /** Those that have been. */
+  /** Those that have been, and the core. */
   instances: ReadonlyMap<KernelModule<unknown>, object>;
+  threads: Threads;
 }
 
-let compiledCore: Promise<WebAssembly.Module> | undefined;
-const compiledSubjects = new WeakMap<object, WebAssembly.Module>();
+const FIRST_PAGES = HEAP_BASE / 65536 + 10;
+/** For the main thread: on a memory of its own, and on a shared one. */
+const compiled = [new WeakMap<object, WebAssembly.Module>(), new WeakMap<object, WebAssembly.Module>()];
 
-const decode = ({ binary }: KernelModule<unknown>): Uint8Array<ArrayBuffer> =>
+export const decode = ({ binary }: KernelModule<unknown>): Uint8Array<ArrayBuffer> =>
   Uint8Array.from(atob(binary), (character) => character.charCodeAt(0));
 
-export function compiledOnce(module: KernelModule<unknown>): WebAssembly.Module {
-  if (!compiledSubjects.has(module)) compiledSubjects.set(module, new WebAssembly.Module(decode(module)));
-  return compiledSubjects.get(module)!;
+// Not asynchronous, as `add*` calls are not. Before version 115, Chrome refused that on a page's own thread.
+function compiledOnce(module: KernelModule<unknown>, isShared: boolean): WebAssembly.Module {
+  const cache = compiled[Number(isShared)];
+  if (!cache.has(module)) cache.set(module, new WebAssembly.Module(relocate(decode(module), 0, isShared)));
+  return cache.get(module)!;
 }
 
-function compileCore(): Promise<WebAssembly.Module> {
-  const binary = decode(KERNELS);
-  if (!WebAssembly.validate(binary)) {
+function compileCore(isShared: boolean): void {
+  try {
+    compiledOnce(KERNELS, isShared);
+  } catch (cause) {
     throw new Error(
-      'createPhysics: this runtime lacks WebAssembly SIMD. Use Chrome 115, Firefox 89, Safari 16.4, Node 20 or later.',
+      'createPhysics: this runtime lacks WebAssembly SIMD, or forbids WebAssembly. Use Chrome 115, Firefox 89, Safari 16.4, Node 20 or later.',
+      { cause },
     );
   }
-  return WebAssembly.compile(binary);
 }
 
-/** Both are called from inside the contact solver: see host.as.ts. */
+async function instantiate(calls: Host, threadCount: number): Promise<KernelInstance> {
+  const shared = threadCount > 1;
+  compileCore(shared);
+  const memory = new WebAssembly.Memory({ initial: FIRST_PAGES, maximum: MOST_PAGES, shared });
+  const heap = new Heap(memory, HEAP_BASE);
+  const host: Host = {
+    allocate: (bytes) => heap.allocate(bytes),
+    allocateFor: (buffer, bytes) => heap.allocateFor(buffer, bytes),
+    release: (address) => heap.release(address),
+    ...calls,
+  };
+  const workers = shared ? new Workers(threadCount, memory, heap, host) : undefined;
+  await workers?.start();
+  const spread: Workers['spread'] = (slot, task, count, argument) => workers!.spread(slot, task, count, argument);
+  const imports = { 'host.as': host, 'threads.as': { spread }, env: { memory } };
+  const instances = new Map<KernelModule<unknown>, object>();
+
+  function kernelsOf<Calls>(module: KernelModule<Calls>): Calls {
+    if (!instances.has(module)) {
+      const { exports } = new WebAssembly.Instance(compiledOnce(module, shared), imports);
+      instances.set(module, exports);
+      if (exports.runItem) workers?.deliver(module.slot, decode(module), exports.runItem as RunItem);
+    }
+    return instances.get(module) as Calls;
+  }
+  return { kernels: kernelsOf(KERNELS), heap, kernelsOf, instances, threads: { workers, obstacle: undefined } };
+}
+
+/** The first two are called from inside the contact solver: see host.as.ts. */
 export async function loadKernels(
   provideColumn: (body: number, point: number) => void,
   isLate: () => boolean,
+  threadCount: number,
 ): Promise<KernelInstance> {
-  compiledCore ??= compileCore();
-  const host = {
-    allocate: (bytes: number) => heap.allocate(bytes),
-    allocateFor: (buffer: number, bytes: number) => heap.allocateFor(buffer, bytes),
-    release: (address: number) => heap.release(address),
-    provideColumn,
-    isLate,
-  };
-  const kernels = (await WebAssembly.instantiate(await compiledCore, { 'host.as': host }))
-    .exports as unknown as Kernels;
-  const heap = new Heap(kernels.memory, HEAP_BASE);
-  const imports = { 'host.as': host, env: { memory: kernels.memory } };
-  const subjects = new Map<KernelModule<unknown>, object>();
-
-  // Not asynchronous, as `add*` calls are not. Before version 115, Chrome refused that on a page's own thread.
-  function kernelsOf<Calls>(module: KernelModule<Calls>): Calls {
-    if (!subjects.has(module)) subjects.set(module, new WebAssembly.Instance(compiledOnce(module), imports).exports);
-    return subjects.get(module) as Calls;
+  const calls = { provideColumn, isLate };
+  let obstacle = threadCount > 1 ? obstacleToThreads() : undefined;
+  if (threadCount > 1 && !obstacle) {
+    try {
+      return await instantiate(calls, threadCount);
+    } catch (error) {
+      obstacle = `The workers could not start. ${error}`;
+    }
   }
-  return { kernels, heap, kernelsOf, instances: subjects };
+  return { ...(await instantiate(calls, 1)), threads: { workers: undefined, obstacle } };
 }

@@ -3,6 +3,7 @@ import './fluids/obstacle.as';
 
 export { staticEnd } from './host.as';
 export { messageAddress } from './message.as';
+export { runItem } from './threads.as';
 
 export { addAttachment, fixSeparation, measurePull } from './contact/attachments.as';
 export { aimSurface, clearBodyStep } from './contact/body.as';

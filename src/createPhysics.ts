@@ -8,7 +8,7 @@ import { addRapierStep } from '../systems/rapier/stepper.js';
 import { checkBudget } from './budget.js';
 import { type Adaptive, checkAdaptive } from './adaptive.js';
 import { checkFlag, checkInteger, checkOptions, refuse, show } from './checks.js';
-import { Engine, type Physics } from './engine.js';
+import { Engine, type Physics, engineOf } from './engine.js';
 import { checkRigidSettings } from './step.js';
 
 export interface PhysicsOptions {
@@ -30,8 +30,11 @@ export interface PhysicsOptions {
   adaptive?: Adaptive;
   /** The most steps that one `step` call takes. Default 4. Time beyond them is dropped, so the game slows rather than stalls. */
   maxStepsPerFrame?: number;
+  /** From 1 to 8, the calling one included. Default 1. Results are the same at any count. See `getStats` for how many run. */
+  threads?: number;
 }
 
+const MOST_THREADS = 8;
 const CALL = 'createPhysics';
 const OPTIONS = [
   'RAPIER',
@@ -43,6 +46,7 @@ const OPTIONS = [
   'sleep',
   'adaptive',
   'maxStepsPerFrame',
+  'threads',
 ];
 
 function checkRapier(options: PhysicsOptions): typeof Rapier {
@@ -88,7 +92,7 @@ export async function createPhysics(options: PhysicsOptions): Promise<Physics> {
   const RAPIER = checkRapier(options);
   const rigid = options.rigid as Rapier.World;
   checkRigidSettings(CALL, rigid);
-  const { world = createWorld(), sleep = true, maxStepsPerFrame = 4 } = options;
+  const { world = createWorld(), sleep = true, maxStepsPerFrame = 4, threads = 1 } = options;
   if (typeof world !== 'object' || world === null || Object.getOwnPropertySymbols(world).length === 0) {
     refuse(
       CALL,
@@ -102,16 +106,24 @@ export async function createPhysics(options: PhysicsOptions): Promise<Physics> {
   checkFlag(CALL, 'sleep', sleep);
   const adaptiveTolerance = checkAdaptive(CALL, options.adaptive ?? true);
   const clock = new Clock(checkInteger(CALL, 'maxStepsPerFrame', maxStepsPerFrame, 1, 1000, 'The default is 4.'));
+  checkInteger(CALL, 'threads', threads, 1, MOST_THREADS, 'Try Math.min(navigator.hardwareConcurrency, 4).');
 
   const provideColumn = (address: number, point: number): void => {
     const part = engine.layer.moverAt(address) as Part;
     part.material.provideColumn!(part, point);
   };
   const isLate = (): boolean => engine.schedule.elapsedMs() > engine.layer.allowedMs;
-  const [instance] = await Promise.all([loadKernels(provideColumn, isLate), simplifierReady()]);
+  const [instance] = await Promise.all([loadKernels(provideColumn, isLate, threads), simplifierReady()]);
   const engine: Engine = new Engine(world, RAPIER, rigid, clock, instance, sleep);
   engine.adaptiveTolerance = adaptiveTolerance;
   addRapierStep(engine, options.eventQueue as Rapier.EventQueue | undefined, options.hooks);
   engine.budget.set(options.budgetMs);
   return engine;
+}
+
+/** Ends a world's workers now, rather than when it is garbage collected. It can go on stepping, on one thread. */
+export function stopThreads(physics: Physics): void {
+  const { threads } = engineOf('stopThreads', physics);
+  threads.workers?.stop();
+  if (threads.workers) threads.obstacle = 'stopThreads was called.';
 }

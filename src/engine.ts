@@ -35,6 +35,7 @@ export class Engine implements Physics, Context {
     'kernelsOf',
     'instances',
     'threads',
+    'threads',
     'rigid',
     'state',
     'restores',
@@ -49,6 +50,7 @@ export class Engine implements Physics, Context {
   readonly heap: Heap;
   readonly kernelsOf: KernelInstance['kernelsOf'];
   readonly instances: KernelInstance['instances'];
+  readonly threads: KernelInstance['threads'];
   readonly layer: ContactLayer;
   readonly coupling: Coupling;
   readonly attachments: Attachments;
@@ -78,6 +80,7 @@ export class Engine implements Physics, Context {
     this.instances = instance.instances;
     this.watchers = new Watchers(world);
     this.births = new Births(this.watchers, this.components);
+    this.threads = instance.threads;
     this.readRigidSettings();
     this.layer = new ContactLayer(this, allowSleep);
     this.coupling = new Coupling(this.layer);

@@ -18,7 +18,7 @@ export { type BrittleMaterial, brittleMaterials } from './brittleMaterials.js';
 export { type BudgetedSystem, addBudgetedSystem, setBudget, setViewer } from './budget.js';
 export { type ClothMaterial, fabrics } from './clothMaterials.js';
 export type { ClothSkin, WeightMap } from './clothSkin.js';
-export { type PhysicsOptions, createPhysics } from './createPhysics.js';
+export { type PhysicsOptions, createPhysics, stopThreads } from './createPhysics.js';
 export { cutCloth } from './cutCloth.js';
 export { cutSolid, enableTearing } from './cutSolid.js';
 export type { Damping } from './damping.js';

@@ -178,12 +178,15 @@ export interface Stats {
   constraints: number;
   /** Of the kernels' heap, in use. */
   heapBytes: number;
+  /** How many threads are running, and why only one if more were asked for. */
+  threads: number;
+  oneThreadReason: string | undefined;
   /** What the frame budget gave up in the last step. Undefined with no budget. */
   budget: BudgetReport | undefined;
 }
 
 export function getStats(physics: Physics): Stats {
-  const { stepMs, schedule, clock, layer, kernels, heap, budgetReport } = engineOf('getStats', physics);
+  const { stepMs, schedule, clock, layer, kernels, heap, threads, budgetReport } = engineOf('getStats', physics);
   const awake = layer.bodies.filter((body) => body.isEnabled && !body.isAsleep);
   const solids = awake.filter((body) => body instanceof SolidBody);
   const total = (count: (body: SolidBody) => number): number => solids.reduce((sum, body) => sum + count(body), 0);
@@ -197,6 +200,8 @@ export function getStats(physics: Physics): Stats {
     awakeBodies: awake.length + layer.others.filter((other) => other.isEnabled && !other.isAsleep).length,
     constraints: kernels.constraintCount(),
     heapBytes: heap.usedBytes,
+    threads: threads.workers?.count ?? 1,
+    oneThreadReason: threads.obstacle,
     budget: budgetReport && { ...budgetReport, levels: { ...budgetReport.levels } },
   };
 }

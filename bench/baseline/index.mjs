@@ -7,7 +7,7 @@ const lowered = new WeakMap();
 export function scalarKernels(kernels) {
   if (!lowered.has(kernels)) {
     const bytes = lowerSimd(Buffer.from(kernels.binary, 'base64'));
-    lowered.set(kernels, { binary: Buffer.from(bytes).toString('base64') });
+    lowered.set(kernels, { ...kernels, binary: Buffer.from(bytes).toString('base64') });
   }
   return lowered.get(kernels);
 }

@@ -1,14 +1,20 @@
 // Compiles the AssemblyScript kernels. The core is kernels/module.as.ts, and a subject with a module.as.ts of its own gets a
 // binary of its own, on the core's memory. Each becomes a generated.ts: the inlined binary, calls, constants and layouts.
-// Usage: node kernels/build/compile.mjs [--names]    (--names keeps function names, for profiling)
+// Usage: node kernels/build/compile.mjs [--names] [folders]    (--names keeps function names, for profiling)
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { extname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
-/** Each binary keeps its static data in a slot of its own, below the heap. */
-const [SLOT_BYTES, SLOTS] = [32768, 12];
+/** Snapshots depend on this. Below it, each of eight threads has a slot for its commons and one for each binary's statics. */
+const HEAP_BASE = 4 * 2 ** 20;
+const [STATICS_BASE, SLOT_BYTES, SLOTS] = [65536, 16384, 30];
+/** Where the slots seem to be until kernels/relocation.ts moves them. No other constant is likely to be near. */
+const LINKED_AT = 0x36f40000;
+const MOST_PAGES = 32767;
+/** It runs on a memory of its own, and is not moved. */
+const UNLINKED = 'workshop';
 const FLAGS = [
   '-O3',
   '--noAssert',
@@ -18,8 +24,8 @@ const FLAGS = [
   'simd',
   '--use',
   'abort=',
-  '--initialMemory',
-  '16',
+  '--importMemory',
+  '--zeroFilledMemory',
 ];
 // This warns of v128 in any exported function, though only module.as.ts exports to JavaScript.
 FLAGS.push('--disableWarning', '112');
@@ -45,38 +51,76 @@ async function compile(entry, flags) {
   ]);
   const transform = new KernelTransform();
   const files = [];
-  let binary;
-  const { error, stderr } = await asc.main([entry, '--baseDir', ROOT, '--outFile', 'kernels.wasm', ...flags], {
-    transforms: [transform],
-    readFile(name, folder) {
-      const path = join(folder, name);
-      if (!existsSync(path)) return null;
-      files.push(relative(ROOT, path).replaceAll('\\', '/'));
-      return readFileSync(path, 'utf8');
+  const written = {};
+  const { error, stderr } = await asc.main(
+    [entry, '--baseDir', ROOT, '--outFile', 'kernels.wasm', '--textFile', 'kernels.wat', ...flags],
+    {
+      transforms: [transform],
+      readFile(name, folder) {
+        const path = join(folder, name);
+        if (!existsSync(path)) return null;
+        files.push(relative(ROOT, path).replaceAll('\\', '/'));
+        return readFileSync(path, 'utf8');
+      },
+      writeFile: (name, contents) => (written[extname(name)] = contents),
     },
-    writeFile: (name, contents) => name.endsWith('.wasm') && (binary = contents),
-  });
+  );
   process.stderr.write(stderr.toString());
   if (error) throw error;
-  return { binary, transform, files };
+  return { binary: written['.wasm'], text: written['.wat'], transform, files };
 }
 
 function instantiate(binary) {
   const module = new WebAssembly.Module(binary);
-  const imports = { env: { memory: new WebAssembly.Memory({ initial: 16 }) } };
+  const imports = { env: { memory: new WebAssembly.Memory({ initial: MOST_PAGES, maximum: MOST_PAGES }) } };
   for (const { module: space, name } of WebAssembly.Module.imports(module)) (imports[space] ??= {})[name] ??= () => 0;
   return new WebAssembly.Instance(module, imports).exports;
 }
 
+/** Every address of a static must be found by its bytes alone, and nothing else may be. */
+function checkRelocations(folder, binary, text, isStatic) {
+  const isMarked = (value) => value >= LINKED_AT && value < LINKED_AT + SLOTS * SLOT_BYTES;
+  const constants = [...text.matchAll(/(?:i32\.const |offset=)(-?\d+)/g)].map(([, value]) => Number(value));
+  const used = constants.filter((value) => isMarked(Math.abs(value)));
+  const found = binary.filter((last, end) => {
+    const groups = [...binary.subarray(end - 4, end)];
+    return (
+      groups.every((byte) => byte > 127) && isMarked(groups.reduceRight((sum, byte) => 128 * sum + byte - 128, last))
+    );
+  });
+  if (found.length !== used.length || !used.every(isStatic))
+    throw new Error(`A constant in kernels/${folder} may be mistaken for the address of a static. Change LINKED_AT.`);
+}
+
 async function build(folder, slot) {
-  const isCore = slot === 0;
-  const flags = isCore ? FLAGS : [...FLAGS, '--importMemory', '--memoryBase', String(slot * SLOT_BYTES)];
+  const isCore = folder === '.';
+  const base = LINKED_AT + slot * SLOT_BYTES;
+  const linking = [
+    '--memoryBase',
+    base,
+    '--maximumMemory',
+    MOST_PAGES,
+    '--use',
+    `SLOT=${slot}`,
+    '--use',
+    `COMMONS=${LINKED_AT}`,
+  ];
+  const flags = folder === UNLINKED ? FLAGS : [...FLAGS, ...linking.map(String)];
   const output = join(ROOT, folder, 'generated.ts');
   if (isCurrent(output, flags)) return;
-  const { binary, transform, files } = await compile(`${folder}/module.as.ts`, flags);
-  const { staticEnd, ...exported } = instantiate(binary);
-  if (slot >= SLOTS || !(staticEnd() <= (slot + 1) * SLOT_BYTES))
+  const { binary, text, transform, files } = await compile(`${folder}/module.as.ts`, flags);
+  const { staticEnd, runItem, ...exported } = instantiate(binary);
+  const end = staticEnd();
+  if (slot >= SLOTS || end > base + SLOT_BYTES)
     throw new Error(`The static data of kernels/${folder} does not fit. Raise SLOT_BYTES or SLOTS.`);
+  if (!runItem && text.includes('(import "threads.as"'))
+    throw new Error(`kernels/${folder} uses forEach, so its module.as.ts must export runItem.`);
+  checkRelocations(
+    folder,
+    binary,
+    text,
+    (at) => (at >= base && at <= end) || (at >= LINKED_AT && at < LINKED_AT + 1024),
+  );
 
   const calls = [];
   const constants = [];
@@ -87,6 +131,9 @@ async function build(folder, slot) {
     const list = parameters.map((parameter) => `${parameter}: number`).join(', ');
     calls.push(`  ${name}(${list}): ${returns ? 'number' : 'void'};`);
   }
+  if (isCore)
+    for (const [name, value] of Object.entries({ HEAP_BASE, STATICS_BASE, SLOT_BYTES, SLOTS, LINKED_AT, MOST_PAGES }))
+      constants.push(`export const ${name}: number = ${value};`);
   const layouts = Object.entries(transform.layouts).map(
     ([name, fields]) => `export const ${name}Layout = ${JSON.stringify(fields)} as const;`,
   );
@@ -96,15 +143,15 @@ async function build(folder, slot) {
 // From ${fingerprint(flags, files)} ${files.join(' ')}
 import type { KernelModule } from '${isCore ? '.' : '..'}/loader.js';
 export interface Kernels {
-  memory: WebAssembly.Memory;
 ${calls.join('\n')}
 }
 ${[...constants, ...layouts].join('\n')}
-${isCore ? `export const HEAP_BASE: number = ${SLOTS * SLOT_BYTES};` : ''}
-export const KERNELS: KernelModule<Kernels> = { binary: '${Buffer.from(binary).toString('base64')}' };
+export const KERNELS: KernelModule<Kernels> = { name: '${isCore ? 'core' : folder}', slot: ${slot}, binary: '${Buffer.from(binary).toString('base64')}' };
 `,
   );
 }
 
 const subjects = readdirSync(ROOT).filter((name) => existsSync(join(ROOT, name, 'module.as.ts')));
-for (const [slot, folder] of ['.', ...subjects.sort()].entries()) await build(folder, slot);
+const chosen = process.argv.slice(2).filter((argument) => !argument.startsWith('--'));
+for (const [index, folder] of ['.', ...subjects.sort()].entries())
+  if (chosen.length === 0 || chosen.includes(folder)) await build(folder, index + 1);

@@ -4,7 +4,7 @@ import { Floats, Ints, Vectors, element } from '../math/arrays.as';
 import { allX, allY, allZ, dot, larger, normalized, smaller, splat, xyz, zero } from '../math/lanes.as';
 import { rotate } from '../math/matrix.as';
 import { keepOutOfLimbs } from '../particles/limbs.as';
-import { Particles, inverseMassOf } from '../particles/particles.as';
+import { Hook, Particles, inverseMassOf } from '../particles/particles.as';
 
 /** From the bind pose to the body's frame. */
 @unmanaged
@@ -149,7 +149,7 @@ function undoDrag(body: Particles, carry: Carry): void {
 }
 
 /** Moves each node to the nearest point of its ball that is not behind its backstop. That set is convex, so the two never fight. */
-function limitToSkin(body: Particles): void {
+export function limitToSkin(body: Particles): void {
   const skin = skinOf(body), points = body.points, time = splat(<f32>(body.substep + 1) / <f32>body.substeps);
   if (skin.isCarried) undoDrag(body, skin.carry);
   for (let i = 0, count = limitedCount(body); i < count; i++) {
@@ -168,7 +168,7 @@ function limitToSkin(body: Particles): void {
 }
 
 /** A limit that drags cloth through itself, and the contacts that push it back, would throw it further each substep. */
-function confineToSkin(body: Particles): void {
+export function confineToSkin(body: Particles): void {
   const skin = skinOf(body), points = body.points, time = <f32>(body.substep + 1) / <f32>body.substeps, leeway = LEEWAY * body.surface.spacing;
   let hasMoved = false;
   for (let i = 0, count = limitedCount(body); i < count; i++) {
@@ -183,8 +183,8 @@ function confineToSkin(body: Particles): void {
 
 export function setSkin(body: Particles, skin: Garment): void {
   body.skin = changetype<usize>(skin);
-  body.limit = limitToSkin.index;
-  body.confine = confineToSkin.index;
+  body.limit = Hook.LimitToSkin;
+  body.confine = Hook.ConfineToSkin;
 }
 
 /** Takes nodes that were drawn between steps to the pose that the game is showing, each with its offset from the skin. */

@@ -1,7 +1,7 @@
 // A cloth's substep: soft forces are explicit, and stiff warp and weft are then solved for.
 import { Vectors, exists } from '../math/arrays.as';
 import { splat } from '../math/lanes.as';
-import { Particles, advanceUnder } from '../particles/particles.as';
+import { Hook, Particles, advanceUnder } from '../particles/particles.as';
 import { addAirImpulses, measureAirflow } from './air.as';
 import { CurvedHingeBatch, FlatHinge, addHingeBending, addQuadraticBending } from './bending.as';
 import { FibreBatch, solveFibres } from './fibres.as';
@@ -67,7 +67,7 @@ function bend(cloth: Cloth, points: Vectors): void {
   addBendingImpulses(cloth, points, isPaired && isSecond ? 2 * h * h : h * h, isFirst && !cloth.isContinuing ? 0 : WRINKLE_DAMPING);
 }
 
-function advanceCloth(cloth: Cloth): void {
+export function advanceCloth(cloth: Cloth): void {
   const points = cloth.points, strides = cloth.strides, ahead = cloth.advanced, h = cloth.substepSeconds;
   for (let i = 0, count = cloth.nodeCount; i < count; i++) ahead[i] = points[i] + strides[i] * splat(LEAD);
   addStretchImpulses(cloth, ahead, h * h);
@@ -84,7 +84,7 @@ function advanceCloth(cloth: Cloth): void {
   advanceUnder(cloth, cloth.impulses);
 }
 
-function projectCloth(cloth: Cloth): void {
+export function projectCloth(cloth: Cloth): void {
   if (isInflated(cloth)) cloth.ownMoment = cloth.ownMoment - momentOfAttachments(cloth);
   const removed = solveFibres(cloth.fibreBatches, cloth.fibreBatchCount, cloth.points, cloth.substepSeconds, cloth.tearStrain);
   cloth.fibreError = removed / <f32>cloth.triangleBatchCount / 8;
@@ -93,6 +93,6 @@ function projectCloth(cloth: Cloth): void {
 }
 
 export function setClothHooks(cloth: Cloth): void {
-  cloth.advance = advanceCloth.index;
-  cloth.project = projectCloth.index;
+  cloth.advance = Hook.AdvanceCloth;
+  cloth.project = Hook.ProjectCloth;
 }

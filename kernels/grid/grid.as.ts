@@ -40,11 +40,8 @@ export class Grid {
   hasFixedChanged: i32;
   movers: Mover;
   moverCount: i32;
-  /**
-   * If not 0, the table index of a `(grid, isStarting): f32` for walls that yield to pressure. It takes their outflow
-   * from the rows' `residual` at the start. Later it adds their answer to `direction` to `product`, and returns the two's product.
-   */
-  yielding: u32;
+  /** 1 if it has walls that yield to pressure: see `setYielding`. */
+  yielding: i32;
 
   stores: Stores;
   sparse: Sparse;

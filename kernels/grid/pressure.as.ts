@@ -9,6 +9,16 @@ import { Level, Row, cycle, prepareLevels } from './multigrid.as';
 import { INSIDE, OPENNESS, Quad, RESPONSE, VELOCITY, after, along, before, fromLeft, fromRight, read, valueAt, write } from './quad.as';
 import { touchAt } from './solids.as';
 
+let yieldToPressure: u32 = 0;
+
+/**
+ * Names the binary's function for walls that yield to pressure. It takes their outflow from the rows' `residual` at the
+ * start. Later it adds their answer to `direction` to `product`, and returns the two's product.
+ */
+export function setYielding(answer: (grid: Grid, isStarting: bool) => f32): void {
+  yieldToPressure = answer.index;
+}
+
 /** A trace of compressibility, so that a sealed volume has an answer. A wave of n cells keeps (n / 2π)² times this of its divergence. */
 const GIVE: f32 = 4e-6;
 
@@ -108,7 +118,7 @@ function multiply(grid: Grid, level: Level, movesMovers: bool): f32 {
     left = own;
   }
   let sum = sumLanes(sums);
-  if (movesMovers && grid.yielding) sum += call_indirect<f32>(grid.yielding, grid, false);
+  if (movesMovers && grid.yielding) sum += call_indirect<f32>(yieldToPressure, grid, false);
   for (let m = 0; movesMovers && m < grid.moverCount; m++) {
     const mover = element(grid.movers, m);
     if (!mover.isDynamic) continue;
@@ -172,7 +182,7 @@ export function solvePressure(grid: Grid, field: usize, tolerance: f32, mostIter
     const mover = element(grid.movers, m);
     addOutflow(grid, mover, -mover.velocity, -mover.spin, offsetof<Row>('residual'));
   }
-  if (grid.yielding) call_indirect<f32>(grid.yielding, grid, true);
+  if (grid.yielding) call_indirect<f32>(yieldToPressure, grid, true);
   solve(grid, tolerance, mostIterations, true);
   for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) write(quad, field, rowOf(quad).solution);
 }

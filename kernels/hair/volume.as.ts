@@ -6,7 +6,7 @@ import { Buffer } from '../host.as';
 import { Vectors } from '../math/arrays.as';
 import { allW, allX, allY, allZ, getX, getY, getZ, higher, larger, lower, splat, xyz } from '../math/lanes.as';
 import { conjugate, rotate } from '../math/matrix.as';
-import { Particles, advanceUnder } from '../particles/particles.as';
+import { Hook, Particles, advanceUnder } from '../particles/particles.as';
 import { Hair } from './hair.as';
 
 /** The cells that a wave of pressure crosses in a step of 1/60 s or more. Pressure is explicit, so this is below 1. */
@@ -125,12 +125,12 @@ export function pressStrands(hair: Hair): void {
   for (let i = 0, count = hair.nodeCount; i < count; i++) forces[i] = forces[i] + sample(pushes, spots[i]) * masses.splat(i);
 }
 
-function advance(body: Particles): void {
+export function advanceHair(body: Particles): void {
   const hair = changetype<Hair>(body), h2 = splat(hair.substepSeconds * hair.substepSeconds);
   for (let i = 0, count = hair.isPressing ? hair.nodeCount : 0; i < count; i++) hair.impulses[i] = hair.impulses[i] + hair.forces[i] * h2;
   advanceUnder(hair, hair.impulses);
 }
 
 export function setHairHooks(hair: Hair): void {
-  hair.advance = advance.index;
+  hair.advance = Hook.AdvanceHair;
 }

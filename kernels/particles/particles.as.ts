@@ -31,14 +31,14 @@ export class Particles extends Body {
   pinCount: i32;
   pins: Ints;
   pinGoals: Vectors;
-  /** Table indices of the material's `Hook`s. `advance` moves `points` and `strides` over a substep and copies the former to `advanced`. */
-  advance: u32;
+  /** The material's hooks. `advance` moves `points` and `strides` over a substep and copies the former to `advanced`. */
+  advance: Hook;
   /** The rest may be 0. `project` solves stiff constraints, by the inverse masses in `points`; `confine` runs after contacts. */
-  project: u32;
-  confine: u32;
+  project: Hook;
+  confine: Hook;
   /** A character's `Garment`, and the hook that keeps the nodes near it, just before contacts. Both may be 0. */
   skin: usize;
-  limit: u32;
+  limit: Hook;
   /** The substeps that it asks for, those that its constraints needed in the last step, and those of its island. */
   wantedSubsteps: i32;
   loadSubsteps: f32;
@@ -62,11 +62,14 @@ export class Particles extends Body {
   stuckSeconds: f32;
 }
 
-export type Hook = (body: Particles) => void;
-
-/** @inline */
-export function runHook(index: u32, body: Particles): void {
-  if (index != 0) call_indirect<void>(index, body);
+/** The functions that hooks.as.ts calls. Snapshots hold these numbers, so add new ones at the end. */
+export const enum Hook {
+  None,
+  AdvanceCloth, ProjectCloth,
+  AdvanceRod, AdvanceHair, PayOut, EndRopeSubstep,
+  AdvanceProp,
+  AdvanceFreely, SolveSprings, AdvanceByExplicitEuler, AdvanceBySymplecticEuler, AdvanceByVerlet, CloseVerlet, AdvanceByRk2, AdvanceByRk4,
+  LimitToSkin, ConfineToSkin,
 }
 
 /** @inline */

@@ -5,8 +5,9 @@ import { exists } from '../math/arrays.as';
 import { beginRods, braceForRods, finishRods, hasFailed, solveRods } from '../rods/island.as';
 import { snapOverloaded } from '../rods/tension.as';
 import { beginSheets, finishSheets, solveSheets } from '../sheets/sheets.as';
+import { runHook } from './hooks.as';
 import { keepOutOfLimbs } from './limbs.as';
-import { Particles, beginSubsteps, endSubstep, endSubsteps, runHook } from './particles.as';
+import { Particles, beginSubsteps, endSubstep, endSubsteps } from './particles.as';
 import { braceLocks, finishRows, keepLocks, keepOffSurfaces, makeRows, releaseLocks, solveContacts } from './rows.as';
 import { borrowLiquid, pushWetNodes } from './wetting.as';
 

@@ -9,7 +9,7 @@
 import { Floats, Vectors } from '../math/arrays.as';
 import { allX, allY, allZ, cross, dot, getX, getY, getZ, larger, length, normalized, smaller, splat, xyz, zero } from '../math/lanes.as';
 import { Matrix } from '../math/matrix.as';
-import { Particles, advanceUnder } from '../particles/particles.as';
+import { Hook, Particles, advanceUnder } from '../particles/particles.as';
 
 export const TERMS = 9;
 
@@ -140,7 +140,7 @@ function fitSpin(prop: Prop, centre: v128, drift: v128): v128 {
   return inertia.times(momentum);
 }
 
-function advanceProp(prop: Prop): void {
+export function advanceProp(prop: Prop): void {
   const points = prop.points, strides = prop.strides, extents = prop.extents, h = prop.substepSeconds;
   const followed = prop.followedTerms, count = max(followed, 3), rates = prop.wobbleRates;
   const centre = fitTerms(prop, points, count, fit), drift = fitTerms(prop, strides, followed, flow), spin = fitSpin(prop, centre, drift);
@@ -183,7 +183,7 @@ function advanceProp(prop: Prop): void {
 }
 
 export function setPropHooks(prop: Prop): void {
-  prop.advance = advanceProp.index;
+  prop.advance = Hook.AdvanceProp;
 }
 
 /** Call it at the start of each step. Normals only turn with the prop, so the layer can tell a face that has folded over. */

@@ -5,7 +5,7 @@ import { vectorInLane } from '../math/doubles.as';
 import { cross, dot, getX, getY, getZ, normalized, splat } from '../math/lanes.as';
 import { compose, conjugate, fromRotationVector, rotate } from '../math/matrix.as';
 import { messageAddress } from '../message.as';
-import { Particles, advanceUnder } from '../particles/particles.as';
+import { Hook, Particles, advanceUnder } from '../particles/particles.as';
 import { EdgeFrame, Rod, frameLane } from './rod.as';
 
 /** The first director that the frame in a lane would have if its edge were swung to `tangent`. */
@@ -57,10 +57,10 @@ export function aimClamps(rod: Rod): void {
   }
 }
 
-function advance(body: Particles): void {
+export function advanceRod(body: Particles): void {
   advanceUnder(body, changetype<Rod>(body).impulses);
 }
 
 export function setRodHooks(rod: Rod): void {
-  rod.advance = advance.index;
+  rod.advance = Hook.AdvanceRod;
 }

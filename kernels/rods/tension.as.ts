@@ -1,10 +1,11 @@
 // The tension in a single rod, and the edges that it snaps.
 import { Body } from '../contact/body.as';
 import { element, exists } from '../math/arrays.as';
+import { Hook } from '../particles/particles.as';
 import { EdgeFrame, Rod, Slot, frameLane } from './rod.as';
-import { gatherDrum, payOut } from './winch.as';
+import { gatherDrum } from './winch.as';
 
-function endRopeSubstep(body: Body): void {
+export function endRopeSubstep(body: Body): void {
   const rod = changetype<Rod>(body), share: f32 = 1 / <f32>rod.substeps;
   gatherDrum(rod);
   if (rod.substep == 0) memory.fill(changetype<usize>(rod.tensions), 0, 4 * rod.nodeCount);
@@ -12,8 +13,8 @@ function endRopeSubstep(body: Body): void {
 }
 
 export function setRopeHooks(rod: Rod): void {
-  rod.project = rod.winch ? payOut.index : 0;
-  rod.confine = endRopeSubstep.index;
+  rod.project = rod.winch ? Hook.PayOut : Hook.None;
+  rod.confine = Hook.EndRopeSubstep;
 }
 
 /**

@@ -1,5 +1,4 @@
-import { advanceByExplicitEuler, advanceByRk2, advanceByRk4, advanceBySymplecticEuler, advanceByVerlet, closeVerlet } from './explicit.as';
-import { advanceFreely, solveSprings } from './implicit.as';
+import { Hook } from '../particles/particles.as';
 import { Network } from './network.as';
 
 /** In the order of INTEGRATORS in systems/springs/stability.ts. */
@@ -8,23 +7,23 @@ const enum Integrator { ImplicitEuler, ExplicitEuler, SymplecticEuler, Verlet, R
 export function setIntegrator(network: Network, integrator: i32): void {
   switch (integrator) {
     case Integrator.ImplicitEuler:
-      network.advance = advanceFreely.index;
-      network.project = solveSprings.index;
+      network.advance = Hook.AdvanceFreely;
+      network.project = Hook.SolveSprings;
       break;
     case Integrator.ExplicitEuler:
-      network.advance = advanceByExplicitEuler.index;
+      network.advance = Hook.AdvanceByExplicitEuler;
       break;
     case Integrator.SymplecticEuler:
-      network.advance = advanceBySymplecticEuler.index;
+      network.advance = Hook.AdvanceBySymplecticEuler;
       break;
     case Integrator.Verlet:
-      network.advance = advanceByVerlet.index;
-      network.confine = closeVerlet.index;
+      network.advance = Hook.AdvanceByVerlet;
+      network.confine = Hook.CloseVerlet;
       break;
     case Integrator.Rk2:
-      network.advance = advanceByRk2.index;
+      network.advance = Hook.AdvanceByRk2;
       break;
     case Integrator.Rk4:
-      network.advance = advanceByRk4.index;
+      network.advance = Hook.AdvanceByRk4;
   }
 }

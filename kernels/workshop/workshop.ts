@@ -1,4 +1,4 @@
-import { compiledOnce } from '../loader.js';
+import { decode } from '../loader.js';
 import { KERNELS, type Kernels } from './generated.js';
 
 const FIRST_PAGES = 32;
@@ -10,6 +10,7 @@ interface Relief {
   heightAt(u: number, v: number): number;
 }
 
+let compiled: WebAssembly.Module | undefined;
 let spare: Workshop | undefined;
 
 /**
@@ -25,7 +26,8 @@ export class Workshop {
   private doubles = new Float64Array(0);
 
   private constructor() {
-    const { exports } = new WebAssembly.Instance(compiledOnce(KERNELS), {
+    compiled ??= new WebAssembly.Module(decode(KERNELS));
+    const { exports } = new WebAssembly.Instance(compiled, {
       env: { memory: this.memory },
       'splitting.as': { reliefAt: (u: number, v: number) => this.relief!.heightAt(u, v) },
     });

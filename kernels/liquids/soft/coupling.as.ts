@@ -5,6 +5,7 @@ import { Obstacle } from '../../fluids/obstacle.as';
 import { Grid } from '../../grid/grid.as';
 import { Mover } from '../../grid/mover.as';
 import { Row } from '../../grid/multigrid.as';
+import { setYielding } from '../../grid/pressure.as';
 import { PRESSURE, VELOCITY, valueAt } from '../../grid/quad.as';
 import { Vectors, element, exists } from '../../math/arrays.as';
 import { boxesOverlap, dot, larger, splat, xyz, zero } from '../../math/lanes.as';
@@ -74,7 +75,7 @@ export function placeSwimmers(liquid: Liquid): void {
   memory.copy(movers, changetype<usize>(liquid.movers), liquid.moverCount * moverBytes);
   liquid.obstacles = changetype<Obstacle>(obstacles);
   liquid.movers = changetype<Mover>(movers);
-  liquid.yielding = yieldToPressure.index;
+  liquid.yielding = 1;
   shoal.elapsed = 0;
   for (let swimmer = shoal.first; exists(swimmer); swimmer = swimmer.nextSwimmer) {
     fitNodes(swimmer);
@@ -127,7 +128,8 @@ function addOutflow(swimmer: Swimmer, field: usize, sign: f32): f32 {
   return sum;
 }
 
-/** The grid's `yielding`. */
+setYielding(yieldToPressure);
+
 function yieldToPressure(grid: Grid, isStarting: bool): f32 {
   const liquid = changetype<Liquid>(grid);
   let sum: f32 = 0;
