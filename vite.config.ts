@@ -8,6 +8,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: 'pliant/babylon', replacement: fromHere('src/babylon/index.ts') },
+      { find: 'pliant/three', replacement: fromHere('src/three/index.ts') },
       { find: 'pliant/bake', replacement: fromHere('src/bake/index.ts') },
       { find: 'pliant/profiler', replacement: fromHere('src/profiler/index.ts') },
       { find: /^pliant$/, replacement: fromHere('src/index.ts') },

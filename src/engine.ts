@@ -39,6 +39,7 @@ export class Engine implements Physics, Context {
     'rigid',
     'state',
     'restores',
+    'saves',
     'restoreListeners',
   ];
   readonly components = createComponents();
@@ -63,6 +64,8 @@ export class Engine implements Physics, Context {
   /** What the last frame's steps took, ms. */
   stepMs = 0;
   restores = 0;
+  /** Once there has been one, a body that is removed may come back. */
+  saves = 0;
   readonly restoreListeners: ((rigid: Rapier.World) => void)[] = [];
   readonly subjects = new Map<unknown, unknown>();
 

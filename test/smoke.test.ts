@@ -327,8 +327,9 @@ describe('painting', () => {
     async (sun) => {
       const { physics, smoke, puff, at } = await box({ ...INERT, bounds: around(v(1.05, 1.05, 1.05)) });
       puff(v(), 0.6, 0.5);
-      const painter = new SmokePainter(fluidOf('test', physics, smoke), 0.5);
-      expect([painter.paint(sun), painter.paint(sun)]).toEqual([true, false]);
+      const fluid = fluidOf('test', physics, smoke);
+      const painter = new SmokePainter(fluid.settings.cells, 0.5);
+      expect([painter.paint(fluid, sun), painter.paint(fluid, sun)]).toEqual([true, false]);
       const [root, lit] = painter.texels.subarray(4 * (10 + 21 * 10 + 441 * 10));
       const { fraction } = at(0, 0, 0);
       expect((root / 255) ** 2).toBeCloseTo(fraction, 2);
@@ -340,9 +341,10 @@ describe('painting', () => {
   test('between steps it is drawn part of the way', async () => {
     const { physics, smoke, at } = await box({ ...INERT, bounds: around(v(0.15, 0.15, 0.15)) });
     addEmitter(physics, smoke, { position: v(), radius: 1, rate: 0.8 });
-    const painter = new SmokePainter(fluidOf('test', physics, smoke), 1);
+    const fluid = fluidOf('test', physics, smoke);
+    const painter = new SmokePainter(fluid.settings.cells, 1);
     step(physics, 1.25 / 60);
-    painter.paint(v(0, -1, 0));
+    painter.paint(fluid, v(0, -1, 0));
     expect((painter.texels[0] / 255) ** 2).toBeCloseTo(at(0, 0, 0).fraction / 4, 2);
   });
 });

@@ -12,29 +12,17 @@ import { CreateBox } from '@babylonjs/core/Meshes/Builders/boxBuilder.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import { SmartArray } from '@babylonjs/core/Misc/smartArray.js';
 import type { Scene } from '@babylonjs/core/scene.js';
-import { observe, onRemove } from 'bitecs';
-import { SmokeFluid } from '../../systems/smoke/smokeFluid.js';
-import { SmokePainter } from '../../systems/smoke/smokePainter.js';
-import { checkOptions, checkRange, refuse, show } from '../checks.js';
+import { keepDrawing } from '../binding/drawing.js';
+import { CALL, ENVIRONMENT_LIGHT, type SmokeLookOf, SmokeVolume } from '../binding/smoke.js';
+import { refuse, show } from '../checks.js';
 import type { Physics } from '../engine.js';
-import { fluidOf } from '../fluidOptions.js';
+import { easel } from './easel.js';
 import { SceneDepth } from './sceneDepth.js';
 import { fragmentSource, vertexSource } from './smokeShader.js';
-import { checkScene } from './strandMesh.js';
 
-export interface SmokeLookOptions {
-  /** From 0 to 1, as a colour picker gives it. The object is read in every frame, so it may be changed. Default: light grey. */
-  color?: { r: number; g: number; b: number };
-  /** The optical depth of a metre of the thickest smoke. 1 is a haze. Default 15. */
-  extinction?: number;
-  /** What lights it and casts its shadows. Default: the scene's first light that is not hemispheric. */
-  light?: Light;
-}
+export type SmokeLookOptions = SmokeLookOf<Light>;
 
-const CALL = 'drawSmoke';
 const GAMMA = 2.2;
-/** What an environment texture is taken to give, and a scene with no light at all. */
-const ENVIRONMENT_LIGHT = 0.45;
 /** Of a light's intensity, about what a matt white surface would send back. */
 const SUN_SHARE = 0.6;
 const UNIFORMS = 'eye forward cells lowOpen highOpen cellDepth sunDirection sunColor skyColor fog fogColor gamma';
@@ -84,26 +72,16 @@ function skyLight(scene: Scene, hasSun: boolean): Color3 {
   return glow;
 }
 
-function checkLook({ color = new Color3(0.85, 0.85, 0.87), extinction = 15, light }: SmokeLookOptions) {
-  for (const part of ['r', 'g', 'b'] as const) checkRange(CALL, `color.${part}`, color?.[part], 0, 1, 'Pass a Color3.');
-  if (light !== undefined && !(light instanceof Light))
-    refuse(CALL, 'light must be a Babylon light', show(light), "Leave it out for the scene's first.", TypeError);
-  return {
-    color,
-    light,
-    extinction: checkRange(CALL, 'extinction', extinction, 1e-3, 1e4, 'It is per metre: try 15.'),
-  };
-}
-
 /**
  * Makes a mesh that draws smoke as a lit volume, among the scene's opaque meshes. Removing the smoke disposes of the mesh;
  * disposing of the mesh leaves the smoke.
  */
 export function drawSmoke(physics: Physics, entity: number, scene: Scene, options: SmokeLookOptions = {}): Mesh {
-  const smoke = fluidOf(CALL, physics, entity, SmokeFluid, 'smoke');
-  checkScene(CALL, scene);
-  checkOptions(CALL, 'options', options, ['color', 'extinction', 'light']);
-  const { color, extinction, light } = checkLook(options);
+  const smoke = new SmokeVolume(physics, entity, options);
+  easel.checkScene(CALL, scene);
+  const { light } = options;
+  if (light !== undefined && !(light instanceof Light))
+    refuse(CALL, 'light must be a Babylon light', show(light), "Leave it out for the scene's first.", TypeError);
   const engine = scene.getEngine();
   if (engine.isWebGPU || !engine.getCaps().texelFetch)
     refuse(
@@ -113,31 +91,22 @@ export function drawSmoke(physics: Physics, entity: number, scene: Scene, option
       "Make it with Babylon's `new Engine(canvas)`.",
     );
 
-  const { cells, cellSize, openSides } = smoke.settings;
-  const painter = new SmokePainter(smoke, extinction * cellSize);
+  const { cells, cellSize, color, painter } = smoke;
   const [format, sampling] = [Constants.TEXTUREFORMAT_RGBA, Constants.TEXTURE_BILINEAR_SAMPLINGMODE];
   const volume = new RawTexture3D(painter.texels, cells.x, cells.y, cells.z, format, scene, false, false, sampling);
   volume.wrapU = volume.wrapV = volume.wrapR = Constants.TEXTURE_CLAMP_ADDRESSMODE;
   const depth = SceneDepth.borrow(scene);
   const material = new SmokeMaterial(scene, depth);
-  const openness = (bit: number): Vector3 =>
-    Vector3.FromArray([0, 2, 4].map((side) => (openSides >> (side + bit)) & 1));
+  material.setTexture('volume', volume).setVector3('cells', cells).setFloat('cellDepth', smoke.cellDepth);
   material
-    .setTexture('volume', volume)
-    .setVector3('cells', cells)
-    .setFloat('cellDepth', extinction * cellSize);
-  material.setVector3('lowOpen', openness(0)).setVector3('highOpen', openness(1));
+    .setVector3('lowOpen', Vector3.FromArray(smoke.lowOpen))
+    .setVector3('highOpen', Vector3.FromArray(smoke.highOpen));
 
   const mesh = Object.assign(CreateBox('smoke', {}, scene), { material, isPickable: false });
   mesh.position.set(smoke.centre.x, smoke.centre.y, smoke.centre.z);
   mesh.scaling.set(cells.x, cells.y, cells.z).scaleInPlace(cellSize);
 
   const findSun = (): Light | undefined => light ?? scene.lights.find((one) => one.isEnabled() && !isHemispheric(one));
-  // After every onBeforeRenderObservable, where a game is likely to step.
-  const drawing = scene.onBeforeRenderTargetsRenderObservable.add(() => {
-    depth.fitCanvas();
-    if (mesh.isEnabled() && painter.paint(aim(findSun(), mesh.position))) volume.update(painter.texels);
-  });
   material.onBindObservable.add(() => {
     const [effect, camera, sun] = [material.getEffect(), scene.activeCamera!, findSun()];
     camera.globalPosition.subtractToRef(mesh.position, point).divideInPlace(mesh.scaling);
@@ -170,14 +139,15 @@ export function drawSmoke(physics: Physics, entity: number, scene: Scene, option
     );
   });
 
-  const stopWatching = observe(physics.world, onRemove(physics.components.Fluid), (removed) => {
-    if (removed === entity) mesh.dispose();
+  return keepDrawing<Mesh>(CALL, easel, smoke.engine, entity, mesh, {
+    fits: () => smoke.fits(),
+    draw(isRestored) {
+      depth.fitCanvas();
+      if (smoke.paint(aim(findSun(), mesh.position), isRestored)) volume.update(painter.texels);
+    },
+    dispose() {
+      for (const part of [material, volume]) part.dispose();
+      depth.giveBack();
+    },
   });
-  mesh.onDisposeObservable.addOnce(() => {
-    stopWatching();
-    drawing.remove();
-    for (const part of [material, volume]) part.dispose();
-    depth.giveBack();
-  });
-  return mesh;
 }

@@ -1,15 +1,28 @@
-export { type MeshBoneCollider, addBoneColliders } from './addBoneColliders.js';
-export { type BreakableMeshOptions, addBreakableMesh } from './addBreakableMesh.js';
-export { type ClothMeshOptions, addClothMesh } from './addClothMesh.js';
-export { type GrainsMeshOptions, addGrainsMesh } from './addGrainsMesh.js';
-export { type NodeHairOptions, addHairTo } from './addHairTo.js';
-export { type PropMeshOptions, addPropMesh } from './addPropMesh.js';
-export { type SoftMeshOptions, addSoftMesh } from './addSoftMesh.js';
-export { type RibbonOptions, drawHair } from './drawHair.js';
-export { type LiquidLookOptions, drawLiquid } from './drawLiquid.js';
-export { type TubeOptions, drawRod } from './drawRod.js';
+export {
+  type BreakableMeshOptions,
+  type ClothMeshOptions,
+  type GrainsMeshOptions,
+  type SoftMeshOptions,
+  addBreakableMesh,
+  addClothMesh,
+  addGrainsMesh,
+  addPropMesh,
+  addSoftMesh,
+} from './addMeshes.js';
+export {
+  type MeshBoneCollider,
+  type MeshSkin,
+  type NodeHairOptions,
+  addBoneColliders,
+  addHairTo,
+} from './characters.js';
 export { type SmokeLookOptions, drawSmoke } from './drawSmoke.js';
-export { type WaterLookOptions, drawShallowWater } from './drawShallowWater.js';
-export { type StrandOptions, drawSprings } from './drawSprings.js';
+export { drawHair, drawRod, drawSprings } from './drawStrands.js';
+export { drawLiquid, drawShallowWater } from './drawWater.js';
 export { type DebugView, showDebugView } from './showDebugView.js';
-export type { MeshSkin, PaintedMap } from './wear.js';
+
+export type { PropMeshOptions } from '../binding/addMeshes.js';
+export type { LiquidLookOptions } from '../binding/liquid.js';
+export type { WaterLookOptions } from '../binding/shallowWater.js';
+export type { RibbonOptions, StrandOptions, TubeOptions } from '../binding/strands.js';
+export type { PaintedMap } from '../binding/wear.js';

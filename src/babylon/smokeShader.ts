@@ -1,4 +1,5 @@
 // Marches each pixel's ray through a box of smoke, from the camera to the first opaque mesh. The box is the unit cube.
+import { SMOKE_DEFINITIONS } from '../binding/smoke.js';
 
 export const vertexSource = `
 precision highp float;
@@ -19,22 +20,11 @@ void main() {
 
 export const fragmentSource = `
 precision highp float;
-precision highp sampler3D;
-// The square root of the smoke's fraction, and the shares of the sun's and the sky's light that reach it.
-uniform sampler3D volume;
+${SMOKE_DEFINITIONS}
 uniform highp sampler2D sceneDepth;
 // In the box's axes: where the camera is, and a metre along its view. An orthographic one has w = 1.
 uniform vec4 eye;
 uniform vec3 forward;
-uniform vec3 cells;
-// For each of the low and high sides, 1 if it is open.
-uniform vec3 lowOpen;
-uniform vec3 highOpen;
-// Optical depth of a cell of the thickest smoke.
-uniform float cellDepth;
-uniform vec3 sunDirection;
-uniform vec3 sunColor;
-uniform vec3 skyColor;
 // Babylon's mode, start, end and density.
 uniform vec4 fog;
 uniform vec3 fogColor;
@@ -45,12 +35,6 @@ varying float viewZ;
 
 const float STEP_CELLS = 0.6;
 const float MOST_STEPS = 256.0;
-// Smoke fades out over this many cells at an open side, which would otherwise show as a cut.
-const float FADE_CELLS = 4.0;
-// Henyey and Greenstein's g: smoke is brighter against the light.
-const float FORWARDNESS = 0.2;
-// The share of the sky's light that comes from the sides, and so is never shadowed.
-const float LEAST_SKY = 0.35;
 
 float clearnessOfFog(float range) {
   float thickness = range * fog.w;
@@ -77,11 +61,7 @@ void main() {
 
   float pathCells = (exit - entry) * length(ray * cells);
   float steps = min(ceil(pathCells / STEP_CELLS), MOST_STEPS);
-  float stepDepth = cellDepth * pathCells / steps;
-  // Each pixel starts a different part of a step in, which turns bands into a fine grain.
-  float jitter = fract(52.9829189 * fract(dot(gl_FragCoord.xy, vec2(0.06711056, 0.00583715))));
-  float facing = -dot(normalize(ray * cells), sunDirection);
-  float phase = (1.0 - FORWARDNESS * FORWARDNESS) / pow(1.0 + FORWARDNESS * (FORWARDNESS - 2.0 * facing), 1.5);
+  float jitter = smokeJitter();
   float clearness = 1.0;
   vec3 sums = vec3(0.0);
   for (float i = 0.0; i < steps && clearness > 0.004; i++) {
@@ -89,15 +69,14 @@ void main() {
     vec3 point = start + depth * ray;
     vec3 texel = textureLod(volume, point, 0.0).rgb;
     if (texel.r == 0.0) continue;
-    vec3 fades = smoothstep(0.0, FADE_CELLS, min(point + 1e3 * (1.0 - lowOpen), 1.0 - point + 1e3 * (1.0 - highOpen)) * cells);
-    float hidden = clearness * (1.0 - exp(-stepDepth * texel.r * texel.r * fades.x * fades.y * fades.z));
+    float hidden = clearness * smokeCover(point, texel, pathCells / steps);
     sums += hidden * vec3(texel.gb, depth);
     clearness -= hidden;
   }
   float alpha = 1.0 - clearness;
   if (alpha <= 0.0) discard;
   sums /= alpha;
-  vec3 light = sunColor * phase * sums.x + skyColor * mix(sums.y, 1.0, LEAST_SKY);
+  vec3 light = smokeLight(ray, sums.xy);
   // Bright smoke is eased towards white rather than cut off, unless a later pass maps the tones.
   if (gamma != 1.0) light = pow(1.0 - exp(-1.4 * light), vec3(1.0 / gamma));
   gl_FragColor = vec4(mix(fogColor, light, clearnessOfFog(sums.z)), alpha);

@@ -6,6 +6,7 @@ import type { Scene } from '@babylonjs/core/scene.js';
 import type { SoftBody } from '../../systems/contact/types.js';
 import type { GameBody } from '../../systems/gameBody.js';
 import { getRegions, getStrains } from '../adaptive.js';
+import { fingerprintOf } from '../binding/fingerprint.js';
 import type { Engine, Physics } from '../engine.js';
 import { getSurface } from '../queries.js';
 import { type View, createUnlitMaterial, heatColour } from './debugParts.js';
@@ -27,6 +28,9 @@ export const STRAIN: Colouring = { read: getStrains, colour: (strain, out) => he
 interface Copy {
   mesh: Mesh;
   colours: Float32Array;
+  /** Of its triangles, which change as a body tears or is cut, and as a restore mends it. */
+  print: number;
+  family: number;
   /** The body's `poseVersion` when it was last drawn, or -1 if it was then between two steps. */
   drawnVersion: number;
 }
@@ -35,7 +39,8 @@ const colour = new Color3();
 
 export class SurfaceView implements View {
   private readonly material: Material;
-  private readonly copies = new Map<SoftBody, Copy>();
+  private readonly copies = new Map<number, Copy>();
+  private seenRestores = -1;
 
   constructor(
     private readonly engine: Engine,
@@ -46,16 +51,20 @@ export class SurfaceView implements View {
   }
 
   draw(): void {
-    const { layer, clock } = this.engine;
-    for (const [body, { mesh, colours }] of this.copies) {
-      // A cloth that has torn has more vertices, and gets a new copy.
-      if (layer.bodyOf(body.entity) === body && colours.length === 4 * (body as GameBody).vertexCount) continue;
+    const { layer, clock, restores } = this.engine;
+    const isRestored = restores !== this.seenRestores;
+    this.seenRestores = restores;
+    for (const [entity, { mesh, colours, print }] of this.copies) {
+      const body = layer.bodyOf(entity) as GameBody | undefined;
+      if (body && colours.length === 4 * body.vertexCount && print === fingerprintOf(body.surface().indices)) continue;
       mesh.dispose();
-      this.copies.delete(body);
+      this.copies.delete(entity);
     }
     for (const body of layer.bodies) {
-      const copy = this.copies.get(body) ?? this.addCopy(body);
-      if (copy.drawnVersion !== body.poseVersion) this.paint(copy, body.entity);
+      const copy = this.copies.get(body.entity) ?? this.addCopy(body);
+      const family = layer.families[body.row];
+      if (isRestored || copy.family !== family || copy.drawnVersion !== body.poseVersion) this.paint(copy, body.entity);
+      copy.family = family;
       copy.drawnVersion = body.parts[0].startedStep === clock.step ? -1 : body.poseVersion;
     }
   }
@@ -72,11 +81,17 @@ export class SurfaceView implements View {
       material: this.material,
       isPickable: false,
     });
-    const copy = { mesh, colours: new Float32Array((4 * positions.length) / 3).fill(1), drawnVersion: -1 };
-    mesh.setVerticesData('position', positions, true);
+    const copy = {
+      mesh,
+      colours: new Float32Array((4 * positions.length) / 3).fill(1),
+      print: fingerprintOf(indices),
+      family: 0,
+      drawnVersion: -1,
+    };
+    mesh.setVerticesData('position', positions.slice(), true);
     mesh.setVerticesData('color', copy.colours, true);
-    mesh.setIndices(indices);
-    this.copies.set(body, copy);
+    mesh.setIndices(indices.slice());
+    this.copies.set(body.entity, copy);
     return copy;
   }
 

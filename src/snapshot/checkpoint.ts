@@ -46,6 +46,7 @@ export function saveCheckpoint(physics: Physics, reuse?: Checkpoint): Checkpoint
   const engine = idleEngineOf('saveCheckpoint', physics);
   const moment = reuse === undefined ? new SavedMoment(engine) : checkMoment('saveCheckpoint', 'reuse', engine, reuse);
   engine.backlog.finishAll();
+  engine.saves++;
   const { heap, world, backlog, RAPIER, rigid } = engine;
   moment.images = {
     heap: takeHeapImage(engine, false, moment.images?.heap.words),

@@ -37,6 +37,7 @@ interface Root {
 export function saveSnapshot(physics: Physics): Uint8Array<ArrayBuffer> {
   const engine = idleEngineOf('saveSnapshot', physics);
   engine.backlog.finishAll();
+  engine.saves++;
   const { layout, words, warmStartCount } = takeHeapImage(engine, true);
   const root: Root = {
     engine,

@@ -18,6 +18,8 @@ export class Skeletons implements Participant {
   private readonly skeletons: Skeleton[] = [];
   private readonly colliders: BoneCollider[] = [];
   private readonly garments: Garment[] = [];
+  /** By a body's entity: that of a skeleton which is removed with it. */
+  readonly ownedBy = new Map<number, number>();
   /** The last step whose poses are settled. */
   advancedStep = -1;
 
@@ -81,6 +83,9 @@ export class Skeletons implements Participant {
   removed(body: SoftBody): void {
     const index = this.garments.findIndex((garment) => garment.body === body);
     if (index >= 0) this.garments.splice(index, 1);
+    const owned = this.ownedBy.get(body.entity);
+    // It may be the skeleton's removal that is removing the body.
+    if (this.ownedBy.delete(body.entity) && this.byEntity.has(owned!)) removeEntity(this.layer.context.world, owned!);
   }
 
   private advance(): void {

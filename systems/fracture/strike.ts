@@ -120,7 +120,7 @@ export class Strike {
       for (const shard of shards) {
         const made = yield* shapeFragment(shard.mesh, { facets: shard.facets, slack: brittle.crackSpacing / 2 });
         // So that the frame that first draws them has less to do.
-        if (context.backlog.isOpen && fragments.listeners.size > 0) yield* traceShape(made, lineage.source);
+        if (context.backlog.isOpen) yield* traceShape(made, lineage.source);
         if (shard.cells.length >= ENOUGH_CELLS) yield* coarsen(shard);
         shapes.push(made);
         this.built.push(fragments.buildBody(lineage, made, { isFixed: shard.isPinned }, !context.backlog.isOpen));

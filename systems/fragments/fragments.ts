@@ -36,8 +36,6 @@ const CHECKS_PER_STEP = 4;
 export class Fragments {
   /** The most loose pieces that there may be. */
   limit = DEFAULT_DEBRIS_LIMIT;
-  /** Told of each new fragment. */
-  readonly listeners = new Set<(fragment: Fragment) => void>();
   /** Oldest first. */
   readonly all: Fragment[] = [];
   private readonly byEntity = new Map<number, Fragment>();
@@ -122,7 +120,6 @@ export class Fragments {
     this.byEntity.set(entity, fragment);
     this.debrisCount += Number(fragment.isDebris);
     addRow(world, entity, components.Fragment, { body: body.handle, origin: lineage.entity, mass });
-    for (const listener of this.listeners) listener(fragment);
     return entity;
   }
 

@@ -197,7 +197,6 @@ export class Cuts {
     const settings = Object.fromEntries(columns.map(([name, column]) => [name, column[old.row]])) as Settings;
     const mode = components.Rigidity.mode[old.row];
     const isDisabled = hasComponent(world, old.entity, components.Disabled);
-    solids.onDivided.get(old.entity)?.(pieces.map(({ entity }) => entity));
     for (const body of pieces) {
       const share = body.mass / old.mass;
       const [forceX, forceY, forceZ] = [settings.forceX * share, settings.forceY * share, settings.forceZ * share];

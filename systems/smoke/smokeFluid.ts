@@ -60,8 +60,6 @@ export class SmokeFluid extends Fluid {
   readonly fields: Fields;
   /** The last step that changed it. */
   lastStep = -1;
-  /** Where painters work, once there has been one. */
-  canvas = 0;
   /** Where the grid measures from. */
   private readonly origin: Vector;
   private readonly low: Vector;

@@ -1,14 +1,13 @@
-// Turns smoke into the texels of a volume, for any renderer.
+// Turns smoke into the texels of a volume, for any renderer. It holds none of the heap between calls, which a restore would take back.
 import { type Vector, copy, isEqual, vector } from '../../geometry/vectors.js';
-import type { ContactLayer } from '../contact/layer.js';
 import type { SmokeFluid } from './smokeFluid.js';
 
-/** It holds only the entity, and paints in the smoke's own memory, so that it outlasts a restore. */
+/** The kernel writes four texels at a time. */
+const SPARE_BYTES = 16;
+
 export class SmokePainter {
-  private readonly layer: ContactLayer;
-  private readonly entity: number;
-  private view = new Uint8Array(0) as Uint8Array;
-  private restores = 0;
+  /** Four bytes a cell: the square root of the smoke's fraction, and the shares of the sun's and the sky's light that reach it. */
+  readonly texels: Uint8Array;
   /** What was last painted. A version of −1 is no smoke. */
   private version = -1;
   private blend = 1;
@@ -16,47 +15,32 @@ export class SmokePainter {
 
   /** `cellDepth` is the optical depth of a cell of the thickest smoke. */
   constructor(
-    { layer, entity }: SmokeFluid,
+    cells: Vector,
     private readonly cellDepth: number,
   ) {
-    this.layer = layer;
-    this.entity = entity;
-  }
-
-  /** Four bytes a cell: the square root of the smoke's fraction, and the shares of the sun's and the sky's light that reach it. */
-  get texels(): Uint8Array {
-    const { smoke, view } = this;
-    const { x, y, z } = smoke.settings.cells;
-    const canvasBytes = 3 * smoke.fields.fieldBytes;
-    const address = (smoke.canvas ||= smoke.arena.allocate(canvasBytes + 4 * x * y * z + 12)) + canvasBytes;
-    const { buffer } = smoke.arena.heap.f32;
-    if (view.buffer !== buffer || view.byteOffset !== address)
-      this.view = new Uint8Array(buffer, address, 4 * x * y * z);
-    return this.view;
+    this.texels = new Uint8Array(4 * cells.x * cells.y * cells.z);
   }
 
   /** `sun` is the way that the light shines. Returns whether the texels changed. */
-  paint(sun: Vector): boolean {
-    const { smoke } = this;
-    const { clock, restores } = this.layer.context;
-    if (restores !== this.restores) this.version = NaN;
-    this.restores = restores;
+  paint(smoke: SmokeFluid, sun: Vector, isForced = false): boolean {
+    const { texels } = this;
+    const { clock, heap } = smoke.layer.context;
     const version = smoke.isAsleep ? -1 : smoke.lastStep;
     const blend = version === clock.step ? clock.blend : 1;
-    if (version === this.version && (version < 0 || (blend === this.blend && isEqual(sun, this.sun)))) return false;
+    const isSame = version === this.version && (version < 0 || (blend === this.blend && isEqual(sun, this.sun)));
+    if (isSame && !isForced) return false;
     this.version = version;
     this.blend = blend;
     const { x, y, z } = copy(sun, this.sun);
-    const { texels } = this;
-    if (version < 0) texels.fill(0);
-    else smoke.kernels.paint(smoke.fields.address, smoke.canvas, texels.byteOffset, blend, x, y, z, this.cellDepth);
+    if (version < 0) {
+      texels.fill(0);
+      return true;
+    }
+    const canvasBytes = 3 * smoke.fields.fieldBytes;
+    const canvas = heap.allocate(canvasBytes + texels.length + SPARE_BYTES);
+    smoke.kernels.paint(smoke.fields.address, canvas, canvas + canvasBytes, blend, x, y, z, this.cellDepth);
+    texels.set(new Uint8Array(heap.f32.buffer, canvas + canvasBytes, texels.length));
+    heap.release(canvas);
     return true;
-  }
-
-  private get smoke(): SmokeFluid {
-    const { others } = this.layer;
-    let index = 0;
-    while (others[index].entity !== this.entity) index++;
-    return others[index] as SmokeFluid;
   }
 }

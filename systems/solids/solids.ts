@@ -23,8 +23,6 @@ export class Solids {
   readonly shapes = new Shared<StoredShape>(SPARE_SHAPES);
   readonly skinner = new Skinner();
   readonly pending = new Map<number, PendingSolid>();
-  /** By entity: told the entities of its pieces, its own first, when a solid has been cut or has torn. */
-  readonly onDivided = new Map<number, (pieces: number[]) => void>();
   /** What cuts solids and what tears them, if the game has asked for those. */
   cuts: object | undefined = undefined;
   tearing: object | undefined = undefined;
@@ -38,7 +36,6 @@ export class Solids {
   private forget(entity: number): void {
     this.layer.context.backlog.cancel(entity);
     this.pending.delete(entity);
-    this.onDivided.delete(entity);
   }
 
   /**

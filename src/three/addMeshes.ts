@@ -1,0 +1,60 @@
+// The calls that make a body of a node.
+import type { Bone, Material, Mesh, Object3D } from 'three';
+import {
+  type BreakableOptionsOf,
+  type ClothOptionsOf,
+  type GrainsOptionsOf,
+  type PropMeshOptions,
+  type SoftOptionsOf,
+  bindBreakable,
+  bindCloth,
+  bindGrains,
+  bindProp,
+  bindSolid,
+} from '../binding/addMeshes.js';
+import type { Physics } from '../engine.js';
+import { nodes } from './nodes.js';
+import { skins } from './skins.js';
+
+export type SoftMeshOptions = SoftOptionsOf<Mesh, Material>;
+export type ClothMeshOptions = ClothOptionsOf<Object3D, Bone>;
+export type BreakableMeshOptions = BreakableOptionsOf<Mesh, Material>;
+export type GrainsMeshOptions = GrainsOptionsOf<Mesh, Material>;
+
+/**
+ * Makes one solid of a mesh, or of all the meshes under a node, where they stand. From then on their vertices, normals
+ * and bounds follow it. Disposing of the node removes the solid; removing the solid leaves the meshes as they last were.
+ * If it is cut or tears, the meshes are hidden and each piece gets one of its own.
+ * Vertices are numbered mesh after mesh: in the order of `node.traverse`.
+ */
+export function addSoftMesh(physics: Physics, node: Object3D, options: SoftMeshOptions): number {
+  return bindSolid(nodes, physics, node, options);
+}
+
+/** As `addSoftMesh`, but makes a cloth. To see both of its sides, set the material's `side` to `DoubleSide`. */
+export function addClothMesh(physics: Physics, node: Object3D, options: ClothMeshOptions = {}): number {
+  return bindCloth(nodes, skins, physics, node, options);
+}
+
+/** As `addSoftMesh`, but makes a prop. */
+export function addPropMesh(physics: Physics, node: Object3D, options: PropMeshOptions = {}): number {
+  return bindProp(nodes, physics, node, options);
+}
+
+/**
+ * Makes one breakable of a mesh, or of all the meshes under a node, where they stand. The node follows the
+ * body. When that breaks or is removed the node is hidden, and each piece gets a mesh with the node's
+ * materials. Disposing of the node or of a piece's mesh removes its body.
+ */
+export function addBreakableMesh(physics: Physics, node: Object3D, options: BreakableMeshOptions): number {
+  return bindBreakable(nodes, physics, node, options);
+}
+
+/**
+ * Makes one body of grains of a mesh, or of all the meshes under a node, where they stand. They are hidden, and meshes with their
+ * materials and UVs draw the body and its fragments. `onFragment` is called with each: the body gets a new one whenever it cracks.
+ * Disposing of the node removes the body, and leaves its fragments.
+ */
+export function addGrainsMesh(physics: Physics, node: Object3D, options: GrainsMeshOptions): number {
+  return bindGrains(nodes, physics, node, options);
+}
