@@ -15,7 +15,7 @@ export function imitate(meshes: Mesh[], innerMaterial: Material | undefined): Im
   // Mirroring is already in the gathered vertices, where it has turned the triangles over.
   const source = first.isAnInstance ? (first as AbstractMesh as InstancedMesh).sourceMesh : first;
   const sideOrientation = source.sideOrientation ^ Number(first.computeWorldMatrix(true).determinant() < 0);
-  const [scene, name] = [first.getScene(), `${first.name} fragment`];
+  const [scene, name] = [first.getScene(), first.name];
   const parts = meshes.map(({ subMeshes }) => (subMeshes ?? []).slice().sort((a, b) => a.indexStart - b.indexStart));
   const materials = parts.flat().map((part) => part.getMaterial());
   materials.push(innerMaterial ?? materials[0]);
@@ -29,10 +29,10 @@ export function imitate(meshes: Mesh[], innerMaterial: Material | undefined): Im
         return { name: kind, size: values.length / mesh.getTotalVertices(), values };
       }),
     ),
-    make(attributes, indices, runs) {
-      material ??= Object.assign(new MultiMaterial(name, scene), { subMaterials: materials.slice() });
+    make(suffix, attributes, indices, runs) {
+      material ??= Object.assign(new MultiMaterial(`${name} fragment`, scene), { subMaterials: materials.slice() });
       const model = { material, receiveShadows, layerMask, renderingGroupId, sideOrientation };
-      const mesh = Object.assign(new Mesh(name, scene), model, { rotationQuaternion: new Quaternion() });
+      const mesh = Object.assign(new Mesh(`${name} ${suffix}`, scene), model, { rotationQuaternion: new Quaternion() });
       for (const { name: kind, size, values } of attributes) mesh.setVerticesData(kind, values, false, size);
       mesh.setIndices(indices);
       mesh.releaseSubMeshes();

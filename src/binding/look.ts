@@ -57,7 +57,7 @@ export class Look<Mesh> {
   }
 
   /** `origin` is where the surface's own lies in the unbroken thing. */
-  meshOf(surface: TracedSurface, origin: Vector): Mesh {
+  meshOf(surface: TracedSurface, origin: Vector, suffix = 'fragment'): Mesh {
     const { positions, normals, faces, indices, outerIndexCount } = surface;
     // Copies, as a renderer or a game may write to them.
     const attributes: Attribute[] = [
@@ -79,6 +79,7 @@ export class Look<Mesh> {
     }
     runs.push({ material: starts.length, firstIndex: outerIndexCount, indexCount: indices.length - outerIndexCount });
     return this.imitator.make(
+      suffix,
       attributes,
       indices.slice(),
       runs.filter(({ indexCount }) => indexCount > 0),

@@ -121,10 +121,10 @@ export class Pieces<Node, Mesh extends Node, Material> {
     let [mesh, follower]: [Mesh?, Follower<Mesh>?] = [];
     if (isFragment(shape)) mesh = this.begin().meshOf(shape.localSurface(), shape.shape.origin);
     else {
-      mesh = this.begin().meshOf(shape, ZERO);
       const [vertexCount, indexCount] = [shape.positions.length / 3, shape.indices.length];
       // A body of grains has the caller's own vertices first, and no triangle uses them.
       const firstVertex = (engine.layer.bodyOf(entity) as GameBody).vertexCount - vertexCount;
+      mesh = this.begin().meshOf(shape, ZERO, firstVertex > 0 ? 'grains' : 'fragment');
       const member = { mesh, name: 'a piece', firstVertex, vertexCount, firstIndex: 0, indexCount };
       follower = new Follower(this.call, engine, entity, [member], nodes.soften);
     }

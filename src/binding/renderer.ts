@@ -88,7 +88,8 @@ export interface Imitator<Mesh> {
   readonly starts: number[][];
   /** For each of the others: its UVs, and its colours as `color`. */
   readonly attributes: Attribute[][];
-  make(attributes: Attribute[], indices: Uint32Array, runs: Run[]): Mesh;
+  /** Its name is the first of the others', and then `suffix`. */
+  make(suffix: string, attributes: Attribute[], indices: Uint32Array, runs: Run[]): Mesh;
   /** Frees what it holds in the scene. It may still be used. */
   rest(): void;
 }

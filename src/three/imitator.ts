@@ -32,8 +32,8 @@ function partsOf({ geometry, material }: Mesh): { start: number; material: Mater
 
 export function imitate(meshes: Mesh[], innerMaterial: Material | undefined, node: Object3D): Imitator<Mesh> {
   const [first] = meshes;
-  const { castShadow, receiveShadow, renderOrder } = first;
-  const [mask, model] = [maskOf(first), { name: `${first.name} fragment`, castShadow, receiveShadow, renderOrder }];
+  const { name: ownName, castShadow, receiveShadow, renderOrder } = first;
+  const [mask, model] = [maskOf(first), { castShadow, receiveShadow, renderOrder }];
   const parts = meshes.map(partsOf);
   const materials = parts.flat().map(({ material }) => material);
   materials.push(innerMaterial ?? materials[0]);
@@ -47,14 +47,14 @@ export function imitate(meshes: Mesh[], innerMaterial: Material | undefined, nod
         values: floatsOf(attributes[name]),
       })),
     ),
-    make(attributes, indices, runs) {
+    make(suffix, attributes, indices, runs) {
       const geometry = new BufferGeometry();
       for (const { name, size, values } of attributes) geometry.setAttribute(name, new BufferAttribute(values, size));
       geometry.setIndex(
         new BufferAttribute(isInsideOut(attributes[0].values, indices) ? turnedOver(indices) : indices, 1),
       );
       for (const { firstIndex, indexCount, material } of runs) geometry.addGroup(firstIndex, indexCount, material);
-      const mesh = Object.assign(new Mesh(geometry, materials.slice()), model);
+      const mesh = Object.assign(new Mesh(geometry, materials.slice()), model, { name: `${ownName} ${suffix}` });
       mesh.layers.mask = mask;
       unshared.add(mesh);
       return addOwned(lastSceneOf(node)!, mesh);
