@@ -29,6 +29,7 @@ import { measureLiquids } from './liquids.mjs';
 import { measureProfiling } from './profiling.mjs';
 import { format, mayBeRival, resultTables, speedUps, table } from './report.mjs';
 import { measureRodCosts } from './rod-costs.mjs';
+import { measureRollback } from './rollback.mjs';
 import { measureSagFree } from './sag-free.mjs';
 import { scenes } from './scenes.mjs';
 import { measureSmoke } from './smoke.mjs';
@@ -108,6 +109,7 @@ const TABLES = {
   wind: measureWind,
   smoke: measureSmoke,
   grains: measureGrains,
+  rollback: measureRollback,
 };
 const extras = ['costs', 'cloth-costs', 'rod-costs', 'adaptive', ...Object.keys(TABLES)];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [

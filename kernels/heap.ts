@@ -25,7 +25,7 @@ export class Block {
   constructor(
     readonly address: number,
     readonly bytes: number,
-    /** Whether it is written only as it is made, so that an image need not copy it. */
+    /** Whether an image need not copy it, as it is written only as it is made, or is worked out again after a restore. */
     readonly isConstant: boolean,
     /** Of a kernel's scratch, which no image lists: the address of the static Buffer that points to it. Or else 0. */
     readonly holder: number,
@@ -290,8 +290,8 @@ export class Arena {
     return address;
   }
 
-  ints(values: ArrayLike<number>): number {
-    const address = this.allocate(4 * values.length);
+  ints(values: ArrayLike<number>, isConstant = this.isConstant): number {
+    const address = this.allocate(4 * values.length, isConstant);
     this.heap.i32.set(values, address >> 2);
     return address;
   }

@@ -1,5 +1,6 @@
 // The subjects' bitECS observers. They are listed here, so that a snapshot can save them and a restore can silence them.
 import { type World, observe, onAdd, onRemove } from 'bitecs';
+import { constant } from './saving.js';
 
 interface Watcher {
   component: object;
@@ -16,14 +17,14 @@ export class Watchers {
 
   constructor(private readonly world: World) {}
 
-  /** `call` must be `bound`. */
+  /** `call` must be `bound`, to an owner that the engine reaches in some other way too. */
   onAdd(component: object, call: Watcher['call']): void {
-    this.all.push({ component, isOfAdding: true, call });
+    this.all.push(constant({ component, isOfAdding: true, call }));
     this.observeAll();
   }
 
   onRemove(component: object, call: Watcher['call']): void {
-    this.all.push({ component, isOfAdding: false, call });
+    this.all.push(constant({ component, isOfAdding: false, call }));
     this.observeAll();
   }
 

@@ -1,6 +1,6 @@
 // The light form of a snapshot, for rollback. It stays in memory, and shares with its world all that is constant.
 import { takeEntityImage } from '../../systems/snapshot/entities.js';
-import { GraphImage } from '../../systems/snapshot/graphImage.js';
+import { type GraphImage, GraphImager } from '../../systems/snapshot/graphImage.js';
 import { takeHeapImage } from '../../systems/snapshot/heapImage.js';
 import { takeRigidImage, userDataOf } from '../../systems/snapshot/rigidImage.js';
 import { refuse, show } from '../checks.js';
@@ -22,12 +22,18 @@ class SavedMoment implements Checkpoint {
   constructor(readonly engine: Engine) {}
 }
 
-const prototypesByModule = new WeakMap<object, Set<object>>();
+const imagers = new WeakMap<Engine, GraphImager>();
 
-function prototypesOf(RAPIER: object): Set<object> {
-  if (!prototypesByModule.has(RAPIER))
-    prototypesByModule.set(RAPIER, new Set(Object.values(RAPIER).map((value) => value?.prototype)));
-  return prototypesByModule.get(RAPIER)!;
+function imagerOf(engine: Engine): GraphImager {
+  if (imagers.has(engine)) return imagers.get(engine)!;
+  const { heap, world, backlog, RAPIER, instances } = engine;
+  const rapiers = new Set(Object.values(RAPIER).map((value) => (value as Function | undefined)?.prototype));
+  const imager = new GraphImager(
+    (object) =>
+      rapiers.has(Object.getPrototypeOf(object)) || [heap, world, backlog, RAPIER, ...instances.values()].includes(object),
+  );
+  imagers.set(engine, imager);
+  return imager;
 }
 
 function checkMoment(call: string, name: string, engine: Engine, value: unknown): SavedMoment {
@@ -47,14 +53,13 @@ export function saveCheckpoint(physics: Physics, reuse?: Checkpoint): Checkpoint
   const moment = reuse === undefined ? new SavedMoment(engine) : checkMoment('saveCheckpoint', 'reuse', engine, reuse);
   engine.backlog.finishAll();
   engine.saves++;
-  const { heap, world, backlog, RAPIER, rigid } = engine;
+  const { rigid } = engine;
   moment.images = {
     heap: takeHeapImage(engine, false, moment.images?.heap.words),
     rigid: takeRigidImage(rigid),
     entities: takeEntityImage(engine),
   };
-  const outside = [heap, world, backlog, RAPIER, ...engine.instances.values()];
-  moment.objects = withoutGuests(engine, () => new GraphImage([engine], outside, prototypesOf(RAPIER)));
+  moment.objects = withoutGuests(engine, () => imagerOf(engine).take(engine));
   moment.userData = userDataOf(rigid);
   moment.step = engine.clock.step;
   return moment;
@@ -64,5 +69,5 @@ export function saveCheckpoint(physics: Physics, reuse?: Checkpoint): Checkpoint
 export function restoreCheckpoint(physics: Physics, checkpoint: Checkpoint): void {
   const engine = idleEngineOf('restoreCheckpoint', physics);
   const { images, objects, userData } = checkMoment('restoreCheckpoint', 'checkpoint', engine, checkpoint);
-  restore('restoreCheckpoint', engine, images, userData, () => objects.restore());
+  restore('restoreCheckpoint', engine, images, userData, () => imagerOf(engine).restore(objects));
 }

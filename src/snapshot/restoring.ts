@@ -10,7 +10,7 @@ import {
   reviveEntities,
 } from '../../systems/snapshot/entities.js';
 import { type HeapImage, restoreHeapImage } from '../../systems/snapshot/heapImage.js';
-import { type RigidImage, buildRigidWorld } from '../../systems/snapshot/rigidImage.js';
+import { type RigidImage, buildRigidWorld, replaceRigidWorld } from '../../systems/snapshot/rigidImage.js';
 import { refuse, show } from '../checks.js';
 import { type Engine, type Physics, engineOf } from '../engine.js';
 
@@ -105,11 +105,11 @@ export function restore(
   engine.watchers.isSilent = true;
   try {
     removeStrangers(engine, images.entities, attempt);
-    engine.rigid.free();
-    engine.rigid = rigid;
+    replaceRigidWorld(engine, rigid);
     engine.restores++;
     withoutGuests(engine, restoreObjects);
     restoreHeapImage(engine, images.heap);
+    for (const { parts } of engine.layer.bodies) for (const part of parts) part.material.restored?.(part);
     engine.watchers.observeAll();
     reviveEntities(engine, images.entities, attempt);
   } finally {

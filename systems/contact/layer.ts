@@ -6,7 +6,7 @@ import { CostMeter } from '../budget/costMeter.js';
 import type { Context } from '../context.js';
 import type { Pose, Surface } from '../gameBody.js';
 import { Roster } from '../roster.js';
-import { bound } from '../saving.js';
+import { bound, constant } from '../saving.js';
 import { Sleep } from './sleep.js';
 import { Touches } from './touches.js';
 import {
@@ -129,7 +129,7 @@ export class ContactLayer {
 
   private admit(part: Part): void {
     this.register(part);
-    this.touches.name(part.id, { body: part.body, collider: undefined });
+    this.touches.name(part.id, constant({ body: part.body, collider: undefined }));
   }
 
   remove(body: SoftBody): void {

@@ -62,10 +62,11 @@ export function* storeTopology(
   };
 }
 
-/** A tree with room for bounds of its own, which `refitTree` fills in. */
-export function allocateTree(arena: Arena, { nodeCount, leafCount, children, triangles }: StoredTopology): number {
+/** A tree with room for bounds of its own, which `refitTree` fills in. A checkpoint leaves out one that `isRefitted` after a restore. */
+export function allocateTree(arena: Arena, { nodeCount, leafCount, children, triangles }: StoredTopology, isRefitted?: true): number {
   const tree = arena.allocate(
     TreeLayout.byteLength + nodeCount * TreeNodeLayout.byteLength + leafCount * TreeLeafLayout.byteLength,
+    isRefitted,
   );
   const nodes = tree + TreeLayout.byteLength;
   arena.heap.setInts(tree, TreeLayout, {

@@ -2,6 +2,7 @@
 import { add, scale, vector } from '../../geometry/vectors.js';
 import { BodyLayout as Body, TouchLayout } from '../../kernels/generated.js';
 import type { BreakEvent, ContactEvent, PhysicsEvent, SnapEvent, TearEvent } from '../events.js';
+import { constant } from '../saving.js';
 import type { ContactLayer } from './layer.js';
 import type { SoftBody } from './types.js';
 
@@ -123,7 +124,7 @@ export class Touches {
       point: vector(),
       normal: vector(),
     };
-    const touch = { body, other, sensor, began, beganStep: step, seenStep: step };
+    const touch = { body, other, sensor, began: constant(began), beganStep: step, seenStep: step };
     body.touches.push(touch);
     this.all.push(touch);
     this.events.push(began);

@@ -18,6 +18,8 @@ export interface Material {
   finish(part: Part): void;
   /** Leaves the part where it is, with its surface placed, and at a standstill if `stop` is set. */
   hold(part: Part, stop: boolean): void;
+  /** After a restore: marks as stale what a checkpoint leaves out because it can be worked out again. */
+  restored?(part: Part): void;
   /** Applies an impulse, N·s, at a point of the world. */
   kick(part: Part, impulse: Vector, point: Vector): void;
   velocityOf(part: Part, out: Vector): Vector;

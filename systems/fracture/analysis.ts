@@ -14,6 +14,7 @@ import {
 } from '../../kernels/fracture/generated.js';
 import { Arena } from '../../kernels/heap.js';
 import type { KernelInstance } from '../../kernels/loader.js';
+import { constant } from '../saving.js';
 import type { Plate } from './cellMesh.js';
 
 export interface Elastic {
@@ -78,6 +79,7 @@ export class Analysis {
     this.kernels = instance.kernelsOf(KERNELS);
     this.arena = new Arena(instance.heap);
     const { nodes } = this;
+    for (const part of [nodes, cells]) constant(part);
     const stamp = {};
     const number = (node: TetNode): void => {
       if (node.stamp === stamp) return;

@@ -5,6 +5,7 @@ import type { KernelInstance } from '../../kernels/loader.js';
 import type { Fragment } from '../fragments/fragment.js';
 import type { Facet } from '../fragments/shape.js';
 import type { Pose } from '../gameBody.js';
+import { constant } from '../saving.js';
 import { type CellMesh, cellsAround } from './cellMesh.js';
 import type { Brittle, Shard } from './shard.js';
 import { slowestPeriod } from './trials.js';
@@ -29,12 +30,12 @@ export interface Breakable {
 }
 
 export function* latticeOf({ meshing, fragment: { shape }, brittle, isPinned }: Breakable): Sliced<CellMesh> {
-  return (meshing.lattice ??= yield* cellsAround(
+  return (meshing.lattice ??= constant(yield* cellsAround(
     shape.mesh,
     shape,
     meshing.targetTets,
     isPinned ? brittle.pinned : undefined,
-  ));
+  )));
 }
 
 /** As it is before any crack. */

@@ -4,6 +4,7 @@ import type { TracedSurface } from '../../geometry/cut/trace.js';
 import { finish } from '../../geometry/slices.js';
 import { add, pointAt, rotate, setPoint, vector } from '../../geometry/vectors.js';
 import type { Pose, Surface } from '../gameBody.js';
+import { constant } from '../saving.js';
 import { type FragmentShape, traceShape } from './shape.js';
 
 /** What all the pieces of one thing that a game added have in common. */
@@ -23,6 +24,7 @@ export interface Lineage {
 const point = vector();
 
 export class Fragment {
+  static readonly unsaved = ['placed'];
   private placed: Surface | undefined = undefined;
 
   constructor(
@@ -36,7 +38,10 @@ export class Fragment {
     readonly isDebris: boolean,
     /** Whether it is the thing that the game added, rather than a piece, which may have taken over that one's id. */
     readonly isWhole: boolean,
-  ) {}
+  ) {
+    constant(shape);
+    constant(lineage.source);
+  }
 
   /** In its body's frame. */
   localSurface(): TracedSurface {

@@ -18,6 +18,7 @@ import type { ContactLayer } from '../contact/layer.js';
 import type { MaterialPoint, SoftBody } from '../contact/types.js';
 import type { Lineage } from '../fragments/fragment.js';
 import type { BodyState, GameBody, Pose, Surface } from '../gameBody.js';
+import { constant } from '../saving.js';
 import { GrainDrawing } from './grainDrawing.js';
 import type { GrainPiece } from './grainPiece.js';
 import {
@@ -81,6 +82,7 @@ export class GrainBody implements GameBody {
     readonly recipe: GrainRecipe,
   ) {
     this.kernels = layer.context.kernelsOf(KERNELS);
+    constant(recipe.model);
     this.isBroken = new Uint8Array(recipe.model.bonds.length);
     this.places = new Float32Array(recipe.model.centres.length);
     this.pinPosition = copy(recipe.position);

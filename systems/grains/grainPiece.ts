@@ -16,6 +16,7 @@ import {
 } from '../../kernels/grains/generated.js';
 import { Arena } from '../../kernels/heap.js';
 import type { Part } from '../contact/types.js';
+import { constant } from '../saving.js';
 import type { Crack } from './crack.js';
 import type { GrainBody } from './grainBody.js';
 import { grainMaterial } from './grainMaterial.js';
@@ -183,7 +184,7 @@ export function* buildPiece(body: GrainBody, members: number[], made: GrainPiece
   yield;
   const isSame = former?.grains.length === grains.length;
   const hasSameNodes = isSame && 3 * former.nodes.anchors.length === former.hull.positions.length;
-  const piece = new GrainPiece(body, grains, bonds, hasSameNodes ? former.id : undefined);
+  const piece = new GrainPiece(body, grains, constant(bonds), hasSameNodes ? former.id : undefined);
   made.push(piece);
   yield* piece.store(elimination, isSame ? former.hull : undefined);
 }

@@ -20,6 +20,7 @@ import type { ContactLayer } from '../contact/layer.js';
 import { allocateTree, storeTopology } from '../contact/surfaces.js';
 import type { Owner } from '../contact/touches.js';
 import type { SoftBody } from '../contact/types.js';
+import { constant } from '../saving.js';
 import type { BodyMirror, BodyMirrors } from './bodyMirrors.js';
 import { findCollider, slotOf } from './handles.js';
 import {
@@ -118,7 +119,7 @@ export class ColliderMirrors {
   private find(collider: Collider): ColliderMirror {
     let mirror = this.bySlot[slotOf(collider)];
     if (mirror?.handle !== collider.handle) {
-      mirror = this.bySlot[slotOf(collider)] = new ColliderMirror(collider.handle, new Arena(this.layer.context.heap));
+      mirror = this.bySlot[slotOf(collider)] = new ColliderMirror(collider.handle, new Arena(this.layer.context.heap, true));
       this.all.push(mirror);
     }
     return mirror;
@@ -241,12 +242,12 @@ export class ColliderMirrors {
       (_, i) => edges[4 * Math.floor(i / 3) + Math.min(i % 3, 1)],
     );
     const id = this.layer.newId();
-    const address = arena.allocate(Layout.byteLength);
+    const address = arena.allocate(Layout.byteLength, false);
     heap.setInts(address, Layout, {
       id,
       core,
       vertices,
-      vertexStamps: arena.allocate((4 * mesh.positions.length) / 3),
+      vertexStamps: arena.allocate((4 * mesh.positions.length) / 3, false),
       tree: core >= CORES.solidMesh ? fittedTree(mesh.indices) : 0,
       edges: arena.ints(edges),
       outerEdgeCount: shape.outerEdgeCount ?? 0,
@@ -255,7 +256,7 @@ export class ColliderMirrors {
     heap.setVector(address + Layout.size, shape.size);
     heap.setFloat(address + Layout.radius, shape.radius);
     this.layer.touches.name(id, owner);
-    return {
+    return constant({
       id,
       address,
       radius: shape.radius,
@@ -263,7 +264,7 @@ export class ColliderMirrors {
       rotation: copyQuaternion(shape.rotation),
       ...boundsOfCore(shape),
       thickness: thicknessOf(shape),
-    };
+    });
   }
 
   private releaseCores(mirror: ColliderMirror): void {

@@ -28,12 +28,12 @@ const indexOf = (world: World) => (world as InternalWorld)[$internal].entityInde
 export function takeEntityImage({ world, components, births }: Context): EntityImage {
   const { dense, aliveCount, maxId } = indexOf(world);
   const componentNames = Object.keys(components) as (keyof Components)[];
-  const bits = new Map(Object.values(components).map((component, i) => [component, 1 << i]));
+  const all: object[] = Object.values(components);
   const held = (world as InternalWorld)[$internal].entityComponents;
   const rows: EntityImage['rows'] = [];
   for (const [entity, serial] of births.serials) {
     let mask = 0;
-    for (const component of held.get(entity) ?? []) mask |= bits.get(component) ?? 0;
+    for (const component of held.get(entity) ?? []) if (all.includes(component)) mask |= 1 << all.indexOf(component);
     rows.push([entity, serial, mask]);
   }
   return { rows, componentNames, freeIds: dense.slice(aliveCount), highestId: maxId };
@@ -54,6 +54,8 @@ export type Attempt = (change: () => void) => void;
 
 /** Removes those of our entities that are not in the image, or that are another body under the same id. */
 export function removeStrangers({ world, births }: Context, { rows }: EntityImage, attempt: Attempt): void {
+  const isOurs = ([entity, serial]: EntityImage['rows'][0]): boolean => births.serials.get(entity) === serial;
+  if (rows.length === births.serials.size && rows.every(isOurs)) return;
   const serials = new Map(rows.map(([entity, serial]) => [entity, serial]));
   for (const [entity, serial] of births.serials)
     if (serials.get(entity) !== serial && entityExists(world, entity)) attempt(() => removeEntity(world, entity));

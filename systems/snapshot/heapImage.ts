@@ -17,8 +17,11 @@ function eachRun(
   { layout, isWhole }: Pick<HeapImage, 'layout' | 'isWhole'>,
   visit?: (start: number, at: number, count: number) => void,
 ): number {
-  let [start, end, at] = [0, 0, 0];
-  for (const { address, bytes, isConstant } of layout) {
+  let start = 0;
+  let end = 0;
+  let at = 0;
+  for (let i = 0; i < layout.length; i++) {
+    const { address, bytes, isConstant } = layout[i];
     if (isConstant && !isWhole) continue;
     if (address >> 2 !== end) {
       visit?.(start, at, end - start);

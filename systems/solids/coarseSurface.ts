@@ -7,6 +7,7 @@ import { type TriangleMesh, vertexNormals } from '../../geometry/triangles.js';
 import { SolidLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
 import type { Arena } from '../../kernels/heap.js';
 import { type StoredTopology, allocateTree, storeTopology } from '../contact/surfaces.js';
+import { constant } from '../saving.js';
 import type { SolidPart } from './solidBody.js';
 
 /** Flat faces are gone, so every edge that bends at all may be what touches. About ten degrees. */
@@ -47,7 +48,7 @@ export function* storeCoarseSurface(
   heap.setFloat(surface + SurfaceLayout.clearance, Infinity);
   return {
     surface,
-    triangles: coarse.indices,
+    triangles: constant(coarse.indices),
     topology: yield* storeTopology(arena, coarse.positions, coarse.indices),
   };
 }
@@ -57,7 +58,7 @@ export function chooseSurface(part: SolidPart, wantsCoarse: boolean): void {
   const { stored, address, body } = part;
   const { heap } = body.arena;
   if (!stored.coarse || wantsCoarse === (part.triangles === stored.coarse.triangles)) return;
-  const tree = part.spareTree || allocateTree(body.arena, stored.coarse.topology);
+  const tree = part.spareTree || allocateTree(body.arena, stored.coarse.topology, true);
   part.spareTree = heap.getInt(address + Layout.tree);
   heap.setInt(address + Layout.tree, tree);
   heap.setInt(address + Layout.surface, wantsCoarse ? stored.coarse.surface : stored.surface);

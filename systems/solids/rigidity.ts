@@ -37,7 +37,7 @@ export function allocateRegions(arena: Arena, piece: Piece): number {
     ofBatch: Math.ceil(tetCount / 4),
     ofGroup: Math.ceil(nodeCount / 4),
   });
-  arena.heap.setInt(address + Regions.adjacency, arena.ints(adjacencies.get(piece)!));
+  arena.heap.setInt(address + Regions.adjacency, arena.ints(adjacencies.get(piece)!, true));
   return address;
 }
 

@@ -1,4 +1,5 @@
 import type { Sliced } from '../../geometry/slices.js';
+import { constant } from '../saving.js';
 
 /** Something costly that equal requests share. */
 export interface Shareable {
@@ -42,7 +43,7 @@ export class Shared<Value extends Shareable> {
     try {
       yield* building;
       kept = this.find(key);
-      if (!kept) this.entries.push({ key, value: (kept = value), users: 1 });
+      if (!kept) this.entries.push({ key: constant(key), value: (kept = value), users: 1 });
       return kept;
     } finally {
       if (kept !== value) value.release();

@@ -11,6 +11,7 @@ import { allocateTree } from '../contact/surfaces.js';
 import type { Material, MaterialPoint, Part, SoftBody } from '../contact/types.js';
 import type { BodyState, GameBody, Pose, Surface } from '../gameBody.js';
 import type { SagReport } from '../sagReport.js';
+import { constant } from '../saving.js';
 import { type Skinner, positionsOf } from './drawing.js';
 import type { Pins } from './pins.js';
 import { launch, moveRigidly, partNearest, placeAtRest, pushEvenly, stateOf } from './placement.js';
@@ -101,6 +102,7 @@ export class SolidBody implements GameBody {
     readonly recipe: SolidRecipe,
   ) {
     this.shape = recipe.shape;
+    for (const part of [recipe.pins, recipe.position, recipe.rotation, recipe.cut]) if (part) constant(part);
     this.pinPosition = copy(recipe.position);
     this.pinRotation = copyQuaternion(recipe.rotation);
     this.arena = new Arena(layer.context.heap);
@@ -176,7 +178,7 @@ export class SolidBody implements GameBody {
     if (this.stored) this.shape.materials.giveUp(this.stored);
     const densityRatio = density / (this.elasticity?.density ?? density);
     this.stored = stored;
-    this.elasticity = elasticity;
+    this.elasticity = constant(elasticity);
     this.mass = 0;
     this.parts.forEach((part, index) => {
       const pieceModel = (part.model = stored.models[index]);
@@ -230,7 +232,7 @@ export class SolidBody implements GameBody {
       regions: allocateRegions(arena, piece),
       surface,
       embeddings,
-      tree: allocateTree(arena, topology),
+      tree: allocateTree(arena, topology, true),
     });
     return address;
   }

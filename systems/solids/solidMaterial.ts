@@ -112,6 +112,10 @@ export class SolidMaterial implements Material {
     part.body.poseVersion++;
   }
 
+  restored({ address }: SolidPart): void {
+    this.context.heap.setInt(address + Layout.treeIsCurrent, 0);
+  }
+
   kick(part: SolidPart, impulse: Vector, point: Vector): void {
     const { heap, kernels } = this.context;
     const message = kernels.messageAddress();

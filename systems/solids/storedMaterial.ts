@@ -141,15 +141,16 @@ export class PieceModel {
     const { nodeCount } = stored;
     const { density } = material;
     const { heap } = arena;
-    this.address = arena.allocate(Model.byteLength);
+    // The kernels fill in the model and its table of columns as they go.
+    this.address = arena.allocate(Model.byteLength, false);
     this.freedom = arena.floats(freedom);
-    this.columns = arena.allocate((stageFactor ? 8 : 4) * stored.pointCount);
+    this.columns = arena.allocate((stageFactor ? 8 : 4) * stored.pointCount, false);
     // Room for the fourth lane of the last node, in whole pairs of vectors.
     this.responseBytes = 32 * Math.ceil((12 * nodeCount + 4) / 32);
     this.columnLimit = Math.max(MIN_COLUMN_BYTES, COLUMN_BYTES_PER_TET * mus.length) / (3 * this.responseBytes);
     this.isClamped = freedom.includes(0);
     this.mass = stored.volume * density;
-    const staged = stageFactor ? arena.allocate(Model.byteLength) : 0;
+    const staged = stageFactor ? arena.allocate(Model.byteLength, false) : 0;
     heap.setInts(this.address, Model, {
       restNodes: stored.restNodes,
       ...neighbours,
@@ -181,7 +182,7 @@ export class PieceModel {
     const { heap } = this.arena;
     if (this.trimmedStep !== step) this.trimColumns(step - COLUMN_LIFETIME);
     this.trimmedStep = step;
-    const column = heap.allocate(this.columnBytes);
+    const column = heap.allocate(this.columnBytes, true);
     heap.setInt(this.columns + 4 * point, column);
     this.filledPoints.push(point);
     return column;
@@ -216,7 +217,7 @@ export class StoredMaterial {
     heap: Heap,
     readonly timestep: number,
   ) {
-    this.arena = new Arena(heap);
+    this.arena = new Arena(heap, true);
   }
 
   *build({ shape, stiffnessScales, pins }: Factorable, material: Elasticity): Sliced {

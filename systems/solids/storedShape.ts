@@ -6,6 +6,7 @@ import { type Vector, addScaled, length, pointAt, vector } from '../../geometry/
 import { SkinLayout } from '../../kernels/generated.js';
 import { Arena, type Heap } from '../../kernels/heap.js';
 import { type StoredTopology, storeClosedSurface, storeEmbeddings, storeTopology } from '../contact/surfaces.js';
+import { constant } from '../saving.js';
 import { type CoarseSurface, storeCoarseSurface } from './coarseSurface.js';
 import { Shared } from './sharing.js';
 import type { StoredMaterial } from './storedMaterial.js';
@@ -109,8 +110,9 @@ export class StoredShape {
     readonly indices: Uint32Array,
     readonly normals: Float32Array,
   ) {
-    this.arena = new Arena(heap);
+    this.arena = new Arena(heap, true);
     this.homes = new Int32Array((2 * normals.length) / 3);
+    for (const part of [shape, indices, normals, this.homes, ...shape.pieces.map(({ surface }) => surface.indices)]) constant(part);
     shape.pieces.forEach(({ drawn }, index) => {
       drawn.vertices.forEach((vertex, place) => {
         this.homes[2 * vertex] = index;
@@ -127,7 +129,7 @@ export class StoredShape {
 
   *build(): Sliced {
     const { arena, shape, normals } = this;
-    for (const piece of shape.pieces) this.pieces.push(yield* storePiece(arena, piece, shape.spacing, normals));
+    for (const piece of shape.pieces) this.pieces.push(constant(yield* storePiece(arena, piece, shape.spacing, normals)));
   }
 
   release(): void {
