@@ -57,8 +57,18 @@ export function removeStrangers({ world, births }: Context, { rows }: EntityImag
   const isOurs = ([entity, serial]: EntityImage['rows'][0]): boolean => births.serials.get(entity) === serial;
   if (rows.length === births.serials.size && rows.every(isOurs)) return;
   const serials = new Map(rows.map(([entity, serial]) => [entity, serial]));
-  for (const [entity, serial] of births.serials)
-    if (serials.get(entity) !== serial && entityExists(world, entity)) attempt(() => removeEntity(world, entity));
+  mendIndex(world);
+  for (const [entity, serial] of births.serials) {
+    if (serials.get(entity) === serial || !entityExists(world, entity)) continue;
+    attempt(() => removeEntity(world, entity));
+    mendIndex(world);
+  }
+}
+
+/** With versioned ids, bitECS 0.4 can lose track of a reused one when it removes another. */
+function mendIndex(world: World): void {
+  const index = indexOf(world);
+  for (let i = 0; index.versioning && i < index.aliveCount; i++) index.sparse[getId(index, index.dense[i])] = i;
 }
 
 /** Brings back the image's entities with their components, and has bitECS give out ids as it would have then. */
