@@ -69,7 +69,8 @@ function write({ node: { object, kind }, keys, values }: State, present: ArrayLi
     const fields = object as Fields;
     const hasSameKeys = present.length === keys.length;
     if (!hasSameKeys) for (const key of savedKeysOf(object)) delete fields[key];
-    for (let i = 0; i < keys.length; i++) if (!hasSameKeys || !isSame(present[i], values[i])) fields[keys[i]] = values[i];
+    for (let i = 0; i < keys.length; i++)
+      if (!hasSameKeys || !isSame(present[i], values[i])) fields[keys[i]] = values[i];
   }
 }
 
@@ -113,8 +114,10 @@ export class GraphImager {
     const { object, kind, state } = node;
     if (state && kind === CALL) return state;
     if (kind === NUMBERS) {
-      const isSame = state && isSameNumbers(object as Numbers, state.values as Numbers);
-      return isSame ? state : (node.state = { node, keys: NO_KEYS, values: (object as Numbers).slice(), children: NO_NODES });
+      const isKept = state && isSameNumbers(object as Numbers, state.values as Numbers);
+      return isKept
+        ? state
+        : (node.state = { node, keys: NO_KEYS, values: (object as Numbers).slice(), children: NO_NODES });
     }
     const values = valuesOf(node);
     if (state && isSameList(values, state.values)) return state;
