@@ -35,7 +35,6 @@ export class Engine implements Physics, Context {
     'kernelsOf',
     'instances',
     'threads',
-    'threads',
     'rigid',
     'state',
     'restores',

@@ -1,6 +1,6 @@
 // A small, eventful scene for each material, which runs in Node and in a browser. Nothing here uses the host's trigonometry.
 // `build` returns entity ids and handles, and `act` depends on those and the step alone, so it can be replayed in any world.
-import { addComponent, entityExists, removeComponent, removeEntity } from 'bitecs';
+import { addComponent, entityExists, hasComponent, removeComponent, removeEntity } from 'bitecs';
 import * as P from 'pliant';
 import { sheetMesh, netOf } from './clothSupport.js';
 import { ColliderDesc, RAPIER, RigidBodyDesc, addRigid, blockTets, boxMesh, makeWorld, v } from './support.js';
@@ -48,6 +48,42 @@ export const SCENES = {
       if (step === 36) removeComponent(physics.world, bottom, physics.components.Disabled);
       if (step === 50) removeEntity(physics.world, steel);
       if (step === 52) jelly(physics, v(-0.5, 0.3, 0));
+    },
+  },
+  coupling: {
+    expects: ['begin', 'end'],
+    build(physics) {
+      const { rigid } = physics;
+      const { positions, indices } = boxMesh(v(0.7, 0.2, 0.7));
+      const heights = Float32Array.from({ length: 16 }, (_, i) => (i % 3) / 7);
+      const grounds = [
+        ColliderDesc.trimesh(Float32Array.from(positions), Uint32Array.from(indices)),
+        ColliderDesc.heightfield(3, 3, heights, v(0.9, 0.3, 0.9)),
+        ColliderDesc.roundConvexHull(Float32Array.from(positions), 0.01),
+        ColliderDesc.ball(0.1).setSensor(true),
+      ];
+      grounds.forEach((ground, i) => {
+        rigid.createCollider(ground.setTranslation(i + 1, 0.3, 0));
+        jelly(physics, v(i + 1, 0.6, 0));
+      });
+      const post = addRigid(rigid, ColliderDesc.ball(0.01), v(-1, 0.3, 0), RigidBodyDesc.fixed());
+      const seesaw = addRigid(rigid, ColliderDesc.cuboid(0.4, 0.02, 0.2), v(-1, 0.4, 0));
+      const hinge = rigid.createImpulseJoint(
+        RAPIER.JointData.revolute(v(0, 0.1, 0), v(), v(0, 0, 1)),
+        post,
+        seesaw,
+        true,
+      );
+      hinge.setLimits(-0.2, 0.2);
+      jelly(physics, v(-0.8, 0.55, 0));
+      const sleeper = jelly(physics, v(0, 0.101, 0), { material: { youngModulus: 1e7 } });
+      crate(physics, v(0, 0.263, 0));
+      return { sleeper };
+    },
+    act(physics, step, { sleeper }) {
+      if (step === 50 && !hasComponent(physics.world, sleeper, physics.components.Asleep))
+        throw new Error('It is awake.');
+      if (step === 50) shot(physics, v(0, 0.1, -0.4), v(0, 0, 3));
     },
   },
   cutting: {
@@ -268,8 +304,21 @@ export async function openScene(name, options = {}) {
 
 export const emptyWorld = (options = {}) => P.createPhysics({ RAPIER, rigid: new RAPIER.World(v()), ...options });
 
-export async function finalHashOf(name, options = {}) {
-  const { physics, play } = await openScene(name, options);
+/** With the count of threads that really ran. */
+export async function finalHashOf(name, threads) {
+  const { physics, play } = await openScene(name, { threads });
   play(0, SCENE_STEPS);
+  const result = { threads: P.getStats(physics).threads, hash: P.getStateHash(physics) };
+  P.stopThreads(physics);
+  return result;
+}
+
+/** Plays the rest of a scene from a snapshot of it. */
+export async function hashFrom(name, snapshot, step, threads) {
+  const physics = await emptyWorld({ threads });
+  P.restoreSnapshot(physics, snapshot);
+  SCENES[name].mend?.(physics);
+  (await openScene(name)).play(step, SCENE_STEPS, physics);
+  P.stopThreads(physics);
   return P.getStateHash(physics);
 }
