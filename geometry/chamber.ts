@@ -42,7 +42,7 @@ export function asOneShell(mesh: TriangleMesh): TriangleMesh | undefined {
   if (indices.some((vertex) => pieces.find(vertex) !== pieces.find(indices[0]))) return undefined;
   const { volume, area } = measureChamber(mesh);
   // A wide terrain has a short border too.
-  if (Math.abs(volume) < 0.01 * area ** 1.5 || !isBalanced(mesh, area)) return undefined;
+  if (Math.abs(volume) < 0.01 * area * Math.sqrt(area) || !isBalanced(mesh, area)) return undefined;
   return volume > 0 ? mesh : { positions, indices: indices.slice().reverse() };
 }
 

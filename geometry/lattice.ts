@@ -2,6 +2,7 @@
 // separate lumps of material, such as two fingers, the cell is repeated for each, and the copies share no nodes.
 import { DisjointSets } from './disjointSets.js';
 import type { EnclosedMesh } from './enclose.js';
+import { cube } from './portable.js';
 import { type Sliced, inSlices } from './slices.js';
 import { type Embedding, type TetMesh, barycentric, signedVolume } from './tets.js';
 import { boundsOf } from './triangles.js';
@@ -47,9 +48,9 @@ const isMirrored = ([i, j, k]: number[]): number => (i + j + k) & 1;
 
 /** Which of a cell's tetrahedra holds each of its voxels, for a plain and a mirrored cell. */
 function* tetsOfVoxels(samples: number): Sliced<Uint8Array[]> {
-  const tables = [0, 1].map(() => new Uint8Array(samples ** 3));
+  const tables = [0, 1].map(() => new Uint8Array(cube(samples)));
   for (const mirror of [0, 1]) {
-    yield* inSlices(samples ** 3, 100, (n) => {
+    yield* inSlices(cube(samples), 100, (n) => {
       const voxel = [Math.floor(n / samples ** 2), Math.floor(n / samples) % samples, n % samples];
       const distanceTo = (corner: number): number =>
         voxel.reduce(
@@ -91,7 +92,7 @@ function* findCopies(
   const { owners, copies, insideCounts } = cells;
   const tetTables = yield* tetsOfVoxels(samples);
   // A voxel's place in its cell is packed as x, y and z of four bits each.
-  const stack = new Int32Array(samples ** 3);
+  const stack = new Int32Array(cube(samples));
   let [depth, base] = [0, 0];
   const visit = (x: number, y: number, z: number): void => {
     const voxel = base + x * strideX + y * strideY + z;
@@ -118,7 +119,7 @@ function* findCopies(
     }
     copies.push(cell);
   };
-  yield* inSlices(counts[0] * counts[1] * counts[2], Math.ceil(1000 / samples ** 3), (n) => {
+  yield* inSlices(counts[0] * counts[1] * counts[2], Math.ceil(1000 / cube(samples)), (n) => {
     const cell = [Math.floor(n / (counts[1] * counts[2])), Math.floor(n / counts[2]) % counts[1], n % counts[2]];
     base = samples * (cell[0] * strideX + cell[1] * strideY + cell[2]);
     for (let x = 0; x < samples; x++) {
@@ -147,7 +148,7 @@ function* chooseCounts(mesh: EnclosedMesh, low: number[], extents: number[], tar
     const ratio = (yield* findCopies(mesh, low, extents, counts, 2)).copies.length / target;
     const miss = Math.max(ratio, 1 / ratio);
     if (miss < best.miss) best = { counts, miss };
-    // Between a shell's square root and a block's cube root. Math.pow may differ between machines; sqrt may not.
+    // Between a shell's square root and a block's cube root.
     const fourthRoot = Math.sqrt(Math.sqrt(ratio));
     size *= fourthRoot * Math.sqrt(fourthRoot);
   }
@@ -228,7 +229,7 @@ export function* buildLattice(mesh: EnclosedMesh, targetTets: number): Sliced<La
   const extents = [bounds.high.x - low[0], bounds.high.y - low[1], bounds.high.z - low[2]];
   const counts = yield* chooseCounts(mesh, low, extents, targetTets);
   let samples = MAX_SAMPLES_ACROSS;
-  while (samples > 2 && counts[0] * counts[1] * counts[2] * samples ** 3 > MAX_VOXELS) samples--;
+  while (samples > 2 && counts[0] * counts[1] * counts[2] * cube(samples) > MAX_VOXELS) samples--;
   const cells = yield* findCopies(mesh, low, extents, counts, samples);
 
   const { labels, count } = (yield* joinCorners(cells)).label();

@@ -1,4 +1,5 @@
 // Triangle meshes of Rapier's shapes, facing out.
+import { cosineOfTurns, sineOfTurns } from './portable.js';
 import type { TriangleMesh } from './triangles.js';
 import type { Vector } from './vectors.js';
 
@@ -23,30 +24,11 @@ export function boxMesh({ x, y, z }: Vector): TriangleMesh {
   return meshOf(corners.flat(), BOX_FACES.flatMap(quad));
 }
 
-/** 32 points round a circle, by halving angles: Math.sin may differ between machines. */
-function circle(): number[][] {
-  let points = [
-    [1, 0],
-    [0, 1],
-    [-1, 0],
-    [0, -1],
-  ];
-  while (points.length < 32) {
-    points = points.flatMap(([x, z], i, all) => {
-      const [nextX, nextZ] = all[(i + 1) % all.length];
-      const size = Math.sqrt((x + nextX) * (x + nextX) + (z + nextZ) * (z + nextZ));
-      return [
-        [x, z],
-        [(x + nextX) / size, (z + nextZ) / size],
-      ];
-    });
-  }
-  return points;
-}
+const SIDES = 32;
 
 /** A cylinder about y, or a cone when `topRadius` is 0, in which case it needs welding. */
 export function frustumMesh(bottomRadius: number, topRadius: number, halfHeight: number): TriangleMesh {
-  const ring = circle();
+  const ring = Array.from({ length: SIDES }, (_, side) => [cosineOfTurns(side / SIDES), sineOfTurns(side / SIDES)]);
   const positions = ring.flatMap(([x, z]) => [
     bottomRadius * x,
     -halfHeight,

@@ -1,4 +1,5 @@
 // The rest shape of discrete elastic rods. Whatever belongs to an edge is stored at the node that it starts from.
+import { atan2 } from './portable.js';
 import {
   type Vector,
   add,
@@ -87,7 +88,7 @@ function measureStrand(shape: RodShape, { first, count, isClosed }: Strand): voi
     if (node !== first) continue;
     // Carried once round a ring, a director comes back turned.
     const carried = transport(da, a, b);
-    shape.twists[node] = shape.restTwists[node] = Math.atan2(dot(cross(carried, db), b), dot(carried, db));
+    shape.twists[node] = shape.restTwists[node] = atan2(dot(cross(carried, db), b), dot(carried, db));
   }
 }
 

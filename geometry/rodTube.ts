@@ -1,4 +1,5 @@
 // A smooth, capped tube round the strands of a rod.
+import { cosineOfTurns, sineOfTurns } from './portable.js';
 import type { Strand } from './rodShape.js';
 import {
   type Vector,
@@ -73,7 +74,7 @@ export class RodTube {
     [this.positions, this.normals, this.uvs] = [3, 3, 2].map((size) => new Float32Array(size * count));
     this.indices = Uint32Array.from(indices);
     this.circle = new Float64Array(2 * sides + 2).map((_, i) =>
-      (i & 1 ? Math.sin : Math.cos)((2 * Math.PI * ((i >> 1) % sides)) / sides),
+      (i & 1 ? sineOfTurns : cosineOfTurns)((i >> 1) / sides),
     );
     this.girth = 2 * Math.PI * radii.reduce((most, radius) => Math.max(most, radius));
   }

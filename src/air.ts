@@ -90,7 +90,7 @@ export function checkChamber(call: string, { rest, triangles }: ParticleShape): 
       'Close its holes and make its winding agree, or leave out pressure.',
     );
   const chamber = measureChamber({ positions: rest, indices: triangles });
-  if (!(Math.abs(chamber.volume) > 1e-4 * chamber.area ** 1.5))
+  if (!(Math.abs(chamber.volume) > 1e-4 * chamber.area * Math.sqrt(chamber.area)))
     refuse(
       call,
       'a mesh under pressure must enclose some volume',

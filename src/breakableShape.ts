@@ -1,5 +1,6 @@
 // Checks the mesh of a breakable, and makes what all breakables of that mesh share.
 import { type DrawnSource, closeMesh } from '../geometry/cut/closedMesh.js';
+import { cube } from '../geometry/portable.js';
 import { finish } from '../geometry/slices.js';
 import { boundaryOf, signedVolume } from '../geometry/tets.js';
 import { boundsOf } from '../geometry/triangles.js';
@@ -53,7 +54,7 @@ function checkTets(tets: TetData, scale: Vector): { positions: Float64Array; tet
   const { size } = boundsOf(positions, corners);
   for (let t = 0; t < corners.length / 4; t++) {
     const volume = signedVolume(positions, corners, t);
-    if (Math.abs(volume) <= 1e-12 * size ** 3)
+    if (Math.abs(volume) <= 1e-12 * cube(size))
       refuse(
         CALL,
         'each tetrahedron must have some volume',
@@ -118,7 +119,7 @@ export class BreakableShapes {
     const { size } = boundsOf(positions, corners);
     const { mesh, source } = finish(closeMesh(drawn));
     const shape = mesh.faces.length > 0 ? finish(shapeFragment(mesh, { isWhole: true })) : undefined;
-    if (!shape || !(shape.volume > FLAT * size ** 3))
+    if (!shape || !(shape.volume > FLAT * cube(size)))
       refuse(
         CALL,
         'mesh must enclose some volume',

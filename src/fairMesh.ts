@@ -3,6 +3,7 @@ import { planFlow, runFlow } from '../geometry/fairing/flow.js';
 import { smoothNormals } from '../geometry/fairing/normals.js';
 import { splitPieces } from '../geometry/fairing/pieces.js';
 import { joinSurface } from '../geometry/fairing/surface.js';
+import { power } from '../geometry/portable.js';
 import type { TriangleMesh } from '../geometry/triangles.js';
 import { checkInteger, checkOptions, checkRange, refuse, show } from './checks.js';
 import { type MeshData, checkIndices, checkLength } from './meshChecks.js';
@@ -93,7 +94,7 @@ export function fairMesh(mesh: MeshData, options: FairOptions = {}): FairedMesh 
     refuse(CALL, 'mesh must have some area', 'only zero-area triangles', 'Check its positions and indices.');
 
   // A ripple of wavenumber k fades at about the rate k⁴.
-  const h = (smoothing / (2 * Math.PI)) ** 4 / steps;
+  const h = power(smoothing / (2 * Math.PI), 4) / steps;
   const pieces = h > 0 ? splitPieces(surface, new Set(pinned.map((v) => siteOf[v])), borderRings) : [];
   let workLeft = MAX_WORK;
   const flows = pieces

@@ -1,4 +1,5 @@
 // Checks the mesh, tetrahedra or asset of a solid, and builds its shape.
+import { cube } from '../geometry/portable.js';
 import { scaleShape, turnedOver } from '../geometry/scaleShape.js';
 import { type Sliced, finish, inSlices } from '../geometry/slices.js';
 import { type SolidShape, shapeFromMesh, shapeFromTets } from '../geometry/solidShape.js';
@@ -138,7 +139,7 @@ function* orientTets(positions: Float64Array, { call, indices }: SolidGeometry):
   yield* inSlices(tets.length / 4, 200, (tet) => {
     for (let k = 0; k < 4; k++) corners[k] = tets[4 * tet + k];
     const volume = signedVolume(positions, tets, tet);
-    if (!(Math.abs(volume) > 1e-7 * boundsOf(positions, corners).size ** 3)) {
+    if (!(Math.abs(volume) > 1e-7 * cube(boundsOf(positions, corners).size))) {
       refuse(
         call,
         'every tetrahedron must have some volume',

@@ -1,6 +1,7 @@
 // Fills a closed mesh with tetrahedra whose outer nodes lie on it. The outline is that of Müller, Stam, James and
 // Thürey, "Real Time Physics", §3.6: scatter points, triangulate them, and keep what is inside.
 import { measureChamber } from '../chamber.js';
+import { cube, root } from '../portable.js';
 import { finish } from '../slices.js';
 import { type TetMesh, boundaryOf } from '../tets.js';
 import { type TriangleMesh, boundsOf } from '../triangles.js';
@@ -32,7 +33,7 @@ const SLACK = 0.25;
 function guessSpacing(mesh: TriangleMesh, count: number): number {
   const { area, volume } = measureChamber(mesh);
   let spacing = boundsOf(mesh.positions, mesh.indices).size;
-  while ((4.5 * Math.abs(volume)) / spacing ** 3 + (1.3 * area) / spacing ** 2 < count) spacing *= 0.97;
+  while ((4.5 * Math.abs(volume)) / cube(spacing) + (1.3 * area) / spacing ** 2 < count) spacing *= 0.97;
   return spacing;
 }
 
@@ -108,7 +109,7 @@ function searchSpacings(
   const missOf = ({ count }: Attempt): number => Math.max(count / target, target / count);
   // Between a shell's square root and a block's cube root.
   const spacingFor = (wanted: number, { spacing, count }: Attempt): number =>
-    spacing * Math.max(count / wanted, 0.2) ** 0.4;
+    spacing * root(Math.max(count / wanted, 0.2) ** 2, 5);
   let attempt = attemptAt(0, guess);
   if (attempt.count > (EVEN_SHARE + 0.15) * target) attempt = attemptAt(0, spacingFor(EVEN_SHARE * target, attempt));
   let [best, tooFine, tooCoarse] = [attempt, 0, Infinity];

@@ -1,4 +1,5 @@
 // How well shaped a tetrahedron is.
+import { atan2 } from '../portable.js';
 import { type Vector, add, cross, dot, length, pointAt, subtract, vector } from '../vectors.js';
 
 const [a, ab, ac, ad, edge, na, nb, nc, nd] = Array.from({ length: 9 }, () => vector());
@@ -27,8 +28,7 @@ export function qualityOf(positions: ArrayLike<number>, tets: ArrayLike<number>,
   return dot(ab, nb) * Math.sqrt(least) || 0;
 }
 
-const angleBetween = (u: Vector, v: Vector): number =>
-  (Math.atan2(length(cross(u, v, edge)), dot(u, v)) * 180) / Math.PI;
+const angleBetween = (u: Vector, v: Vector): number => (atan2(length(cross(u, v, edge)), dot(u, v)) * 180) / Math.PI;
 
 /** Its six dihedral angles, in degrees. */
 export function dihedralAngles(positions: ArrayLike<number>, tets: ArrayLike<number>, tet: number): number[] {

@@ -2,6 +2,7 @@
 import { measureChamber } from '../chamber.js';
 import { DisjointSets } from '../disjointSets.js';
 import { findEdges, nextCorner } from '../edges.js';
+import { root } from '../portable.js';
 import { finish } from '../slices.js';
 import { type TriangleMesh, areaNormal, boundsOf, vertexNormals } from '../triangles.js';
 import { TupleIndex } from '../tupleIndex.js';
@@ -161,7 +162,7 @@ export function chooseSamples(samples: Sample[], spacing: number): Sample[] {
 export function innerPoints(mesh: TriangleMesh, search: SurfaceSearch, spacing: number): Vector[] {
   const { low, high } = boundsOf(mesh.positions, mesh.indices);
   const extent = subtract(high, low);
-  const side = Math.max(CELL * spacing, Math.cbrt((extent.x * extent.y * extent.z) / MAX_CELLS));
+  const side = Math.max(CELL * spacing, root((extent.x * extent.y * extent.z) / MAX_CELLS, 3));
   const [nx, ny, nz] = [extent.x, extent.y, extent.z].map((size) => Math.ceil(size / side));
   // Off centre, so that as the spacing shrinks the layers come in one at a time.
   const middle = addScaled(addScaled(low, extent, 0.5), vector(0.04, 0.12, 0.2), side);

@@ -1,4 +1,5 @@
 // The bending energy ignores scale, so nothing in it stops a piece from swelling or shrinking.
+import { cube, root } from '../portable.js';
 import { areaNormal } from '../triangles.js';
 import { type Vector, addScaled, dot, pointAt, setPoint, subtract, vector } from '../vectors.js';
 import type { Piece } from './pieces.js';
@@ -48,7 +49,7 @@ export function sizeKeeper(piece: Piece, masses: Float64Array, respond: (forces:
   const { indices, isHeld, isClosed } = piece;
   const rest = extentOf(piece.positions, masses);
   const volume = volumeOf(piece.positions, indices);
-  const hasVolume = isClosed && Math.abs(volume) > LEAST_VOLUME * rest.radius ** 3;
+  const hasVolume = isClosed && Math.abs(volume) > LEAST_VOLUME * cube(rest.radius);
   const heldCount = isHeld.reduce((sum, held) => sum + held, 0);
 
   const isInBounds = (positions: Float64Array): boolean =>
@@ -56,7 +57,7 @@ export function sizeKeeper(piece: Piece, masses: Float64Array, respond: (forces:
 
   const byScaling: SizeKeeper = () => (positions) => {
     const { centre, radius } = extentOf(positions, masses);
-    const factor = hasVolume ? Math.cbrt(volume / volumeOf(positions, indices)) : rest.radius / radius;
+    const factor = hasVolume ? root(volume / volumeOf(positions, indices), 3) : rest.radius / radius;
     for (let v = 0; v < masses.length; v++) {
       subtract(pointAt(positions, v, point), centre, point);
       setPoint(positions, v, addScaled(rest.centre, point, factor, point));

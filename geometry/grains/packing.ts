@@ -1,4 +1,5 @@
 // Fills a closed mesh with equal spheres.
+import { root } from '../portable.js';
 import { type TriangleMesh, areaNormal, boundsOf } from '../triangles.js';
 import { type Vector, add, addScaled, dot, length, normalize, pointAt, scale, subtract, vector } from '../vectors.js';
 import type { Winding } from './winding.js';
@@ -41,8 +42,8 @@ export function radiusFor(mesh: TriangleMesh, volume: number, count: number): nu
   let area = 0;
   for (let at = 0; at < indices.length; at += 3)
     area += length(areaNormal(positions, indices[at], indices[at + 1], indices[at + 2], normal)) / 2;
-  // Rounded, as hosts may differ in the last bits of a cube root.
-  const radius = Math.max(Math.fround(Math.cbrt(volume / VOLUME / count)), Math.sqrt(area / WALL_AREA / count));
+  // Rounded, so that the last bits of the volume do not change the packing.
+  const radius = Math.max(Math.fround(root(volume / VOLUME / count, 3)), Math.sqrt(area / WALL_AREA / count));
   const { axes, extents } = measureBounds(mesh);
   const layers = extents[axes[2]] / (LAYER * radius);
   const misfit = (whole: number): number => Math.max(whole / layers, layers / whole);

@@ -1,5 +1,6 @@
 // Joins the meshes under a node into one.
 import { columnOf, transform } from '../../geometry/affine.js';
+import { powerOfTwoBelow } from '../../geometry/portable.js';
 import { finish } from '../../geometry/slices.js';
 import { vertexNormals } from '../../geometry/triangles.js';
 import { type Vector, add, invert, pointAt, rotate, setPoint, vector } from '../../geometry/vectors.js';
@@ -50,7 +51,7 @@ export const normalsOf = ({
 function stretchOf({ world, rotation }: ReadNode<unknown>): Float64Array {
   const axes = [0, 1, 2].map((k) => rotate(invert(rotation), columnOf(world, 0, k)));
   const values = axes.flatMap(({ x, y, z }) => [x, y, z, 0]);
-  const unit = 2 ** (Math.floor(Math.log2(Math.max(...values.map(Math.abs)))) - 16);
+  const unit = powerOfTwoBelow(Math.max(...values.map(Math.abs))) / 2 ** 16;
   const stretch = identity();
   // Adding zero turns −0 into 0.
   stretch.set(values.map((value) => Math.round(value / unit) * unit + 0));

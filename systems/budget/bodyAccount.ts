@@ -1,4 +1,5 @@
 // What each level means for a soft body, and what it is expected to cost.
+import { power } from '../../geometry/portable.js';
 import { type Vector, dot, subtract, vector } from '../../geometry/vectors.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { SoftBody } from '../contact/types.js';
@@ -114,7 +115,7 @@ export class BodyAccount extends Account {
     if (!this.isMisshapen) this.wakings = 0;
     this.waitedSteps = this.isMisshapen && this.level === 0 ? this.waitedSteps + 1 : 0;
     // In turns, or they would all be frozen again.
-    if (this.waitedSteps < WAKING_STEPS * 4 ** this.wakings + (this.serial % WAKING_STEPS)) return;
+    if (this.waitedSteps < WAKING_STEPS * power(4, this.wakings) + (this.serial % WAKING_STEPS)) return;
     this.layer.sleep.wake(this.body);
   }
 }

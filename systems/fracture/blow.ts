@@ -1,4 +1,5 @@
 // A blow, and the forces that it puts on a mesh.
+import { root } from '../../geometry/portable.js';
 import { type Vector, addScaled, dot, scale } from '../../geometry/vectors.js';
 import type { Analysis } from './analysis.js';
 
@@ -20,17 +21,9 @@ export interface Blow {
   intensity?: number;
 }
 
-/** By Newton's method, as the host's powers may differ between machines. */
-function fifthRoot(value: number): number {
-  const eighth = Math.sqrt(Math.sqrt(Math.sqrt(value)));
-  let root = eighth * Math.sqrt(eighth * Math.sqrt(Math.sqrt(eighth)));
-  for (let i = 0; i < 12; i++) root = (4 * root + value / (root * root * root * root)) / 5;
-  return root;
-}
-
 /** Hertz's, with the lever from the centre of mass for a radius, and without his constant (Koschier and others, eq. 1). */
 export const contactTime = (mass: number, youngModulus: number, lever: number, speed: number): number =>
-  fifthRoot((mass * mass) / (youngModulus * youngModulus * lever * speed));
+  root((mass * mass) / (youngModulus * youngModulus * lever * speed), 5);
 
 /** In node spacings. A force on fewer nodes with each refinement would have a stress that grew without end. */
 const PATCH_RADIUS = 1.15;

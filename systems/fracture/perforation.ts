@@ -1,6 +1,7 @@
 // A bullet punches a plug out of what it meets, and leaves the rest of each piece behind. By Poncelet's law it is resisted
 // by A·(σ + ρv²/2): over its frontal area, the crushing strength and the inertia of what it throws aside.
 import type { RigidBody, World } from '@dimforge/rapier3d-compat';
+import { root } from '../../geometry/portable.js';
 import { castRayAtMesh } from '../../geometry/raycast.js';
 import { type TriangleMesh, areaNormal } from '../../geometry/triangles.js';
 import { type Vector, add, addScaled, dot, invert, normalize, rotate, subtract } from '../../geometry/vectors.js';
@@ -34,13 +35,11 @@ function crossingOf(mesh: TriangleMesh, origin: Vector, direction: Vector): { de
   return { depth, end };
 }
 
-/** Of the ball that has the volume of its colliders. By Newton's method, as the host's powers may differ between machines. */
+/** Of the ball that has the volume of its colliders. */
 function radiusOf(body: RigidBody): number {
   let cube = 0;
   for (let k = 0; k < body.numColliders(); k++) cube += (3 * body.collider(k).volume()) / (4 * Math.PI);
-  let radius = Math.sqrt(Math.sqrt(cube));
-  for (let i = 0; i < 12; i++) radius = (2 * radius + cube / (radius * radius)) / 3;
-  return radius;
+  return root(cube, 3);
 }
 
 /** About e to the −x, without the host's own. */

@@ -1,4 +1,5 @@
 // The masses and stiffnesses of a rod with a round section. Equations are those of Takahashi and Batty.
+import { power } from '../../geometry/portable.js';
 import { type RodShape, hasJoint, lengthAround } from '../../geometry/rodShape.js';
 
 /** Pa, and kg/m³. */
@@ -31,5 +32,5 @@ export const stretchOf = (shape: RodShape, { stretchModulus }: RodStuff, node: n
 /** The second moment of area over the joint's length, m³. Times the modulus it is EI / l for eq. 12, and half of GJ / l for eq. 16. */
 export const jointFactor = (shape: RodShape, node: number): number =>
   hasJoint(shape, node) && !shape.hinges[node]
-    ? (Math.PI * shape.radii[node] ** 4) / (4 * lengthAround(shape, node))
+    ? (Math.PI * power(shape.radii[node], 4)) / (4 * lengthAround(shape, node))
     : 0;

@@ -1,4 +1,5 @@
 // How many substeps a second each integrator needs for a network.
+import { root } from '../../geometry/portable.js';
 
 /** In the order of the kernels' `Integrator`. */
 export const INTEGRATORS = ['backward-euler', 'explicit-euler', 'symplectic-euler', 'verlet', 'rk2', 'rk4'] as const;
@@ -53,7 +54,7 @@ export function ratesOf(integrator: Integrator, springs: Springs, inverseMasses:
       return rates(Math.max(omega, gamma / 2), undamped);
     // By about 1 + (ω·h)⁴ / 4 − γ·h. Half of the damping is kept in hand.
     case 'rk2':
-      return rates(Math.max(omega / 1.5, gamma / 2), Math.max(omega, Math.cbrt((omega * omega * undamped) / 2)));
+      return rates(Math.max(omega / 1.5, gamma / 2), Math.max(omega, root((omega * omega * undamped) / 2, 3)));
     // Its stable region holds the left half of a disc of this radius.
     case 'rk4':
       return rates(Math.max(omega, gamma) / 2.6);
