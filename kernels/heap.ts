@@ -81,6 +81,12 @@ export class Heap {
     return this.addBlock(bytes, false, buffer < this.base ? buffer : 0);
   }
 
+  /** Throws now, unless allocations of this many bytes in all will fit. For a change that could not be left half done. */
+  makeRoom(bytes: number): void {
+    if (this.top + bytes + ALIGNMENT > Math.min(this.reservedBytes, this.limitBytes))
+      this.release(this.allocate(bytes));
+  }
+
   sizeOf(address: number): number {
     return this.blocks.get(address)?.bytes ?? 0;
   }
@@ -319,6 +325,26 @@ export class Arena {
     const first = this.allocate(16 * count);
     for (let i = 0; i < count; i++) this.slots.push(first + 16 * i);
     return first;
+  }
+
+  /** Returns a new range in the place of one, or of none, whose contents are not needed. If that throws, the old one stays. */
+  replace(address: number, bytes: number): number {
+    const fresh = this.allocate(bytes);
+    if (address) this.free(address);
+    return fresh;
+  }
+
+  /** If `work` throws, the ranges that it has added are released. It must free none. */
+  allOrNothing<Result>(work: () => Result): Result {
+    const [addressCount, slotCount] = [this.addresses.length, this.slots.length];
+    try {
+      return work();
+    } catch (error) {
+      const stored = this.slots.splice(slotCount).map((slot) => this.heap.getInt(slot));
+      for (const address of [...stored, ...this.addresses.splice(addressCount)])
+        if (address) this.heap.release(address);
+      throw error;
+    }
   }
 
   /** Releases one range early. */

@@ -8,8 +8,9 @@ export { runItem } from './threads.as';
 export { addAttachment, fixSeparation, measurePull } from './contact/attachments.as';
 export { aimSurface, clearBodyStep } from './contact/body.as';
 export { locateConstraint, preloadConstraint } from './contact/preloads.as';
-export { constraintAt, constraintCount, resetConstraints, stopWarmStarting } from './contact/constraint.as';
+export { constraintAt, constraintCount, forgetConstraints, resetConstraints, stopWarmStarting } from './contact/constraint.as';
 export { pairAddress } from './contact/contacts.as';
+export { dropIsland, hasFiniteNodes, rollBackBody } from './contact/dropping.as';
 export { measureClearance } from './contact/faceContacts.as';
 export { setColumnStamp } from './contact/response.as';
 export { addJointAnchors, addJointOrientation, addRigidContact, beginRigid, displaceRigid, endRigid, placeCollider, steadyRigid } from './contact/rigidBodies.as';
@@ -46,7 +47,7 @@ export { finishParticles, guessParticles, holdParticles, startParticles, stopPar
 export { drawRiders, seatRiders } from './particles/riding.as';
 export { awaitsSubsteps, hasParticles, runSubsteps } from './particles/substeps.as';
 
-export { addBendingImpulses, addStretchImpulses, setClothHooks } from './cloth/cloth.as';
+export { addBendingImpulses, addStretchImpulses, setClothHooks, slackenCloth } from './cloth/cloth.as';
 export { findOverloads, overloadsAddress } from './cloth/overloads.as';
 
 export { setIntegrator } from './springs/integrators.as';

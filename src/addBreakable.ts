@@ -1,5 +1,6 @@
-import { addEntity } from 'bitecs';
+import { addEntity, removeEntity } from 'bitecs';
 import { IDENTITY, type Quaternion, type Vector, ZERO } from '../geometry/vectors.js';
+import { adding } from '../systems/containment/atomic.js';
 import { prepare } from '../systems/fracture/breakable.js';
 import { Breakables } from '../systems/fracture/breakables.js';
 import { rehearse } from '../systems/fracture/rehearsal.js';
@@ -112,35 +113,42 @@ export function addBreakable(physics: Physics, options: BreakableOptions): numbe
 
   const breakables = engine.subject(Breakables);
   const { fragments } = breakables;
-  const entity = addEntity(engine.world);
-  const family = engine.layer.enrol(entity);
-  const lineage = {
-    entity,
-    family,
-    source,
-    density: material.density,
-    friction,
-    restitution,
-    collisionGroups,
-    gravityScale,
-  };
-  const isPinned = pinned !== undefined;
-  fragments.place(lineage, shape, motion, { entity, isFixed: isPinned });
-  const brittle = {
-    ...material,
-    contactTimeScale,
-    maxPieces,
-    refinement,
-    maxAddedCells: refinement * refinement * refinement * Math.max(meshing.targetTets, 500),
-    volume: shape.volume,
-    leastVolume: smallestPiece * shape.volume,
-    crackSpacing: CRACK_SPACING * size,
-    pinned,
-  };
-  const breakable = { fragment: fragments.of(entity)!, brittle, meshing, facets: [], isPinned, seed, fromStep: 0 };
-  breakables.add(breakable);
-  rehearse(engine, breakable);
-  const meshingJob = prepare(engine, breakable);
-  if (!engine.backlog.begin(meshingJob)) engine.backlog.add(entity, meshingJob);
-  return entity;
+  return adding(engine.layer, () => {
+    const entity = addEntity(engine.world);
+    const family = engine.layer.enrol(entity);
+    const lineage = {
+      entity,
+      family,
+      source,
+      density: material.density,
+      friction,
+      restitution,
+      collisionGroups,
+      gravityScale,
+    };
+    const isPinned = pinned !== undefined;
+    fragments.place(lineage, shape, motion, { entity, isFixed: isPinned });
+    const brittle = {
+      ...material,
+      contactTimeScale,
+      maxPieces,
+      refinement,
+      maxAddedCells: refinement * refinement * refinement * Math.max(meshing.targetTets, 500),
+      volume: shape.volume,
+      leastVolume: smallestPiece * shape.volume,
+      crackSpacing: CRACK_SPACING * size,
+      pinned,
+    };
+    const breakable = { fragment: fragments.of(entity)!, brittle, meshing, facets: [], isPinned, seed, fromStep: 0 };
+    breakables.add(breakable);
+    try {
+      rehearse(engine, breakable);
+      const meshingJob = prepare(engine, breakable);
+      if (!engine.backlog.begin(meshingJob)) engine.backlog.add(entity, meshingJob);
+    } catch (error) {
+      removeEntity(engine.world, entity);
+      throw error;
+    }
+    return entity;
+  });
 }

@@ -5,6 +5,7 @@ import { ClothBody } from '../systems/cloth/clothBody.js';
 import { bound } from '../systems/saving.js';
 import { checkChamber, checkPressure } from './air.js';
 import { prestressCloth } from '../systems/cloth/prestress.js';
+import { adding } from '../systems/containment/atomic.js';
 import { SagFreeStart } from '../systems/sag/sagFreeStart.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkOptions, checkVector, refuse, show } from './checks.js';
@@ -80,15 +81,17 @@ export function addCloth(physics: Physics, options: ClothOptions): number {
   const chamber = options.pressure === undefined ? undefined : checkChamber(CALL, shape);
   const pressure = chamber ? checkPressure(CALL, options.pressure!, shape, chamber) : 0;
   const rest = { positions: shape.rest, indices: shape.triangles };
-  const body = new ClothBody(layer, shape, fabric, weave(rest, grain ?? chooseGrain(rest)));
-  if (chamber) body.inflate(chamber, pressure);
-  skin?.tie(body);
-  return body.enter(launch, (entity) => {
-    addRow(world, entity, components.Cloth, { pressure });
-    skin?.addComponent(entity);
-    if (!sagFree) return;
-    const start = engine.subject(SagFreeStart);
-    start.add(entity, prestressCloth);
-    body.onTopologyChange.push(bound(start, start.restart, entity));
+  return adding(layer, () => {
+    const body = new ClothBody(layer, shape, fabric, weave(rest, grain ?? chooseGrain(rest)));
+    if (chamber) body.inflate(chamber, pressure);
+    skin?.tie(body);
+    return body.enter(launch, (entity) => {
+      addRow(world, entity, components.Cloth, { pressure });
+      skin?.addComponent(entity);
+      if (!sagFree) return;
+      const start = engine.subject(SagFreeStart);
+      start.add(entity, prestressCloth);
+      body.onTopologyChange.push(bound(start, start.restart, entity));
+    });
   });
 }

@@ -1,6 +1,7 @@
 import { rowOf } from '../components/rows.js';
 import type { Sliced } from '../geometry/slices.js';
 import type { Vector } from '../geometry/vectors.js';
+import { adding } from '../systems/containment/atomic.js';
 import type { Lineage } from '../systems/fragments/fragment.js';
 import { Fragments } from '../systems/fragments/fragments.js';
 import type { GrainRecipe } from '../systems/grains/grainBody.js';
@@ -68,7 +69,8 @@ export function addGrainsAs(call: string, physics: Physics, options: GrainsOptio
     return { model, material, isPinned, seed, lineage, attachments: engine.attachments, position, rotation };
   }
   const fragments = engine.subject(Fragments);
-  lineage.entity = engine.subject(Grains).add({ preparing: prepare(), settings, velocity, angularVelocity, fragments });
+  const order = { preparing: prepare(), settings, velocity, angularVelocity, fragments };
+  lineage.entity = adding(engine.layer, () => engine.subject(Grains).add(order));
   lineage.family = engine.layer.families[rowOf(engine.world, lineage.entity)];
   return lineage;
 }

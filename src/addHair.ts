@@ -1,5 +1,6 @@
 import { addComponent } from 'bitecs';
 import type { Strand } from '../geometry/rodShape.js';
+import { adding } from '../systems/containment/atomic.js';
 import { Followers } from '../systems/hair/followers.js';
 import { HairBody } from '../systems/hair/hairBody.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
@@ -97,13 +98,15 @@ export function addHair(physics: Physics, options: HairOptions): number {
   });
   shape.pinned = rods.strands.flatMap(({ first, count }) => (count > 1 ? [first, first + 1] : [first]));
   const report = freeStrandsOfSag(CALL, physics, options.sagFree, { shape, rods, stuff }, launch);
-  const body = new HairBody(layer, shape, rods, stuff, parent?.boneScale);
-  if (report) body.sagReport = report;
-  if (drawnStrands)
-    body.followers = new Followers(body, { positions: scalePositions(drawn.points, scale), strands: drawnStrands });
-  parent?.tie(body);
-  return body.enter(launch, (entity) => {
-    addComponent(world, entity, components.Rod);
-    parent?.addComponent(entity);
+  return adding(layer, () => {
+    const body = new HairBody(layer, shape, rods, stuff, parent?.boneScale);
+    if (report) body.sagReport = report;
+    if (drawnStrands)
+      body.followers = new Followers(body, { positions: scalePositions(drawn.points, scale), strands: drawnStrands });
+    parent?.tie(body);
+    return body.enter(launch, (entity) => {
+      addComponent(world, entity, components.Rod);
+      parent?.addComponent(entity);
+    });
   });
 }

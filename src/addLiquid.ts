@@ -1,6 +1,7 @@
 // Calls that make, fill and heat liquids.
 import { addRow } from '../components/rows.js';
 import { MARGIN, MOST_KINDS, PARTICLES_PER_CELL } from '../kernels/liquids/generated.js';
+import { adding } from '../systems/containment/atomic.js';
 import { Fluids } from '../systems/fluids/fluids.js';
 import { Liquid } from '../systems/liquids/liquid.js';
 import type { Substance } from '../systems/liquids/substance.js';
@@ -86,8 +87,11 @@ function pour(call: string, liquid: Liquid, fills: CheckedFill[]): void {
   const count = points.reduce((sum, { length }) => sum + length / 3, 0);
   if (count > particles.most - particles.count) refuseOverfill(call, count, particles.most - particles.count);
   checkKinds(call, [...particles.substances, ...fills.map(({ substance }) => substance)]);
-  fills.forEach(({ flow, substance, temperature }, index) => {
-    const kind = substance ? particles.admit(substance) : 0;
+  // All that may find the heap full comes before the first particle.
+  particles.reserve(particles.count + count);
+  const kinds = fills.map(({ substance }) => (substance ? particles.admit(substance) : 0));
+  fills.forEach(({ flow, temperature }, index) => {
+    const kind = kinds[index];
     liquid.addParticles(points[index], flow, kind, temperature ?? particles.substances[kind].temperature);
   });
 }
@@ -125,15 +129,17 @@ export function addLiquid(physics: Physics, options: LiquidOptions): number {
 
   const wanted = options.maxParticles ?? Math.max(DEFAULT_PARTICLES, filled);
   const maxParticles = Math.min(wanted, PARTICLES_PER_CELL * cells.x * cells.y * cells.z);
-  const liquid = new Liquid(
-    engine.layer,
-    { ...frame, openSides, slipperySides, substance, airTemperature, maxParticles, admit: admitMaterial },
-    engine.subject(Temperatures),
-  );
-  const entity = engine.subject(Fluids).add(liquid, settings, engine.budget);
-  addRow(engine.world, entity, engine.components.Liquid, { particleCount: 0 });
-  pour(call, liquid, fills);
-  return entity;
+  return adding(engine.layer, () => {
+    const liquid = new Liquid(
+      engine.layer,
+      { ...frame, openSides, slipperySides, substance, airTemperature, maxParticles, admit: admitMaterial },
+      engine.subject(Temperatures),
+    );
+    return engine.subject(Fluids).add(liquid, settings, engine.budget, () => {
+      addRow(engine.world, liquid.entity, engine.components.Liquid, { particleCount: 0 });
+      pour(call, liquid, fills);
+    });
+  });
 }
 
 /** Adds boxes or meshes of liquid at once, as `fill` does at the start. */

@@ -3,6 +3,7 @@ import { propShapeOf } from '../geometry/propShape.js';
 import { finish } from '../geometry/slices.js';
 import { boundsOf, vertexNormals } from '../geometry/triangles.js';
 import { weld } from '../geometry/weld.js';
+import { adding } from '../systems/containment/atomic.js';
 import { MODES, PropBody, type PropMode, type PropRecipe } from '../systems/props/propBody.js';
 import { BODY_OPTIONS, type BodyOptions, checkBodyOptions } from './bodyOptions.js';
 import { checkFlag, checkInteger, checkOptions, checkRange, refuse, show } from './checks.js';
@@ -103,12 +104,14 @@ export function addProp(physics: Physics, options: PropOptions): number {
     );
   const factors = [scale.x, scale.y, scale.z];
   const normals = (given.normals ?? finish(vertexNormals(given))).map((value, i) => value / factors[i % 3]);
-  const body = new PropBody(layer, {
-    ...matching,
-    shape,
-    mesh: { positions, normals, indices: given.indices },
-    pinned: launch.pinned,
-    mass: options.mass ?? DENSITY * Math.max(shape.volume, LEAST_DEPTH * shape.area),
+  return adding(layer, () => {
+    const body = new PropBody(layer, {
+      ...matching,
+      shape,
+      mesh: { positions, normals, indices: given.indices },
+      pinned: launch.pinned,
+      mass: options.mass ?? DENSITY * Math.max(shape.volume, LEAST_DEPTH * shape.area),
+    });
+    return body.enter(launch, (entity) => addComponent(world, entity, components.Prop));
   });
-  return body.enter(launch, (entity) => addComponent(world, entity, components.Prop));
 }

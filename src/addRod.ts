@@ -1,5 +1,6 @@
 import { addComponent } from 'bitecs';
 import { type RodShape, twistRods } from '../geometry/rodShape.js';
+import { adding } from '../systems/containment/atomic.js';
 import type { ParticleShape } from '../systems/particles/particleBody.js';
 import { addReserve } from '../systems/rods/editedShape.js';
 import { RopeBody } from '../systems/rods/ropeBody.js';
@@ -73,7 +74,9 @@ export function addRod(physics: Physics, options: RodOptions): number {
   const report = freeStrandsOfSag(CALL, physics, options.sagFree, { shape, rods, stuff }, launch);
   const reserveCount = checkReserve(reserve, shape, rods);
   if (reserveCount > 0) addReserve(shape, rods, reserve, reserveCount);
-  const body = new RopeBody(layer, shape, rods, stuff, attachments, reserveCount);
-  if (report) body.sagReport = report;
-  return body.enter(launch, (entity) => addComponent(world, entity, components.Rod));
+  return adding(layer, () => {
+    const body = new RopeBody(layer, shape, rods, stuff, attachments, reserveCount);
+    if (report) body.sagReport = report;
+    return body.enter(launch, (entity) => addComponent(world, entity, components.Rod));
+  });
 }

@@ -1,4 +1,5 @@
 import { type Vector, ZERO, length } from '../geometry/vectors.js';
+import { adding } from '../systems/containment/atomic.js';
 import { Fluids } from '../systems/fluids/fluids.js';
 import type { GridRecipe } from '../systems/shallow/grid.js';
 import { ShallowWater } from '../systems/shallow/shallowWater.js';
@@ -125,14 +126,15 @@ export function addShallowWater(physics: Physics, options: ShallowWaterOptions):
   };
   const both = options.open?.find((side) => options.absorbing?.includes(side));
   if (both) refuse(CALL, 'no border may be both open and absorbing', show(both), 'Take it out of one.');
-  const water = new ShallowWater(engine.layer, {
+  const recipe = {
     ...grid,
     terrain: terrain === undefined ? undefined : sampleHeights('terrain', terrain, grid, Infinity),
     levels: sampleHeights('level', level, grid, bounds.max.y),
+  };
+  return adding(engine.layer, () => {
+    const water = new ShallowWater(engine.layer, recipe);
+    return engine.subject(Fluids).add(water, settings, engine.budget, () => water.start());
   });
-  const entity = engine.subject(Fluids).add(water, settings, engine.budget);
-  water.start();
-  return entity;
 }
 
 export const shallowWaterOf = (call: string, physics: Physics, entity: number): ShallowWater =>

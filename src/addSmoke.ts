@@ -1,3 +1,4 @@
+import { adding } from '../systems/containment/atomic.js';
 import { Fluids } from '../systems/fluids/fluids.js';
 import { AIR_DENSITY, Air } from '../systems/particles/wind.js';
 import { withMargins } from '../systems/smoke/fields.js';
@@ -67,6 +68,8 @@ export function addSmoke(physics: Physics, options: SmokeOptions): number {
     coolingRate: checkRange(CALL, 'coolingRate', coolingRate, 0, 1e3, 'It is per second: try 0.3.'),
     vorticity: checkRange(CALL, 'vorticity', vorticity, 0, 50, 'It is per second: try 4.'),
   };
-  const smoke = new SmokeFluid(engine.layer, engine.subject(Air), smokeSettings);
-  return engine.subject(Fluids).add(smoke, settings, engine.budget);
+  return adding(engine.layer, () => {
+    const smoke = new SmokeFluid(engine.layer, engine.subject(Air), smokeSettings);
+    return engine.subject(Fluids).add(smoke, settings, engine.budget);
+  });
 }

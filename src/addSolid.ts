@@ -1,6 +1,7 @@
 import { type Sliced, finish, inSlices } from '../geometry/slices.js';
 import type { SolidShape } from '../geometry/solidShape.js';
 import { type Vector, add, addScaled, pointAt, rotate, setPoint, vector } from '../geometry/vectors.js';
+import { adding } from '../systems/containment/atomic.js';
 import type { Pose, Surface } from '../systems/gameBody.js';
 import { bound } from '../systems/saving.js';
 import { PendingSolid } from '../systems/solids/pendingSolid.js';
@@ -172,10 +173,12 @@ export function addSolidOf(physics: Physics, options: SolidOptions, checked?: So
   ];
   const order = { geometry, shapeKey, elasticity, stiffnessScale, pinned, position, rotation };
   const standIn = new PendingSolid(shapeKey, () => drawAtRest(geometry, order));
-  const entity = engine.subject(Solids).add(prepareRecipe(engine, order), settings, standIn, (body) => {
-    body.launch(velocity, angularVelocity);
-    attachPins(body, engine.attachments);
+  return adding(engine.layer, () => {
+    const entity = engine.subject(Solids).add(prepareRecipe(engine, order), settings, standIn, (body) => {
+      body.launch(velocity, angularVelocity);
+      attachPins(body, engine.attachments);
+    });
+    if (sagFree) engine.subject(SagFreeStart).add(entity, prestressSolid, skipStages);
+    return entity;
   });
-  if (sagFree) engine.subject(SagFreeStart).add(entity, prestressSolid, skipStages);
-  return entity;
 }

@@ -1,6 +1,7 @@
 import { addComponent } from 'bitecs';
 import { withStrands } from '../geometry/strands.js';
 import { length, pointAt, subtract } from '../geometry/vectors.js';
+import { adding } from '../systems/containment/atomic.js';
 import { substepsAt } from '../systems/particles/pace.js';
 import { MAX_SUBSTEPS, NetworkBody, type Stepping } from '../systems/springs/networkBody.js';
 import { INTEGRATORS, type Integrator, type Springs, fastestOf, ratesOf } from '../systems/springs/stability.js';
@@ -191,9 +192,11 @@ export function addSprings(physics: Physics, options: SpringsOptions): number {
     indices: triangles.slice(),
   };
   const shape = { rest, masses, triangles, pinned, vertices, spacing, thickness: radius };
-  const body = new NetworkBody(layer, shape, springs, stepping);
-  return body.enter(launch, (entity) => {
-    addComponent(world, entity, components.Springs);
-    if (sagFree) engine.subject(SagFreeStart).add(entity, prestressNetwork);
+  return adding(layer, () => {
+    const body = new NetworkBody(layer, shape, springs, stepping);
+    return body.enter(launch, (entity) => {
+      addComponent(world, entity, components.Springs);
+      if (sagFree) engine.subject(SagFreeStart).add(entity, prestressNetwork);
+    });
   });
 }

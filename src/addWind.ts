@@ -1,4 +1,5 @@
 import type { Vector } from '../geometry/vectors.js';
+import { adding } from '../systems/containment/atomic.js';
 import { Fluids } from '../systems/fluids/fluids.js';
 import { Air } from '../systems/particles/wind.js';
 import { withBorder } from '../systems/wind/lattice.js';
@@ -43,13 +44,15 @@ export function addWind(physics: Physics, options: WindOptions): number {
 
   const air = engine.subject(Air);
   const fluids = engine.subject(Fluids);
-  const wind = new WindFluid(engine.layer, air, fluids.all, {
-    origin: bounds.min,
-    cells,
-    cellSize,
-    flatAxis,
-    viscosity: kinematicViscosity,
+  return adding(engine.layer, () => {
+    const wind = new WindFluid(engine.layer, air, fluids.all, {
+      origin: bounds.min,
+      cells,
+      cellSize,
+      flatAxis,
+      viscosity: kinematicViscosity,
+    });
+    if (velocity) wind.ownWeather.set({ velocity, gusts: 0, gustSize: 1 });
+    return fluids.add(wind, settings, engine.budget);
   });
-  if (velocity) wind.ownWeather.set({ velocity, gusts: 0, gustSize: 1 });
-  return fluids.add(wind, settings, engine.budget);
 }

@@ -1,6 +1,7 @@
 import { IDENTITY, type Vector } from '../geometry/vectors.js';
 import type { Target } from '../systems/contact/attachments.js';
 import type { MaterialPoint } from '../systems/contact/types.js';
+import { adding } from '../systems/containment/atomic.js';
 import type { GameBody } from '../systems/gameBody.js';
 import { findBody } from '../systems/rapier/handles.js';
 import { checkFlag, checkInteger, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
@@ -89,16 +90,18 @@ export function attach(physics: Physics, entity: number, options: AttachOptions)
   if (clamps && target.kind === 'soft')
     refuse('attach', 'clamp needs a body or a point', 'other', 'Attach two vertices instead.', TypeError);
   const { attachments, rigid } = engineOf('attach', physics);
-  const link = attachments.add(point, target, strength);
-  if (clamps)
-    body.clamp!(link.address, target.kind === 'rigid' ? rigid.getRigidBody(target.handle).rotation() : IDENTITY);
-  return link.entity!;
+  return adding(body.layer, () => {
+    const link = attachments.add(point, target, strength);
+    if (clamps)
+      body.clamp!(link.address, target.kind === 'rigid' ? rigid.getRigidBody(target.handle).rotation() : IDENTITY);
+    return link.entity!;
+  });
 }
 
 /** Takes hold of a vertex with a spring that suits the mass of the body and of what is attached to it, as a mouse or a hand would. Returns the attachment's entity. */
 export function grab(physics: Physics, entity: number, vertex: number): number {
   const point = pointOf('grab', physics, entity, vertex);
-  const { attachments, rigid } = engineOf('grab', physics);
+  const { attachments, rigid, layer } = engineOf('grab', physics);
   let { mass } = point.part;
   for (const handle of new Set(
     attachments.links.filter(({ body }) => body === point.part.body).map((link) => link.handle),
@@ -111,7 +114,8 @@ export function grab(physics: Physics, entity: number, vertex: number): number {
     maxForce: mass * GRAB_ACCELERATION,
     breakForce: Infinity,
   };
-  return attachments.add(point, { kind: 'world', point: attachments.locate(point) }, strength).entity!;
+  const target: Target = { kind: 'world', point: attachments.locate(point) };
+  return adding(layer, () => attachments.add(point, target, strength).entity!);
 }
 
 /** Carries a grab, or an attachment to the world, to a new point over the next step. */

@@ -2,6 +2,7 @@
 import type { Vector } from '../geometry/vectors.js';
 import { LEVELS } from '../systems/budget/account.js';
 import { SystemAccount } from '../systems/budget/systemAccount.js';
+import { completing } from '../systems/containment/atomic.js';
 import { GAME_ORDER, type Phase } from '../systems/schedule.js';
 import { checkInteger, checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
 import { type Physics, engineOf } from './engine.js';
@@ -24,7 +25,7 @@ export const checkPriority = (call: string, priority: number): number =>
 export function setBudget(physics: Physics, budgetMs: number | undefined): void {
   const engine = engineOf('setBudget', physics);
   checkBudget('setBudget', budgetMs);
-  engine.budget.set(budgetMs);
+  completing(engine.layer, () => engine.budget.set(budgetMs));
 }
 
 /**

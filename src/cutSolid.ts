@@ -1,5 +1,6 @@
 // Calls that cut and tear soft solids.
 import type { Vector } from '../geometry/vectors.js';
+import { completing } from '../systems/containment/atomic.js';
 import { Cuts } from '../systems/slicing/cuts.js';
 import { sweep } from '../systems/slicing/strokes.js';
 import { Tearing } from '../systems/slicing/tearing.js';
@@ -34,10 +35,8 @@ export function cutSolid(physics: Physics, entity: number, blade: readonly Vecto
   const cuts = cutsOf(engine);
   if (!cuts.canCut(body)) return 0;
   const results = body.parts.map((part) => sweep(part, corners));
-  cuts.add(
-    body,
-    results.flatMap((result) => result.cuts),
-  );
+  const made = results.flatMap((result) => result.cuts);
+  completing(engine.layer, () => cuts.add(body, made));
   return results.reduce((sum, { area }) => sum + area, 0);
 }
 

@@ -13,6 +13,7 @@ import type { BudgetReport } from '../systems/budget/report.js';
 import type { Clock } from '../systems/clock.js';
 import { Attachments } from '../systems/contact/attachments.js';
 import { ContactLayer } from '../systems/contact/layer.js';
+import { HeldErrors } from '../systems/containment/heldErrors.js';
 import type { Context } from '../systems/context.js';
 import type { GameBody } from '../systems/gameBody.js';
 import { Coupling } from '../systems/rapier/coupling.js';
@@ -46,6 +47,7 @@ export class Engine implements Physics, Context {
   readonly backlog = new Backlog();
   readonly watchers: Watchers;
   readonly births: Births;
+  readonly errors: HeldErrors;
   readonly kernels: Kernels;
   readonly heap: Heap;
   readonly kernelsOf: KernelInstance['kernelsOf'];
@@ -83,6 +85,7 @@ export class Engine implements Physics, Context {
     this.watchers = new Watchers(world);
     this.births = new Births(this.watchers, this.components);
     this.threads = instance.threads;
+    this.errors = new HeldErrors(world);
     this.readRigidSettings();
     this.layer = new ContactLayer(this, allowSleep);
     this.coupling = new Coupling(this.layer);

@@ -1,5 +1,6 @@
 // Calls that every kind of fluid answers: samples, emitters and drains.
 import { type Vector, ZERO, copy, length, vector } from '../geometry/vectors.js';
+import { adding } from '../systems/containment/atomic.js';
 import type { Fluid, FluidSample } from '../systems/fluids/fluid.js';
 import { type EmitterSettings, Fluids } from '../systems/fluids/fluids.js';
 import { checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
@@ -86,7 +87,8 @@ function add(call: string, physics: Physics, entity: number, options: EmitterOpt
   checkOptions(call, 'options', options, isDrain ? DRAIN_OPTIONS : EMITTER_OPTIONS);
   const settings = checkEmitter(call, options, isDrain);
   const material = materialOf(call, fluid, options.material);
-  return engineOf(call, physics).subject(Fluids).addEmitter(fluid, settings, isDrain, material).entity;
+  const fluids = engineOf(call, physics).subject(Fluids);
+  return adding(fluid.layer, () => fluids.addEmitter(fluid, settings, isDrain, material).entity);
 }
 
 /** Pours into a liquid, shallow water or smoke. Returns an entity, which is removed with its fluid. */

@@ -81,6 +81,7 @@ export type { BudgetReport } from '../systems/budget/report.js';
 export type {
   BreakEvent,
   ContactEvent,
+  FaultEvent,
   FluidLimitEvent,
   FractureEvent,
   ImmersionEvent,

@@ -30,6 +30,7 @@ export function setWinch(physics: Physics, entity: number, speed: number): void 
   const body = ropeOf('setWinch', physics, entity);
   checkRange('setWinch', 'speed', speed, -MAX_SPEED, MAX_SPEED, 'It is in m/s, and negative winds in.');
   if (!body.winch) checkWindable('setWinch', body.wasClosed, body.shape.pinned.includes(1));
+  if (!body.winch) body.makeRoomToPart();
   const winch = (body.winch ??= new Winch(body));
   if (speed !== winch.speed) body.layer.sleep.disturb(body);
   winch.speed = speed;

@@ -4,6 +4,7 @@ import type { Vector } from '../geometry/vectors.js';
 import type { BoneShape } from '../systems/characters/boneCollider.js';
 import type { Skeleton } from '../systems/characters/skeleton.js';
 import { Skeletons } from '../systems/characters/skeletons.js';
+import { adding } from '../systems/containment/atomic.js';
 import {
   checkCollisionGroups,
   checkFlag,
@@ -77,7 +78,7 @@ export function addSkeleton(physics: Physics, options: SkeletonOptions): number 
   const { matrices, root = 0 } = options;
   checkLength('addSkeleton', 'matrices', matrices, 16, MAX_BONES, 'Leave out the bones that no cloth needs.');
   checkMatrices('addSkeleton', matrices, checkBone('addSkeleton', 'root', root, matrices.length / 16));
-  return engine.subject(Skeletons).addSkeleton(matrices, root);
+  return adding(engine.layer, () => engine.subject(Skeletons).addSkeleton(matrices, root));
 }
 
 /**
@@ -124,5 +125,6 @@ export function checkBoneShape(call: string, options: BoneColliderOptions, matri
 export function addBoneCollider(physics: Physics, skeleton: number, options: BoneColliderOptions): number {
   const owner = skeletonOf('addBoneCollider', physics, skeleton);
   const shape = checkBoneShape('addBoneCollider', options, owner.latest);
-  return engineOf('addBoneCollider', physics).subject(Skeletons).addCollider(owner, shape);
+  const engine = engineOf('addBoneCollider', physics);
+  return adding(engine.layer, () => engine.subject(Skeletons).addCollider(owner, shape));
 }

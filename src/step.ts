@@ -65,21 +65,22 @@ function startFrame(call: string, engine: Engine): void {
   engine.stepMs = 0;
 }
 
-/** If a game's system throws, the rest of that step is dropped and the next can still run. */
+/** Whatever is thrown meanwhile is held, for the call that ends the frame to throw. */
 function runPhases(engine: Engine, first: Phase, last: Phase): void {
-  const start = engine.schedule.now();
+  const { schedule, errors } = engine;
+  const start = schedule.now();
   engine.state = 'stepping';
-  try {
-    engine.schedule.run(first, last);
-  } finally {
-    engine.state = 'idle';
-    engine.stepMs += engine.schedule.now() - start;
-  }
+  errors.begin();
+  schedule.run(first, last, errors);
+  errors.end();
+  engine.state = 'idle';
+  engine.stepMs += schedule.now() - start;
 }
 
 /**
  * Advances Rapier and the soft bodies by as many fixed steps of `rigid.timestep` as `elapsedSeconds` brings due, and
  * returns how many that was. What is drawn then lies between the last two. With no time given, it takes exactly one.
+ * If a callback throws or the heap runs out, the steps are still finished, and the first such error is then thrown.
  */
 export function step(physics: Physics, elapsedSeconds?: number): number {
   const engine = engineOf('step', physics);
@@ -101,6 +102,7 @@ export function step(physics: Physics, elapsedSeconds?: number): number {
     clock.startsFrame = i === 0;
     runPhases(engine, 'beforeRigid', 'solve');
   }
+  engine.errors.throwSince(0);
   return steps;
 }
 
@@ -119,6 +121,7 @@ export function afterRigidStep(physics: Physics): void {
   const engine = engineOf('afterRigidStep', physics);
   requireState('afterRigidStep', engine, 'between');
   runPhases(engine, 'solve', 'solve');
+  engine.errors.throwSince(0);
 }
 
 export function checkSystem(call: string, phase: Phase, name: string, system: unknown): void {

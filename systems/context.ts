@@ -5,6 +5,7 @@ import type { KernelInstance } from '../kernels/loader.js';
 import type { Births } from './births.js';
 import type { Backlog } from './budget/backlog.js';
 import type { Clock } from './clock.js';
+import type { HeldErrors } from './containment/heldErrors.js';
 import type { Schedule } from './schedule.js';
 import type { Watchers } from './watchers.js';
 
@@ -15,6 +16,7 @@ export interface Context extends KernelInstance {
   readonly schedule: Schedule;
   readonly watchers: Watchers;
   readonly births: Births;
+  readonly errors: HeldErrors;
   readonly backlog: Backlog;
   readonly clock: Clock;
   readonly RAPIER: typeof Rapier;

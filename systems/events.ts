@@ -98,7 +98,21 @@ export interface FractureEvent {
   failed?: string;
 }
 
+/** Something went wrong, and was kept from harming the rest. Exactly one of `entity` and `body` is set. */
+export interface FaultEvent {
+  type: 'fault';
+  /** The soft body or the fluid. */
+  entity: number | undefined;
+  /** The handle of the Rapier body. */
+  body: number | undefined;
+  /** A number was NaN or infinite, it moved over a kilometre in a step, or a solid has long been unable to regain its shape. */
+  cause: 'non-finite' | 'runaway' | 'crushed';
+  /** It was stopped where the step found it, also given its rest shape or calmed, or disabled until the game brings it back. */
+  action: 'rolled-back' | 'reset' | 'disabled';
+}
+
 export type PhysicsEvent =
+  | FaultEvent
   | FractureEvent
   | ContactEvent
   | BreakEvent

@@ -55,7 +55,8 @@ export class Schedule {
     this.phases[index] = this.phases[index].filter((other) => other !== system);
   }
 
-  run(first: Phase, last: Phase): void {
+  /** A system that throws does not stop the rest. */
+  run(first: Phase, last: Phase, errors: { hold(error: unknown): void }): void {
     let time = this.now();
     if (first === PHASES[0]) {
       this.stepMs = 0;
@@ -65,7 +66,11 @@ export class Schedule {
       const systems = this.phases[index];
       for (let i = 0; i < systems.length; i++) {
         this.systemStartMs = time;
-        systems[i].run();
+        try {
+          systems[i].run();
+        } catch (error) {
+          errors.hold(error);
+        }
         const now = this.now();
         systems[i].lastRound = this.round;
         systems[i].startMs = time;

@@ -1,5 +1,5 @@
 // The subjects' bitECS observers. They are listed here, so that a snapshot can save them and a restore can silence them.
-import { type World, observe, onAdd, onRemove } from 'bitecs';
+import { And, type World, observe, onAdd, onRemove } from 'bitecs';
 import { constant } from './saving.js';
 
 interface Watcher {
@@ -33,7 +33,8 @@ export class Watchers {
       const observed = this.observed[Number(isOfAdding)];
       if (observed.has(component)) continue;
       observed.add(component);
-      const hook = isOfAdding ? onAdd(component) : onRemove(component);
+      // A query that no game shares, as bitECS passes over the observers that follow one that throws.
+      const hook = isOfAdding ? onAdd(And(component)) : onRemove(And(component));
       observe(this.world, hook, (entity: number) => this.tell(component, isOfAdding, entity));
     }
   }

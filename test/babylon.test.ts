@@ -1,9 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { entityExists, removeEntity } from 'bitecs';
-import { MeshBuilder, Quaternion, Ray, TransformNode, Vector3 } from '@babylonjs/core';
+import { ImportMeshAsync, MeshBuilder, Quaternion, Ray, TransformNode, Vector3 } from '@babylonjs/core';
 import { getStats, getSurface, setViewer, step } from 'pliant';
 import { addSoftMesh } from 'pliant/babylon';
 import { expect, test, vi } from 'vitest';
 import { makeScene } from './babylonScene.js';
+import { FOLDER, hasSharedMeshes } from './sharedMeshes.js';
 import { centreOf, distance, inSpace, largestDifference, lowest, makeWorld, pointsOf, run, v } from './support.js';
 
 const material = { youngModulus: 1e5 };
@@ -40,6 +42,44 @@ test.each([
       expect(Vector3.Dot(face.normalize(), Vector3.FromArray(normals, 3 * indices[t]))).toBeGreaterThan(0.85);
   }
 });
+
+test.runIf(hasSharedMeshes)(
+  'a loaded duck keeps its seams shut and its UVs, and its normals turn with it',
+  async () => {
+    const { physics } = await makeWorld();
+    const scene = makeScene();
+    await import('@babylonjs/loaders/glTF/index.js');
+    const file = new Uint8Array(readFileSync(`${FOLDER}gltf/Duck.glb`));
+    const options = { pluginExtension: '.glb', pluginOptions: { gltf: { skipMaterials: true } } };
+    const [root, mesh] = (await ImportMeshAsync(file, scene, options)).meshes;
+    root.position.y = 0.3;
+    /** How well each triangle's first normal agrees with the way that it faces. */
+    const agreements = () => {
+      const [indices, positions, normals] = [
+        mesh.getIndices(),
+        ...['position', 'normal'].map((kind) => mesh.getVerticesData(kind)),
+      ];
+      return Array.from({ length: indices.length / 3 }, (_, t) => {
+        const [a, b, c] = [0, 1, 2].map((k) => Vector3.FromArray(positions, 3 * indices[3 * t + k]));
+        const normal = Vector3.FromArray(normals, 3 * indices[3 * t]).normalize();
+        return Math.abs(Vector3.Dot(Vector3.Cross(b.subtract(a), c.subtract(a)).normalize(), normal));
+      });
+    };
+    const [uvs, rest, before] = [[...mesh.getVerticesData('uv')], pointsOf(worldPositions(mesh)), agreements()];
+    addSoftMesh(physics, root, { material: { youngModulus: 1e6 }, targetTets: 300, angularVelocity: v(3, 0, 1) });
+    run(physics, 0.6);
+    scene.render();
+
+    const now = pointsOf(worldPositions(mesh));
+    const places = new Map(rest.map((point, i) => [Object.values(point).join(), i]));
+    expect(rest.length - places.size).toBeGreaterThan(200);
+    const gaps = rest.map((point, i) => distance(now[i], now[places.get(Object.values(point).join())]));
+    expect(Math.max(...gaps)).toBeLessThan(1e-5);
+    expect(Math.max(...now.map((point, i) => distance(point, rest[i])))).toBeGreaterThan(0.5);
+    expect([...mesh.getVerticesData('uv')]).toEqual(uvs);
+    expect(largestDifference(agreements(), before)).toBeLessThan(0.15);
+  },
+);
 
 test('a hierarchy under a mirrored, scaled parent is drawn where it was, and then where it is simulated', async () => {
   const { physics } = await makeWorld();

@@ -1,6 +1,6 @@
 // A cloth's substep: soft forces are explicit, and stiff warp and weft are then solved for.
-import { Vectors, exists } from '../math/arrays.as';
-import { splat } from '../math/lanes.as';
+import { Vectors, element, exists } from '../math/arrays.as';
+import { splat, zero } from '../math/lanes.as';
 import { Hook, Particles, advanceUnder } from '../particles/particles.as';
 import { addAirImpulses, measureAirflow } from './air.as';
 import { CurvedHingeBatch, FlatHinge, addHingeBending, addQuadraticBending } from './bending.as';
@@ -90,6 +90,18 @@ export function projectCloth(cloth: Cloth): void {
   cloth.fibreError = removed / <f32>cloth.triangleBatchCount / 8;
   solveThreads(cloth.threads, cloth.points, cloth.substepSeconds, cloth.tearStrain);
   if (isInflated(cloth) && cloth.pinCount == 0 && !cloth.gas.isLeaking) cancelMoment(cloth, cloth.ownMoment);
+}
+
+/** Forgets all that a step which went wrong has left for the next. */
+export function slackenCloth(cloth: Cloth): void {
+  const threads = cloth.threads;
+  for (let i = 0; i < threads.starts[threads.batchCount]; i++) element(threads.knots, i).tension = zero();
+  for (let i = 0; i < cloth.fibreBatchCount; i++) element(cloth.fibreBatches, i).strain = zero();
+  for (let i = 0; i < cloth.flatHingeCount; i++) element(cloth.flatHinges, i).lastCurvature = zero();
+  for (let i = 0; i < cloth.curvedBatchCount; i++) element(cloth.curvedBatches, i).lastBend = zero();
+  cloth.impulses.from(-1).clear(cloth.nodeCount + 1);
+  cloth.points[-1] = cloth.advanced[-1] = zero();
+  cloth.fibreError = 0;
 }
 
 export function setClothHooks(cloth: Cloth): void {

@@ -320,25 +320,38 @@ function measureSwing(body: Body): void {
   swing.setProduct(turned, swing);
 }
 
+/** No sound body moves this far in a step, m. */
+const RUNAWAY: f32 = 1000;
+
+export const enum Heading {
+  Foreseen,
+  Surprising,
+  Runaway,
+  NotFinite,
+}
+
 /**
- * Works out where the surface is now heading. If that is not where contacts were last looked for, it becomes the new
- * assumption, the bounds follow, and the result is true.
+ * Works out where the surface is now heading. If that is sound, but not where contacts were last looked for, it becomes
+ * the new assumption and the bounds follow.
  */
-export function aimSurface(body: Body): bool {
+export function aimSurface(body: Body): Heading {
   const surface = body.surface, moves = body.moves, count = surface.vertexCount;
-  if (!exists(surface) || (body.isStill && body.slack >= 0)) return false;
+  if (!exists(surface) || (body.isStill && body.slack >= 0)) return Heading.Foreseen;
   const rotation = body.rotation, travel = body.travel;
-  let low = splat(Infinity), high = splat(-Infinity), surprise = zero();
+  let low = splat(Infinity), high = splat(-Infinity), surprise = zero(), sum = zero();
   const isRigid = body.isRigid != 0;
   if (isRigid) measureSwing(body);
   for (let v = 0; v < count; v++) {
     const move = travel + (isRigid ? swing.times(body.starts[v]) : rotation.times(body.pointValue(body.nodes, surface.points[v])) - body.starts[v]);
     moves[v] = move;
+    sum = sum + move;
     low = lower(low, move);
     high = higher(high, move);
     surprise = higher(surprise, f32x4.abs(move - body.assumedMoves[v]));
   }
-  if (highestLane(surprise) <= body.slack) return false;
+  if (!(length(sum) < Infinity)) return length(sum) == Infinity ? Heading.Runaway : Heading.NotFinite;
+  if (highestLane(higher(high, -low)) > RUNAWAY) return Heading.Runaway;
+  if (highestLane(surprise) <= body.slack) return Heading.Foreseen;
 
   body.assumedMoves.copy(moves, count);
   body.meanMove = (low + high) * splat(0.5);
@@ -347,7 +360,7 @@ export function aimSurface(body: Body): bool {
   const margin = xyz(splat(body.slack + surface.skin));
   body.low = body.startLow + lower(low, zero()) - margin;
   body.high = body.startHigh + higher(high, zero()) + margin;
-  return true;
+  return Heading.Surprising;
 }
 
 export function clearBodyStep(body: Body): void {

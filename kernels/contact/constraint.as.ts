@@ -207,6 +207,10 @@ export function resetConstraints(): void {
   warmStarting = true;
 }
 
+export function forgetConstraints(): void {
+  current.count = previous.count = 0;
+}
+
 /** Constraints made after the first solve start from nothing: the bodies have found a balance without them. */
 export function stopWarmStarting(): void {
   warmStarting = false;

@@ -10,4 +10,4 @@ export { HISTORY, minimise } from './minimise.as';
 export { advance } from './piece.as';
 export { dropBond, releaseBond, relieve, startRelief } from './relief.as';
 export { characterisePiece, fillNodeColumn } from './response.as';
-export { finishPiece, followLoads, holdPiece, placeNodes, predictPiece, readMotion, relaxPiece, stopPiece, writeMotion } from './stepping.as';
+export { finishPiece, followLoads, holdPiece, placeNodes, predictPiece, readMotion, relaxPiece, rollBackPiece, stopPiece, writeMotion } from './stepping.as';

@@ -142,27 +142,28 @@ export function followLoads(piece: GrainPiece): void {
   measureTurns(piece);
 }
 
-/** Ends a step. `kept` is the share of the grains' moves that becomes speed. */
-export function finishPiece(piece: GrainPiece, kept: f32): void {
+/** Ends a step. `kept` is the share of the grains' moves that becomes speed. Returns whether the step was sound. */
+export function finishPiece(piece: GrainPiece, kept: f32): bool {
   let everything = piece.travel + piece.spin + piece.impulse + piece.angularImpulse, largest = zero();
   for (let i = 0; i < 2 * piece.grainCount; i++) {
     everything = everything + piece.grainMoves[i];
     piece.grainVelocities[i] = piece.grainMoves[i] * splat(kept / piece.timestep);
     if ((i & 1) == 0) largest = higher(largest, f32x4.abs(piece.grainVelocities[i]));
   }
-  // For forces beyond f32, the step is dropped and the piece stops.
-  if (!(dot(everything, everything) < 1e30)) {
-    copyPoses(piece.poses, piece.startPoses, piece.grainCount);
-    piece.orientation = piece.startOrientation;
-    stopPiece(piece);
-    return holdPiece(piece);
-  }
+  if (!(dot(everything, everything) < 1e30)) return false;
   if (!piece.isRigid) {
     placeNodes(piece);
     measureShape(piece);
   }
   finishRigid(piece);
   piece.speed += highestLane(largest);
+  return true;
+}
+
+export function rollBackPiece(piece: GrainPiece): void {
+  copyPoses(piece.poses, piece.startPoses, piece.grainCount);
+  piece.wrenches.clear(2 * piece.grainCount);
+  piece.pairCount = -1;
 }
 
 export function stopPiece(piece: GrainPiece): void {

@@ -52,6 +52,8 @@ export class Grid {
   /** How many cells are inside, and how many iterations the last solve took. */
   insideCount: i32;
   iterations: i32;
+  /** Whether any solve has met a NaN or an infinity. */
+  hasFailed: i32;
   quadStore: Store;
   keptStore: Store;
   patchStore: Store;
@@ -99,8 +101,10 @@ export function indexOf(point: v128, strides: v128): i32 {
   return sumOfInts(i32x4.mul(wholeNumbers(f32x4.floor(point)), strides));
 }
 
-/** Takes how many cells the bounds have, and a bit for each side that is open: −x, +x, −y and so on. */
+/** Takes how many cells the bounds have, and a bit for each side that is open: −x, +x, −y and so on. It may be called again. */
 export function startGrid(grid: Grid, stores: Stores, cellsX: i32, cellsY: i32, cellsZ: i32, openSides: i32): void {
+  stores.rewind();
+  grid.hasFailed = grid.obstacleCount = grid.moverCount = 0;
   grid.stores = stores;
   grid.sparse = newSparse(stores, (cellsX + 2 * MARGIN + 3) >> 2, cellsY + 2 * MARGIN, cellsZ + 2 * MARGIN);
   grid.levels = newLevels(stores, grid.sparse);

@@ -149,6 +149,7 @@ function solve(grid: Grid, tolerance: f32, mostIterations: i32, movesMovers: boo
     let sums = zero();
     for (let row = first; row != end; row = element(row, 1)) sums = sums + row.residual * row.correction;
     const error = sumLanes(sums), kept = splat(error / last);
+    if (!(error < Infinity)) grid.hasFailed = 1;
     if (!(error > 0)) return;
     for (let row = first; row != end; row = element(row, 1)) row.direction = row.correction + row.direction * kept;
     const curvature = multiply(grid, level, movesMovers);

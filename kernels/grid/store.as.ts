@@ -23,13 +23,10 @@ export class Store {
 
   replace(capacity: i32, keeps: bool): void {
     const old = this.address, oldStart = this.start, oldCapacity = this.capacity;
-    this.address = 0;
-    this.capacity = 0;
-    if (old && !keeps) release(old);
     this.address = allocate(capacity + 48);
     this.capacity = capacity;
-    if (!old || !keeps) return;
-    memory.copy(this.start, oldStart, oldCapacity);
+    if (!old) return;
+    if (keeps) memory.copy(this.start, oldStart, oldCapacity);
     release(old);
   }
 }
@@ -47,7 +44,12 @@ export class Stores {
   /** Zeros that never grow. */
   fixed(bytes: i32): usize {
     const store = this.take();
-    store.replace(bytes, false);
+    if (bytes > store.capacity) store.replace(bytes, false);
     return store.start;
+  }
+
+  /** Makes them all as new, but leaves them their memory, so that an owner can start again without allocating. */
+  rewind(): void {
+    for (; this.taken > 0; this.taken--) memory.fill(element(this.first, this.taken - 1).start, 0, element(this.first, this.taken - 1).capacity);
   }
 }

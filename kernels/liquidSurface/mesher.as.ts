@@ -161,6 +161,7 @@ export function intY(v: v128): i32 { return i32x4.extract_lane(v, 1); }
 export function intZ(v: v128): i32 { return i32x4.extract_lane(v, 2); }
 
 export function startMesher(mesher: Mesher, stores: Stores, liquid: Liquid): void {
+  stores.rewind();
   mesher.liquid = liquid;
   const size = toNodes(liquid.keptHigh) * splat(0.125) + splat(3);
   const sparse = mesher.sparse = newSparse(stores, <i32>getX(size), <i32>getY(size), <i32>getZ(size));

@@ -8,6 +8,7 @@ export { STORE_COUNT } from '../grid/store.as';
 export { loseBuried } from './collide.as';
 export { MOST_KINDS, PARTICLES_PER_CELL, startLiquid } from './liquid.as';
 export { drainParticles, sortParticles } from './particles.as';
+export { calmLiquid } from './recovery.as';
 export { sampleLiquid } from './sample.as';
 export { holdSwimmer, isDipping, isInReach, loadSwimmers, placeSwimmers, startSwimming, stopSwimming } from './soft/coupling.as';
 export { LOCKER_COUNT, SHELF_COUNT } from './soft/swimmer.as';

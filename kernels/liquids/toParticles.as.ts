@@ -40,7 +40,7 @@ function takeFlow(liquid: Liquid, i: i32, position: v128, strides: v128): v128 {
 export function moveParticles(liquid: Liquid): void {
   const positions = liquid.positions, velocities = liquid.velocities, strides = liquid.strides, settled = liquid.settledCount;
   const reach = xyz(splat(liquid.seconds / liquid.cellSize)), limit = splat((TOP_SPEED * liquid.cellSize) / liquid.seconds), lastLane = i32x4(0, 0, 0, -1);
-  let squares = zero(), top = zero(), speeding = 0;
+  let squares = zero(), top = zero(), places = zero(), speeding = 0;
   for (let first = 0, count = liquid.count; first < count; first += BATCH) {
     const end = min(first + BATCH, count);
     let low = splat(Infinity), high = splat(-Infinity);
@@ -64,9 +64,11 @@ export function moveParticles(liquid: Liquid): void {
     for (let i = first; i < end; i++) {
       const square = velocities[i] * velocities[i];
       squares = squares + square;
+      places = places + positions[i];
       top = higher(top, square);
     }
   }
+  if (!isFinite(sumLanes(xyz(places + squares)))) liquid.hasFailed = 1;
   liquid.meanSpeed = sqrt(sumLanes(xyz(squares)) / <f32>max(liquid.count, 1));
   liquid.topSpeed = sqrt(highestLane(xyz(top)));
   liquid.speedingCount += speeding;

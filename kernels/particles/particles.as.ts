@@ -167,8 +167,8 @@ export function stopParticles(body: Particles): void {
   body.speed = 0;
 }
 
-/** Ends a step. */
-export function finishParticles(body: Particles): void {
+/** Ends a step, and returns whether it was sound. */
+export function finishParticles(body: Particles): bool {
   const strides = body.strides, velocities = body.velocities, masses = body.masses, rate = splat(1 / body.substepSeconds);
   let momentum = zero(), mass = zero(), fastest = zero();
   for (let i = 0, count = body.nodeCount; i < count; i++) {
@@ -182,9 +182,5 @@ export function finishParticles(body: Particles): void {
   body.age += body.timestep;
   body.isContinuing = true;
   body.speed = highestLane(fastest) / body.timestep;
-  // The last line of defence, for forces beyond f32: the step is dropped and the body stops.
-  if (length(body.velocity) < 1e12 && body.speed < 1e12) return;
-  body.nodes.copy(body.startNodes, body.nodeCount);
-  body.isContinuing = false;
-  stopParticles(body);
+  return length(body.velocity) < 1e12 && body.speed < 1e12;
 }

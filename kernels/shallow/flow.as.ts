@@ -131,6 +131,7 @@ function findFluxes(water: Water, row: i32, velocities: Field, fluxes: Field, fa
 function moveWater(water: Water, row: i32): void {
   const depths = water.depth, heads = water.head, fluxX = water.fluxX, fluxZ = water.fluxZ, stride = water.stride;
   const isLifted = water.liftedRows[row + 1], anticipation = substep.anticipation;
+  let sum = water.checksum;
   for (let at = water.rowStart(row), end = at + stride; at < end; at += 16) {
     const gain = (fluxX.four(at) - fluxX.four(at + 4)) + (fluxZ.four(at) - fluxZ.four(at + stride));
     const depth = depths.four(at) + gain;
@@ -138,7 +139,9 @@ function moveWater(water: Water, row: i32): void {
     if (isLifted) head = head + liftOf(water.liftBase.four(at), water.liftSlope.four(at), depth);
     depths.setFour(at, depth);
     heads.setFour(at, head);
+    sum = sum + head;
   }
+  water.checksum = sum;
 }
 
 /** x^(−4/3) within 1 %: a guess at the inverse cube root from a third of the bits of x, and a step of Newton's method. @inline */
@@ -217,6 +220,7 @@ function takeSubstep(water: Water, seconds: f32): void {
 /** Takes `count` substeps, each of this length. */
 export function advance(water: Water, seconds: f32, count: i32): void {
   startSubsteps(water, seconds);
+  water.checksum = zero();
   holdSeals(water);
   for (let i = 0; i < count; i++) takeSubstep(water, seconds);
 }

@@ -4,7 +4,7 @@ import { Collider, Core } from '../contact/collider.as';
 import { probe } from '../contact/probe.as';
 import { collectTriangles } from '../contact/tree.as';
 import { Obstacle } from '../fluids/obstacle.as';
-import { Buffer, allocate, release } from '../host.as';
+import { Buffer, release } from '../host.as';
 import { Ints, element, exists, nothing } from '../math/arrays.as';
 import { boxesOverlap, cross, dot, getX, getY, getZ, higher, length, lower, splat } from '../math/lanes.as';
 import { distanceTo, sealingShape } from './shapes.as';
@@ -30,6 +30,7 @@ class Crossing {
   next: i32;
 }
 
+const firsts = changetype<Buffer>(memory.data(16, 16));
 const crossings = changetype<Buffer>(memory.data(16, 16));
 const triangles = changetype<Buffer>(memory.data(16, 16));
 let crossingCount = 0;
@@ -180,7 +181,8 @@ function free(buffer: Buffer): void {
 /** `terrain` has a height for each cell, packed, or is nothing. */
 export function findGround(water: Water, terrain: Field, obstacles: Obstacle, count: i32): void {
   const columns = water.columns;
-  firstCrossings = changetype<Ints>(allocate(4 * columns * water.rows));
+  firstCrossings = changetype<Ints>(firsts.reserve(4 * columns * water.rows));
+  memory.fill(firsts.address, 0, 4 * columns * water.rows);
   crossingCount = 0;
   for (let i = 0; i < count; i++) {
     const obstacle = element(obstacles, i);
@@ -196,7 +198,7 @@ export function findGround(water: Water, terrain: Field, obstacles: Obstacle, co
       if (exists(terrain)) crossingCount--;
     }
   }
-  release(changetype<usize>(firstCrossings));
+  free(firsts);
   free(crossings);
   free(triangles);
 }

@@ -8,6 +8,7 @@ export { HEADROOM, findGround } from './ground.as';
 export { clearLift, finishLift, placeHull, pressHull, reachesWater, settleHull, shapeHull, softReachesWater } from './hull.as';
 export { loadHull, solveLoad, startLoad } from './load.as';
 export { loadParticles, placeParticles } from './particles.as';
+export { calmWater, isWaterSound } from './recovery.as';
 export { clearSeals, findSeals } from './seals.as';
 export { bendSolid, loadSolid, measureSolid, placeSolid, shapeSolid } from './solids.as';
 export { drain, fill, pour } from './sources.as';

@@ -34,6 +34,8 @@ export class Water {
   /** m/s², and the velocity of the water beyond an absorbing border. */
   gravity: v128;
   current: v128;
+  /** The sum of every head that the last step worked out. A NaN in a depth or a velocity would spoil it. */
+  checksum: v128;
   columns: i32;
   rows: i32;
   /** Of a row, in bytes: a whole number of vectors. */

@@ -241,6 +241,8 @@ function meetSelf(branch: Branch): void {
 
 /** Adds the contacts that have a node with a new path. A step's first search also finds the crossings. */
 export function searchPair(sheets: SheetPair, isFirst: bool): void {
+  // A search that found the heap full has left some.
+  faceDraftCount = edgeDraftCount = 0;
   pair = sheets;
   isFirstSearch = isFirst;
   testsLeft = MAX_TESTS * (pair.a.body.nodeCount + pair.b.body.nodeCount);

@@ -1,5 +1,5 @@
 // The end of a solid's step: its moves become velocities, and what the solve left unresolved is kept from becoming speed.
-import { enforceRegions, lookForCalm, wakeAll } from '../adaptive/switching.as';
+import { enforceRegions, lookForCalm } from '../adaptive/switching.as';
 import { exists } from '../math/arrays.as';
 import { cross, dot, getX, getY, getZ, higher, highestLane, larger, length, splat, sumLanes, zero } from '../math/lanes.as';
 import { Matrix, compose, fromRotationVector } from '../math/matrix.as';
@@ -9,7 +9,7 @@ import { Solid } from './model.as';
 import { flow } from './plasticity.as';
 import { abandonStages, finishStages } from './stages.as';
 import { noteTangle, untanglingShare } from './untangle.as';
-import { angularVelocityAt, holdSolid, stopSolid, stopWobble } from './state.as';
+import { angularVelocityAt, stopWobble } from './state.as';
 
 /** A body flexes when its shape, or its inverse inertia, changes by this share in a step. */
 const FLEXING: f32 = 0.02;
@@ -118,30 +118,21 @@ export function finishRigid(solid: Solid): void {
   moveOrigin(solid, solid.travel);
 }
 
-/** Ends a step: works out the velocities, and brings the origin to the new centre of mass. */
-export function finishSolid(solid: Solid): void {
+/** Ends a step: works out the velocities, and brings the origin to the new centre of mass. Returns false, and does neither, if it is not sound. */
+export function finishSolid(solid: Solid): bool {
   const model = solid.model, count = model.nodeCount, nodes = solid.nodes, perStep = splat(1 / solid.timestep);
   reinInFailedStep(solid);
   if (solid.regions.count > 0 && !solid.isRigid) enforceRegions(solid);
   let moment = zero();
   for (let i = 0; i < count && !solid.isRigid; i++) moment = moment + nodes[i] * model.masses.splat(i);
 
-  // The last line of defence, for forces beyond f32: the step is dropped and the body stops.
   const everything = moment + solid.travel + solid.spin + solid.impulse + solid.angularImpulse;
-  if (!(dot(everything, everything) < 1e30)) {
-    nodes.copy(solid.startNodes, count);
-    solid.orientation = solid.startOrientation;
-    solid.loads.clear(count);
-    wakeAll(solid);
-    stopSolid(solid);
-    holdSolid(solid);
-    return;
-  }
+  if (!(dot(everything, everything) < 1e30)) return false;
 
   solid.regions.wasLoaded = solid.loadSum > 0;
   if (solid.isRigid) {
     finishRigid(solid);
-    return;
+    return true;
   }
 
   // Shifting by less than the nodes can resolve would only make a resting body creep.
@@ -175,4 +166,5 @@ export function finishSolid(solid: Solid): void {
   else if (exists(model.rest) && model.rest.creep > 0 && !solid.hasFailed) flow(solid);
   noteTangle(solid);
   solid.isCalm = solid.tangle == 0 && lookForCalm(solid, highestLane(largestChange));
+  return true;
 }

@@ -7,7 +7,7 @@
 //   Σ x·x·y·f = u_y/3 + u_y·P_xx + 2·u_x·Π_xy                      Σ x·x·y·y·f = ρ/9 + (P_xx + P_yy)/3
 // The trace of Π relaxes slowly, at a rate of its own. That is a high bulk viscosity, which damps sound and leaves shear alone.
 import { Ints, Vectors } from '../math/arrays.as';
-import { allX, allY, allZ, choose, higher, highestLane, lower, rowW, rowX, rowY, rowZ, splat, zero } from '../math/lanes.as';
+import { allX, allY, allZ, choose, higher, highestLane, lower, rowW, rowX, rowY, rowZ, splat, sumLanes, zero } from '../math/lanes.as';
 import { Lattice } from './lattice.as';
 
 /** Along each axis, in cells a step. */
@@ -91,7 +91,8 @@ function sweep(lattice: Lattice, isDeep: bool, holdsAll: bool): void {
       if (isDeep) uz = choose(isAir, uz, rowZ(p, q, r, s));
       rho = v128.and(rho, isAir); keep = v128.and(keep, isAir); bulk = v128.and(bulk, isAir);
     }
-    peak = higher(peak, isDeep ? ux * ux + uy * uy + uz * uz : ux * ux + uy * uy);
+    // Compared as integers, a NaN is the greatest.
+    peak = i32x4.max_u(peak, isDeep ? ux * ux + uy * uy + uz * uz : ux * ux + uy * uy);
     ux = within(ux, fastest); uy = within(uy, fastest); rho = within(rho, densest);
     if (isDeep) uz = within(uz, fastest);
     p = rowX(ux, uy, uz, rho); q = rowY(ux, uy, uz, rho); r = rowZ(ux, uy, uz, rho); s = rowW(ux, uy, uz, rho);
@@ -128,7 +129,7 @@ function sweep(lattice: Lattice, isDeep: bool, holdsAll: bool): void {
     slanted += slanted;
     v128.store(load<usize>(slots) + at, rest + slanted + slanted);
   }
-  lattice.peakSpeed = sqrt<f32>(highestLane(peak));
+  lattice.peakSpeed = isNaN(sumLanes(peak)) ? NaN : sqrt<f32>(highestLane(peak));
 }
 
 /** With `holdsAll`, every cell starts afresh from its velocity. */

@@ -64,10 +64,12 @@ function wallVelocity(lattice: Lattice, obstacle: Obstacle, point: v128): v128 {
 function cover(lattice: Lattice, obstacle: Obstacle, cell: i32, point: v128): void {
   const beneath = lattice.cells[cell], flow = lattice.flows[cell];
   if (beneath > Cell.Border) return;
+  // First, as it may find the heap full.
+  const entry = append<MovingCell>(lattice.movingCells, lattice.movingCellCount);
   lattice.cells[cell] = obstacle.isFixed ? Cell.Fixed : Cell.Moving;
   lattice.flows[cell] = zero();
   if (obstacle.isFixed) return;
-  const entry = append<MovingCell>(lattice.movingCells, lattice.movingCellCount++);
+  lattice.movingCellCount++;
   entry.velocity = wallVelocity(lattice, obstacle, point); entry.cell = cell; entry.obstacle = obstacle.index; entry.beneath = beneath;
   entry.swallowed = f32x4.extract_lane(flow, 3) == WAS_COVERED ? zero() : xyz(flow) * splat(lattice.unitSpeed) - entry.velocity;
 }

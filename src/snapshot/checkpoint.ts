@@ -26,11 +26,12 @@ const imagers = new WeakMap<Engine, GraphImager>();
 
 function imagerOf(engine: Engine): GraphImager {
   if (imagers.has(engine)) return imagers.get(engine)!;
-  const { heap, world, backlog, RAPIER, instances } = engine;
+  const { heap, world, backlog, errors, RAPIER, instances } = engine;
   const rapiers = new Set(Object.values(RAPIER).map((value) => (value as Function | undefined)?.prototype));
   const imager = new GraphImager(
     (object) =>
-      rapiers.has(Object.getPrototypeOf(object)) || [heap, world, backlog, RAPIER, ...instances.values()].includes(object),
+      rapiers.has(Object.getPrototypeOf(object)) ||
+      [heap, world, backlog, errors, RAPIER, ...instances.values()].includes(object),
   );
   imagers.set(engine, imager);
   return imager;

@@ -39,6 +39,8 @@ import { CompliantPiece } from '../../systems/compliant/compliantPiece.js';
 import { Attachments } from '../../systems/contact/attachments.js';
 import { Sleep } from '../../systems/contact/sleep.js';
 import { Touches } from '../../systems/contact/touches.js';
+import { Containment } from '../../systems/containment/containment.js';
+import { Strikes } from '../../systems/containment/faults.js';
 import { FluidAccount } from '../../systems/fluids/fluidAccount.js';
 import { Fluids } from '../../systems/fluids/fluids.js';
 import { Bather, Immersed } from '../../systems/fluids/immersed.js';
@@ -127,14 +129,14 @@ import { stillAir } from './windFunctions.js';
 export const CLASSES = {
   Afloat, Air, Analysis, Arena, Attachments, Bather, Births, BlockMatrix, BodyAccount, BodyMirror, BodyMirrors,
   BoneCollider, BorneLoad, BreakableShapes, Breakables, Cell, Characters, ClothBody, ClothTearing, ColliderMirror,
-  ColliderMirrors, CompliantPiece, CostMeter, Coupling, Crack, Cracks, Cuts, DisjointSets, Draught, DrawnSurface,
+  ColliderMirrors, CompliantPiece, Containment, CostMeter, Coupling, Crack, Cracks, Cuts, DisjointSets, Draught, DrawnSurface,
   Facet, FeltMotion, Fields, FluidAccount, Fluids, Followers, Fragment, Fragments, Garment, GrainBody, GrainDrawing,
   GrainPiece, Grains, HairBody, Immersed, Impacts, Inflation, JointLoad, JointLoads, KeptRecord, Ladder, Lattice,
   Liquid, LiquidDrawing, LiquidSurroundings, Lull, Mount, Mounts, Movers, NetworkBody, NetworkPace, NodeArrays,
   Obstacles, Pace, ParticleDrawing, Particles, Passages, PieceModel, PieceNodes, Poses, Pouring, PropBody, PropPace,
   PropSkin, Records, RigidFloats, Rigidity, RodBody, RodTube, RopeBody, Roster, SagFreeStart, ShallowWater, Shared,
   Sighting, Skeleton, Skeletons, Skinner, Sleep, SmokeFluid, SoftFloats, SolidBody, SolidMaterial, SolidPart,
-  SolidTearing, Solids, SpareAnalyses, SpatialHash, Splits, StoredMaterial, StoredShape, Stroke, Supports,
+  SolidTearing, Solids, SpareAnalyses, SpatialHash, Splits, StoredMaterial, StoredShape, Strikes, Stroke, Supports,
   Surroundings, SweptSurface, Swimmer, Swimmers, SystemAccount, Temperatures, TetNode, TornSheet, TornThreads,
   TornVertices, Touches, Track, TupleIndex, WaterDrawing, Weather, Winch, WindFluid, WindLoads, WindPace,
 };

@@ -36,7 +36,7 @@ export class Vocabulary {
   readonly heapBuffer: ArrayBufferLike;
 
   constructor(private readonly engine: Engine) {
-    const { layer, schedule, clock, budget, watchers, components, heap, world, backlog, RAPIER } = engine;
+    const { layer, schedule, clock, budget, watchers, components, heap, world, backlog, errors, RAPIER } = engine;
     const shapes = Object.entries(RAPIER).filter(([, value]) => (value as Function)?.prototype instanceof RAPIER.Shape);
     this.heapBuffer = heap.f32.buffer;
     this.classes = new Names([
@@ -48,7 +48,7 @@ export class Vocabulary {
       ...Object.entries(components).map(([name, component]): [string, object] => [`components.${name}`, component]),
       ['components', components],
     ]);
-    this.givens = new Names<object>(Object.entries({ ...CLASSES, ...VALUES, heap, world, backlog, RAPIER }));
+    this.givens = new Names<object>(Object.entries({ ...CLASSES, ...VALUES, heap, world, backlog, errors, RAPIER }));
     for (const [name, module] of Object.entries(MODULES))
       if (engine.instances.has(module)) this.givens.add(KERNELS_OF + name, engine.instances.get(module)!);
   }

@@ -14,6 +14,7 @@ import {
 import { RodLayout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Participant, SoftBody } from '../contact/types.js';
+import { isFinitePose } from '../containment/rigidFaults.js';
 import type { Pose } from '../gameBody.js';
 import type { ParticleBody } from '../particles/particleBody.js';
 import { findBody } from '../rapier/handles.js';
@@ -88,7 +89,8 @@ export class Mount extends Garment {
 
   private read(out: Float64Array): void {
     const parent = findBody(this.body.layer.context.rigid, this.handle);
-    if (parent) compose(parent.translation(position), parent.rotation(rotation), out);
+    if (parent && isFinitePose(parent.translation(position), parent.rotation(rotation)))
+      compose(position, rotation, out);
   }
 }
 

@@ -94,6 +94,11 @@ export class ClothBody extends ParticleBody {
     if (this.fabric.tearStrain < Infinity) rip(this);
   }
 
+  override dropStep(): void {
+    super.dropStep();
+    this.layer.context.kernels.slackenCloth(this.address);
+  }
+
   inflate(chamber: Chamber, pressure: number): void {
     (this.inflation ??= new Inflation(this, chamber)).fill(pressure);
   }

@@ -75,6 +75,7 @@ function driftAt(body: ClothBody, { marks }: Sweep, [from, to]: Vector[]): Vecto
 /** `blade` is a triangle or a quad in the world. Returns the length that it opened, m. */
 export function cut(body: ClothBody, blade: Vector[]): number {
   if (!isNear(body, blade)) return 0;
+  body.makeRoomToPart();
   const { tearing } = body;
   const last = body.lastSweep as Sweep | undefined;
   const heel = blade.filter((corner) => last?.blade.some((old) => isEqual(old, corner)));

@@ -87,6 +87,7 @@ function shelters(broken: Overload, { place, direction }: Overload, spacing: num
 export function rip(body: ClothBody): void {
   const count = body.layer.context.kernels.findOverloads(body.address);
   if (count === 0) return;
+  body.makeRoomToPart();
   const overloads = readOverloads(body, count);
   const { tearing, shape } = body;
   const { cracks } = tearing;

@@ -93,7 +93,7 @@ export class CompliantPiece {
 /** Gives a piece whose material has just been set the stepper that it asks for. */
 export function chooseStepper(part: SolidPart): void {
   if (part.body.elasticity.integrator === 'compliant') {
-    (part.compliant ??= new CompliantPiece(part)).configure();
+    (part.compliant ??= part.body.arena.allOrNothing(() => new CompliantPiece(part))).configure();
   } else {
     part.compliant?.release();
     part.compliant = undefined;

@@ -238,6 +238,7 @@ export class Attachments implements Participant {
       const { address, row, carrier, handle } = link;
       if (link.addedStep === clock.step || !isActive(link.body) || (link.otherBody && !isActive(link.otherBody)))
         continue;
+      if (link.otherBody && layer.containment.keepsApart(link.body, link.otherBody)) continue;
       if (handle !== undefined) {
         const mirror = layer.rigidSide.mirror(handle);
         if (!mirror) continue;

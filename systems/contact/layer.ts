@@ -3,6 +3,8 @@ import { rowOf } from '../../components/rows.js';
 import { SpatialHash } from '../../geometry/spatialHash.js';
 import { BodyLayout as Body, PairLayout } from '../../kernels/generated.js';
 import { CostMeter } from '../budget/costMeter.js';
+import { Containment } from '../containment/containment.js';
+import type { Cause } from '../containment/faults.js';
 import type { Context } from '../context.js';
 import type { Pose, Surface } from '../gameBody.js';
 import { Roster } from '../roster.js';
@@ -25,6 +27,9 @@ const MAX_ROUNDS = 3;
 const MAX_TURNS = 4;
 /** Of the kernels' `Verdict`. */
 const [DONE, TAKE_ANOTHER_TURN, CUT_SHORT] = [0, 1, 3];
+/** By the kernels' `Heading`. */
+const SURPRISING = 1;
+const CAUSES = [undefined, undefined, 'runaway', 'non-finite'] as const;
 
 export class ContactLayer {
   /** In the order they were added, which is the order they are solved in. */
@@ -49,7 +54,10 @@ export class ContactLayer {
   readonly movers = new Roster<Mover>();
   readonly sleep: Sleep;
   readonly touches: Touches;
+  readonly containment = new Containment(this);
   rigidSide!: RigidSide;
+  /** What an `add*` call is making, until it is in the world. */
+  unfinished: { discard(): void } | undefined = undefined;
   /** How many want each body's `costMs`. Each adds one, and takes it away when it is done. */
   measuresBodies = 0;
   /** How far into a step an island that can be cut short may go on sweeping. A budget sets it. */
@@ -63,6 +71,9 @@ export class ContactLayer {
   private readonly solved = new Roster<Part>();
   private readonly roots = new Roster<number>();
   private lastId = 0;
+  /** The last step whose solve an error cut short, and whether an island has been dropped from the solve in progress. */
+  private abandonedStep = -1;
+  private hasDroppedIsland = false;
 
   constructor(
     readonly context: Context,
@@ -71,9 +82,10 @@ export class ContactLayer {
     this.sleep = new Sleep(this, allowSleep);
     this.touches = new Touches(this);
     // All in one phase, so that no game's system can meet a body half way through its step.
-    context.schedule.add('solve', 'predict', bound(this, this.predict));
-    context.schedule.add('solve', 'solve', bound(this, this.solve));
+    context.schedule.add('solve', 'predict', bound(this, this.attempt, 'predict'));
+    context.schedule.add('solve', 'solve', bound(this, this.attempt, 'solve'));
     context.schedule.add('solve', 'finish', bound(this, this.finish));
+    context.schedule.add('solve', 'finish', bound(this.containment, this.containment.judge));
   }
 
   /** A number that names one owner of constraints. */
@@ -111,6 +123,11 @@ export class ContactLayer {
     this.hold(body, false);
   }
 
+  discardUnfinished(): void {
+    this.unfinished?.discard();
+    this.unfinished = undefined;
+  }
+
   /** Between solves, puts other parts, or none, in the place of one of a body's. */
   replacePart(part: Part, others: Part[]): void {
     const { body } = part;
@@ -136,6 +153,7 @@ export class ContactLayer {
     this.bodies.splice(this.bodies.indexOf(body), 1);
     this.bodiesByEntity.delete(body.entity);
     body.isEnabled = false;
+    this.containment.forget(body);
     this.sleep.disturb(body);
     for (const participant of this.participants) participant.removed?.(body);
     for (const part of body.parts) {
@@ -158,10 +176,28 @@ export class ContactLayer {
     this.context.heap.f32[(this.context.kernels.pairAddress() + PairLayout.friction) >> 2] = friction;
   }
 
-  private aim(part: Part): void {
-    part.isSurprised = this.context.kernels.aimSurface(part.address) !== 0;
-    this.context.heap.getPosition(part.address + Body.originX, part.surfaceOrigin);
+  /** Returns what is wrong with where the part is heading, if anything is. */
+  private aim(part: Part): Cause | undefined {
+    const heading = this.context.kernels.aimSurface(part.address);
+    part.isSurprised = heading === SURPRISING;
+    if (heading <= SURPRISING) this.context.heap.getPosition(part.address + Body.originX, part.surfaceOrigin);
     part.boxOffset = -1;
+    return CAUSES[heading];
+  }
+
+  /** If one stage of a step throws, as when the heap is full, the bodies are rolled back and the other stages are left out. */
+  private attempt(stage: 'predict' | 'solve'): void {
+    const { step } = this.context.clock;
+    if (this.abandonedStep === step) return;
+    try {
+      if (stage === 'predict') this.predict();
+      else this.solve();
+    } catch (error) {
+      this.abandonedStep = step;
+      this.roots.count = 0;
+      this.containment.abandonStep();
+      throw error;
+    }
   }
 
   private predict(): void {
@@ -182,14 +218,16 @@ export class ContactLayer {
     for (let i = 0; i < bodies.length; i++) {
       const { parts, isAsleep, isEnabled } = bodies[i];
       if (isAsleep || !isEnabled || parts[0].startedStep === step) continue;
+      let cause: Cause | undefined;
       for (let k = 0; k < parts.length; k++) {
         parts[k].startedStep = step;
         this.context.heap.f32[(parts[k].address + Body.toleranceScale) >> 2] = bodies[i].quality.toleranceScale;
         parts[k].material.predict(parts[k]);
         if (parts[k].isIdle) parts[k].isSurprised = false;
-        else this.aim(parts[k]);
+        else cause = this.aim(parts[k]) ?? cause;
         this.meter?.countPass(parts[k]);
       }
+      if (cause) this.containment.bench(bodies[i], cause);
       started = true;
     }
     return started;
@@ -201,6 +239,7 @@ export class ContactLayer {
     kernels.resetConstraints();
     kernels.setColumnStamp(this.context.clock.step);
     movers.count = 0;
+    this.hasDroppedIsland = false;
     for (let round = 0; round < MAX_ROUNDS; round++) {
       do this.findPairs();
       while (this.startAwakeBodies());
@@ -210,9 +249,10 @@ export class ContactLayer {
       for (let i = 0; i < participants.length; i++) participants[i].constrain?.();
       kernels.stopWarmStarting();
       this.meter?.charge();
-      if (!this.solveIslands(firstNew)) break;
+      if (!this.solveIslands(firstNew) || this.hasDroppedIsland) break;
     }
     for (let i = 0; i < this.roots.count; i++) kernels.tallyMoments(this.roots.items[i]);
+    this.containment.endSolve();
     this.touches.recordContacts();
     for (let i = 0; i < participants.length; i++) participants[i].solved?.();
   }
@@ -258,7 +298,7 @@ export class ContactLayer {
     const { collisionGroups, selfCollision } = this.context.components.SoftBody;
     return a === b
       ? selfCollision[a.row] !== 0 && collisionGroups[a.row] !== 0
-      : groupsInteract(collisionGroups[a.row], collisionGroups[b.row]);
+      : groupsInteract(collisionGroups[a.row], collisionGroups[b.row]) && !this.containment.keepsApart(a, b);
   }
 
   private collideSoftBodies(): void {
@@ -372,15 +412,18 @@ export class ContactLayer {
   private aimIsland(root: number): boolean {
     const { heap } = this.context;
     let isAnySurprised = false;
+    let cause: Cause | undefined;
     for (let address = root; address !== 0; address = heap.getInt(address + Body.nextInIsland)) {
       const mover = this.moverAt(address);
       if (!mover.body) continue;
       const part = mover as Part;
       heap.setInt(address + Body.unsettled, 0);
-      this.aim(part);
+      cause = this.aim(part) ?? cause;
       isAnySurprised ||= part.isSurprised;
       this.meter?.countPass(part);
     }
+    if (cause) this.containment.dropIsland(root, cause);
+    this.hasDroppedIsland ||= cause !== undefined;
     return isAnySurprised;
   }
 
@@ -397,17 +440,25 @@ export class ContactLayer {
   private finish(): void {
     const { bodies } = this;
     const { step } = this.context.clock;
+    if (this.abandonedStep === step) return;
     this.meter?.skip();
-    for (let i = 0; i < bodies.length; i++) {
-      const { parts } = bodies[i];
-      if (parts[0].startedStep !== step) continue;
-      for (let k = 0; k < parts.length; k++) {
-        parts[k].material.finish(parts[k]);
-        this.meter?.countPass(parts[k]);
-      }
-    }
+    for (let i = 0; i < bodies.length; i++) if (bodies[i].parts[0].startedStep === step) this.finishBody(bodies[i]);
     this.meter?.charge();
     this.touches.endStaleTouches();
     this.sleep.update(this.roots);
+  }
+
+  private finishBody(body: SoftBody): void {
+    const { parts } = body;
+    try {
+      for (let k = 0; k < parts.length; k++) {
+        const cause = parts[k].material.finish(parts[k]);
+        if (cause) return this.containment.blame(body, cause);
+        this.meter?.countPass(parts[k]);
+      }
+    } catch (error) {
+      this.containment.rollBack(body);
+      this.context.errors.hold(error);
+    }
   }
 }

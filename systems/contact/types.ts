@@ -1,6 +1,7 @@
 // The terms on which materials and Rapier meet in the contact layer.
 import type { Sliced } from '../../geometry/slices.js';
 import type { Vector } from '../../geometry/vectors.js';
+import type { Cause } from '../containment/faults.js';
 
 /** What a material does for the layer. */
 export interface Material {
@@ -14,8 +15,10 @@ export interface Material {
   estimateGive?(part: Part): void;
   /** Told that a budget has cut its island's solve short. */
   cutShort?(part: Part): void;
-  /** Ends a step, and sets `part.isQuiet`. */
-  finish(part: Part): void;
+  /** Ends a step, and sets `part.isQuiet`. Returns what is wrong with the part instead, if anything is. */
+  finish(part: Part): Cause | undefined;
+  /** Takes back what a step did to anything but the part's kernel Body. It is then held at a standstill. */
+  rollBack(part: Part): void;
   /** Leaves the part where it is, with its surface placed, and at a standstill if `stop` is set. */
   hold(part: Part, stop: boolean): void;
   /** After a restore: marks as stale what a checkpoint leaves out because it can be worked out again. */

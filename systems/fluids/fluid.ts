@@ -4,6 +4,7 @@ import type { Vector } from '../../geometry/vectors.js';
 import { Arena } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Costed } from '../contact/types.js';
+import { MOST_FAULTS, Strikes, faultOf } from '../containment/faults.js';
 import type { FluidLimitEvent } from '../events.js';
 import type { Surface } from '../gameBody.js';
 import { Immersed } from './immersed.js';
@@ -56,10 +57,12 @@ export abstract class Fluid implements Costed {
   /** In the order that they were added. */
   readonly emitters: Emitter[] = [];
   readonly immersed: Immersed;
+  private readonly strikes = new Strikes();
 
   constructor(readonly layer: ContactLayer) {
     this.arena = new Arena(layer.context.heap);
     this.immersed = new Immersed(this);
+    layer.unfinished = this;
   }
 
   /**
@@ -67,6 +70,8 @@ export abstract class Fluid implements Costed {
    * 3 works in only some steps, and 4 leaves the fluid as it is. None may cost more than the one before.
    */
   abstract step(): void;
+  /** Leaves it still and fit to step, whatever has gone wrong, and without allocating. `isSpoilt` unless its step was only cut short. */
+  protected abstract recover(isSpoilt: boolean): void;
   /** `out` starts at zero. */
   abstract sample(point: Vector, out: FluidSample): void;
 
@@ -103,7 +108,7 @@ export abstract class Fluid implements Costed {
     this.level = level;
     if (!this.isEnabled) return;
     if (this.isAsleep && this.isDisturbed()) this.wake();
-    if (!this.isAsleep) this.step();
+    if (!this.isAsleep) this.attempt(this.step);
   }
 
   sleep(): void {
@@ -120,6 +125,31 @@ export abstract class Fluid implements Costed {
   /** Call it once when a limit is met, not in every step that it lasts. */
   report(limit: FluidLimitEvent['limit'], emitter?: Emitter): void {
     this.layer.touches.events.push({ type: 'limit', entity: this.entity, limit, emitter: emitter?.entity });
+  }
+
+  /** For a step that has met a NaN. It must then end at once. */
+  contain(): void {
+    const { world, components, clock } = this.layer.context;
+    const action = this.strikes.add(clock.step) < MOST_FAULTS ? 'reset' : 'disabled';
+    this.immersed.unload();
+    this.recover(true);
+    this.layer.touches.events.push(faultOf(this.entity, 'non-finite', action));
+    if (action === 'disabled') addComponent(world, this.entity, components.Disabled);
+  }
+
+  /** Does work that leaves it in disorder if it throws, as when the heap is full. */
+  attempt(work: (this: this) => void): void {
+    try {
+      work.call(this);
+    } catch (error) {
+      // Unless a callback has removed it.
+      if (this.arena.usedBytes > 0) this.recover(false);
+      throw error;
+    }
+  }
+
+  discard(): void {
+    this.arena.release();
   }
 
   release(): void {

@@ -43,13 +43,13 @@ export class Fluids {
     return this.emitterOwners.get(emitter);
   }
 
-  /** Returns its entity. */
-  add(fluid: Fluid, settings: FluidSettings, budget: Budget): number {
+  /** Returns its entity. If `fill` throws, it is removed again. */
+  add(fluid: Fluid, settings: FluidSettings, budget: Budget, fill?: () => void): number {
     const { world, components, schedule } = this.layer.context;
+    this.layer.unfinished = undefined;
     fluid.entity = addEntity(world);
     this.layer.enrol(fluid.entity);
     fluid.row = rowOf(world, fluid.entity);
-    addRow(world, fluid.entity, components.Fluid, settings);
     this.all.push(fluid);
     this.layer.others.push(fluid);
     const account = new FluidAccount(fluid, budget);
@@ -57,6 +57,13 @@ export class Fluids {
       schedule.add('solve', fluid.kind, bound(account, account.run), FLUID_ORDER),
       budget.join(account),
     ]);
+    addRow(world, fluid.entity, components.Fluid, settings);
+    try {
+      if (fluid.isEnabled) fill?.();
+    } catch (error) {
+      removeEntity(world, fluid.entity);
+      throw error;
+    }
     return fluid.entity;
   }
 

@@ -3,6 +3,7 @@
 // A load goes through Rapier's step as a force, so joints and contacts bear it, and stays until the fluid changes it.
 // A fluid that then finds it should have been different applies the difference as an impulse.
 import type { RigidBody } from '@dimforge/rapier3d-compat';
+import { ZERO, copy } from '../../geometry/vectors.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { SoftBody } from '../contact/types.js';
 import type { Context } from '../context.js';
@@ -69,6 +70,10 @@ export class Immersed {
       if (this.round - seenRound >= ROUNDS_TO_LEAVE) this.announce('leave', this.drop(i));
     }
     this.round++;
+  }
+
+  unload(): void {
+    for (const { force, torque } of this.all) copy(copy(ZERO, force), torque);
   }
 
   applyLoads(): void {

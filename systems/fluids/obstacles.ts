@@ -20,6 +20,7 @@ import {
 } from '../../geometry/vectors.js';
 import { ObstacleLayout as Layout } from '../../kernels/generated.js';
 import { groupsInteract } from '../contact/types.js';
+import { isFinitePose, isSoundBody } from '../containment/rigidFaults.js';
 import type { ColliderMirror, StoredCore } from '../rapier/colliderMirrors.js';
 import type { Coupling } from '../rapier/coupling.js';
 import { slotOf } from '../rapier/handles.js';
@@ -86,6 +87,10 @@ export class Obstacles {
     this.hasFixedChanged = this.hasMovingChanged = false;
     this.round++;
     let [fixedCount, movingCount] = [0, 0];
+    // If the search is cut short, the next finds everything changed.
+    const lastFixedCount = this.fixedCount;
+    const lastMovingCount = this.movingCount;
+    this.forget();
     for (let i = 0; i < found.count; i++) {
       const collider = found.items[i];
       if (!collider.isEnabled() || !groupsInteract(groups, collider.collisionGroups()) || !this.admits(collider))
@@ -93,8 +98,8 @@ export class Obstacles {
       const mirror = coupling.shapeOf(collider);
       const parent = collider.parent();
       const body = parent?.isFixed() ? null : parent;
-      collider.translation(position);
-      collider.rotation(rotation);
+      if (body && !isSoundBody(body)) coupling.poses.mend(body);
+      if (!isFinitePose(collider.translation(position), collider.rotation(rotation))) continue;
       const hasChanged = this.hasChanged(mirror, body?.isDynamic() ? this.stillness : 0);
       if (body) movingCount++;
       else fixedCount++;
@@ -102,10 +107,14 @@ export class Obstacles {
       else this.hasFixedChanged ||= hasChanged;
       for (let k = 0; k < mirror.cores.length; k++) this.store(collider, mirror.cores[k], body, low, high);
     }
-    this.hasFixedChanged ||= fixedCount !== this.fixedCount;
-    this.hasMovingChanged ||= movingCount !== this.movingCount;
+    this.hasFixedChanged ||= fixedCount !== lastFixedCount;
+    this.hasMovingChanged ||= movingCount !== lastMovingCount;
     this.fixedCount = fixedCount;
     this.movingCount = movingCount;
+  }
+
+  forget(): void {
+    this.fixedCount = this.movingCount = -1;
   }
 
   private hasChanged(mirror: ColliderMirror, tolerance: number): boolean {

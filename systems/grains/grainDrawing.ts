@@ -75,16 +75,18 @@ export class GrainDrawing {
     normals.set(traced.normals, 3 * given);
 
     const arena = (this.arena = new Arena(body.layer.context.heap));
-    const carriages = arena.allocate((centres.length / 3) * Carriage.byteLength);
-    for (const grain of living)
-      arena.heap.setVector(carriages + grain * Carriage.byteLength + Carriage.rest, pointAt(centres, grain));
-    this.stored = {
-      carriages,
-      skins: storeEmbeddings(arena, { nodes: this.grains, weights }),
-      rests: arena.vectors(rest),
-      normals: arena.vectors(normals),
-      out: arena.allocate(24 * count + 4),
-    };
+    this.stored = arena.allOrNothing(() => {
+      const carriages = arena.allocate((centres.length / 3) * Carriage.byteLength);
+      for (const grain of living)
+        arena.heap.setVector(carriages + grain * Carriage.byteLength + Carriage.rest, pointAt(centres, grain));
+      return {
+        carriages,
+        skins: storeEmbeddings(arena, { nodes: this.grains, weights }),
+        rests: arena.vectors(rest),
+        normals: arena.vectors(normals),
+        out: arena.allocate(24 * count + 4),
+      };
+    });
     const indices = traced.indices.map((v) => v + given);
     this.drawn = { positions: rest.slice(), normals, indices, outerIndexCount: traced.outerIndexCount };
   }

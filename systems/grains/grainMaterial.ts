@@ -15,6 +15,7 @@ import {
 import { GrainPieceLayout as Layout } from '../../kernels/grains/generated.js';
 import { QUIET_SPEED } from '../contact/sleep.js';
 import type { Material } from '../contact/types.js';
+import type { Cause } from '../containment/faults.js';
 import type { GrainPiece } from './grainPiece.js';
 import { kickPiece } from './kicks.js';
 import { factorBonds } from './storedBonds.js';
@@ -28,6 +29,7 @@ const scratch = vector();
 const origin = vector();
 
 function refactor(piece: GrainPiece): void {
+  piece.arena.heap.makeRoom(2 * (piece.arena.usedBytes + piece.nodes.arena.usedBytes));
   finish(factorBonds(piece));
   piece.nodes.store();
   piece.body.kernels.placeNodes(piece.address);
@@ -72,16 +74,22 @@ export const grainMaterial: Material = {
     body.hurriedUntil = body.layer.context.clock.step + HURRIED_STEPS;
   },
 
-  finish(piece: GrainPiece): void {
+  finish(piece: GrainPiece): Cause | undefined {
     const { address, body } = piece;
     const { heap } = body.layer.context;
-    body.kernels.finishPiece(address, piece.keptSpeed);
+    if (!body.kernels.finishPiece(address, piece.keptSpeed)) return 'non-finite';
     const isHeld =
       piece.isClamped ||
       heap.f32[(address + Layout.loadSum) >> 2] > 0 ||
       isEqual(heap.getVector(address + Layout.acceleration, scratch), ZERO);
     piece.isQuiet = isHeld && !piece.fate && heap.f32[(address + Layout.speed) >> 2] < QUIET_SPEED * piece.radius;
     body.poseVersion++;
+    return undefined;
+  },
+
+  rollBack(piece: GrainPiece): void {
+    piece.body.kernels.rollBackPiece(piece.address);
+    copy(ZERO, piece.buoyancy);
   },
 
   hold(piece: GrainPiece, stop: boolean): void {

@@ -1,5 +1,5 @@
 // The bodies of bonded grains in one world: makes them, tests their bonds after each solve, and parts what has broken.
-import { addComponent, addEntity, hasComponent, removeComponent } from 'bitecs';
+import { addComponent, addEntity, hasComponent, removeComponent, removeEntity } from 'bitecs';
 import type { Components } from '../../components/index.js';
 import { addRow, rowOf } from '../../components/rows.js';
 import { type Sliced, finish } from '../../geometry/slices.js';
@@ -180,20 +180,25 @@ export class Grains implements Participant {
   private *make(entity: number, { preparing, velocity, angularVelocity }: GrainOrder): Sliced {
     const { layer } = this;
     const { world, components } = layer.context;
-    const body = new GrainBody(layer, yield* preparing);
+    let body;
     const made: GrainPiece[] = [];
     try {
+      body = new GrainBody(layer, yield* preparing);
       const all = [...body.recipe.isPinned.keys()];
       for (const members of setsOf(all, body)) yield* buildPiece(body, members, made);
       body.parts.push(...made.splice(0));
+      body.takeStock();
+      body.placeAtRest(body.recipe);
+      body.launch(velocity, angularVelocity);
+    } catch (error) {
+      body?.release();
+      removeEntity(world, entity);
+      throw error;
     } finally {
       for (const piece of made) piece.release();
     }
     body.entity = body.recipe.lineage.entity = entity;
     body.row = rowOf(world, entity);
-    body.takeStock();
-    body.placeAtRest(body.recipe);
-    body.launch(velocity, angularVelocity);
     body.isEnabled = !hasComponent(world, entity, components.Disabled);
     layer.add(body);
     this.bodies.push(body);

@@ -75,6 +75,7 @@ export function* partPiece(former: GrainPiece, fragments: Fragments): Sliced {
       }
     }
     yield;
+    former.arena.heap.makeRoom(former.arena.usedBytes);
     commit(former, made.splice(0), leavers.splice(0), sets, fragments);
   } finally {
     for (const piece of made) piece.release();

@@ -19,6 +19,7 @@ import {
 } from '../../geometry/vectors.js';
 import { ObstacleLayout } from '../../kernels/generated.js';
 import type { GridLayout, MoverLayout } from '../../kernels/liquids/generated.js';
+import { isFinite } from '../containment/rigidFaults.js';
 import type { Fluid } from '../fluids/fluid.js';
 import type { Obstacles } from '../fluids/obstacles.js';
 import type { Coupling } from '../rapier/coupling.js';
@@ -61,9 +62,8 @@ export class Movers {
     const { Grid, Mover } = this.layouts;
     const { movers } = obstacles;
     if (movers.count > this.capacity) {
-      if (this.address) arena.free(this.address);
+      this.address = arena.replace(this.address, 2 * movers.count * Mover.byteLength);
       this.capacity = 2 * movers.count;
-      this.address = arena.allocate(this.capacity * Mover.byteLength);
     }
     heap.setInt(this.grid + Grid.obstacles, obstacles.address);
     heap.setInt(this.grid + Grid.obstacleCount, obstacles.count);
@@ -97,6 +97,18 @@ export class Movers {
       layer.context.rigid.propagateModifiedBodyPositionsToColliders();
       copy(copy(ZERO, force), torque);
     }
+  }
+
+  /** Whether all that `handBack` would give is finite. */
+  areSound(): boolean {
+    const { heap } = this.fluid.layer.context;
+    const { Grid, Mover } = this.layouts;
+    for (let m = 0; m < this.handles.count; m++) {
+      const at = heap.getInt(this.grid + Grid.movers) + m * Mover.byteLength;
+      add(heap.getVector(at + Mover.impulse, impulse), heap.getVector(at + Mover.angularImpulse, scratch), impulse);
+      if (heap.getInt(at + Mover.isDynamic) && !isFinite(impulse)) return false;
+    }
+    return true;
   }
 
   /** After solves that took `seconds` in all. */

@@ -45,6 +45,7 @@ export class LiquidDrawing {
     colors: new Float32Array(0),
     temperatures: new Float32Array(0),
   };
+  private readonly stores: number;
   private madeVersion = -1;
   private madeLag = 0;
 
@@ -54,7 +55,7 @@ export class LiquidDrawing {
     this.kernels = kernelsOf(KERNELS);
     this.address = arena.allocate(Layout.byteLength);
     this.palette = arena.allocate(16 * MOST_KINDS);
-    const stores = arena.allocate(StoresLayout.byteLength);
+    const stores = (this.stores = arena.allocate(StoresLayout.byteLength));
     heap.setInt(stores + StoresLayout.first, arena.stores(MESHER_STORES));
     heap.setInt(this.address + Layout.palette, this.palette);
     heap.setVector(this.address + Layout.origin, origin);
@@ -72,7 +73,12 @@ export class LiquidDrawing {
   surface(): LiquidSurface {
     const { version, lag } = this.liquid;
     if (version === this.madeVersion && lag === this.madeLag) return this.mesh;
-    this.remake(lag);
+    try {
+      this.remake(lag);
+    } catch (error) {
+      this.kernels.startMesher(this.address, this.stores, this.liquid.address);
+      throw error;
+    }
     this.copyOut();
     this.madeVersion = version;
     this.madeLag = lag;

@@ -1,5 +1,16 @@
 // One liquid: its grid, its steps and its sleep.
-import { type Vector, ZERO, addScaled, copy, length, scale, set, subtract, vector } from '../../geometry/vectors.js';
+import {
+  type Vector,
+  ZERO,
+  add,
+  addScaled,
+  copy,
+  length,
+  scale,
+  set,
+  subtract,
+  vector,
+} from '../../geometry/vectors.js';
 import {
   KERNELS,
   type Kernels,
@@ -124,7 +135,11 @@ export class Liquid extends Fluid {
   }
 
   get drawing(): LiquidDrawing {
-    return (this.madeDrawing ??= new LiquidDrawing(this));
+    return (this.madeDrawing ??= this.makeDrawing());
+  }
+
+  private makeDrawing(): LiquidDrawing {
+    return this.arena.allOrNothing(() => new LiquidDrawing(this));
   }
 
   override surface(): LiquidSurface {
@@ -146,7 +161,7 @@ export class Liquid extends Fluid {
   /** Takes packed positions in cells. */
   addParticles(points: ArrayLike<number>, { velocityAt, spin }: RigidFlow, kind: number, temperature: number): void {
     const { particles, newLow, newHigh } = this;
-    if (this.isHalfDone) this.finishStep(2 * this.layer.context.timestep);
+    if (this.isHalfDone) this.attempt(this.endHalfDoneStep);
     particles.reserve(particles.count + points.length / 3);
     for (let i = 0; i < points.length; i += 3) {
       const { x, y, z } = set(scratch, points[i], points[i + 1], points[i + 2]);
@@ -194,6 +209,7 @@ export class Liquid extends Fluid {
     for (let k = 1; k <= substeps; k++) {
       if (substeps > 1) kernels.moveObstacles(address, substep);
       kernels.advect(address);
+      if (this.hasFailed) return this.contain();
       this.pouring.run(substep);
       kernels.rasterise(address);
       if (k < substeps) kernels.solveFlow(address);
@@ -210,7 +226,7 @@ export class Liquid extends Fluid {
     const { heap } = this.layer.context;
     const { kernels, address, cellSize } = this;
     const message = kernels.messageAddress();
-    if (heap.getInt(address + Layout.settledCount) === 0 && this.particles.count > 0) kernels.preview(address);
+    if (heap.getInt(address + Layout.settledCount) === 0 && this.particles.count > 0) this.attempt(this.preview);
     heap.setVector(message + Message.u, this.toCells(point, scratch));
     kernels.sampleLiquid(address);
     heap.getVector(message + Message.v, out.velocity);
@@ -238,6 +254,32 @@ export class Liquid extends Fluid {
       this.worldPositions[i + 2] = origin.z + f32[from + 2] * cellSize;
     }
     return this.worldPositions;
+  }
+
+  protected recover(): void {
+    const { kernels, address, cells, surroundings } = this;
+    this.swimmers.dropAll();
+    kernels.calmLiquid(address);
+    const stores = this.arena.heap.getInt(address + Layout.stores);
+    kernels.startLiquid(address, stores, cells.x, cells.y, cells.z, this.setUp.openSides);
+    this.particles.storeKinds();
+    surroundings.obstacles.forget();
+    this.isHalfDone = false;
+    set(this.newLow, MARGIN, MARGIN, MARGIN);
+    add(this.newLow, cells, this.newHigh);
+    this.publish();
+  }
+
+  private get hasFailed(): boolean {
+    return this.arena.heap.getInt(this.address + Layout.hasFailed) !== 0;
+  }
+
+  private preview(): void {
+    this.kernels.preview(this.address);
+  }
+
+  private endHalfDoneStep(): void {
+    this.finishStep(2 * this.layer.context.timestep);
   }
 
   private setStepLength(seconds: number): void {
@@ -280,6 +322,7 @@ export class Liquid extends Fluid {
     this.isHalfDone = false;
     kernels.solveFlow(address);
     if (++this.solves % STEPS_PER_SORT === 0) kernels.sortParticles(address);
+    if (this.hasFailed || !this.surroundings.movers.areSound()) return this.contain();
     this.version++;
     this.surroundings.movers.handBack(seconds);
     this.swimmers.handBack();

@@ -54,11 +54,18 @@ export class Particles {
       this.resize('strains', this.capacity);
       heap.setInt(this.address + Layout.isElastic, 1);
     }
-    const at = heap.getInt(this.address + Layout.kinds) + this.substances.length * Kind.byteLength;
-    for (const field of KIND_FIELDS) heap.setFloat(at + Kind[field], substance[field]);
     if (substance.meltingPoint > -Infinity || substance.coolingRate > 0) heap.setInt(this.address + Layout.hasHeat, 1);
     heap.setInt(this.address + Layout.kindCount, this.substances.push(substance));
+    this.storeKinds();
     return this.substances.length - 1;
+  }
+
+  storeKinds(): void {
+    const { heap } = this.arena;
+    this.substances.forEach((substance, index) => {
+      const at = heap.getInt(this.address + Layout.kinds) + index * Kind.byteLength;
+      for (const field of KIND_FIELDS) heap.setFloat(at + Kind[field], substance[field]);
+    });
   }
 
   /** Makes room for exactly this many in all, if there is less. */

@@ -58,8 +58,7 @@ export class Pouring {
     const { arena, address, emitters, cellSize, layer } = this.liquid;
     const { heap } = arena;
     if (index === 0 && heap.sizeOf(this.nozzles) < 32 * emitters.length) {
-      if (this.nozzles) arena.free(this.nozzles);
-      heap.setInt(address + Layout.nozzles, (this.nozzles = arena.allocate(64 * emitters.length)));
+      heap.setInt(address + Layout.nozzles, (this.nozzles = arena.replace(this.nozzles, 64 * emitters.length)));
     }
     heap.setVector(this.nozzles + 32 * index, centre);
     heap.setFloat(this.nozzles + 32 * index + 12, layer.context.components.Emitter.radius[row] / cellSize);

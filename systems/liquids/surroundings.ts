@@ -19,7 +19,7 @@ const roundUp = (value: number, cells: number): number =>
 
 export class Surroundings {
   readonly movers: Movers;
-  private readonly obstacles: Obstacles;
+  readonly obstacles: Obstacles;
   private readonly heaters: Obstacles;
   /** Of the last search, in metres from the grid's origin. */
   readonly low = vector();
@@ -63,9 +63,8 @@ export class Surroundings {
     const { heap } = arena;
     const { count, colliders } = this.heaters;
     if (count > this.heatCapacity) {
-      if (this.heats) arena.free(this.heats);
+      this.heats = arena.replace(this.heats, 16 * count);
       this.heatCapacity = 2 * count;
-      this.heats = arena.allocate(8 * this.heatCapacity);
     }
     for (let i = 0; i < count; i++) {
       heap.setFloat(this.heats + 8 * i, this.temperatures.byCollider.get(colliders.items[i].handle)!);

@@ -25,9 +25,13 @@ export class Swimmer {
   ) {
     const { heap } = context;
     this.arena = new Arena(heap);
-    this.address = this.arena.allocate(Layout.byteLength);
+    const [address, shelves] = this.arena.allOrNothing(() => [
+      this.arena.allocate(Layout.byteLength),
+      this.arena.stores(SHELF_COUNT),
+    ]);
+    this.address = address;
     const form = heap.getInt(part.address + Body.isSubstepped) ? this.describeParticles() : SOLID;
-    heap.setInts(this.address, Layout, { form, body: part.address, shelves: this.arena.stores(SHELF_COUNT) });
+    heap.setInts(this.address, Layout, { form, body: part.address, shelves });
   }
 
   get isWet(): boolean {

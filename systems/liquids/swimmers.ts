@@ -131,7 +131,7 @@ export class Swimmers implements Participant {
     participants.splice(participants.indexOf(this), 1);
   }
 
-  private dropAll(): void {
+  dropAll(): void {
     this.dropWhere(() => true);
   }
 

@@ -147,6 +147,7 @@ export abstract class ParticleBody implements GameBody, Part {
     const { rest, masses, pinned } = shape;
     const { heap } = layer.context;
     const arena = (this.arena = new Arena(heap));
+    layer.unfinished = this;
     this.id = layer.newId();
     this.mass = masses.reduce((sum, mass) => sum + mass, 0);
     this.centre = weightedMean(rest, masses);
@@ -215,6 +216,11 @@ export abstract class ParticleBody implements GameBody, Part {
   prepareStep(): void {}
   finishStep(): void {}
 
+  /** Called in place of `finishStep` when a step is taken back. */
+  dropStep(): void {
+    this.arena.heap.setFloat(this.address + Layout.loadSubsteps, 0);
+  }
+
   /** Says where the nodes are heading, for the search for contacts. */
   guess(): void {
     this.layer.context.kernels.guessParticles(this.address);
@@ -253,14 +259,15 @@ export abstract class ParticleBody implements GameBody, Part {
   ): number {
     const { layer, mass, nodeCount } = this;
     const { world, components, heap } = layer.context;
-    const entity = (this.entity = addEntity(world));
-    this.row = rowOf(world, entity);
-    layer.enrol(entity);
     copy(position, this.pinPosition);
     copyQuaternion(rotation, this.pinRotation);
     this.placeAtRest({ position, rotation });
     this.launch(velocity, angularVelocity);
+    const entity = (this.entity = addEntity(world));
+    this.row = rowOf(world, entity);
+    layer.enrol(entity);
     layer.add(this);
+    layer.unfinished = undefined;
     addRow(world, entity, components.Particles, {
       mass,
       nodeCount,
@@ -276,12 +283,18 @@ export abstract class ParticleBody implements GameBody, Part {
     this.arena.release();
   }
 
+  discard(): void {
+    for (const participant of this.layer.participants) participant.removed?.(this);
+    this.release();
+  }
+
   enterAir(): void {
     const { heap } = this.arena;
+    if (heap.getInt(this.address + Layout.winds) === 0) {
+      heap.setInt(this.address + Layout.winds, this.allocateVectors());
+      this.nodeArrays.follow(16, this.address + Layout.winds);
+    }
     heap.setInt(this.address + Layout.isInAir, 1);
-    if (heap.getInt(this.address + Layout.winds) !== 0) return;
-    heap.setInt(this.address + Layout.winds, this.allocateVectors());
-    this.nodeArrays.follow(16, this.address + Layout.winds);
   }
 
   leaveAir(): void {
@@ -378,6 +391,11 @@ export abstract class ParticleBody implements GameBody, Part {
     heap.setPosition(this.address + Layout.originX, position);
     this.rotation = compose(rotation, this.rotation);
     this.changeEach(Layout.nodes, (node) => rotate(rotation, node, node));
+  }
+
+  /** Call it before a tear or a cut, which could not be left half done. Its arrays may all move, and more than double. */
+  makeRoomToPart(): void {
+    this.arena.heap.makeRoom(4 * this.arena.usedBytes + 2 ** 16);
   }
 
   /** Between steps. Adds a node that takes a share of another's mass, and is like it in all else. No triangle has it yet. */

@@ -3,6 +3,7 @@ import { type Vector, add, addScaled, length, pointAt, rotate, set, subtract, ve
 import { ParticlesLayout as Layout } from '../../kernels/generated.js';
 import { QUIET_SPEED } from '../contact/sleep.js';
 import type { Material } from '../contact/types.js';
+import type { Cause } from '../containment/faults.js';
 import type { ParticleBody } from './particleBody.js';
 
 /** An impulse at a point is shared by the nodes within this many node spacings of the nearest. */
@@ -48,15 +49,20 @@ export const particleMaterial: Material = {
     body.guess();
   },
 
-  finish(body: ParticleBody): void {
+  finish(body: ParticleBody): Cause | undefined {
     const { heap, kernels, components } = body.layer.context;
     const { address } = body;
-    kernels.finishParticles(address);
+    if (!kernels.finishParticles(address)) return 'non-finite';
     body.isQuiet = heap.f32[(address + Layout.speed) >> 2] < QUIET_SPEED * Math.min(body.radius, QUIET_RADIUS);
     if (body.wearer?.isMoving) body.isQuiet = false;
     components.Particles.substeps[body.row] = heap.getInt(address + Layout.substeps);
     body.poseVersion++;
     body.finishStep();
+    return undefined;
+  },
+
+  rollBack(body: ParticleBody): void {
+    body.dropStep();
   },
 
   hold(body: ParticleBody, stop: boolean): void {

@@ -84,15 +84,25 @@ export class Weather {
 
   sample(probes: WindProbes): void {
     const { source } = this;
-    const { heap, kernels } = this.context;
+    const { heap, kernels, errors } = this.context;
     if (typeof source !== 'function') {
       this.describe(kernels.breezeAddress(), probes.origin);
       kernels.sampleBreeze(probes.points, probes.count, probes.winds);
       return;
     }
-    for (let i = 0; i < probes.count && probes.owner.isEnabled; i++) {
-      source(add(heap.getVector(probes.points + 16 * i, point), probes.origin, point), copy(ZERO, wind), this.seconds);
-      if (probes.owner.isEnabled) heap.setVector(probes.winds + 16 * i, wind);
+    try {
+      for (let i = 0; i < probes.count && probes.owner.isEnabled; i++) {
+        source(
+          add(heap.getVector(probes.points + 16 * i, point), probes.origin, point),
+          copy(ZERO, wind),
+          this.seconds,
+        );
+        if (probes.owner.isEnabled) heap.setVector(probes.winds + 16 * i, wind);
+      }
+    } catch (error) {
+      // The air is then still.
+      if (probes.owner.isEnabled) heap.f32.fill(0, probes.winds >> 2, (probes.winds >> 2) + 4 * probes.count);
+      errors.hold(error);
     }
   }
 

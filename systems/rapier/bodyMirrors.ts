@@ -4,6 +4,7 @@ import { IDENTITY, ZERO, copy, dot, length, quaternion, scale, set, subtract, ve
 import { BodyLayout as Body, MessageLayout as Message } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Mover } from '../contact/types.js';
+import { isFinite, isFinitePose } from '../containment/rigidFaults.js';
 import { findBody, slotOf } from './handles.js';
 import { inverseInertiaOf } from './inertia.js';
 import { type JointLoad, JointLoads } from './jointLoads.js';
@@ -38,6 +39,7 @@ const QUIET_SPIN = 0.04;
 const NO_INERTIA = new Float32Array(6);
 
 const scratch = vector();
+const velocity = vector();
 const rotation = quaternion();
 
 /** A small body may spin faster, so long as its surface is slow: Rapier never quite stops grit from trembling. */
@@ -139,14 +141,18 @@ export class BodyMirrors {
     const track = this.poses.trackOf(body);
     mirror.step = clock.step;
     mirror.isDynamic = body.isDynamic();
-    body.translation(scratch);
-    body.rotation(rotation);
+    if (!isFinite(body.linvel(velocity)) || !isFinitePose(body.translation(scratch), body.rotation(rotation))) {
+      this.poses.mend(body);
+      body.linvel(velocity);
+      body.translation(scratch);
+      body.rotation(rotation);
+    }
     heap.setPosition(message + Message.x, scratch);
     heap.setQuaternion(message + Message.u, rotation);
     heap.setPosition(address + Body.originX, track?.position ?? scratch);
     heap.setQuaternion(address + Body.orientation, track?.rotation ?? rotation);
     heap.setVector(message + Message.v, body.localCom(mirror.localCentre));
-    if (track && mirror.isDynamic) this.measureMissingFall(subtract(body.linvel(scratch), track.velocity, scratch));
+    if (track && mirror.isDynamic) this.measureMissingFall(subtract(velocity, track.velocity, scratch));
     else copy(ZERO, scratch);
     heap.setVector(message + Message.w, scratch);
     kernels.beginRigid(address);

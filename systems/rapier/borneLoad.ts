@@ -1,6 +1,7 @@
 // A force that we add to a body's own for one of Rapier's steps, so that its joints and contacts bear it.
 import type { RigidBody } from '@dimforge/rapier3d-compat';
 import { type Vector, ZERO, isEqual, vector } from '../../geometry/vectors.js';
+import { isFinite } from '../containment/rigidFaults.js';
 import type { Context } from '../context.js';
 import { type RawVector, knowsInnerCalls, writeRaw } from './rawVectors.js';
 
@@ -24,7 +25,8 @@ export class BorneLoad {
   constructor(private readonly context: Context) {}
 
   apply(body: RigidBody | undefined): void {
-    if (!body || this.isApplied) return;
+    // Rapier would disable the body for a NaN, and all that it touches.
+    if (!body || this.isApplied || !isFinite(this.force) || !isFinite(this.torque)) return;
     body.userForce(this.userForce);
     body.userTorque(this.userTorque);
     this.add(body, this.force, this.torque);

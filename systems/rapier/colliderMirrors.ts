@@ -20,6 +20,7 @@ import type { ContactLayer } from '../contact/layer.js';
 import { allocateTree, storeTopology } from '../contact/surfaces.js';
 import type { Owner } from '../contact/touches.js';
 import type { SoftBody } from '../contact/types.js';
+import { isFinitePose } from '../containment/rigidFaults.js';
 import { constant } from '../saving.js';
 import type { BodyMirror, BodyMirrors } from './bodyMirrors.js';
 import { findCollider, slotOf } from './handles.js';
@@ -190,10 +191,16 @@ export class ColliderMirrors {
     this.releaseCores(mirror);
     mirror.shape = collider.shape;
     mirror.isDetailed = false;
-    for (const shape of eachCoreOf(RAPIER, collider.shape, readDimensions(RAPIER, collider, mirror.dimensions))) {
-      mirror.cores.push(this.storeCore(mirror, shape));
-      mirror.isDetailed ||= shape.core !== CORES.box && shape.core !== CORES.halfSpace;
-      yield;
+    try {
+      for (const shape of eachCoreOf(RAPIER, collider.shape, readDimensions(RAPIER, collider, mirror.dimensions))) {
+        mirror.cores.push(this.storeCore(mirror, shape));
+        mirror.isDetailed ||= shape.core !== CORES.box && shape.core !== CORES.halfSpace;
+        yield;
+      }
+    } catch (error) {
+      this.releaseCores(mirror);
+      mirror.shape = undefined;
+      throw error;
     }
     mirror.reach = boundingRadius(RAPIER, collider);
   }
@@ -217,6 +224,7 @@ export class ColliderMirrors {
     );
     if (parent) collider.rotationWrtParent(rotation);
     else collider.rotation(rotation);
+    if (!isFinitePose(position, rotation)) mirror.solverGroups = 0;
     const message = kernels.messageAddress();
     for (let i = 0; i < mirror.cores.length; i++) {
       const core = mirror.cores[i];

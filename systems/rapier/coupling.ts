@@ -58,7 +58,7 @@ export class Coupling implements Participant, RigidSide {
   private readonly isVisited = bound(this, this.hasNewcomer);
 
   constructor(private readonly layer: ContactLayer) {
-    this.poses = new Poses(layer.context);
+    this.poses = new Poses(layer);
     this.bodies = new BodyMirrors(layer, this.poses);
     this.colliders = new ColliderMirrors(layer, this.bodies);
     this.supports = new Supports(layer, this.bodies);

@@ -29,8 +29,6 @@ export class Lull {
     if (this.sleepers.length === 0) return;
     this.sleepers = this.sleepers.filter((sleeper) => {
       const body = findBody(this.context.rigid, sleeper.handle);
-      // Left over from a step that a game's system cut short.
-      if (!Number.isNaN(sleeper.gravityScale)) return true;
       if (!body?.isSleeping()) return false;
       sleeper.gravityScale = body.gravityScale();
       body.setGravityScale(0, false);

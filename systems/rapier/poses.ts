@@ -4,6 +4,8 @@ import {
   type Quaternion,
   type Vector,
   ZERO,
+  copy,
+  copyQuaternion,
   dot,
   isEqual,
   length,
@@ -12,6 +14,8 @@ import {
   subtract,
   vector,
 } from '../../geometry/vectors.js';
+import type { ContactLayer } from '../contact/layer.js';
+import { isFinite, isFinitePose, mendBody } from '../containment/rigidFaults.js';
 import type { Context } from '../context.js';
 import { Roster } from '../roster.js';
 import { bound } from '../saving.js';
@@ -64,8 +68,10 @@ export class Poses {
   private measuredStep = -1;
   private readonly onStart = bound(this, this.recordBody);
   private readonly onEnd = bound(this, this.measureMove);
+  private readonly context: Context;
 
-  constructor(private readonly context: Context) {
+  constructor(private readonly layer: ContactLayer) {
+    const context = (this.context = layer.context);
     context.schedule.add('beforeRigid', 'poses', bound(this, this.record), GAME_ORDER + 1);
   }
 
@@ -78,6 +84,12 @@ export class Poses {
     const position = body.translation();
     const reach = 2 * this.context.timestep * length(body.velocityAtPoint(position));
     return length(subtract(position, track.position, position)) <= reach + MOVED_ASLEEP ? track : undefined;
+  }
+
+  /** For a body whose pose or motion is not finite. */
+  mend(body: RigidBody): void {
+    const track = this.tracks[slotOf(body)];
+    mendBody(this.layer, body, track?.handle === body.handle ? track : undefined);
   }
 
   /** Fills in `moved`, once a step. */
@@ -112,9 +124,17 @@ export class Poses {
     track.step = this.context.clock.step;
     track.isKinematic = type !== Dynamic;
     const { x, y, z } = track.rotation;
-    body.translation(track.position);
-    body.rotation(track.rotation);
-    body.linvel(track.velocity);
+    if (
+      !isFinitePose(body.translation(scratch), body.rotation(endRotation)) ||
+      !isFinite(body.linvel(track.velocity))
+    ) {
+      mendBody(this.layer, body, isNew ? undefined : track);
+      body.translation(scratch);
+      body.rotation(endRotation);
+      body.linvel(track.velocity);
+    }
+    copy(scratch, track.position);
+    copyQuaternion(endRotation, track.rotation);
     track.isAsleep = !track.isKinematic && isEqual(track.velocity, ZERO) && body.isSleeping();
     track.isOld = false;
     if (this.keepsSpin) {
@@ -139,7 +159,7 @@ export class Poses {
     const dw = endRotation.w - sign * track.rotation.w;
     const swing = 2 * track.radius * Math.sqrt(dx * dx + dy * dy + dz * dz + dw * dw);
     track.reach = length(subtract(body.translation(track.endPosition), track.position, scratch)) + swing;
-    if (track.reach > STILL) this.moved.add(track);
+    if (track.reach > STILL && track.reach < Infinity) this.moved.add(track);
   }
 
   private measureRadius(body: RigidBody, track: Track): void {

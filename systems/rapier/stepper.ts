@@ -44,6 +44,24 @@ function keepEvents(queue: EventQueue): () => void {
   };
 }
 
+/** Rapier would swallow a hook's error, and drop the pair. This leaves the pair as it would be with no hook. */
+function guardHooks({ RAPIER, errors }: Context, hooks: PhysicsHooks): PhysicsHooks {
+  const guard =
+    <Name extends keyof PhysicsHooks>(name: Name, usual: ReturnType<PhysicsHooks[Name]>) =>
+    (first: number, second: number, firstBody: number, secondBody: number) => {
+      try {
+        return (hooks[name] ? hooks[name](first, second, firstBody, secondBody) : usual) as typeof usual;
+      } catch (error) {
+        errors.hold(error);
+        return usual;
+      }
+    };
+  return {
+    filterContactPair: guard('filterContactPair', RAPIER.SolverFlags.COMPUTE_IMPULSE),
+    filterIntersectionPair: guard('filterIntersectionPair', true),
+  };
+}
+
 export function addRapierStep(
   context: Context,
   eventQueue: EventQueue | undefined,
@@ -51,9 +69,10 @@ export function addRapierStep(
 ): void {
   // Rapier ignores hooks unless it is also given a queue.
   const queue = eventQueue ?? (hooks && new context.RAPIER.EventQueue(true));
+  const guarded = hooks && guardHooks(context, hooks);
   const rescueEvents = eventQueue && keepEvents(eventQueue);
   context.schedule.add('rigid', 'rapier', () => {
     if (!context.clock.startsFrame) rescueEvents?.();
-    context.rigid.step(queue, hooks);
+    context.rigid.step(queue, guarded);
   });
 }

@@ -103,6 +103,7 @@ export class Supports {
       toWorld(collider, point);
       toWorld(neighbour, other);
       const gap = dot(subtract(point, other, other), normal) - collider.contactSkin() - neighbour.contactSkin();
+      if (!Number.isFinite(gap)) continue;
       heap.setVector(
         message + Message.v,
         set(scratch, gap, manifold.contactImpulse(i) * timestep, manifold.friction()),

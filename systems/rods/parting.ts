@@ -81,6 +81,7 @@ function placeEnd(
 /** Each place is on another edge that `canPart`, by a share of its present length. One that `hasSnapped` is already open. */
 export function part(body: RopeBody, places: EdgePlace[], hasSnapped = false): void {
   const { rods, shape, winch, wound, layer, nodeCount } = body;
+  body.makeRoomToPart();
   const missing = rods.restLengths[wound] - body.lengthOf(wound);
   // A winch's edge is not as long as it was made, so each is measured from its far end.
   const cuts = places.map(({ node, share }) => {

@@ -75,6 +75,14 @@ export class RodBody extends ParticleBody {
     this.layer.context.kernels.finishRod(this.address);
   }
 
+  override dropStep(): void {
+    super.dropStep();
+    const { heap } = this.arena;
+    const [frames, nextFrames] = [Layout.frames, Layout.nextFrames].map((field) => heap.getInt(this.address + field));
+    heap.i32.copyWithin(nextFrames >> 2, frames >> 2, (frames + heap.sizeOf(frames)) >> 2);
+    spinFrames(this, ZERO);
+  }
+
   override draw(drawing: number): number {
     return this.layer.context.kernels.drawRod(this.address, drawing);
   }

@@ -95,6 +95,12 @@ export class RopeBody extends RodBody {
     if (node >= 0) part(this, [{ node, share: 0.5 }], true);
   }
 
+  override dropStep(): void {
+    super.dropStep();
+    const tensions = this.arena.heap.getInt(this.address + Layout.tensions) >> 2;
+    this.arena.heap.f32.fill(0, tensions, tensions + this.nodeCount);
+  }
+
   override placeAtRest(pose: Pose): void {
     super.placeAtRest(pose);
     this.winch?.seat(this.reserve);

@@ -21,6 +21,12 @@ export class Afloat {
     this.soft.loads.startRound();
   }
 
+  /** Every body is then measured afresh. */
+  forgetAll(): void {
+    this.rigid.forgetAll();
+    this.soft.forgetAll();
+  }
+
   gather(): void {
     this.hulls.count = 0;
     this.rigid.gather(this.hulls);

@@ -38,7 +38,7 @@ export class WaterDrawing {
     const { water } = this;
     const { clock } = water.layer.context;
     const blend = water.movedStep === clock.step ? clock.blend : 1;
-    const drawn = (this.drawn ??= this.allocate());
+    const drawn = (this.drawn ??= water.arena.allOrNothing(this.allocate.bind(this)));
     if (water.movedStep === this.drawnStep && blend === this.drawnBlend) return drawn;
     this.drawnStep = water.movedStep;
     this.drawnBlend = blend;

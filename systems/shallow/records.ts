@@ -44,6 +44,11 @@ export class Records {
     return record.earlierRound === this.round - 1;
   }
 
+  clear(): void {
+    for (const { address } of this.all.splice(0)) this.arena.free(address);
+    this.byKey.clear();
+  }
+
   startRound(): void {
     const { all, byKey } = this;
     this.round++;

@@ -29,6 +29,11 @@ export class RigidFloats {
     this.unheeded = water.arena.allocate(Load.byteLength);
   }
 
+  forgetAll(): void {
+    this.hulls.clear();
+    this.loads.clear();
+  }
+
   gather(found: Roster<number>): void {
     const { kernels, address, obstacles, arena } = this.water;
     const { heap } = arena;

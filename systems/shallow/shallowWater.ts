@@ -115,6 +115,7 @@ export class ShallowWater extends Fluid {
     if (mostSubsteps > 0) {
       afloat.displace();
       this.flow(mostSubsteps);
+      if (!kernels.isWaterSound(address)) return this.contain();
     }
     const areBodiesStill = afloat.load(mostSubsteps > 0);
     this.immersed.sweep();
@@ -151,6 +152,14 @@ export class ShallowWater extends Fluid {
     super.release();
   }
 
+  protected recover(isSpoilt: boolean): void {
+    this.obstacles.forget();
+    this.afloat.forgetAll();
+    if (!isSpoilt) return;
+    this.kernels.calmWater(this.address);
+    this.kernels.resetGhosts(this.address);
+  }
+
   private readSettings(): void {
     const { heap, gravity, timestep } = this.layer.context;
     const { address } = this;
@@ -183,7 +192,7 @@ export class ShallowWater extends Fluid {
     const { heap, timestep } = this.layer.context;
     this.keepWithinLimits();
     const signal = heap.f32[(address + Layout.fastestSignal) >> 2];
-    const needed = Math.max(Math.ceil((signal * timestep) / (COURANT * this.grid.cellSize)), 1);
+    const needed = Math.max(Math.ceil((signal * timestep) / (COURANT * this.grid.cellSize)) || 1, 1);
     const taken = Math.min(needed, mostSubsteps);
     kernels.advance(address, timestep / needed, taken);
     this.seconds += (taken * timestep) / needed;

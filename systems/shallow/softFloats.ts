@@ -41,6 +41,12 @@ export class SoftFloats {
     this.release = water.layer.context.schedule.add('solve', 'fluid loads', bound(this, this.push), PUSH_ORDER);
   }
 
+  forgetAll(): void {
+    this.hulls.clear();
+    this.loads.clear();
+    this.parts.count = 0;
+  }
+
   gather(found: Roster<number>): void {
     const { bodies } = this.water.layer;
     this.hulls.startRound();

@@ -109,6 +109,8 @@ export class Cuts {
         if (!division && isInherited) return;
         if (!division) throw new RangeError('The cut does not reach deep enough into the solid.');
         for (let heir = 0; heir < division.heirs.length; heir++) yield* this.prepare(body, division, heir, recipes);
+        // For the pieces' own arrays, as `replace` could not be left half done.
+        body.arena.heap.makeRoom((2 + recipes.length) * body.arena.usedBytes + 2 ** 16);
       } catch (error) {
         // The body has not been touched so far.
         if (!(error instanceof RangeError)) throw error;

@@ -137,6 +137,7 @@ export class SmokeFluid extends Fluid {
       1 / (1 + settings.coolingRate * seconds),
     );
     this.lastStep = clock.step;
+    if (heap.getInt(this.fields.grid + GridLayout.hasFailed)) return this.contain();
     this.review(mostSpeed);
   }
 
@@ -151,6 +152,13 @@ export class SmokeFluid extends Fluid {
     out.temperature = airTemperature + arena.heap.getFloat(message + GasSampleLayout.heat);
     const perPressure = this.isAsleep ? 0 : (AIR_DENSITY * cellSize) / this.seconds;
     out.pressure = perPressure * arena.heap.getFloat(message + GasSampleLayout.pressure);
+  }
+
+  protected recover(isSpoilt: boolean): void {
+    const { address, grid } = this.fields;
+    this.kernels.startGas(address, this.arena.heap.getInt(grid + GridLayout.stores), this.settings.openSides);
+    this.obstacles.forget();
+    if (isSpoilt) this.fields.clear();
   }
 
   private advect(speed: number, seconds: number): void {

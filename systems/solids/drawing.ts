@@ -43,13 +43,11 @@ export class Skinner {
     const blend = body.parts[0].startedStep === clock.step ? clock.blend : 1;
     if (drawing.poseVersion === body.poseVersion && drawing.blend === blend && drawing.restores === restores)
       return drawing.surface;
-    drawing.poseVersion = body.poseVersion;
-    drawing.blend = blend;
-    drawing.restores = restores;
 
     if (length > this.scratchLength) {
-      if (this.scratch) heap.release(this.scratch);
+      const old = this.scratch;
       this.scratch = heap.allocate(8 * length);
+      if (old) heap.release(old);
       this.scratchLength = length;
     }
     heap.f32[(kernels.messageAddress() + Message.u) >> 2] = blend;
@@ -59,6 +57,9 @@ export class Skinner {
     const first = this.scratch >> 2;
     drawing.surface.positions.set(heap.f32.subarray(first, first + length));
     drawing.surface.normals.set(heap.f32.subarray(first + length, first + 2 * length));
+    drawing.poseVersion = body.poseVersion;
+    drawing.blend = blend;
+    drawing.restores = restores;
     return drawing.surface;
   }
 }

@@ -6,8 +6,11 @@ import { type Elasticity, acquireMaterial } from './storedMaterial.js';
 function* factorThenSet(body: SolidBody, elasticity: Elasticity, then: (() => void) | undefined): Sliced {
   const { heap, timestep } = body.layer.context;
   const stored = yield* acquireMaterial(heap, body.recipe, elasticity, timestep);
-  body.setElasticity(elasticity);
-  body.shape.materials.giveUp(stored);
+  try {
+    body.setElasticity(elasticity);
+  } finally {
+    body.shape.materials.giveUp(stored);
+  }
   then?.();
 }
 

@@ -59,9 +59,9 @@ function allocateOwnModel(part: SolidPart): void {
     yielding: arena.floats(yieldingOf(part.stored.piece)),
     soundNodes: arena.allocate(16 * part.stored.nodeCount),
   });
-  part.ownModel = arena.allocate(Model.byteLength);
   const { nodeCount, restNodes } = part.stored;
   const batches = arena.allocate(batchCount * Batch.byteLength);
+  part.ownModel = arena.allocate(Model.byteLength);
   arena.heap.setInts(part.ownModel, Model, { rest, batches, batchCount, nodeCount, restNodes });
   storeUndented(part, undefined);
   layer.context.kernels.clearDents(part.ownModel);
@@ -71,7 +71,7 @@ function allocateOwnModel(part: SolidPart): void {
 export function followSharedModel(part: SolidPart): void {
   const { heap, kernels } = part.body.layer.context;
   const { plasticity, poissonRatio } = part.body.elasticity;
-  if (plasticity && !part.ownModel) allocateOwnModel(part);
+  if (plasticity && !part.ownModel) part.body.arena.allOrNothing(() => allocateOwnModel(part));
   const { ownModel, model } = part;
   if (!ownModel) return;
   const [rest, batches] = [restOf(part), heap.getInt(ownModel + Model.batches)];
@@ -97,7 +97,7 @@ export function followSharedModel(part: SolidPart): void {
  * is the rest shape again. They last through a change of material or timestep, and through a reset.
  */
 export function setRestShapes(part: SolidPart, deformations?: ArrayLike<number>): void {
-  if (!part.ownModel) allocateOwnModel(part);
+  if (!part.ownModel) part.body.arena.allOrNothing(() => allocateOwnModel(part));
   storeUndented(part, deformations);
   followSharedModel(part);
   resetStages(part);

@@ -106,15 +106,20 @@ export class SolidBody implements GameBody {
     this.pinPosition = copy(recipe.position);
     this.pinRotation = copyQuaternion(recipe.rotation);
     this.arena = new Arena(layer.context.heap);
-    this.nodes = this.arena.allocate(16 * this.shape.shape.nodeCount);
-    let nodes = this.nodes;
-    this.parts = this.shape.pieces.map((stored) => {
-      const id = layer.newId();
-      const part = new SolidPart(id, this.allocatePiece(stored, id, nodes), this, material, stored);
-      nodes += 16 * stored.nodeCount;
-      return part;
-    });
-    this.setElasticity(recipe.elasticity);
+    try {
+      this.nodes = this.arena.allocate(16 * this.shape.shape.nodeCount);
+      let nodes = this.nodes;
+      this.parts = this.shape.pieces.map((stored) => {
+        const id = layer.newId();
+        const part = new SolidPart(id, this.allocatePiece(stored, id, nodes), this, material, stored);
+        nodes += 16 * stored.nodeCount;
+        return part;
+      });
+      this.setElasticity(recipe.elasticity);
+    } catch (error) {
+      this.arena.release();
+      throw error;
+    }
   }
 
   get vertexCount(): number {
@@ -170,13 +175,27 @@ export class SolidBody implements GameBody {
     moveRigidly(this, move);
   }
 
-  /** Its velocities stay as they were. */
+  /** Its velocities stay as they were. If the heap runs out, so does its material. */
   setElasticity(elasticity: Elasticity): void {
     const { heap, timestep } = this.layer.context;
-    const { density } = elasticity;
+    const [oldStored, old] = [this.stored, this.elasticity];
     const stored = finish(acquireMaterial(heap, this.recipe, elasticity, timestep));
-    if (this.stored) this.shape.materials.giveUp(this.stored);
-    const densityRatio = density / (this.elasticity?.density ?? density);
+    try {
+      this.useMaterial(stored, elasticity);
+    } catch (error) {
+      if (oldStored) this.useMaterial(oldStored, old);
+      this.shape.materials.giveUp(stored);
+      throw error;
+    }
+    if (!oldStored) return;
+    this.shape.materials.giveUp(oldStored);
+    for (const { address } of this.parts)
+      for (let k = 0; k < 3; k++)
+        heap.f32[((address + Layout.angularMomentum) >> 2) + k] *= elasticity.density / old.density;
+  }
+
+  private useMaterial(stored: StoredMaterial, elasticity: Elasticity): void {
+    const { heap } = this.layer.context;
     this.stored = stored;
     this.elasticity = constant(elasticity);
     this.mass = 0;
@@ -190,7 +209,6 @@ export class SolidBody implements GameBody {
       resetStages(part);
       this.layer.context.kernels.wakeAll(part.address);
       chooseStepper(part);
-      for (let k = 0; k < 3; k++) heap.f32[((part.address + Layout.angularMomentum) >> 2) + k] *= densityRatio;
     });
   }
 

@@ -4,6 +4,7 @@ import { MessageLayout as Message, SolidLayout as Layout } from '../../kernels/g
 import type { ContactLayer } from '../contact/layer.js';
 import { QUIET_SPEED } from '../contact/sleep.js';
 import type { Material } from '../contact/types.js';
+import type { Cause } from '../containment/faults.js';
 import type { Context } from '../context.js';
 import { refactorForTimestep } from './refactoring.js';
 import { Rigidity } from './rigidity.js';
@@ -82,14 +83,14 @@ export class SolidMaterial implements Material {
     this.context.kernels.estimateGive(part.address);
   }
 
-  finish(part: SolidPart): void {
+  finish(part: SolidPart): Cause | undefined {
     const { heap, kernels } = this.context;
     if (part.isIdle) {
       if (part.body.parts.length > 1 && part === part.body.parts.at(-1)) this.rigidity.report(part.body);
-      return;
+      return undefined;
     }
     part.compliant?.end();
-    kernels.finishSolid(part.address);
+    if (!kernels.finishSolid(part.address)) return 'non-finite';
     const { f32 } = heap;
     // However slowly it has started, a body with a force on it and nothing to hold it is not at rest.
     const isHeld =
@@ -100,6 +101,12 @@ export class SolidMaterial implements Material {
     part.isQuiet = isHeld && !isTangled && f32[(part.address + Layout.speed) >> 2] < QUIET_SPEED * part.stored.radius;
     part.body.poseVersion++;
     if (part === part.body.parts.at(-1)) this.rigidity.report(part.body);
+    return undefined;
+  }
+
+  rollBack(part: SolidPart): void {
+    this.context.kernels.wakeAll(part.address);
+    copy(ZERO, part.buoyancy);
   }
 
   hold(part: SolidPart, stop: boolean): void {

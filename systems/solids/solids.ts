@@ -135,11 +135,19 @@ export class Solids {
 
   private create(entity: number, recipe: SolidRecipe, finish: (body: SolidBody) => void): SolidBody {
     const { layer } = this;
-    const body = this.build(entity, recipe);
-    placeAtRest(body, recipe);
-    layer.add(body);
-    finish(body);
-    return body;
+    let body;
+    try {
+      body = this.build(entity, recipe);
+      placeAtRest(body, recipe);
+      layer.add(body);
+      finish(body);
+      return body;
+    } catch (error) {
+      if (body) layer.remove(body);
+      else recipe.giveUpShape();
+      removeEntity(layer.context.world, entity);
+      throw error;
+    }
   }
 
   announce(body: SolidBody): void {

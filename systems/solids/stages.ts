@@ -11,9 +11,11 @@ export function resetStages({ address, body, stored }: SolidPart): void {
   const { heap } = arena;
   heap.setInt(address + SolidLayout.isStaged, 0);
   if (body.elasticity.integrator !== 'tr-bdf2' || heap.getInt(address + SolidLayout.stages) !== 0) return;
-  const stages = arena.allocate(StagesLayout.byteLength);
-  for (const field of ['nodes', 'loads', 'starts', 'coasts', 'forces'] as const) {
-    heap.setInt(stages + StagesLayout[field], arena.allocate(16 * stored.nodeCount));
-  }
-  heap.setInt(address + SolidLayout.stages, stages);
+  arena.allOrNothing(() => {
+    const stages = arena.allocate(StagesLayout.byteLength);
+    for (const field of ['nodes', 'loads', 'starts', 'coasts', 'forces'] as const) {
+      heap.setInt(stages + StagesLayout[field], arena.allocate(16 * stored.nodeCount));
+    }
+    heap.setInt(address + SolidLayout.stages, stages);
+  });
 }

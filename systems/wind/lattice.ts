@@ -29,6 +29,7 @@ export class Lattice {
   /** The middles of the border's cells, and the wind outside each. */
   readonly borderPoints: number;
   readonly borderWinds: number;
+  private readonly populations: number;
 
   constructor(
     private readonly arena: Arena,
@@ -72,12 +73,20 @@ export class Lattice {
     heap.setFloat(address + Layout.cellSize, cellSize);
     heap.setFloat(address + Layout.unitSpeed, 1);
     heap.setFloat(address + Layout.rescale, 1);
-    kernels.prepareLattice(address, flatAxis, arena.allocate(directionCount * bytes), bytes);
+    this.populations = arena.allocate(directionCount * bytes);
+    kernels.prepareLattice(address, flatAxis, this.populations, bytes);
     kernels.listBorder(address, this.borderPoints);
   }
 
   get flows(): number {
     return this.arena.heap.getInt(this.address + Layout.flows);
+  }
+
+  /** Fill it and `launch` it afterwards. */
+  clear(): void {
+    const { heap } = this.arena;
+    for (const field of [this.populations, this.flows]) heap.i32.fill(0, field >> 2, (field + heap.sizeOf(field)) >> 2);
+    heap.setFloat(this.address + Layout.peakSpeed, 0);
   }
 
   /** Starts every cell at the equilibrium of its velocity. */

@@ -112,6 +112,7 @@ export class WindFluid extends Fluid implements WindRegion {
 
     const steps = Math.max(Math.round(STEP_SHARES[level] * Math.min(this.pace.count, MOST_STEPS)), 1);
     for (let i = 0; i < steps; i++) lattice.step(this.border.count > 1);
+    if (Number.isNaN(this.peakSpeed)) return this.contain();
     this.describeGusts();
     const seconds = PERIODS[level] * timestep;
     const { loads } = this;
@@ -157,6 +158,12 @@ export class WindFluid extends Fluid implements WindRegion {
     this.air.regions.splice(this.air.regions.indexOf(this), 1);
     this.kernels.releaseLists(this.lattice.address);
     super.release();
+  }
+
+  protected recover(): void {
+    this.lattice.clear();
+    this.isFixedStale = true;
+    this.isStarted = false;
   }
 
   private search(): void {

@@ -47,9 +47,8 @@ export class WindLoads {
     const { arena } = this.fluid;
     const { heap } = arena;
     if (count > this.capacity) {
-      if (this.address) arena.free(this.address);
+      this.address = arena.replace(this.address, 2 * count * (Layout.byteLength + 4));
       this.capacity = 2 * count;
-      this.address = arena.allocate(this.capacity * (Layout.byteLength + 4));
       this.exposures = this.address + this.capacity * Layout.byteLength;
     }
     for (let i = 0; i < count; i++) {

@@ -1,0 +1,20 @@
+// `SEED=7 npm test -- randomCalls` plays another game.
+import * as pliant from 'pliant';
+import { expect, test } from 'vitest';
+import { playRandomly } from './randomGame.js';
+
+const SEED = Number(process.env.SEED ?? 1);
+/** The one makes the world, and the other knows none. */
+const NOT_CALLED = ['createPhysics', 'fairMesh'];
+
+test(`10,000 random calls give no NaN, no trap, no fault and a level heap (seed ${SEED})`, async () => {
+  const { accepted, refused, contained, leftovers } = await playRandomly(SEED, 10_000);
+  const functions = Object.keys(pliant).filter((name) => typeof pliant[name] === 'function');
+  expect(functions.filter((name) => !accepted.has(name)).sort()).toEqual(NOT_CALLED);
+  expect(refused).toBeGreaterThan(300);
+  // Containment would hide a fault of the solvers.
+  expect(contained).toEqual([]);
+
+  expect(leftovers).toMatchObject(Array.from({ length: 20 }, () => ({ bytes: 0, handles: 0 })));
+  expect(Math.max(...leftovers.map(({ scratchBytes }) => scratchBytes))).toBeLessThan(2 ** 23);
+});
