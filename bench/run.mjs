@@ -7,6 +7,7 @@
 // `--scene sag-free` measures what that option costs, and the drift that it leaves.
 // `--scene compliant` measures a step of the compliant stepper.
 // `--scene shallow-water` measures a step of shallow water, and the volume that it keeps.
+// `--scene level` plays the gallery's level.
 // `--rivals` leaves out the peers' cases that no speed-up is taken from.
 // Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--repeat runs] [--rivals] [--json]
 import { spawnSync } from 'node:child_process';
@@ -23,6 +24,7 @@ import { measureCutting } from './cutting.mjs';
 import { engines } from './engines.mjs';
 import { measureFracture } from './fracture.mjs';
 import { measureGrains } from './grains.mjs';
+import { measureLevel } from './level.mjs';
 import { measureLiquidSoft } from './liquid-soft.mjs';
 import { measureLiquidSurface } from './liquid-surface.mjs';
 import { measureLiquids } from './liquids.mjs';
@@ -110,6 +112,7 @@ const TABLES = {
   smoke: measureSmoke,
   grains: measureGrains,
   rollback: measureRollback,
+  level: measureLevel,
 };
 const extras = ['costs', 'cloth-costs', 'rod-costs', 'adaptive', ...Object.keys(TABLES)];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [

@@ -11,12 +11,12 @@ const builtLibrary = {
 };
 
 /** The exports of a file in samples/worlds. */
-async function importWorld(name) {
+export async function importWorld(name) {
   const path = fileURLToPath(new URL(`../samples/worlds/${name}.ts`, import.meta.url));
   return (await runnerImport(path, { plugins: [builtLibrary], logLevel: 'error' })).module;
 }
 
-/** A world that one of those exports has built, with sleeping off. */
+/** A world that one of those exports has built, with sleeping off unless `options` say otherwise. */
 export async function openWorld(file, name, options) {
   await RAPIER.init();
   const rigid = new RAPIER.World({ x: 0, y: -9.81, z: 0 });

@@ -10,6 +10,13 @@ export interface MeshHit {
   normal?: Vector;
 }
 
+/** Of a triangle's corners: whether all three are clear of a plane, on one side of it. */
+function areClear(a: number, b: number, c: number): boolean {
+  const low = Math.min(a, b, c);
+  const high = Math.max(a, b, c);
+  return low > 1e-6 * high || high < 1e-6 * low;
+}
+
 /** The first triangle that a ray meets, from either side. `direction` is a unit vector. */
 export function castRayAtMesh(
   { positions, indices }: TriangleMesh,
@@ -18,8 +25,13 @@ export function castRayAtMesh(
   maxDistance: number,
 ): MeshHit | undefined {
   const [normal, corner, toOrigin, side] = [vector(), vector(), vector(), vector()];
+  // A plane through the ray rules out most triangles, for far less than the full test.
+  const { x, y, z } = cross(direction, Math.abs(direction.x) < 0.5 ? vector(1, 0, 0) : vector(0, 1, 0));
+  const offset = (at: number): number =>
+    x * (positions[at] - origin.x) + y * (positions[at + 1] - origin.y) + z * (positions[at + 2] - origin.z);
   let hit: MeshHit | undefined;
   for (let t = 0; t < indices.length; t += 3) {
+    if (areClear(offset(3 * indices[t]), offset(3 * indices[t + 1]), offset(3 * indices[t + 2]))) continue;
     const facing = -dot(areaNormal(positions, indices[t], indices[t + 1], indices[t + 2], normal), direction);
     subtract(origin, pointAt(positions, indices[t], corner), toOrigin);
     const distance = dot(toOrigin, normal) / facing;

@@ -5,7 +5,6 @@ import {
   type Vector,
   add,
   addScaled,
-  cross,
   blendRotations,
   dot,
   length,
@@ -97,13 +96,14 @@ export interface RayHit {
 }
 
 /** A quick test against a generous sphere round each piece's last step. `direction` is a unit vector. */
-function mayMeetRay({ parts, layer }: GameBody, origin: Vector, direction: Vector): boolean {
+function mayMeetRay({ parts, layer }: GameBody, origin: Vector, direction: Vector, reach: number): boolean {
   const { heap } = layer.context;
   return parts.some(({ address, surfaceOrigin }) => {
     const [low, high] = [BodyLayout.low, BodyLayout.high].map((field) => heap.getVector(address + field, vector()));
     const toCentre = subtract(addScaled(surfaceOrigin, add(low, high), 0.5), origin);
     const radius = heap.getFloat(heap.getInt(address + BodyLayout.surface) + SurfaceLayout.radius);
-    return length(cross(toCentre, direction)) < length(subtract(high, low)) / 2 + radius / 2;
+    const nearest = Math.min(Math.max(dot(toCentre, direction), 0), reach);
+    return length(addScaled(toCentre, direction, -nearest)) < length(subtract(high, low)) / 2 + radius / 2;
   });
 }
 
@@ -138,9 +138,9 @@ export function castRay(
       (groups !== undefined && !groupsInteract(groups, components.SoftBody.collisionGroups[body.row]))
     )
       continue;
-    if (!mayMeetRay(body, origin, unit)) continue;
-    const surface = getSurface(physics, body.entity);
     const reach = first?.distance ?? maxDistance;
+    if (!mayMeetRay(body, origin, unit, reach)) continue;
+    const surface = getSurface(physics, body.entity);
     const hit = body.castRay ? body.castRay(origin, unit, reach) : castRayAtMesh(surface, origin, unit, reach);
     if (!hit) continue;
     const [a, b, c] = surface.indices.subarray(3 * hit.triangle);

@@ -135,4 +135,8 @@ test('a ray hits the nearest drawn surface, even after a long journey', async ()
   expect(castRay(physics, v(900, 0, -5), v(0, 0, 1), { collisionGroups: 0x0002_0002 }).entity).toBe(far);
   expect(castRay(physics, v(900, 0, -5), v(0, 0, 1), { maxDistance: 4 })).toBeUndefined();
   expect(castRay(physics, v(0, 0, -5), v(0, 0, 1))).toBeUndefined();
+  // A short ray reaches the skin without reaching the middle, and one from inside leaves the middle behind.
+  expect(castRay(physics, v(900, 0, -5), v(0, 0, 1), { maxDistance: 4.76 }).entity).toBe(near);
+  expect(castRay(physics, v(900, 0, 0.2), v(0, 0, 1)).distance).toBeCloseTo(0.05, 2);
+  expect(castRay(physics, v(900, 0, 0.3), v(0, 0, 1)).entity).toBe(far);
 });

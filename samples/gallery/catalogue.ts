@@ -18,6 +18,7 @@ import { honey } from '../scenes/honey.js';
 import { jellyModels } from '../scenes/jellyModels.js';
 import { knots } from '../scenes/knots.js';
 import { leaningPile } from '../scenes/leaningPile.js';
+import { level } from '../scenes/level.js';
 import { pachinko } from '../scenes/pachinko.js';
 import { plank } from '../scenes/plank.js';
 import { plant } from '../scenes/plant.js';
@@ -43,6 +44,7 @@ import { wreckingBall } from '../scenes/wreckingBall.js';
 import type { Sample } from './sample.js';
 
 export const SUBJECTS: Record<string, Record<string, Sample>> = {
+  'A game': { level },
   Solids: {
     jellyModels,
     heap,

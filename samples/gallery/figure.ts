@@ -1,8 +1,8 @@
 // A skinned Babylon figure for the runner's bones, turned from outlines, and plain meshes for it to wear.
 import { Bone, Color3, Matrix, Mesh, type Scene, Skeleton, Vector3, VertexData } from '@babylonjs/core';
 import type { Vector } from 'pliant';
-import { type Outline, type Shape, arc, lathe, moved } from '../worlds/lathe.js';
-import { JOINTS, type Runner, SIDES, boneOf } from '../worlds/runner.js';
+import { type Outline, type Shape, arc, lathe, moved, sheet } from '../worlds/lathe.js';
+import { type Gait, JOINTS, SIDES, boneOf } from '../worlds/runner.js';
 
 /** Bones from the top down, with the heights at which one gives way to the next between them. */
 type Chain = (string | number)[];
@@ -12,7 +12,7 @@ interface Piece extends Shape {
   colourAt(point: Vector, vertex: number): string;
 }
 
-const [SUIT, SKIN, HAIR, LEATHER, GOLD, DARK] = ['#1f4fd8', '#f0b48c', '#4a2617', '#b3122f', '#ffc233', '#1b2036'];
+const [SUIT, SKIN, LEATHER, GOLD, DARK] = ['#1f4fd8', '#f0b48c', '#b3122f', '#ffc233', '#1b2036'];
 /** Weights change from one bone to the next over this height, m. */
 const BLEND = 0.09;
 
@@ -39,7 +39,7 @@ const ball = (centre: number[], radii: number[], colour: string, bone: string): 
     z: centre[2] + radii[2] * z,
   }));
 
-function bodyPieces(): Piece[] {
+function bodyPieces(hair: string): Piece[] {
   const flatten = ({ x, y, z }: Vector): Vector => ({ x, y, z: 0.72 * z });
   const spine = ['head', 1.51, 'chest', 1.13, 'hips'];
   const torso = rounded(0, 0.83, 0.13, 0.84, 0.15, 0.95, 0.11, 1.08, 0.15, 1.27, 0.175, 1.41, 0.05, 1.46, 0, 1.46);
@@ -50,8 +50,8 @@ function bodyPieces(): Piece[] {
     piece(rounded(0.045, 1.43, 0.036, 1.5, 0.042, 1.57), SKIN, spine),
     ball([0, 1.43, 0.095], [0.028, 0.028, 0.014], GOLD, 'chest'),
     ball([0, 1.63, 0.012], [0.088, 0.108, 0.096], SKIN, 'head'),
-    ball([0, 1.662, -0.016], [0.099, 0.098, 0.106], HAIR, 'head'),
-    ball([0, 1.74, -0.095], [0.052, 0.052, 0.052], HAIR, 'head'),
+    ball([0, 1.662, -0.016], [0.099, 0.098, 0.106], hair, 'head'),
+    ball([0, 1.74, -0.095], [0.052, 0.052, 0.052], hair, 'head'),
     ball([0, 1.615, 0.106], [0.011, 0.015, 0.012], SKIN, 'head'),
     ...SIDES.flatMap(([side, sign]) => {
       const leg = ['hips', 0.92, `${side} thigh`, 0.5, `${side} shin`, 0.08, `${side} foot`];
@@ -107,18 +107,18 @@ function createMesh(name: string, scene: Scene, pieces: Piece[], skeleton?: Skel
   return mesh;
 }
 
-export function createFigure(scene: Scene): Mesh {
+export function createFigure(scene: Scene, hair = '#4a2617'): Mesh {
   const skeleton = new Skeleton('figure', 'figure', scene);
   const bones: Bone[] = [];
   for (const { name, parent, at } of JOINTS) {
     const { x, y, z } = at.subtract(JOINTS[parent]?.at ?? Vector3.Zero());
     bones.push(new Bone(name, skeleton, bones[parent], Matrix.Translation(x, y, z)));
   }
-  return createMesh('figure', scene, bodyPieces(), skeleton);
+  return createMesh('figure', scene, bodyPieces(hair), skeleton);
 }
 
 /** The mesh carries the travel, so that its bounds go along, and the bones carry the rest. */
-export function poseFigure(figure: Mesh, { positions: [hips], rotations }: Runner): void {
+export function poseFigure(figure: Mesh, { positions: [hips], rotations }: Gait): void {
   const { bones } = figure.skeleton!;
   figure.position.set(hips.x, 0, hips.z);
   bones[0].position = new Vector3(0, hips.y, 0);
@@ -142,18 +142,12 @@ export function createSkirt(figure: Mesh, rings = 13, sides = 48): Mesh {
 
 /** It is skinned to the chest. Its first `columns` vertices are its collar. */
 export function createCape(figure: Mesh, rows = 26, columns = 21): Mesh {
-  const shape: Shape = { positions: [], indices: [] };
-  for (let row = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++) {
-      const [down, angle] = [row / (rows - 1), 1.35 * ((2 * column) / (columns - 1) - 1)];
-      const [width, back] = [0.095 + 0.36 * down ** 0.7, 0.15 * Math.tanh(9 * down)];
-      const depth = (0.095 + 0.12 * down) * Math.cos(angle);
-      shape.positions.push(width * Math.sin(angle), 1.46 - 0.88 * down ** 1.2, -back - depth);
-      const here = row * columns + column;
-      if (row > 0 && column > 0)
-        shape.indices.push(here, here - 1, here - columns, here - 1, here - columns - 1, here - columns);
-    }
-  }
+  const shape = sheet(rows, columns, (down, across) => {
+    const angle = 1.35 * (2 * across - 1);
+    const [width, back] = [0.095 + 0.36 * down ** 0.7, 0.15 * Math.tanh(9 * down)];
+    const depth = (0.095 + 0.12 * down) * Math.cos(angle);
+    return { x: width * Math.sin(angle), y: 1.46 - 0.88 * down ** 1.2, z: -back - depth };
+  });
   const colourAt = (_: Vector, vertex: number): string => (vertex >= (rows - 1) * columns ? GOLD : '#e3173e');
   const cape = createMesh('cape', figure.getScene(), [{ ...shape, chain: ['chest'], colourAt }], figure.skeleton!);
   cape.parent = figure;

@@ -14,7 +14,7 @@ export class Inspector {
   private hideProfiler: (() => void) | undefined;
 
   constructor(
-    pane: Pane,
+    private readonly pane: Pane,
     private readonly profilerParent: HTMLElement,
   ) {
     pane.addBinding(this.settings, 'adaptive').on('change', () => this.applyAdaptivity());
@@ -28,6 +28,11 @@ export class Inspector {
     this.applyAdaptivity();
     this.applyView();
     this.applyProfiler();
+  }
+
+  setProfiler(isShown: boolean): void {
+    this.settings.profiler = isShown;
+    this.pane.refresh();
   }
 
   private applyAdaptivity(): void {

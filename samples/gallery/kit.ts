@@ -12,7 +12,7 @@ import {
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { type Physics, type Vector, createPhysics, getRigidPose } from 'pliant';
 import type { FolderApi } from 'tweakpane';
-import { type Rapier, type World, addGround } from '../worlds/world.js';
+import { type Rapier, addGround } from '../worlds/world.js';
 import type { Stage } from './stage.js';
 
 const FINISHES = {
@@ -25,7 +25,7 @@ const FINISHES = {
 export type Finish = keyof typeof FINISHES;
 
 /** The builds of Rapier are alike, but each has types of its own. */
-const rapier = RAPIER as unknown as Rapier;
+export const rapier = RAPIER as unknown as Rapier;
 
 export class Kit {
   readonly scene: Scene;
@@ -37,6 +37,10 @@ export class Kit {
   beforeFrame?: (seconds: number) => void;
   /** Called when a soft body is pressed and let go without being dragged. */
   onClick?: (entity: number) => void;
+  /** How far the frame is from the start of the last step (0) to its end (1), as Pliant draws it. */
+  blend = 1;
+  /** Aborted when the scene closes, so listeners can be given its signal. */
+  readonly open = new AbortController();
   private readonly drawn: { body: RAPIER.RigidBody; node: TransformNode }[] = [];
   private readonly stageParts: Set<object>;
   private readonly ground: ReturnType<typeof addGround>;
@@ -92,15 +96,21 @@ export class Kit {
     return created;
   }
 
-  follow(node: TransformNode, body: RAPIER.RigidBody): void {
+  follow(node: TransformNode, body: { handle: number }): void {
     node.rotationQuaternion ??= new Quaternion();
-    this.drawn.push({ body, node });
+    this.drawn.push({ body: this.rigid.getRigidBody(body.handle), node });
   }
 
   /** Builds one of samples/worlds, which bring their own ground. */
-  addWorld<Built extends World>(add: (RAPIER: Rapier, physics: Physics) => Built): Built {
+  addWorld<Built>(add: (RAPIER: Rapier, physics: Physics) => Built): Built {
     this.physics.rigid.removeCollider(this.ground, false);
     return add(rapier, this.physics);
+  }
+
+  /** Calls a function before each frame is drawn, until the scene closes. */
+  onDraw(draw: () => void): void {
+    const drawing = this.scene.onBeforeRenderObservable.add(draw, undefined, true);
+    this.open.signal.addEventListener('abort', () => drawing.remove());
   }
 
   throwBall(from: Vector, velocity: Vector): void {
@@ -116,6 +126,8 @@ export class Kit {
   }
 
   dispose(): void {
+    this.open.abort();
+    this.stage.setOutdoors(undefined);
     for (const part of this.disposables()) if (!this.stageParts.has(part)) part.dispose();
     this.stage.camera.lockedTarget = null;
     this.controls.dispose();

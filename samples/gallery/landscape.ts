@@ -1,12 +1,10 @@
 // The look of a landscape and of what is in it: ground with a heightfield to match, trees, cottages and boats.
-import { Color3, Matrix, Mesh, MeshBuilder, Quaternion, Scalar, Vector3, VertexData } from '@babylonjs/core';
+import { Color3, Matrix, Mesh, MeshBuilder, Quaternion, Vector3, VertexData } from '@babylonjs/core';
 import RAPIER from '@dimforge/rapier3d-simd-compat';
+import { smoothStep } from '../worlds/world.js';
 import type { Kit } from './kit.js';
 
 const [SAND, GRASS, ROCK] = ['#c9b382', '#5c8a3e', '#8b8578'].map((hex) => Color3.FromHexString(hex).toLinearSpace());
-
-export const smoothStep = (from: number, to: number, value: number): number =>
-  Scalar.SmoothStep(0, 1, (value - from) / (to - from));
 
 export interface Land {
   /** m, round the origin, and how many squares the ground has to a metre. */

@@ -11,9 +11,10 @@ import type { Sample } from './sample.js';
 import { createStage } from './stage.js';
 
 const samples: Record<string, Sample> = Object.assign({}, ...Object.values(SUBJECTS));
-const sources = import.meta.glob<string>('../{scenes,worlds}/*.ts', { query: '?raw', import: 'default' });
+const sources = import.meta.glob<string>('../{scenes,worlds}/**/*.ts', { query: '?raw', import: 'default' });
 
 const find = <Found extends HTMLElement>(selector: string): Found => document.querySelector<Found>(selector)!;
+const HINT = 'Drag a body to grab it · Space throws a ball · Drop a .glb, .obj or .stl here';
 const canvas = find<HTMLCanvasElement>('canvas');
 const stage = createStage(canvas);
 const state = {
@@ -63,6 +64,13 @@ async function build(keepView: boolean): Promise<void> {
   listScenes();
   find('#blurb').textContent = sample.blurb;
   find('#message').textContent = '';
+  find('.hint').textContent = sample.controls ?? HINT;
+  const isGame = sample.controls !== undefined;
+  if (isGame !== document.body.classList.contains('game')) {
+    document.body.classList.toggle('game');
+    pane.expanded = !isGame;
+    inspector.setProfiler(isGame);
+  }
   if (!keepView) {
     stage.camera.target = new Vector3(0, sample.view.height, 0);
     Object.assign(stage.camera, { alpha: 1.25, beta: sample.view.tilt ?? 1.2, radius: sample.view.distance });
@@ -85,7 +93,9 @@ function advance(seconds?: number): void {
   kit.rigid.gravity.y = -state.gravity;
   // A step call drops the time that is beyond four steps.
   kit.beforeFrame?.(Math.min(seconds ?? kit.rigid.timestep, 4 * kit.rigid.timestep));
-  if (step(kit.physics, seconds) === 0) return;
+  const steps = step(kit.physics, seconds);
+  kit.blend = seconds === undefined ? 1 : (kit.blend + seconds / kit.rigid.timestep) % 1;
+  if (steps === 0) return;
   const { stepMs, awakeBodies, bodies, rigidFraction } = getStats(kit.physics);
   state.rigid = `${Math.round(100 * rigidFraction)} %`;
   state.stepMs += 0.1 * (stepMs - state.stepMs);
@@ -114,9 +124,10 @@ addEventListener('keydown', (event) => {
   kit?.keys.add(event.code);
   if (event.code !== 'Space') return;
   event.preventDefault();
-  if (!event.repeat) pointer.throwBall(true);
+  if (!event.repeat && !samples[currentName()].controls) pointer.throwBall(true);
 });
 addEventListener('keyup', (event) => kit?.keys.delete(event.code));
+addEventListener('blur', () => kit?.keys.clear());
 addEventListener('dragover', (event) => event.preventDefault());
 addEventListener('drop', (event) => {
   event.preventDefault();
@@ -128,8 +139,8 @@ addEventListener('drop', (event) => {
 });
 find('#source').addEventListener('click', async (event) => {
   event.preventDefault();
-  const files = ['worlds', 'scenes'].flatMap((folder) => sources[`../${folder}/${currentName()}.ts`] ?? []);
-  find('pre').textContent = (await Promise.all(files.map((read) => read()))).join('\n');
+  const files = Object.keys(sources).filter((path) => path.split(/[/.]/).includes(currentName()));
+  find('pre').textContent = (await Promise.all(files.map((path) => sources[path]()))).join('\n');
   find<HTMLDialogElement>('dialog').showModal();
 });
 find('dialog').addEventListener(

@@ -1,9 +1,12 @@
 // Ropes and cables for the scenes.
-import { Color3, type Mesh, PBRMaterial, RawTexture, type Scene, Texture, type Vector3 } from '@babylonjs/core';
+import { Color3, type Mesh, PBRMaterial, RawTexture, type Scene, Texture, Vector3 } from '@babylonjs/core';
 import { cutRod } from 'pliant';
 import { drawRod } from 'pliant/babylon';
+import type { RopeBridge } from '../worlds/ropeBridge.js';
 import type { Kit } from './kit.js';
+import { createSoftBox } from './shapes.js';
 
+const WOODS = ['#b9793f', '#a9692f', '#c98d52'];
 const PIXELS = 128;
 /** A strand goes once round in this many girths. */
 const LAY = 1.3;
@@ -45,6 +48,15 @@ export function createStrands(scene: Scene, colours: string[], areLaid = true, m
 
 export function showRod(kit: Kit, rod: number, material: PBRMaterial, sides?: number): Mesh {
   return Object.assign(kit.paint(drawRod(kit.physics, rod, kit.scene, { sides })), { material });
+}
+
+export function showBridge(kit: Kit, { ropes, planks, plankSize: { x, y, z } }: RopeBridge): void {
+  const hemp = createStrands(kit.scene, ['#e3c48d', '#d6b377', '#e3c48d']);
+  for (const rope of ropes) showRod(kit, rope, hemp, 8);
+  planks.forEach((body, i) => {
+    const plank = createSoftBox(kit.scene, new Vector3(x, y, z), 0.012, Infinity);
+    kit.follow(kit.paint(plank, WOODS[(i * i + (i >> 1)) % 3], 'matte'), body);
+  });
 }
 
 /** Lets the mouse be set to cut some rods. */

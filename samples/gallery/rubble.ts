@@ -1,5 +1,13 @@
 // What the scenes of breaking things share.
-import { Color3, MeshBuilder, PBRMaterial, PointerEventTypes, TransformNode, Vector3 } from '@babylonjs/core';
+import {
+  Color3,
+  DynamicTexture,
+  MeshBuilder,
+  PBRMaterial,
+  PointerEventTypes,
+  TransformNode,
+  Vector3,
+} from '@babylonjs/core';
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { type Vector, addSystem } from 'pliant';
 import type { BreakableMeshOptions } from 'pliant/babylon';
@@ -14,6 +22,21 @@ export function insideOf(kit: Kit, colour: string): Pick<BreakableMeshOptions, '
     roughness: 0.9,
   });
   return { innerMaterial, onFragment: (mesh) => void kit.paint(mesh) };
+}
+
+export function paintBricks(kit: Kit): DynamicTexture {
+  const texture = new DynamicTexture('bricks', 1024, kit.scene, true);
+  const canvas = texture.getContext();
+  canvas.fillStyle = '#d9d2c5';
+  canvas.fillRect(0, 0, 1024, 1024);
+  for (let row = 0; row < 20; row++) {
+    for (let column = -1; column < 12; column++) {
+      canvas.fillStyle = `hsl(${8 + ((row * 7 + column * 13) % 11)} 62% ${38 + ((row * 5 + column * column * 3) % 12)}%)`;
+      canvas.fillRect(85.3 * (column + (row % 2) / 2) + 2, 51.2 * row + 3, 81, 45);
+    }
+  }
+  texture.update();
+  return texture;
 }
 
 /** A fixed box, by its size and centre. */

@@ -1,12 +1,12 @@
 import { Mesh, type Scene, Vector3, VertexData } from '@babylonjs/core';
 
-/** A box with round edges, and enough vertices to show it bending. */
-export function createSoftBox(scene: Scene, size: Vector3, rounding: number): Mesh {
+/** A box with round edges, and vertices `spacing` apart to show it bending. */
+export function createSoftBox(scene: Scene, size: Vector3, rounding: number, spacing = 0.04): Mesh {
   const half = size.scale(0.5);
   const core = half.subtractFromFloats(rounding, rounding, rounding);
   const stopsAlong = (axis: number): number[] => {
     const flat = core.asArray()[axis];
-    const count = Math.ceil(flat / 0.02);
+    const count = Math.max(Math.ceil((2 * flat) / spacing), 1);
     const edge = [1, 0.4].map((share) => flat + share * rounding);
     return [
       ...edge.map((value) => -value),

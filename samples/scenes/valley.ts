@@ -2,9 +2,9 @@ import { MeshBuilder, Vector3 } from '@babylonjs/core';
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addDrain, addEmitter, addShallowWater, setEmitter } from 'pliant';
 import { addSoftMesh, drawShallowWater } from 'pliant/babylon';
-import { addBoat, addCottage, addLand, addTrees, smoothStep } from '../gallery/landscape.js';
+import { addBoat, addCottage, addLand, addTrees } from '../gallery/landscape.js';
 import type { Sample } from '../gallery/sample.js';
-import { seededRandom } from '../worlds/world.js';
+import { seededRandom, smoothStep } from '../worlds/world.js';
 
 const [DAM_X, RESERVOIR_LEVEL, LAKE_LEVEL] = [-3, 1.6, 0.4];
 

@@ -1,30 +1,14 @@
-import { DynamicTexture, MeshBuilder, type PBRMaterial, Quaternion, Vector3 } from '@babylonjs/core';
+import { MeshBuilder, type PBRMaterial, Quaternion, Vector3 } from '@babylonjs/core';
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { brittleMaterials } from 'pliant';
 import { addBreakableMesh } from 'pliant/babylon';
-import type { Kit } from '../gallery/kit.js';
-import { addBeam, insideOf } from '../gallery/rubble.js';
+import { addBeam, insideOf, paintBricks } from '../gallery/rubble.js';
 import type { Sample } from '../gallery/sample.js';
 
 const PIVOT = new Vector3(0, 4.4, -0.3);
 const CABLE = 3;
 /** From hanging straight down, rad. */
 const RAISED = 1.15;
-
-function paintBricks(kit: Kit): DynamicTexture {
-  const texture = new DynamicTexture('bricks', 1024, kit.scene, true);
-  const canvas = texture.getContext();
-  canvas.fillStyle = '#d9d2c5';
-  canvas.fillRect(0, 0, 1024, 1024);
-  for (let row = 0; row < 20; row++) {
-    for (let column = -1; column < 12; column++) {
-      canvas.fillStyle = `hsl(${8 + ((row * 7 + column * 13) % 11)} 62% ${38 + ((row * 5 + column * column * 3) % 12)}%)`;
-      canvas.fillRect(85.3 * (column + (row % 2) / 2) + 2, 51.2 * row + 3, 81, 45);
-    }
-  }
-  texture.update();
-  return texture;
-}
 
 export const wreckingBall: Sample = {
   title: 'Wrecking ball',

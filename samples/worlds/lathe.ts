@@ -48,3 +48,17 @@ export function joined(shapes: Shape[]): Shape {
     indices: [...whole.indices, ...indices.map((index) => index + whole.positions.length / 3)],
   }));
 }
+
+/** A grid of points, in rows. Both shares go from 0 to 1. */
+export function sheet(rows: number, columns: number, at: (down: number, across: number) => Vector): Shape {
+  const shape: Shape = { positions: [], indices: [] };
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++) {
+      const { x, y, z } = at(row / (rows - 1), column / (columns - 1));
+      const here = shape.positions.push(x, y, z) / 3 - 1;
+      if (row > 0 && column > 0)
+        shape.indices.push(here, here - 1, here - columns, here - 1, here - columns - 1, here - columns);
+    }
+  }
+  return shape;
+}

@@ -29,27 +29,20 @@ for (const [side, x] of SIDES) {
   addJoint(`${side} forearm`, `${side} arm`, 0.25 * x, 1.13, 0);
 }
 
-/** Runs round a circle, or straight if its radius is infinite. */
-export class Runner {
-  /** m/s. It speeds up and slows down to this. */
-  pace = 4;
+// These are reused, as Babylon keeps every matrix that is made before its first engine: in Node, for ever.
+const [skinning, poses] = [new Matrix(), JOINTS.map(() => new Matrix())];
+
+/** The pose of a figure that walks or runs. */
+export class Gait {
   /** Each joint's pose within its parent. */
   readonly positions = JOINTS.map(({ at, parent }) => at.subtract(JOINTS[parent]?.at ?? Vector3.Zero()));
   readonly rotations = JOINTS.map(() => new Quaternion());
   /** Its turn about y, rad. */
   heading = 0;
-  private speed = 0;
-  private distance = 0;
   private phase = 0;
 
-  constructor(private readonly trackRadius = Infinity) {
-    this.advance(0);
-  }
-
-  advance(seconds: number): void {
-    const { trackRadius } = this;
-    const speed = (this.speed += Math.max(-5 * seconds, Math.min(this.pace - this.speed, 4 * seconds)));
-    this.distance += speed * seconds;
+  /** Moves the limbs on at a speed in m/s, and sets the hips' height above the feet. `lean` is sideways, rad. */
+  stride(seconds: number, speed: number, lean = 0): void {
     this.phase += 2 * Math.PI * (0.75 + 0.14 * speed) * seconds;
     // The first is 0 at a standstill, and the second at a walk. Both are 1 at 4 m/s.
     const stride = Math.tanh(speed / 2.5) / Math.tanh(1.6);
@@ -57,12 +50,10 @@ export class Runner {
     const turn = (name: string, yaw: number, pitch: number, roll = 0): Quaternion =>
       Quaternion.RotationYawPitchRollToRef(yaw, pitch, roll, this.rotations[boneOf(name)]);
 
-    const heading = (this.heading = this.distance / trackRadius);
     const swing = stride * Math.sin(this.phase);
-    const height = JOINTS[0].at.y - stride * (0.03 + 0.03 * (2 * Math.min(run, 1) - 1) * Math.cos(2 * this.phase));
-    if (heading === 0) this.positions[0].set(0, height, this.distance);
-    else this.positions[0].set(trackRadius * (1 - Math.cos(heading)), height, trackRadius * Math.sin(heading));
-    turn('hips', heading - 0.12 * swing, 0.1 * run, -0.5 * Math.atan((speed * speed) / trackRadius / 9.81));
+    const dip = 0.03 + 0.03 * (2 * Math.min(run, 1) - 1) * Math.cos(2 * this.phase);
+    this.positions[0].y = JOINTS[0].at.y - stride * dip;
+    turn('hips', this.heading - 0.12 * swing, 0.1 * run, lean);
     turn('chest', 0.3 * swing, 0.1 * run);
     turn('head', -0.18 * swing, -0.14 * run);
     for (const [side, x] of SIDES) {
@@ -78,12 +69,37 @@ export class Runner {
 
   /** For `setBones`. */
   matrices(): number[] {
-    const poses: Matrix[] = [];
-    return JOINTS.flatMap(({ at, parent }, i) => {
-      const local = Matrix.Compose(Vector3.One(), this.rotations[i], this.positions[i]);
-      poses[i] = parent < 0 ? local : local.multiply(poses[parent]);
-      return Array.from(Matrix.Translation(-at.x, -at.y, -at.z).multiply(poses[i]).m);
+    const matrices: number[] = [];
+    JOINTS.forEach(({ at, parent }, i) => {
+      Matrix.ComposeToRef(Vector3.OneReadOnly, this.rotations[i], this.positions[i], poses[i]);
+      if (parent >= 0) poses[i].multiplyToRef(poses[parent], poses[i]);
+      Matrix.TranslationToRef(-at.x, -at.y, -at.z, skinning).multiplyToRef(poses[i], skinning);
+      for (const value of skinning.asArray()) matrices.push(value);
     });
+    return matrices;
+  }
+}
+
+/** Runs round a circle, or straight if its radius is infinite. */
+export class Runner extends Gait {
+  /** m/s. It speeds up and slows down to this. */
+  pace = 4;
+  private speed = 0;
+  private distance = 0;
+
+  constructor(private readonly trackRadius = Infinity) {
+    super();
+    this.advance(0);
+  }
+
+  advance(seconds: number): void {
+    const { trackRadius } = this;
+    const speed = (this.speed += Math.max(-5 * seconds, Math.min(this.pace - this.speed, 4 * seconds)));
+    this.distance += speed * seconds;
+    const heading = (this.heading = this.distance / trackRadius);
+    if (heading === 0) this.positions[0].set(0, 0, this.distance);
+    else this.positions[0].set(trackRadius * (1 - Math.cos(heading)), 0, trackRadius * Math.sin(heading));
+    this.stride(seconds, speed, -0.5 * Math.atan((speed * speed) / trackRadius / 9.81));
   }
 }
 

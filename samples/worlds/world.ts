@@ -5,7 +5,7 @@ import type { Shape } from './lathe.js';
 
 export type Rapier = Pick<
   typeof RapierModule,
-  'CoefficientCombineRule' | 'ColliderDesc' | 'JointData' | 'RigidBodyDesc'
+  'CoefficientCombineRule' | 'ColliderDesc' | 'JointData' | 'Ray' | 'RigidBodyDesc' | 'RigidBodyType'
 >;
 export type RigidBody = RapierModule.RigidBody;
 
@@ -36,6 +36,13 @@ export function addBody(
   return body;
 }
 
+/** Moves a body at once. It is left still, unless it is given a velocity. */
+export function putBody(body: RigidBody, position: Vector, velocity: Vector = { x: 0, y: 0, z: 0 }): void {
+  body.setTranslation(position, true);
+  body.setLinvel(velocity, true);
+  body.setAngvel({ x: 0, y: 0, z: 0 }, true);
+}
+
 export function turnAbout(axis: keyof Vector, angle: number): Quaternion {
   return { x: 0, y: 0, z: 0, [axis]: Math.sin(angle / 2), w: Math.cos(angle / 2) };
 }
@@ -44,4 +51,10 @@ export function turnAbout(axis: keyof Vector, angle: number): Quaternion {
 export function seededRandom(): () => number {
   let state = 20_261;
   return () => (state = (48_271 * state) % 2_147_483_647) / 2_147_483_647;
+}
+
+/** From 0 at `from` to 1 at `to`, with no slope at either. */
+export function smoothStep(from: number, to: number, value: number): number {
+  const share = Math.min(Math.max((value - from) / (to - from), 0), 1);
+  return share * share * (3 - 2 * share);
 }
