@@ -21,6 +21,10 @@ declare const physics: import('pliant').Physics;
 declare const jelly: number;
 declare const meshData: import('pliant').MeshData;
 declare const scene: import('@babylonjs/core').Scene;
+declare const model: import('three').Object3D;
+declare const threeScene: import('three').Scene;
+declare const camera: import('three').Camera;
+declare const renderer: import('three').WebGLRenderer;
 declare const mesh: import('@babylonjs/core').Mesh;
 `;
 

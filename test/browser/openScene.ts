@@ -1,15 +1,8 @@
 // Loading the gallery takes longer than most tests, so all the files share one page. It ends with their process.
-import { createServer } from 'vite';
-import { launchChromium, openPage } from './chromium.js';
+import { openSample } from './openSample.js';
 
 async function startGallery(scene, viewport) {
-  const server = await createServer({
-    configFile: 'vite.config.ts',
-    logLevel: 'error',
-    server: { port: 0, watch: null },
-  });
-  await server.listen();
-  const opened = await openPage(await launchChromium(), `${server.resolvedUrls.local[0]}?paused#${scene}`, viewport);
+  const opened = await openSample(`?paused#${scene}`, viewport);
   await opened.page.waitForFunction(() => window.gallery);
   // Software rendering is slow, so frames are small, and drawn only when a test asks.
   await opened.page.evaluate(() => {
