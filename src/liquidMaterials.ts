@@ -52,11 +52,19 @@ const WATER: Required<LiquidMaterial> = {
   opacity: 0.1,
 };
 
+const preset = (material: LiquidMaterial): Readonly<LiquidMaterial> => Object.freeze(material);
+
 /** They are tuned for heaps of about 10 to 50 cm, so molten wax is far thicker than in life, and wax and lava exchange heat far faster. */
-export const liquids = {
-  water: { density: 1000, viscosity: 0.001, surfaceTension: 0.072 },
-  honey: { density: 1420, viscosity: 30, surfaceTension: 0.06, color: { r: 0.98, g: 0.83, b: 0.15 }, opacity: 0.3 },
-  slime: {
+export const liquids = Object.freeze({
+  water: preset({ density: 1000, viscosity: 0.001, surfaceTension: 0.072 }),
+  honey: preset({
+    density: 1420,
+    viscosity: 30,
+    surfaceTension: 0.06,
+    color: { r: 0.98, g: 0.83, b: 0.15 },
+    opacity: 0.3,
+  }),
+  slime: preset({
     density: 1050,
     viscosity: 40,
     shearModulus: 1000,
@@ -64,8 +72,8 @@ export const liquids = {
     creepRate: 2,
     color: { r: 0.42, g: 0.9, b: 0.15 },
     opacity: 0.85,
-  },
-  dough: {
+  }),
+  dough: preset({
     density: 1200,
     viscosity: 200,
     shearModulus: 5000,
@@ -73,8 +81,8 @@ export const liquids = {
     creepRate: 1,
     color: { r: 0.93, g: 0.82, b: 0.6 },
     opacity: 1,
-  },
-  mud: {
+  }),
+  mud: preset({
     density: 1700,
     viscosity: 10,
     shearModulus: 2000,
@@ -82,8 +90,8 @@ export const liquids = {
     creepRate: 60,
     color: { r: 0.36, g: 0.25, b: 0.15 },
     opacity: 1,
-  },
-  toothpaste: {
+  }),
+  toothpaste: preset({
     density: 1300,
     viscosity: 70,
     shearModulus: 4000,
@@ -91,8 +99,8 @@ export const liquids = {
     creepRate: 30,
     color: { r: 0.8, g: 0.97, b: 0.95 },
     opacity: 1,
-  },
-  lava: {
+  }),
+  lava: preset({
     density: 2700,
     viscosity: 200,
     surfaceTension: 0.35,
@@ -103,8 +111,8 @@ export const liquids = {
     coolingRate: 0.1,
     color: { r: 0.16, g: 0.12, b: 0.11 },
     opacity: 1,
-  },
-  wax: {
+  }),
+  wax: preset({
     density: 900,
     viscosity: 10,
     surfaceTension: 0.03,
@@ -113,8 +121,8 @@ export const liquids = {
     coolingRate: 0.1,
     color: { r: 0.9, g: 0.25, b: 0.22 },
     opacity: 1,
-  },
-} as const satisfies Record<string, LiquidMaterial>;
+  }),
+});
 
 function checkColor(call: string, color: Substance['color']): Substance['color'] {
   const wayOut = 'For orange, pass { r: 1, g: 0.5, b: 0 }.';

@@ -185,6 +185,7 @@ export interface Stats {
   budget: BudgetReport | undefined;
 }
 
+/** Counts and timings of the last step. */
 export function getStats(physics: Physics): Stats {
   const { stepMs, schedule, clock, layer, kernels, heap, threads, budgetReport } = engineOf('getStats', physics);
   const awake = layer.bodies.filter((body) => body.isEnabled && !body.isAsleep);
