@@ -19,7 +19,7 @@ export class Planes {
   cellSize: f32;
   /** The distance given to what is further off, in cells. It must reach all that is inside. */
   reach: f32;
-  /** A normal, and in lane 3 a signed distance in cells. Zero until it is needed. */
+  /** A normal, and in lane 3 a signed distance in cells. Its bits are flipped, so that a lane is zero until some thread has written it. */
   values: Vectors;
 
   /** The place of the cell that holds a point. */
@@ -28,9 +28,9 @@ export class Planes {
 
   at(place: v128): v128 {
     const index = <i32>dot(place, this.strides), known = this.values[index];
-    if (v128.any_true(known)) return known;
+    if (i32x4.all_true(known)) return v128.not(known);
     const plane = this.find(place);
-    this.values[index] = plane;
+    this.values[index] = v128.not(plane);
     return plane;
   }
 

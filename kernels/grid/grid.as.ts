@@ -2,6 +2,7 @@
 import { Obstacle } from '../fluids/obstacle.as';
 import { element } from '../math/arrays.as';
 import { splat } from '../math/lanes.as';
+import { forQuadsWith } from './chunks.as';
 import { Mover } from './mover.as';
 import { Level, newLevels } from './multigrid.as';
 import { FAR, Quad } from './quad.as';
@@ -58,6 +59,8 @@ export class Grid {
   keptStore: Store;
   patchStore: Store;
   touchStore: Store;
+  /** For what each chunk hands on to the next loop. */
+  chunkStore: Store;
   /** `quadBytes` when it was last laid out. */
   stride: i32;
 
@@ -65,6 +68,7 @@ export class Grid {
   @inline next(quad: Quad): Quad { return changetype<Quad>(changetype<usize>(quad) + this.stride); }
   @inline previous(quad: Quad): Quad { return changetype<Quad>(changetype<usize>(quad) - this.stride); }
   @inline numbered(n: i32): Quad { return changetype<Quad>(changetype<usize>(this.blank) + n * this.stride); }
+  @inline numberOf(quad: Quad): i32 { return <i32>((changetype<usize>(quad) - changetype<usize>(this.blank)) / <usize>this.stride); }
 
   /** By its count along x, then y, then z. One that is not in use is a cell of the blank quad. */
   @inline cellAt(index: i32): usize {
@@ -112,6 +116,7 @@ export function startGrid(grid: Grid, stores: Stores, cellsX: i32, cellsY: i32, 
   grid.keptStore = stores.take();
   grid.patchStore = stores.take();
   grid.touchStore = stores.take();
+  grid.chunkStore = stores.take();
   const low = splat(<f32>MARGIN), away = splat(1e6);
   grid.wallLow = low - v128.and(away, sidesIn(openSides));
   grid.wallHigh = low + f32x4(<f32>cellsX, <f32>cellsY, <f32>cellsZ, 0) + v128.and(away, sidesIn(openSides >> 1));
@@ -133,35 +138,30 @@ export function markCells(grid: Grid, lowX: i32, lowY: i32, lowZ: i32, highX: i3
       for (let x = lowX >> 2; x <= highX >> 2; x++) sparse.mark(sparse.keyOf(x, y, z));
 }
 
-function keep(grid: Grid): Kept {
-  const sparse = grid.sparse, kept = changetype<Kept>(grid.keptStore.reserve(80 * (sparse.count + 1)));
-  for (let n = 1; n <= sparse.count; n++) {
-    const from = grid.numbered(n), to = element(kept, n - 1);
-    to.pressure = from.pressure;
-    to.memory = from.memory;
-    to.fixedDistance = from.fixedDistance;
-    to.fixedGate = from.fixedGate;
-    to.key = sparse.keys[n];
+function keep(grid: Grid, first: Quad, end: Quad, kept: usize): void {
+  for (let quad = first, n = grid.numberOf(first); quad != end; quad = grid.next(quad), n++) {
+    const to = element(changetype<Kept>(kept), n - 1);
+    to.pressure = quad.pressure;
+    to.memory = quad.memory;
+    to.fixedDistance = quad.fixedDistance;
+    to.fixedGate = quad.fixedGate;
+    to.key = grid.sparse.keys[n];
   }
-  element(kept, sparse.count).key = i32.MAX_VALUE;
+}
+
+/** The first whose key is at least this. */
+function keptFrom(grid: Grid, keptCount: i32, key: i32): Kept {
+  let kept = changetype<Kept>(grid.keptStore.start);
+  for (let rest = keptCount; rest > 0; rest >>= 1) if (element(kept, (rest - 1) >> 1).key < key) kept = element(kept, (rest + 1) >> 1);
   return kept;
 }
 
-/** Puts the marked quads in use, and no others. They keep their pressure and their fixed solids, and are otherwise zero. */
-export function layOut(grid: Grid): void {
-  const sparse = grid.sparse;
-  let kept = keep(grid);
-  sparse.renumber();
-  grid.stride = grid.quadBytes;
-  const count = sparse.count, numbers = sparse.numbers, sizeX = sparse.sizeX, sizeY = sparse.sizeY, slice = sizeX * sizeY;
-  const blank = grid.blank = changetype<Quad>(grid.quadStore.reserve((count + 1) * grid.stride));
-  grid.end = grid.numbered(count + 1);
-  memory.fill(changetype<usize>(blank), 0, (count + 1) * grid.stride);
-  blank.left = blank.down = blank.back = blank.right = blank.up = blank.front = blank;
-  blank.opennessX = blank.opennessY = blank.opennessZ = blank.gate = splat(1);
-  blank.distance = splat(FAR);
-  for (let n = 1; n <= count; n++) {
-    const quad = grid.numbered(n), key = sparse.keys[n], z = key / slice, y = (key - z * slice) / sizeX, x = key - z * slice - y * sizeX;
+function placeQuads(grid: Grid, first: Quad, end: Quad, keptCount: usize): void {
+  const sparse = grid.sparse, numbers = sparse.numbers, sizeX = sparse.sizeX, sizeY = sparse.sizeY, slice = sizeX * sizeY;
+  let n = grid.numberOf(first), kept = keptFrom(grid, <i32>keptCount, sparse.keys[n]);
+  memory.fill(changetype<usize>(first), 0, changetype<usize>(end) - changetype<usize>(first));
+  for (let quad = first; quad != end; quad = grid.next(quad), n++) {
+    const key = sparse.keys[n], z = key / slice, y = (key - z * slice) / sizeX, x = key - z * slice - y * sizeX;
     quad.corner = f32x4(<f32>(x << 2) + 0.5, <f32>y + 0.5, <f32>z + 0.5, 0);
     quad.left = grid.numbered(x > 0 ? numbers[key - 1] : 0);
     quad.right = grid.numbered(x < sizeX - 1 ? numbers[key + 1] : 0);
@@ -177,4 +177,20 @@ export function layOut(grid: Grid): void {
     quad.fixedDistance = kept.fixedDistance;
     quad.fixedGate = kept.fixedGate;
   }
+}
+
+/** Puts the marked quads in use, and no others. They keep their pressure and their fixed solids, and are otherwise zero. */
+export function layOut(grid: Grid): void {
+  const sparse = grid.sparse, keptCount = sparse.count, kept = grid.keptStore.reserve(80 * (keptCount + 1));
+  forQuadsWith(grid, keep, kept);
+  element(changetype<Kept>(kept), keptCount).key = i32.MAX_VALUE;
+  sparse.renumber();
+  grid.stride = grid.quadBytes;
+  const blank = grid.blank = changetype<Quad>(grid.quadStore.reserve((sparse.count + 1) * grid.stride));
+  grid.end = grid.numbered(sparse.count + 1);
+  memory.fill(changetype<usize>(blank), 0, grid.stride);
+  blank.left = blank.down = blank.back = blank.right = blank.up = blank.front = blank;
+  blank.opennessX = blank.opennessY = blank.opennessZ = blank.gate = splat(1);
+  blank.distance = splat(FAR);
+  forQuadsWith(grid, placeQuads, keptCount);
 }

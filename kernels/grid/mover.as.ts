@@ -9,6 +9,7 @@ import { Quad } from './quad.as';
 export class Patch {
   shareX: v128; shareY: v128; shareZ: v128;
   quad: Quad;
+  mover: i32;
 }
 
 /** A cell at a mover's surface. */

@@ -31,14 +31,10 @@ export class Row {
   /** What the diagonal has beyond the sum of the links. */
   leak: v128;
 
-  /** Makes it a quad's row. Those below and behind it must have been placed. */
-  @inline place(quad: Quad, down: Row, back: Row, blank: Row): void {
+  /** Makes it a quad's row. */
+  @inline place(quad: Quad, down: Row, up: Row, back: Row, front: Row): void {
     this.x = <i32>getX(quad.corner) >> 2; this.y = <i32>getY(quad.corner); this.z = <i32>getZ(quad.corner);
-    this.up = this.front = blank;
-    this.down = down;
-    this.back = back;
-    if (down != blank) down.up = this;
-    if (back != blank) back.front = this;
+    this.down = down; this.up = up; this.back = back; this.front = front;
   }
 }
 
@@ -52,12 +48,18 @@ export class Level {
   coarser: Level;
   isCoarsest: bool;
 
-  /** Makes rows of zeros, in its own store unless it is lent memory, and links the blank one to itself. */
-  clear(count: i32, lent: usize = 0): void {
-    const bytes = (count + 2) * <i32>offsetof<Row>(), blank = this.blank = changetype<Row>(lent ? lent : this.store.reserve(bytes));
-    memory.fill(changetype<usize>(blank), 0, bytes);
+  /** Makes room for rows, in its own store unless it is lent memory. Only the blank ones are cleared. */
+  resize(count: i32, lent: usize = 0): void {
+    const blank = this.blank = changetype<Row>(lent ? lent : this.store.reserve((count + 2) * <i32>offsetof<Row>()));
+    memory.fill(changetype<usize>(blank), 0, offsetof<Row>());
+    memory.fill(changetype<usize>(element(blank, count + 1)), 0, offsetof<Row>());
     blank.down = blank.up = blank.back = blank.front = blank;
     this.count = count;
+  }
+
+  clear(count: i32, lent: usize = 0): void {
+    this.resize(count, lent);
+    memory.fill(changetype<usize>(element(this.blank, 1)), 0, count * offsetof<Row>());
   }
 }
 

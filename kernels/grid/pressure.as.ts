@@ -3,6 +3,7 @@
 //   (G'·W·G + J·M⁻¹·J')·p = −div(u)    G differences, W openness × response, J the movers' touches
 import { element } from '../math/arrays.as';
 import { dot, splat, sumLanes, zero } from '../math/lanes.as';
+import { chunkCount, chunkOf, forQuads, forQuadsWith } from './chunks.as';
 import { Grid } from './grid.as';
 import { Mover } from './mover.as';
 import { Level, Row, cycle, prepareLevels } from './multigrid.as';
@@ -39,28 +40,64 @@ export function linkRow(quad: Quad): void {
   rowOf(quad).leak = v128.and(leak + splat(GIVE), quad.inside);
 }
 
-/** Builds the equations from the quads' `inside`, openness and response. Touches that are not inside are dropped. */
-export function assemblePressure(grid: Grid): void {
-  const level = grid.levels;
+/** What a chunk has of the equations. It fills a cache line. */
+@unmanaged
+class Tally {
+  rowCount: i32;
+  insideCount: i32;
+  firstRow: i32;
+}
+
+/** @inline */
+function tallyAt(grid: Grid, chunk: i32): Tally { return changetype<Tally>(grid.chunkStore.start + 64 * chunk); }
+
+function countRows(grid: Grid, first: Quad, end: Quad): void {
+  const tally = tallyAt(grid, chunkOf(grid, first));
   let count = 0, insideCount = 0;
-  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) {
+  for (let quad = first; quad != end; quad = grid.next(quad)) {
     const lanes = i32x4.bitmask(quad.inside);
     insideCount += popcnt(lanes);
     count += i32(lanes != 0);
-    quad.row = <usize>(count * i32(lanes != 0));
   }
-  grid.insideCount = insideCount;
-  level.clear(count);
-  const blank = level.blank;
-  // A quad's `row` is a number until its turn, and then an address.
-  grid.blank.row = changetype<usize>(blank);
-  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) {
-    const row = element(blank, <i32>quad.row);
-    quad.row = changetype<usize>(row);
-    if (row == blank) continue;
-    row.place(quad, rowOf(quad.down), rowOf(quad.back), blank);
+  tally.rowCount = count;
+  tally.insideCount = insideCount;
+}
+
+function takeRows(grid: Grid, first: Quad, end: Quad): void {
+  const tally = tallyAt(grid, chunkOf(grid, first)), blank = grid.levels.blank;
+  let row = element(blank, tally.firstRow);
+  memory.fill(changetype<usize>(row), 0, tally.rowCount * offsetof<Row>());
+  for (let quad = first; quad != end; quad = grid.next(quad)) {
+    const isInside = i32x4.bitmask(quad.inside) != 0;
+    quad.row = changetype<usize>(isInside ? row : blank);
+    row = element(row, i32(isInside));
+  }
+}
+
+function linkRows(grid: Grid, first: Quad, end: Quad): void {
+  for (let quad = first; quad != end; quad = grid.next(quad)) {
+    if (quad.row == grid.blank.row) continue;
+    rowOf(quad).place(quad, rowOf(quad.down), rowOf(quad.up), rowOf(quad.back), rowOf(quad.front));
     linkRow(quad);
   }
+}
+
+/** Builds the equations from the quads' `inside`, openness and response. Touches that are not inside are dropped. */
+export function assemblePressure(grid: Grid): void {
+  const chunks = chunkCount(grid);
+  grid.chunkStore.reserve(64 * chunks);
+  forQuads(grid, countRows);
+  let count = grid.insideCount = 0;
+  for (let chunk = 0; chunk < chunks; chunk++) {
+    const tally = tallyAt(grid, chunk);
+    tally.firstRow = count + 1;
+    count += tally.rowCount;
+    grid.insideCount += tally.insideCount;
+  }
+  grid.levels.resize(count);
+  grid.blank.row = changetype<usize>(grid.levels.blank);
+  forQuads(grid, takeRows);
+  forQuads(grid, linkRows);
   finishEquations(grid);
 }
 
@@ -167,36 +204,45 @@ function outflowAcross(quad: Quad, axis: i32): v128 {
   return after(quad, open, axis) * after(quad, velocity, axis) - read(quad, open) * read(quad, velocity);
 }
 
+/** @inline */
+function startRow(quad: Quad, residual: v128): void {
+  rowOf(quad).residual = v128.and(residual, quad.inside);
+  rowOf(quad).solution = zero();
+}
+
+function takeOutflows(grid: Grid, first: Quad, end: Quad): void {
+  for (let quad = first; quad != end; quad = grid.next(quad))
+    if (quad.row != grid.blank.row) startRow(quad, -(outflowAcross(quad, 0) + outflowAcross(quad, 1) + outflowAcross(quad, 2)));
+}
+
+function takeField(grid: Grid, first: Quad, end: Quad, field: usize): void {
+  for (let quad = first; quad != end; quad = grid.next(quad)) if (quad.row != grid.blank.row) startRow(quad, read(quad, field));
+}
+
+function giveSolution(grid: Grid, first: Quad, end: Quad, field: usize): void {
+  for (let quad = first; quad != end; quad = grid.next(quad)) write(quad, field, rowOf(quad).solution);
+}
+
 /**
  * Finds the pressures that would leave no cell with an outflow, and puts them in a field of the quads. It starts from
  * zero: to start from the last step's, apply those first.
  */
 export function solvePressure(grid: Grid, field: usize, tolerance: f32, mostIterations: i32): void {
-  const level = grid.levels;
-  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) {
-    const row = rowOf(quad);
-    if (row == level.blank) continue;
-    row.residual = v128.and(-(outflowAcross(quad, 0) + outflowAcross(quad, 1) + outflowAcross(quad, 2)), quad.inside);
-    row.solution = zero();
-  }
+  forQuads(grid, takeOutflows);
   for (let m = 0; m < grid.moverCount; m++) {
     const mover = element(grid.movers, m);
     addOutflow(grid, mover, -mover.velocity, -mover.spin, offsetof<Row>('residual'));
   }
   if (grid.yielding) call_indirect<f32>(yieldToPressure, grid, true);
   solve(grid, tolerance, mostIterations, true);
-  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) write(quad, field, rowOf(quad).solution);
+  forQuadsWith(grid, giveSolution, field);
 }
 
 /** Replaces a field of wanted outflows with the potential whose gradient gives them, with every solid still. */
 export function solvePotential(grid: Grid, field: usize, tolerance: f32, mostIterations: i32): void {
-  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) {
-    const row = rowOf(quad);
-    row.residual = v128.and(read(quad, field), quad.inside);
-    row.solution = zero();
-  }
+  forQuadsWith(grid, takeField, field);
   solve(grid, tolerance, mostIterations, false);
-  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) write(quad, field, rowOf(quad).solution);
+  forQuadsWith(grid, giveSolution, field);
 }
 
 /** What a field of pressures adds to the velocities across an axis. @inline */

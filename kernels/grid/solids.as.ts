@@ -6,6 +6,8 @@
 import { Obstacle, distanceInCells } from '../fluids/obstacle.as';
 import { element } from '../math/arrays.as';
 import { allX, allY, allZ, boxesOverlap, choose, cross, getX, getY, getZ, higher, larger, lower, smaller, splat, sumLanes, unitAxis, xyz, zero } from '../math/lanes.as';
+import { forEach } from '../threads.as';
+import { forQuadsThen } from './chunks.as';
 import { Grid, markCells } from './grid.as';
 import { Mover, Patch, Touch } from './mover.as';
 import { DISTANCE, FAR, GATE, OPENNESS, Quad, SCRATCH, after, along, before, isPositive, middleOf, middles, read, vectorAt, withinUnit, write } from './quad.as';
@@ -53,12 +55,6 @@ export function lowOf(grid: Grid, obstacle: Obstacle): v128 { return obstacle.lo
 /** @inline */
 export function highOf(grid: Grid, obstacle: Obstacle): v128 { return obstacle.high / splat(grid.cellSize) + splat(paddingOf(grid, obstacle)); }
 
-/** The first quad whose middle is at least this far along z. */
-export function quadFrom(grid: Grid, z: f32): Quad {
-  const sparse = grid.sparse;
-  return grid.numbered(sparse.firstFrom(sparse.keyOf(0, 0, <i32>ceil(smaller(larger(z - 0.5, 0), <f32>sparse.sizeZ)))));
-}
-
 /** Inside a solid, a cell that lacks a neighbour would seem to open onto air. This is a mask of such cells. @inline */
 function buried(grid: Grid, quad: Quad, distances: v128): v128 {
   const blank = grid.blank, all = -i32(quad.down == blank || quad.up == blank || quad.back == blank || quad.front == blank);
@@ -71,24 +67,29 @@ export function distancesToWalls(grid: Grid, quad: Quad, axis: i32): v128 {
   return lower(middle - v128.load32_splat(at + offsetof<Grid>('wallLow')), v128.load32_splat(at + offsetof<Grid>('wallHigh')) - middle);
 }
 
-function measureFixed(grid: Grid): void {
-  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) {
+function measureFixed(grid: Grid, first: Quad, end: Quad): void {
+  let low = splat(Infinity), high = splat(-Infinity);
+  for (let quad = first; quad != end; quad = grid.next(quad)) {
     quad.isNew |= grid.hasFixedChanged;
     if (!quad.isNew) continue;
     quad.fixedDistance = splat(FAR);
     quad.fixedGate = splat(1);
+    low = lower(low, quad.corner - splat(REACH));
+    high = higher(high, quad.corner + f32x4(3, 0, 0, 0) + splat(REACH));
   }
-  for (let i = 0; i < grid.obstacleCount; i++) {
-    const obstacle = element(grid.obstacles, i), low = lowOf(grid, obstacle), high = highOf(grid, obstacle);
+  for (let i = 0; getX(low) < Infinity && i < grid.obstacleCount; i++) {
+    const obstacle = element(grid.obstacles, i);
     if (!obstacle.isFixed) continue;
-    for (let quad = quadFrom(grid, getZ(low) - REACH), end = quadFrom(grid, getZ(high) + REACH); quad != end; quad = grid.next(quad)) {
-      if (!quad.isNew || !isNear(quad, low, high)) continue;
+    const ownLow = lowOf(grid, obstacle), ownHigh = highOf(grid, obstacle);
+    if (!boxesOverlap(low, high, ownLow, ownHigh)) continue;
+    for (let quad = first; quad != end; quad = grid.next(quad)) {
+      if (!quad.isNew || !isNear(quad, ownLow, ownHigh)) continue;
       const distances = distancesTo(grid, obstacle, quad);
       quad.fixedDistance = lower(quad.fixedDistance, distances);
       quad.fixedGate = lower(quad.fixedGate, gatesAt(grid, obstacle, distances));
     }
   }
-  grid.hasFixedChanged = 0;
+  for (let quad = first; quad != end; quad = grid.next(quad)) gateWithFixed(grid, quad);
 }
 
 /** @inline */
@@ -104,16 +105,27 @@ function cutFixedFace(quad: Quad, axis: i32): void {
   write(quad, along(OPENNESS, axis), unlessSliver(opennessOf(quad.distance, before(quad, DISTANCE, axis), quad.gate, before(quad, GATE, axis))));
 }
 
-/** Takes a quad back to what fixed solids alone leave of it. Its neighbours on the low sides go first. @inline */
-export function cutWithFixed(grid: Grid, quad: Quad): void {
+/** @inline */
+function gateWithFixed(grid: Grid, quad: Quad): void {
   const distances = quad.distance = quad.fixedDistance;
   const toWalls = lower(distancesToWalls(grid, quad, 0), lower(distancesToWalls(grid, quad, 1), distancesToWalls(grid, quad, 2)));
   quad.gate = v128.andnot(v128.and(quad.fixedGate, isPositive(toWalls)), buried(grid, quad, distances));
   quad.crowd = v128.and(splat(1), f32x4.lt(lower(distances, toWalls), splat(1)));
-  cutFixedFace(quad, 0);
-  cutFixedFace(quad, 1);
-  cutFixedFace(quad, 2);
   quad.isNew = 0;
+}
+
+function cutFixedFaces(grid: Grid, first: Quad, end: Quad): void {
+  for (let quad = first; quad != end; quad = grid.next(quad)) {
+    cutFixedFace(quad, 0);
+    cutFixedFace(quad, 1);
+    cutFixedFace(quad, 2);
+  }
+}
+
+/** Takes a quad back to what fixed solids alone leave of it. Its neighbours on the low sides go first. @inline */
+export function cutWithFixed(grid: Grid, quad: Quad): void {
+  gateWithFixed(grid, quad);
+  cutFixedFaces(grid, quad, grid.next(quad));
 }
 
 /** Takes the mover's share of a quad's faces out of what other solids have left. @inline */
@@ -128,21 +140,42 @@ function coverFace(mover: Mover, quad: Quad, axis: i32): v128 {
 }
 
 /** Lists the quads near a mover as its patches. */
-function measureMover(grid: Grid, mover: Mover, index: i32): void {
-  const low = mover.low, high = mover.high;
-  for (let quad = quadFrom(grid, getZ(low) - REACH), end = quadFrom(grid, getZ(high) + REACH); quad != end; quad = grid.next(quad)) {
-    if (!isNear(quad, low, high)) continue;
-    element(changetype<Patch>(grid.patchStore.extend(64 * (mover.endPatch + 1))), mover.endPatch++).quad = quad;
+function listPatches(grid: Grid, mover: Mover, index: i32): void {
+  const sparse = grid.sparse, top = f32x4.floor(grid.top);
+  const low = higher(zero(), lower(top + splat(1), f32x4.ceil(mover.low - splat(REACH + 0.5))));
+  const high = lower(top, higher(splat(-1), f32x4.floor(mover.high + splat(REACH - 0.5))));
+  const lowX = <i32>getX(low) >> 2, highX = <i32>getX(high) >> 2;
+  for (let z = <i32>getZ(low); z <= <i32>getZ(high); z++) {
+    for (let n = sparse.firstFrom(sparse.keyOf(0, <i32>getY(low), z)), end = sparse.firstFrom(sparse.keyOf(0, <i32>getY(high) + 1, z)); n < end; n++) {
+      const x = sparse.keys[n] % sparse.sizeX;
+      if (x < lowX || x > highX) continue;
+      const patch = element(changetype<Patch>(grid.patchStore.extend(64 * (mover.endPatch + 1))), mover.endPatch++);
+      patch.quad = grid.numbered(n);
+      patch.mover = index;
+    }
   }
-  for (let i = 0; i < grid.obstacleCount; i++) {
-    const obstacle = element(grid.obstacles, i), ownLow = lowOf(grid, obstacle), ownHigh = highOf(grid, obstacle);
-    if (obstacle.mover != index) continue;
-    for (let k = mover.firstPatch; k < mover.endPatch; k++) {
-      const quad = patchAt(grid, k).quad;
-      if (!isNear(quad, ownLow, ownHigh)) continue;
-      const distances = distancesTo(grid, obstacle, quad), gates = v128.andnot(gatesAt(grid, obstacle, distances), buried(grid, quad, distances));
-      write(quad, NEARNESS, higher(read(quad, NEARNESS), splat(FAR) - distances));
-      write(quad, SHUTNESS, higher(read(quad, SHUTNESS), splat(1) - gates));
+}
+
+const PATCHES_AN_ITEM = 64;
+
+/** Leaves each patch's nearness and shutness in its first two shares. */
+function measurePatches(item: i32, argument: usize): void {
+  const grid = changetype<Grid>(argument), last = min((item + 1) * PATCHES_AN_ITEM, element(grid.movers, grid.moverCount - 1).endPatch);
+  for (let first = item * PATCHES_AN_ITEM, end = first; first < last; first = end) {
+    const index = patchAt(grid, first).mover;
+    end = min(element(grid.movers, index).endPatch, last);
+    for (let k = first; k < end; k++) patchAt(grid, k).shareX = patchAt(grid, k).shareY = zero();
+    for (let i = 0; i < grid.obstacleCount; i++) {
+      const obstacle = element(grid.obstacles, i);
+      if (obstacle.mover != index) continue;
+      const low = lowOf(grid, obstacle), high = highOf(grid, obstacle);
+      for (let k = first; k < end; k++) {
+        const patch = patchAt(grid, k), quad = patch.quad;
+        if (!isNear(quad, low, high)) continue;
+        const distances = distancesTo(grid, obstacle, quad), gates = v128.andnot(gatesAt(grid, obstacle, distances), buried(grid, quad, distances));
+        patch.shareX = higher(patch.shareX, splat(FAR) - distances);
+        patch.shareY = higher(patch.shareY, splat(1) - gates);
+      }
     }
   }
 }
@@ -169,8 +202,20 @@ function listTouches(grid: Grid, mover: Mover, quad: Quad): void {
   }
 }
 
-function cutWithMover(grid: Grid, mover: Mover): void {
-  for (let k = mover.firstPatch; k < mover.endPatch; k++) {
+/** @inline */
+function movePatch(from: Patch, to: Patch): void {
+  for (let at = 0; at < 64; at += 16) v128.store(changetype<usize>(to) + at, v128.load(changetype<usize>(from) + at));
+}
+
+/** It keeps the patches that it has a share of, and moves them down to `kept`. */
+function cutWithMover(grid: Grid, mover: Mover, kept: i32): void {
+  const first = mover.firstPatch;
+  for (let k = first; k < mover.endPatch; k++) {
+    const patch = patchAt(grid, k);
+    write(patch.quad, NEARNESS, patch.shareX);
+    write(patch.quad, SHUTNESS, patch.shareY);
+  }
+  for (let k = first; k < mover.endPatch; k++) {
     const patch = patchAt(grid, k), quad = patch.quad, distances = splat(FAR) - read(quad, NEARNESS);
     patch.shareX = coverFace(mover, quad, 0);
     patch.shareY = coverFace(mover, quad, 1);
@@ -179,12 +224,12 @@ function cutWithMover(grid: Grid, mover: Mover): void {
     quad.gate = lower(quad.gate, splat(1) - read(quad, SHUTNESS));
     quad.crowd = quad.crowd + v128.and(splat(1), f32x4.lt(distances, splat(1)));
   }
-  for (let k = mover.firstPatch; k < mover.endPatch; k++) listTouches(grid, mover, patchAt(grid, k).quad);
-  let kept = mover.firstPatch;
-  for (let k = mover.firstPatch; k < mover.endPatch; k++) {
+  for (let k = first; k < mover.endPatch; k++) listTouches(grid, mover, patchAt(grid, k).quad);
+  mover.firstPatch = kept;
+  for (let k = first; k < mover.endPatch; k++) {
     const patch = patchAt(grid, k);
     for (let field = 0; field < 5; field++) write(patch.quad, along(SCRATCH, field), zero());
-    if (v128.any_true(patch.shareX + patch.shareY + patch.shareZ)) memory.copy(changetype<usize>(patchAt(grid, kept++)), changetype<usize>(patch), 64);
+    if (v128.any_true(patch.shareX + patch.shareY + patch.shareZ)) movePatch(patch, patchAt(grid, kept++));
   }
   mover.endPatch = kept;
 }
@@ -228,21 +273,26 @@ export function markMovers(grid: Grid): void {
 
 /** Sets the quads' distances, gates, crowds and openness, and the movers' patches and touches. The scratch fields must be zero, and are left so. */
 export function cutFaces(grid: Grid): void {
-  measureFixed(grid);
-  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) cutWithFixed(grid, quad);
+  forQuadsThen(grid, measureFixed, cutFixedFaces);
+  grid.hasFixedChanged = 0;
   cutWithMovers(grid);
 }
 
 /** The movers' part of that, on faces that only fixed solids have cut. */
 export function cutWithMovers(grid: Grid): void {
+  let listed = 0;
+  for (let m = 0; m < grid.moverCount; m++) {
+    const mover = element(grid.movers, m);
+    mover.firstPatch = mover.endPatch = listed;
+    if (!mover.isSpeck) listPatches(grid, mover, m);
+    listed = mover.endPatch;
+  }
+  forEach(measurePatches, (listed + PATCHES_AN_ITEM - 1) / PATCHES_AN_ITEM, grid);
   for (let m = 0, patches = 0, touches = 0; m < grid.moverCount; m++) {
     const mover = element(grid.movers, m);
     mover.covered = zero();
-    mover.firstPatch = mover.endPatch = patches;
     mover.firstTouch = mover.endTouch = touches;
-    if (mover.isSpeck) continue;
-    measureMover(grid, mover, m);
-    cutWithMover(grid, mover);
+    cutWithMover(grid, mover, patches);
     patches = mover.endPatch;
     touches = mover.endTouch;
   }

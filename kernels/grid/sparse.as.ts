@@ -26,6 +26,13 @@ export class Sparse {
     store<u8>(at, <i32>load<u8>(at) | (1 << (key & 7)));
   }
 
+  /** Marks up to eight in a row: one for each bit of `run`. */
+  @inline markRun(key: i32, run: u64): void {
+    const at = this.marks + ((key >> 6) << 3), shift = <u64>(key & 63);
+    store<u64>(at, load<u64>(at) | (run << shift));
+    if (shift > 56 && run >> (64 - shift)) store<u64>(at, load<u64>(at, 8) | (run >> (64 - shift)), 8);
+  }
+
   @inline isMarked(key: i32): bool { return ((<i32>load<u8>(this.marks + (key >> 3)) >> (key & 7)) & 1) != 0; }
 
   @inline cover(key: i32): void {

@@ -1,4 +1,5 @@
 // Gravity, and the friction of the ground.
+import { forQuads } from '../grid/chunks.as';
 import { OPENNESS, Quad, after, along, read, withinUnit } from '../grid/quad.as';
 import { allX, allY, allZ, higher, length, normalized, splat, zero } from '../math/lanes.as';
 import { Liquid } from './liquid.as';
@@ -14,9 +15,9 @@ function supportAcross(quad: Quad, axis: i32, down: v128): v128 {
   return higher((read(quad, along(OPENNESS, axis)) - after(quad, along(OPENNESS, axis), axis)) * down, zero());
 }
 
-export function addBodyForces(liquid: Liquid): void {
+function accelerate(liquid: Liquid, first: Quad, end: Quad): void {
   const fall = liquid.fall, down = normalized(fall), friction = splat(BED_FRICTION * sqrt((length(fall) * liquid.seconds) / liquid.cellSize));
-  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
     let kept = splat(1);
     if (v128.any_true(quad.crowd)) {
       const support = supportAcross(quad, 0, allX(down)) + supportAcross(quad, 1, allY(down)) + supportAcross(quad, 2, allZ(down));
@@ -27,4 +28,8 @@ export function addBodyForces(liquid: Liquid): void {
     quad.velocityY = quad.velocityY * kept + allY(fall);
     quad.velocityZ = quad.velocityZ * kept + allZ(fall);
   }
+}
+
+export function addBodyForces(liquid: Liquid): void {
+  forQuads(liquid, accelerate);
 }

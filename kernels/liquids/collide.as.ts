@@ -10,6 +10,7 @@ import { highOf, lowOf, paddingOf } from '../grid/solids.as';
 import { Vectors, element } from '../math/arrays.as';
 import { allW, boxesOverlap, choose, cross, dot, getX, higher, highestLane, larger, length, lower, smaller, splat, xyz, zero } from '../math/lanes.as';
 import { fromRotationVector, rotate } from '../math/matrix.as';
+import { Block, blockCount, blockLength } from './blocks.as';
 import { Liquid, PARTICLES_PER_CELL } from './liquid.as';
 import { siftBatch } from './soft/sieve.as';
 
@@ -34,23 +35,34 @@ class Sweep {
   travel: v128;
   turn: v128;
   obstacle: Obstacle;
+  index: i32;
   padding: f32;
   /** The most that any point of it moves. */
   reach: f32;
-  /** The mass of the spray that has hit it, and the impulse of that. */
-  sprayMass: f32;
-  impulse: v128;
-  moment: v128;
 }
 
-/** Those that move come first, so that a fixed wall has the last word. */
-let sweeps = changetype<Sweep>(0), movingCount = 0;
+/** The mass of a block's spray that has hit a moving obstacle, and the impulse of that. */
+@unmanaged
+class Hits {
+  impulse: v128;
+  moment: v128;
+  mass: f32;
+}
+
+/** Those that move come first, so that a fixed wall has the last word. @inline */
+function sweepAt(liquid: Liquid, k: i32): Sweep { return element(changetype<Sweep>(liquid.sumStore.start), k); }
+
+/** One for each moving obstacle. They are cleared at the block's first hit. @inline */
+function hitsOf(liquid: Liquid, block: i32): Hits { return element(changetype<Hits>(liquid.listStore.start), block * liquid.movingCount); }
+
 /** How far the last trace ended from its obstacle, at least. */
 let clearance: f32 = 0;
 
-function listSweep(liquid: Liquid, sweep: Sweep, obstacle: Obstacle): void {
+function listSweep(liquid: Liquid, index: i32, obstacle: Obstacle): void {
+  const sweep = sweepAt(liquid, index);
   memory.fill(changetype<usize>(sweep), 0, offsetof<Sweep>());
   sweep.obstacle = obstacle;
+  sweep.index = index;
   sweep.padding = paddingOf(liquid, obstacle);
   if (obstacle.mover >= 0) {
     const mover = element(liquid.movers, obstacle.mover), turn = mover.turn * splat(liquid.seconds);
@@ -63,25 +75,33 @@ function listSweep(liquid: Liquid, sweep: Sweep, obstacle: Obstacle): void {
 }
 
 export function startCollisions(liquid: Liquid): void {
-  sweeps = changetype<Sweep>(liquid.sumStore.reserve(<i32>offsetof<Sweep>() * liquid.obstacleCount + 16));
+  liquid.sumStore.reserve(<i32>offsetof<Sweep>() * liquid.obstacleCount + 16);
   let listed = 0;
   for (let isFixed = 0; isFixed < 2; isFixed++) {
-    movingCount = listed;
+    liquid.movingCount = listed;
     for (let i = 0; i < liquid.obstacleCount; i++) {
       const obstacle = element(liquid.obstacles, i);
-      if (obstacle.isFixed == isFixed) listSweep(liquid, element(sweeps, listed++), obstacle);
+      if (obstacle.isFixed == isFixed) listSweep(liquid, listed++, obstacle);
     }
   }
+  liquid.listStore.reserve(48 * liquid.movingCount * blockCount(liquid));
   if (liquid.hasFixedChanged) for (let i = 0; i < liquid.count; i++) liquid.velocities[i] = xyz(liquid.velocities[i]);
 }
 
 /** Gives the movers the impulses of the spray that hit them. A light one cannot be driven faster than the spray. */
 export function endCollisions(liquid: Liquid): void {
-  for (let k = 0; k < movingCount; k++) {
-    const sweep = element(sweeps, k), mover = element(liquid.movers, sweep.obstacle.mover);
-    if (sweep.sprayMass == 0) continue;
-    const share = splat(1 / (1 + 4 * sweep.sprayMass * highestLane(mover.inverseMass)));
-    mover.push(sweep.impulse * share, sweep.moment * share);
+  for (let k = 0, blocks = blockCount(liquid); k < liquid.movingCount; k++) {
+    let mass: f32 = 0, impulse = zero(), moment = zero();
+    for (let b = 0; b < blocks; b++) {
+      if (!element(liquid.blocks, b).hasHits) continue;
+      const hits = element(hitsOf(liquid, b), k);
+      mass += hits.mass;
+      impulse = impulse + hits.impulse;
+      moment = moment + hits.moment;
+    }
+    if (mass == 0) continue;
+    const mover = element(liquid.movers, sweepAt(liquid, k).obstacle.mover), share = splat(1 / (1 + 4 * mass * highestLane(mover.inverseMass)));
+    mover.push(impulse * share, moment * share);
     mover.isWet = 1;
   }
 }
@@ -104,9 +124,12 @@ function hit(liquid: Liquid, sweep: Sweep, i: i32, point: v128, normal: v128): v
   }
   const mover = element(liquid.movers, sweep.obstacle.mover), mass = getX(liquid.kindAt(i).molten) / <f32>PARTICLES_PER_CELL;
   const impulse = stopSpray(liquid, i, normal, mover.velocityAt(point)) * splat(-mass);
-  sweep.sprayMass += mass * free;
-  sweep.impulse = sweep.impulse + impulse;
-  sweep.moment = sweep.moment + cross(point - mover.centre, impulse);
+  const b = i / blockLength(liquid), block = element(liquid.blocks, b), hits = element(hitsOf(liquid, b), sweep.index);
+  if (!block.hasHits) memory.fill(changetype<usize>(hitsOf(liquid, b)), 0, 48 * liquid.movingCount);
+  block.hasHits = 1;
+  hits.mass += mass * free;
+  hits.impulse = hits.impulse + impulse;
+  hits.moment = hits.moment + cross(point - mover.centre, impulse);
 }
 
 /** Returns where a particle that goes from `point` towards `goal` ends, with the obstacle where the step leaves it. */
@@ -160,8 +183,8 @@ function collideWithFixed(liquid: Liquid, i: i32, start: v128, goal: v128): v128
   for (let round = 0; round < 3; round++) {
     const low = lower(start, goal) - splat(FAR), high = higher(start, goal) + splat(FAR);
     let least = FAR, isSettled = true, isFirst = true;
-    for (let k = movingCount; k < liquid.obstacleCount; k++) {
-      const sweep = element(sweeps, k);
+    for (let k = liquid.movingCount; k < liquid.obstacleCount; k++) {
+      const sweep = sweepAt(liquid, k);
       if (!boxesOverlap(low, high, sweep.low, sweep.high)) continue;
       const gap = highestLane(xyz(higher(sweep.low - higher(start, goal), lower(start, goal) - sweep.high)));
       if (gap > 0) {
@@ -183,14 +206,14 @@ function collideWithFixed(liquid: Liquid, i: i32, start: v128, goal: v128): v128
 }
 
 /** `low` and `high` bound the batch's paths. */
-export function collideBatch(liquid: Liquid, first: i32, end: i32, low: v128, high: v128): void {
+export function collideBatch(liquid: Liquid, block: Block, first: i32, end: i32, low: v128, high: v128): void {
   const positions = liquid.positions, velocities = liquid.velocities, lastLane = i32x4(0, 0, 0, -1);
-  for (let k = 0; k < movingCount; k++) {
-    const sweep = element(sweeps, k);
+  for (let k = 0; k < liquid.movingCount; k++) {
+    const sweep = sweepAt(liquid, k);
     if (boxesOverlap(low, high, sweep.low, sweep.high)) collideWithMoving(liquid, sweep, first, end);
   }
   if (liquid.shoal) siftBatch(liquid, first, end, starts, low, high);
-  const hasFixed = movingCount < liquid.obstacleCount;
+  const hasFixed = liquid.movingCount < liquid.obstacleCount;
   for (let i = first; i < end; i++) {
     const start = starts[i - first], wanted = xyz(positions[i]);
     let goal = withinWalls(liquid, wanted);
@@ -205,7 +228,9 @@ export function collideBatch(liquid: Liquid, first: i32, end: i32, low: v128, hi
       velocities[i] = f32x4.replace_lane(velocities[i], 3, left);
     }
     positions[i] = choose(lastLane, positions[i], goal);
-    if (!boxesOverlap(goal, goal, liquid.keptLow, liquid.keptHigh)) lose(liquid, i);
+    if (boxesOverlap(goal, goal, liquid.keptLow, liquid.keptHigh)) continue;
+    positions[i] = splat(-1);
+    block.lostCount++;
   }
 }
 

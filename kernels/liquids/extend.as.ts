@@ -1,6 +1,8 @@
 // Carries values out of the cells or faces that have them, into those beside them.
+import { CHUNK, chunkCount, chunkOf } from '../grid/chunks.as';
 import { Grid } from '../grid/grid.as';
 import { Quad, after, along, before, read, write } from '../grid/quad.as';
+import { Ints } from '../math/arrays.as';
 import { choose, splat, zero } from '../math/lanes.as';
 
 /** Marks a place whose value is known. Each pass gives those that it reaches a mark that is one lower. */
@@ -20,7 +22,11 @@ function countMarked(quad: Quad, marks: usize, least: v128): v128 {
   return -f32x4.convert_i32x4_s(i32x4.add(low, high));
 }
 
-/** Gives the places of a quad whose mark is below zero the mean of their known neighbours, in `count` fields. @inline */
+/**
+ * Gives the places of a quad whose mark is below zero the mean of their known neighbours, in `count` fields. What a pass
+ * changes counts as unknown both before and after, so its quads may be taken in any order, or at once.
+ * @inline
+ */
 export function extendInto(quad: Quad, field: usize, count: i32, marks: usize, pass: i32): void {
   const own = read(quad, marks), isWanted = f32x4.lt(own, zero()), mark = splat(KNOWN - <f32>pass);
   if (!v128.any_true(isWanted)) return;
@@ -39,3 +45,22 @@ export function extend(grid: Grid, field: usize, count: i32, marks: usize, passe
   for (let pass = 1; pass <= passes; pass++)
     for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) extendInto(quad, field, count, marks, pass);
 }
+
+/** The quads of a chunk that have places which want a value. */
+@unmanaged
+export class Fringe {
+  count: i32;
+  /** How many of them, from the first, are still wanting. */
+  wanting: i32;
+
+  @inline get quads(): Ints { return changetype<Ints>(changetype<usize>(this) + 64); }
+}
+
+const FRINGE_BYTES = 64 + 4 * CHUNK;
+
+export function reserveFringes(grid: Grid): void {
+  grid.chunkStore.reserve(FRINGE_BYTES * chunkCount(grid));
+}
+
+/** @inline */
+export function fringeOf(grid: Grid, first: Quad): Fringe { return changetype<Fringe>(grid.chunkStore.start + FRINGE_BYTES * chunkOf(grid, first)); }

@@ -7,6 +7,7 @@ import { Quad } from '../grid/quad.as';
 import { Store, Stores } from '../grid/store.as';
 import { Bytes, Floats, Ints, Vectors, element } from '../math/arrays.as';
 import { splat } from '../math/lanes.as';
+import { Block, MOST_BLOCKS } from './blocks.as';
 
 export const PARTICLES_PER_CELL: i32 = 8;
 export const MOST_KINDS: i32 = 32;
@@ -125,6 +126,9 @@ export class Liquid extends Grid {
   /** For each quad of the box, which of its cells have particles. It is zero between uses. */
   occupied: Bytes;
   bundles: usize;
+  blocks: Block;
+  /** While particles move, how many obstacles do. */
+  movingCount: i32;
   bundleStore: Store;
   listStore: Store;
   sumStore: Store;
@@ -148,6 +152,7 @@ export function startLiquid(liquid: Liquid, stores: Stores, cellsX: i32, cellsY:
   const sparse = liquid.sparse;
   liquid.occupied = changetype<Bytes>(stores.fixed(sparse.sizeX * sparse.sizeY * sparse.sizeZ));
   liquid.kinds = changetype<Kind>(stores.fixed(MOST_KINDS * ((<i32>offsetof<Kind>() + 15) & ~15)));
+  liquid.blocks = changetype<Block>(stores.fixed(MOST_BLOCKS * <i32>offsetof<Block>()));
   liquid.bundleStore = stores.take();
   liquid.listStore = stores.take();
   liquid.sumStore = stores.take();

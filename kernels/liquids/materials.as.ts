@@ -1,5 +1,6 @@
 // Gives each cell the mean of its particles' materials.
-import { SCRATCH, along, isPositive, write } from '../grid/quad.as';
+import { forQuads } from '../grid/chunks.as';
+import { Quad, SCRATCH, along, isPositive, write } from '../grid/quad.as';
 import { Vectors, element } from '../math/arrays.as';
 import { allW, allX, allY, allZ, larger, rowW, rowX, rowY, rowZ, smaller, splat } from '../math/lanes.as';
 import { extend, marksOf } from './extend.as';
@@ -50,15 +51,19 @@ export function placeOf(liquid: Liquid, particle: i32): i32 {
 // What `averageMaterials` leaves for the heat to use.
 export const DIFFUSIVITY = along(SCRATCH, 3), COOLING = along(SCRATCH, 4);
 
+function takeOnlyMaterial(liquid: Liquid, first: Quad, end: Quad): void {
+  const material = liquid.kinds.molten;
+  for (let quad = wet(first); quad != end; quad = wet(liquid.next(quad))) {
+    quad.density = allX(material);
+    quad.rootViscosity = allY(material);
+    quad.shearModulus = allZ(material);
+    quad.surfaceTension = allW(material);
+  }
+}
+
 export function averageMaterials(liquid: Liquid): void {
   if (liquid.kindCount == 1 && !liquid.hasHeat) {
-    const material = liquid.kinds.molten;
-    for (let quad = wet(liquid.first); quad != liquid.end; quad = wet(liquid.next(quad))) {
-      quad.density = allX(material);
-      quad.rootViscosity = allY(material);
-      quad.shearModulus = allZ(material);
-      quad.surfaceTension = allW(material);
-    }
+    forQuads(liquid, takeOnlyMaterial);
     return;
   }
   // The bundles are free until the step ends.

@@ -1,6 +1,7 @@
 // Every call that TypeScript can make to the liquids' kernels.
 export { staticEnd } from '../host.as';
 export { messageAddress } from '../message.as';
+export { runItem } from '../threads.as';
 
 export { MARGIN } from '../grid/grid.as';
 export { moveObstacles } from '../grid/rewind.as';

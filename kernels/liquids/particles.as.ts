@@ -2,6 +2,8 @@
 import { Ints } from '../math/arrays.as';
 import { dot, getX, xyz } from '../math/lanes.as';
 import { messageAddress } from '../message.as';
+import { forEach } from '../threads.as';
+import { blockCount, blockStart } from './blocks.as';
 import { lose } from './collide.as';
 import { Liquid } from './liquid.as';
 
@@ -41,31 +43,45 @@ export function drainParticles(liquid: Liquid, most: i32): i32 {
   return count;
 }
 
-/** @inline */
-function reorder<T>(values: usize, places: Ints, spare: usize, count: i32, each: i32): void {
-  const bytes = each * <i32>sizeof<T>();
-  for (let i = 0; i < count; i++)
-    for (let k = 0; k < each; k++) store<T>(spare + places[i] * bytes + k * sizeof<T>(), load<T>(values + i * bytes + k * sizeof<T>()));
-  memory.copy(values, spare, count * bytes);
+/** Where an array waits among the slopes, whose 48 bytes a particle have room for these five. @inline */
+function spareOf(liquid: Liquid, bytesBefore: i32): usize { return changetype<usize>(liquid.slopes) + bytesBefore * liquid.count; }
+
+/** Takes a block of an array to the spare in its new order, or brings it back. @inline */
+function reorder<T>(liquid: Liquid, b: i32, values: usize, bytesBefore: i32, each: i32, isBack: bool): void {
+  const bytes = each * <i32>sizeof<T>(), spare = spareOf(liquid, bytesBefore), sources = changetype<Ints>(liquid.listStore.start);
+  const first = blockStart(liquid, b), end = blockStart(liquid, b + 1);
+  if (isBack) memory.copy(values + first * bytes, spare + first * bytes, (end - first) * bytes);
+  else for (let i = first; i < end; i++) for (let k = 0; k < each; k++) store<T>(spare + i * bytes + k * sizeof<T>(), load<T>(values + sources[i] * bytes + k * sizeof<T>()));
 }
+
+function reorderParticles(liquid: Liquid, b: i32, isBack: bool): void {
+  reorder<v128>(liquid, b, changetype<usize>(liquid.positions), 0, 1, isBack);
+  reorder<v128>(liquid, b, changetype<usize>(liquid.velocities), 16, 1, isBack);
+  reorder<i32>(liquid, b, changetype<usize>(liquid.homes), 32, 1, isBack);
+  reorder<f32>(liquid, b, changetype<usize>(liquid.temperatures), 36, 1, isBack);
+  reorder<u8>(liquid, b, changetype<usize>(liquid.kindOf), 40, 1, isBack);
+}
+
+function gatherParticles(b: i32, liquid: usize): void { reorderParticles(changetype<Liquid>(liquid), b, false); }
+function returnParticles(b: i32, liquid: usize): void { reorderParticles(changetype<Liquid>(liquid), b, true); }
+function gatherStrains(b: i32, liquid: usize): void { reorder<v128>(changetype<Liquid>(liquid), b, changetype<usize>(changetype<Liquid>(liquid).strains), 0, 2, false); }
+function returnStrains(b: i32, liquid: usize): void { reorder<v128>(changetype<Liquid>(liquid), b, changetype<usize>(changetype<Liquid>(liquid).strains), 0, 2, true); }
 
 /** For the end of a step, when the slopes are not needed and can be written over. */
 export function sortParticles(liquid: Liquid): void {
   const count = liquid.count, homes = liquid.homes, numbers = liquid.sparse.numbers, quads = liquid.sparse.count;
-  const firsts = changetype<Ints>(liquid.sumStore.reserve(4 * quads + 8)), places = changetype<Ints>(liquid.listStore.reserve(4 * count + 4));
+  const firsts = changetype<Ints>(liquid.sumStore.reserve(4 * quads + 8)), sources = changetype<Ints>(liquid.listStore.reserve(4 * count + 4));
   memory.fill(changetype<usize>(firsts), 0, 4 * quads + 8);
   for (let i = 0; i < count; i++) firsts[numbers[homes[i] >> 2] + 1] += 1;
   for (let n = 1; n <= quads; n++) firsts[n] += firsts[n - 1];
   for (let i = 0; i < count; i++) {
     const n = numbers[homes[i] >> 2];
-    places[i] = firsts[n];
+    sources[firsts[n]] = i;
     firsts[n] += 1;
   }
-  const spare = changetype<usize>(liquid.slopes);
-  reorder<v128>(changetype<usize>(liquid.positions), places, spare, count, 1);
-  reorder<v128>(changetype<usize>(liquid.velocities), places, spare, count, 1);
-  reorder<i32>(changetype<usize>(homes), places, spare, count, 1);
-  reorder<f32>(changetype<usize>(liquid.temperatures), places, spare, count, 1);
-  reorder<u8>(changetype<usize>(liquid.kindOf), places, spare, count, 1);
-  if (liquid.isElastic) reorder<v128>(changetype<usize>(liquid.strains), places, spare, count, 2);
+  forEach(gatherParticles, blockCount(liquid), liquid);
+  forEach(returnParticles, blockCount(liquid), liquid);
+  if (!liquid.isElastic) return;
+  forEach(gatherStrains, blockCount(liquid), liquid);
+  forEach(returnStrains, blockCount(liquid), liquid);
 }

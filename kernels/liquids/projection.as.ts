@@ -1,10 +1,11 @@
 // Applies pressures to the faces, and keeps the particles evenly spaced.
+import { forQuads, forQuadsWith } from '../grid/chunks.as';
 import { kickAcross, pushMovers, solvePotential, solvePressure } from '../grid/pressure.as';
 import { GATE, INSIDE, OPENNESS, Quad, RESPONSE, SCRATCH, VELOCITY, add, after, along, before, isPositive, read, write } from '../grid/quad.as';
 import { imposeMotion } from '../grid/solids.as';
-import { Ints, element } from '../math/arrays.as';
+import { element } from '../math/arrays.as';
 import { choose, higher, lower, splat, zero } from '../math/lanes.as';
-import { extendInto, marksOf } from './extend.as';
+import { extendInto, fringeOf, marksOf, reserveFringes } from './extend.as';
 import { CHANGE, Liquid, MASS, wet } from './liquid.as';
 import { stiffnessOf } from './materials.as';
 
@@ -20,12 +21,16 @@ function kick(quad: Quad, field: usize, axis: i32): void {
   add(quad, along(CHANGE, axis), change);
 }
 
-export function applyPressure(liquid: Liquid, field: usize): void {
-  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+function kickFaces(liquid: Liquid, first: Quad, end: Quad, field: usize): void {
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
     kick(quad, field, 0);
     kick(quad, field, 1);
     kick(quad, field, 2);
   }
+}
+
+export function applyPressure(liquid: Liquid, field: usize): void {
+  forQuadsWith(liquid, kickFaces, field);
   pushMovers(liquid, field);
 }
 
@@ -37,16 +42,19 @@ function markInAir(quad: Quad, axis: i32): v128 {
   return marks;
 }
 
-/** Extends a field on the faces of the first `count` quads of a list. */
-function extendFaces(list: Ints, count: i32, field: usize): void {
-  for (let pass = 1; pass <= 2; pass++) {
-    for (let k = 0; k < count; k++) {
-      const quad = changetype<Quad>(list[k]);
-      extendInto(quad, field, 1, MARKS, pass);
-      extendInto(quad, along(field, 1), 1, along(MARKS, 1), pass);
-      extendInto(quad, along(field, 2), 1, along(MARKS, 2), pass);
-    }
+/** Takes a field's offset plus the pass, which is less than 16. */
+function extendFringe(liquid: Liquid, first: Quad, _end: Quad, fieldAndPass: usize): void {
+  const fringe = fringeOf(liquid, first), field = fieldAndPass & ~15, pass = <i32>fieldAndPass & 15;
+  for (let k = 0; k < fringe.count; k++) {
+    const quad = changetype<Quad>(fringe.quads[k]);
+    extendInto(quad, field, 1, MARKS, pass);
+    extendInto(quad, along(field, 1), 1, along(MARKS, 1), pass);
+    extendInto(quad, along(field, 2), 1, along(MARKS, 2), pass);
   }
+}
+
+function extendFaces(liquid: Liquid, field: usize): void {
+  for (let pass = 1; pass <= 2; pass++) forQuadsWith(liquid, extendFringe, field + pass);
 }
 
 /** @inline */
@@ -55,20 +63,30 @@ function takeChange(quad: Quad, axis: i32): void {
   write(quad, along(CHANGE, axis), zero());
 }
 
-/** Particles also feel the faces just above the surface, which no pressure reaches. They get the change of those beside them. */
-export function spreadChanges(liquid: Liquid): void {
-  const first = liquid.first, end = liquid.end, list = changetype<Ints>(liquid.sumStore.reserve(4 * liquid.sparse.count + 4));
+function listInAir(liquid: Liquid, first: Quad, end: Quad): void {
+  const fringe = fringeOf(liquid, first);
   let count = 0;
   for (let quad = first; quad != end; quad = liquid.next(quad)) {
-    list[count] = changetype<i32>(quad);
+    fringe.quads[count] = changetype<i32>(quad);
     count += i32(i32x4.bitmask(v128.or(markInAir(quad, 0), v128.or(markInAir(quad, 1), markInAir(quad, 2)))) != 0);
   }
-  extendFaces(list, count, CHANGE);
+  fringe.count = count;
+}
+
+function takeChanges(liquid: Liquid, first: Quad, end: Quad): void {
   for (let quad = first; quad != end; quad = liquid.next(quad)) {
     takeChange(quad, 0);
     takeChange(quad, 1);
     takeChange(quad, 2);
   }
+}
+
+/** Particles also feel the faces just above the surface, which no pressure reaches. They get the change of those beside them. */
+export function spreadChanges(liquid: Liquid): void {
+  reserveFringes(liquid);
+  forQuads(liquid, listInAir);
+  extendFaces(liquid, CHANGE);
+  forQuads(liquid, takeChanges);
 }
 
 /** A shut face beside an open cell is across a wall, and moves with it: as `change` says. Returns its marks. @inline */
@@ -81,29 +99,40 @@ function markInSolid(quad: Quad, axis: i32): v128 {
   return marks;
 }
 
+function listInSolid(liquid: Liquid, first: Quad, end: Quad): void {
+  const fringe = fringeOf(liquid, first);
+  let count = 0;
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
+    fringe.quads[count] = changetype<i32>(quad);
+    count += i32(i32x4.bitmask(v128.or(markInSolid(quad, 0), v128.or(markInSolid(quad, 1), markInSolid(quad, 2)))) != 0);
+  }
+  fringe.count = count;
+}
+
 /** Faces that lie along a wall, just inside it, take the velocity of those outside, so that liquid slides along it. */
 function meetWalls(liquid: Liquid): void {
   for (let m = 0; m < liquid.moverCount; m++) {
     const mover = element(liquid.movers, m);
     imposeMotion(liquid, mover, mover.velocity, mover.spin, CHANGE, 1e-6);
   }
-  const list = changetype<Ints>(liquid.sumStore.reserve(4 * liquid.sparse.count + 4));
-  let count = 0;
-  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
-    list[count] = changetype<i32>(quad);
-    count += i32(i32x4.bitmask(v128.or(markInSolid(quad, 0), v128.or(markInSolid(quad, 1), markInSolid(quad, 2)))) != 0);
-  }
-  extendFaces(list, count, VELOCITY);
+  reserveFringes(liquid);
+  forQuads(liquid, listInSolid);
+  extendFaces(liquid, VELOCITY);
+}
+
+function addSolved(liquid: Liquid, first: Quad, end: Quad): void {
+  const top = splat(TOP_PRESSURE);
+  kickFaces(liquid, first, end, SOLVED);
+  for (let quad = first; quad != end; quad = liquid.next(quad)) quad.pressure = higher(-top, lower(top, quad.pressure + read(quad, SOLVED)));
 }
 
 /** The last step's pressures must have been applied. */
 export function project(liquid: Liquid): void {
   solvePressure(liquid, SOLVED, liquid.tolerance, MOST_ITERATIONS);
-  applyPressure(liquid, SOLVED);
+  forQuads(liquid, addSolved);
+  pushMovers(liquid, SOLVED);
   spreadChanges(liquid);
   meetWalls(liquid);
-  const top = splat(TOP_PRESSURE);
-  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) quad.pressure = higher(-top, lower(top, quad.pressure + read(quad, SOLVED)));
 }
 
 /** The share of a cell's error of density that a step removes, and the most that it removes. */
@@ -127,23 +156,31 @@ function setShift(quad: Quad, axis: i32): void {
   write(quad, along(CHANGE, axis), higher(splat(-MOST_SHIFT), lower(splat(MOST_SHIFT), kickAcross(quad, SOLVED, axis))));
 }
 
-/**
- * Leaves in the quads' `change` a shift that evens out the particles, after Kugelstadt and others, "Implicit Density
- * Projection for Volume Conserving Liquids". It moves them without changing their velocities, so it cannot make them burst.
- */
-export function findShifts(liquid: Liquid): void {
+function measureCrowding(liquid: Liquid, first: Quad, end: Quad): void {
   const speed = liquid.meanSpeed / (CALM_SPEED * liquid.cellSize), calmSlack = splat(CALM_SLACK / (1 + speed * speed));
-  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
     const cell = wet(quad), resistance = stiffnessOf(liquid, cell);
     const slack = (splat(STIFF_SLACK) * resistance) / (resistance + splat(20)) + calmSlack * (splat(1) + quad.crowd), error = cell.fill - cell.room;
     // Beside the air, a cell is not full.
     const lack = v128.and(lower(error + slack, zero()), v128.and(isCovered(quad, 0), v128.and(isCovered(quad, 1), isCovered(quad, 2))));
     write(quad, SOLVED, lower((higher(error - slack, zero()) + lack) * splat(SPACING_RATE), splat(MOST_SWELLING)));
   }
-  solvePotential(liquid, SOLVED, 0.002, 2);
-  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+}
+
+function setShifts(liquid: Liquid, first: Quad, end: Quad): void {
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
     setShift(quad, 0);
     setShift(quad, 1);
     setShift(quad, 2);
   }
+}
+
+/**
+ * Leaves in the quads' `change` a shift that evens out the particles, after Kugelstadt and others, "Implicit Density
+ * Projection for Volume Conserving Liquids". It moves them without changing their velocities, so it cannot make them burst.
+ */
+export function findShifts(liquid: Liquid): void {
+  forQuads(liquid, measureCrowding);
+  solvePotential(liquid, SOLVED, 0.002, 2);
+  forQuads(liquid, setShifts);
 }

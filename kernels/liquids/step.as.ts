@@ -1,13 +1,15 @@
 // The two halves of a liquid's step.
+import { forQuads, forQuadsWith } from '../grid/chunks.as';
 import { boundMovers, cutFaces } from '../grid/solids.as';
 import { assemblePressure } from '../grid/pressure.as';
-import { PRESSURE } from '../grid/quad.as';
+import { PRESSURE, Quad } from '../grid/quad.as';
 import { element } from '../math/arrays.as';
 import { length, splat } from '../math/lanes.as';
+import { forEach } from '../threads.as';
 import { dropBallast } from './ballast.as';
 import { addBodyForces } from './bodyForces.as';
 import { seepIntoGaps, weighCarried } from './buoyancy.as';
-import { endCollisions, loseBuried, startCollisions } from './collide.as';
+import { loseBuried } from './collide.as';
 import { conductHeat } from './heat.as';
 import { DENSITY, Liquid } from './liquid.as';
 import { curveLumps } from './lumps.as';
@@ -32,9 +34,7 @@ export function advect(liquid: Liquid): void {
   boundMovers(liquid);
   loseBuried(liquid);
   removeLost(liquid);
-  startCollisions(liquid);
   moveParticles(liquid);
-  endCollisions(liquid);
 }
 
 /** Puts the particles on the grid, and finds the liquid's shape. */
@@ -63,17 +63,14 @@ export function preview(liquid: Liquid): void {
   liquid.hasFixedChanged = 1;
 }
 
-function loadMovers(liquid: Liquid): void {
-  const seconds = splat(-liquid.seconds);
-  for (let m = 0; m < liquid.moverCount; m++) {
-    const mover = element(liquid.movers, m);
-    if (!mover.isDynamic) continue;
-    mover.carriedVelocity = mover.velocity - mover.gained;
-    mover.startSpin = length(mover.spin);
-    mover.accelerate(mover.borneForce * seconds, mover.borneTorque * seconds);
-    weighCarried(liquid, mover, DENSITY);
-    seepIntoGaps(liquid, mover, DENSITY);
-  }
+function loadMover(m: i32, argument: usize): void {
+  const liquid = changetype<Liquid>(argument), mover = element(liquid.movers, m), seconds = splat(-liquid.seconds);
+  if (!mover.isDynamic) return;
+  mover.carriedVelocity = mover.velocity - mover.gained;
+  mover.startSpin = length(mover.spin);
+  mover.accelerate(mover.borneForce * seconds, mover.borneTorque * seconds);
+  weighCarried(liquid, mover, DENSITY);
+  seepIntoGaps(liquid, mover, DENSITY);
 }
 
 /** Finds the flow that the next `advect` will use. */
@@ -81,7 +78,7 @@ export function solveFlow(liquid: Liquid): void {
   if (liquid.isViscous) noteVelocities(liquid);
   if (liquid.shoal) meetSwimmers(liquid);
   addBodyForces(liquid);
-  loadMovers(liquid);
+  forEach(loadMover, liquid.moverCount, liquid);
   assemblePressure(liquid);
   pullSurface(liquid);
   // With the last pressure applied first, viscosity meets only what is out of balance.
@@ -93,7 +90,7 @@ export function solveFlow(liquid: Liquid): void {
   }
   project(liquid);
   for (let m = 0; m < liquid.moverCount; m++) if (element(liquid.movers, m).takesBallast) dropBallast(element(liquid.movers, m), liquid.topSpeed + 2 * length(liquid.fall));
-  correctShores(liquid);
+  forQuads(liquid, correctShores);
   dragSpecks(liquid);
   if (liquid.shoal) pushSwimmers(liquid);
   // Goo that was admitted in mid-step has no quads for it yet.
@@ -102,13 +99,16 @@ export function solveFlow(liquid: Liquid): void {
   findShifts(liquid);
   liquid.iterations = iterations;
   if (liquid.isViscous) curveLumps(liquid);
-  bundleFlow(liquid);
+  forQuads(liquid, bundleFlow);
+}
+
+function scalePressures(liquid: Liquid, first: Quad, end: Quad, ratio: usize): void {
+  for (let quad = first; quad != end; quad = liquid.next(quad)) quad.pressure = quad.pressure * i32x4.splat(<i32>ratio);
 }
 
 /** The pressures are kept in proportion to the step, so they follow a change of its length. */
 export function setStepLength(liquid: Liquid, seconds: f32): void {
   if (seconds == liquid.seconds) return;
-  const ratio = splat(liquid.seconds > 0 ? seconds / liquid.seconds : 0);
-  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) quad.pressure = quad.pressure * ratio;
+  forQuadsWith(liquid, scalePressures, reinterpret<u32>(liquid.seconds > 0 ? seconds / liquid.seconds : <f32>0));
   liquid.seconds = seconds;
 }

@@ -1,8 +1,8 @@
 // Finds which cells are liquid, and where the surface crosses each face beside them.
+import { CHUNK, forQuads, forQuadsThen, forQuadsWith } from '../grid/chunks.as';
 import { DISTANCE, INSIDE, OPENNESS, Quad, RESPONSE, SCRATCH, VELOCITY, after, along, before, isPositive, middles, read, sumAround, withinUnit, write } from '../grid/quad.as';
-import { Ints } from '../math/arrays.as';
 import { allX, allY, allZ, choose, higher, lower, splat, zero } from '../math/lanes.as';
-import { extendInto, marksOf } from './extend.as';
+import { extendInto, fringeOf, marksOf, reserveFringes } from './extend.as';
 import { stiffnessOf } from './materials.as';
 import { DENSITY, FILL, Liquid, LiquidQuad, ROOM, WETNESS, wet } from './liquid.as';
 
@@ -64,8 +64,8 @@ function ownWetness(quad: Quad): v128 {
   return fill / (room + splat(1e-9));
 }
 
-export function measureWetness(liquid: Liquid): void {
-  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+function measureRoom(liquid: Liquid, first: Quad, end: Quad): void {
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
     const isOpen = isPositive(quad.gate), isNearSolid = f32x4.lt(quad.distance, splat(1));
     let room = splat(1);
     if (v128.any_true(quad.crowd)) room = shareBetweenWalls(liquid, quad, 0) * shareBetweenWalls(liquid, quad, 1) * shareBetweenWalls(liquid, quad, 2);
@@ -73,32 +73,56 @@ export function measureWetness(liquid: Liquid): void {
     wet(quad).room = v128.and(room, isOpen);
     wet(quad).fill = v128.and(wet(quad).fill, isOpen);
   }
-  const buried = changetype<Ints>(liquid.sumStore.reserve(4 * liquid.sparse.count + 4));
+}
+
+function wetClearCells(liquid: Liquid, first: Quad, end: Quad): void {
+  const fringe = fringeOf(liquid, first), buried = fringe.quads;
   let count = 0;
-  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
     const isKnown = v128.and(isClear(quad), isPositive(wet(quad).room));
     wet(quad).wetness = v128.and(ownWetness(quad), isKnown);
     write(quad, MARKS, marksOf(isKnown, i32x4.splat(-1)));
     buried[count] = changetype<i32>(quad);
     count += i32(!i32x4.all_true(isKnown));
   }
-  // Any other is wet if those further out are under the surface. At the surface it goes by its own, if it has room for any.
-  for (let pass = 1, wanting = count; pass <= CORNER_PASSES; pass++) {
-    const last = wanting;
-    wanting = 0;
-    for (let k = 0; k < last; k++) {
-      const quad = changetype<Quad>(buried[k]);
-      extendInto(quad, WETNESS, 1, MARKS, pass);
-      if (!i32x4.bitmask(pass == 1 ? read(quad, MARKS) : v128.and(read(quad, MARKS), isPositive(quad.gate)))) continue;
-      buried[k] = buried[wanting];
-      buried[wanting++] = changetype<i32>(quad);
-    }
+  fringe.count = fringe.wanting = count;
+}
+
+/** A cell that is not clear is wet if those further out are under the surface. */
+function wetBuriedCells(liquid: Liquid, first: Quad, _end: Quad, pass: usize): void {
+  const fringe = fringeOf(liquid, first), buried = fringe.quads;
+  let wanting = 0;
+  for (let k = 0, last = fringe.wanting; k < last; k++) {
+    const quad = changetype<Quad>(buried[k]);
+    extendInto(quad, WETNESS, 1, MARKS, <i32>pass);
+    if (!i32x4.bitmask(pass == 1 ? read(quad, MARKS) : v128.and(read(quad, MARKS), isPositive(quad.gate)))) continue;
+    buried[k] = buried[wanting];
+    buried[wanting++] = changetype<i32>(quad);
   }
-  for (let k = 0; k < count; k++) {
-    const quad = changetype<LiquidQuad>(buried[k]);
+  fringe.wanting = wanting;
+}
+
+/** At the surface it goes by its own, if it has room for any. */
+function levelBuriedCells(liquid: Liquid, first: Quad, _end: Quad): void {
+  const fringe = fringeOf(liquid, first);
+  for (let k = 0; k < fringe.count; k++) {
+    const quad = changetype<LiquidQuad>(fringe.quads[k]);
     const near = quad.wetness, trust = withinUnit(quad.room * splat(4)), own = near + (ownWetness(quad) - near) * trust;
     quad.wetness = higher(own, near * withinUnit((near - splat(0.8)) * splat(8)));
   }
+}
+
+function isAnyWanting(liquid: Liquid): bool {
+  for (let n = 1; n <= liquid.sparse.count; n += CHUNK) if (fringeOf(liquid, liquid.numbered(n)).wanting) return true;
+  return false;
+}
+
+export function measureWetness(liquid: Liquid): void {
+  reserveFringes(liquid);
+  forQuads(liquid, measureRoom);
+  forQuads(liquid, wetClearCells);
+  for (let pass = 1; pass <= CORNER_PASSES && isAnyWanting(liquid); pass++) forQuadsWith(liquid, wetBuriedCells, pass);
+  forQuads(liquid, levelBuriedCells);
 }
 
 /** @inline */
@@ -116,18 +140,27 @@ function setResponse(quad: Quad, axis: i32): void {
   write(quad, along(RESPONSE, axis), v128.and(splat(1) / mass, v128.and(v128.or(quad.inside, isOtherInside), isPositive(read(quad, along(OPENNESS, axis))))));
 }
 
-/** Needs the wetness. */
-export function findSurface(liquid: Liquid): void {
-  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+function findInside(liquid: Liquid, first: Quad, end: Quad): void {
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
     const wetness = wet(quad).wetness + quad.memory, isOpen = isPositive(opennessAcross(quad, 0) + opennessAcross(quad, 1) + opennessAcross(quad, 2));
     quad.inside = v128.and(f32x4.gt(wetness, splat(0.5)), v128.and(isOpen, isPositive(quad.gate)));
     quad.pressure = v128.and(quad.pressure, quad.inside);
     const stiffness = stiffnessOf(liquid, wet(quad));
     write(quad, DEPTH, depthOf(wetness, splat(LEAST_DEPTH) + (splat(LEAST_VISCOUS_DEPTH) * stiffness) / (stiffness + splat(0.02))));
+  }
+}
+
+function setResponses(liquid: Liquid, first: Quad, end: Quad): void {
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
     setResponse(quad, 0);
     setResponse(quad, 1);
     setResponse(quad, 2);
   }
+}
+
+/** Needs the wetness. */
+export function findSurface(liquid: Liquid): void {
+  forQuadsThen(liquid, findInside, setResponses);
 }
 
 /** The most that the wetness of a cell at a solid may be corrected by. Under a half, so dry ground stays dry. */
@@ -145,9 +178,9 @@ function riseAcross(quad: Quad, axis: i32): v128 {
  * At a shore the particles tell the level badly, and a wrong level would drive a current for ever. So such a cell keeps a
  * correction, which rises and falls with the flow through its surface until there is none.
  */
-export function correctShores(liquid: Liquid): void {
+export function correctShores(liquid: Liquid, first: Quad, end: Quad): void {
   const reach = splat(liquid.seconds / liquid.cellSize);
-  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
     const most = withinUnit((splat(1.2) - quad.distance) * splat(1.25)) * splat(MOST_SHORE_ERROR);
     if (v128.any_true(most)) quad.memory = quad.memory + (riseAcross(quad, 0) + riseAcross(quad, 1) + riseAcross(quad, 2)) * reach;
     quad.memory = higher(-most, lower(most, quad.memory));

@@ -1,4 +1,5 @@
 // Surface tension, as the pressure σκ just under the surface. The curvature is that of the wetness, blurred.
+import { forQuads, forQuadsThen } from '../grid/chunks.as';
 import { INSIDE, Quad, RESPONSE, SCRATCH, VELOCITY, add, after, along, before, read, sumAround, write } from '../grid/quad.as';
 import { choose, higher, lower, splat } from '../math/lanes.as';
 import { CHANGE, Liquid, LiquidQuad, WETNESS, wet } from './liquid.as';
@@ -30,20 +31,34 @@ function pullAcross(quad: Quad, axis: i32, scale: v128, most: v128): void {
   add(quad, along(CHANGE, axis), kick);
 }
 
-export function pullSurface(liquid: Liquid): void {
-  const first = liquid.first, end = liquid.end, size = liquid.cellSize;
+function blur(liquid: Liquid, first: Quad, end: Quad): void {
   for (let quad = first; quad != end; quad = liquid.next(quad)) write(quad, BLURRED, wet(quad).wetness + wet(quad).wetness + sumAround(quad, WETNESS));
+}
+
+function findNormals(liquid: Liquid, first: Quad, end: Quad): void {
   for (let quad = first; quad != end; quad = liquid.next(quad)) {
     const x = slopeAlong(quad, 0), y = slopeAlong(quad, 1), z = slopeAlong(quad, 2), inverse = splat(1) / f32x4.sqrt(x * x + y * y + z * z + splat(1e-3));
     write(quad, NORMAL, x * inverse);
     write(quad, along(NORMAL, 1), y * inverse);
     write(quad, along(NORMAL, 2), z * inverse);
   }
-  const scale = splat((liquid.seconds * size) / liquid.cellMass), most = splat((STIFFEST * size) / liquid.seconds);
+}
+
+function findCurvatures(liquid: Liquid, first: Quad, end: Quad): void {
+  for (let quad = first; quad != end; quad = liquid.next(quad)) write(quad, CURVATURE, curvatureAt(quad));
+}
+
+function pull(liquid: Liquid, first: Quad, end: Quad): void {
+  const size = liquid.cellSize, scale = splat((liquid.seconds * size) / liquid.cellMass), most = splat((STIFFEST * size) / liquid.seconds);
   for (let quad = first; quad != end; quad = liquid.next(quad)) {
-    write(quad, CURVATURE, curvatureAt(quad));
     pullAcross(quad, 0, scale, most);
     pullAcross(quad, 1, scale, most);
     pullAcross(quad, 2, scale, most);
   }
+}
+
+export function pullSurface(liquid: Liquid): void {
+  forQuads(liquid, blur);
+  forQuads(liquid, findNormals);
+  forQuadsThen(liquid, findCurvatures, pull);
 }

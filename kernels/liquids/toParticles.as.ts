@@ -1,17 +1,20 @@
 // Hands the grid's flow back to the particles, and moves them with it.
-import { VELOCITY, along } from '../grid/quad.as';
+import { Quad, VELOCITY, along } from '../grid/quad.as';
+import { element } from '../math/arrays.as';
 import { allW, choose, higher, highestLane, lower, splat, sumLanes, xyz, zero } from '../math/lanes.as';
+import { forEach } from '../threads.as';
+import { blockCount, blockStart } from './blocks.as';
 import { BUNDLE_BYTES, SHIFT, bundleField, bundleOf, bundleShift, interpolate, lowestNodes } from './bundles.as';
-import { BATCH, collideBatch, starts } from './collide.as';
+import { BATCH, collideBatch, endCollisions, startCollisions, starts } from './collide.as';
 import { CHANGE, Liquid, WETNESS } from './liquid.as';
 
 /** In cells a step. A particle that is faster is slowed. */
 const TOP_SPEED: f32 = 12;
 
 /** Takes the shifts from the quads' `change`. */
-export function bundleFlow(liquid: Liquid): void {
-  let at = liquid.bundles;
-  for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
+export function bundleFlow(liquid: Liquid, first: Quad, end: Quad): void {
+  let at = liquid.bundles + 4 * BUNDLE_BYTES * (liquid.numberOf(first) - 1);
+  for (let quad = first; quad != end; quad = liquid.next(quad)) {
     at += 4 * BUNDLE_BYTES;
     bundleField(quad, VELOCITY, at);
     bundleField(quad, along(VELOCITY, 1), at + 16);
@@ -37,11 +40,13 @@ function takeFlow(liquid: Liquid, i: i32, position: v128, strides: v128): v128 {
   return v128.shuffle<f32>(own + (flow - own) * held, held, 0, 1, 2, 7);
 }
 
-export function moveParticles(liquid: Liquid): void {
+function moveBlock(b: i32, argument: usize): void {
+  const liquid = changetype<Liquid>(argument), block = element(liquid.blocks, b);
   const positions = liquid.positions, velocities = liquid.velocities, strides = liquid.strides, settled = liquid.settledCount;
   const reach = xyz(splat(liquid.seconds / liquid.cellSize)), limit = splat((TOP_SPEED * liquid.cellSize) / liquid.seconds), lastLane = i32x4(0, 0, 0, -1);
   let squares = zero(), top = zero(), places = zero(), speeding = 0;
-  for (let first = 0, count = liquid.count; first < count; first += BATCH) {
+  block.lostCount = block.hasHits = 0;
+  for (let first = blockStart(liquid, b), count = blockStart(liquid, b + 1); first < count; first += BATCH) {
     const end = min(first + BATCH, count);
     let low = splat(Infinity), high = splat(-Infinity);
     for (let i = first; i < end; i++) {
@@ -60,7 +65,7 @@ export function moveParticles(liquid: Liquid): void {
       low = lower(low, lower(start, position));
       high = higher(high, higher(start, position));
     }
-    collideBatch(liquid, first, end, low, high);
+    collideBatch(liquid, block, first, end, low, high);
     for (let i = first; i < end; i++) {
       const square = velocities[i] * velocities[i];
       squares = squares + square;
@@ -69,8 +74,24 @@ export function moveParticles(liquid: Liquid): void {
     }
   }
   if (!isFinite(sumLanes(xyz(places + squares)))) liquid.hasFailed = 1;
+  block.sum = squares;
+  block.high = top;
+  block.speedingCount = speeding;
+}
+
+export function moveParticles(liquid: Liquid): void {
+  startCollisions(liquid);
+  forEach(moveBlock, blockCount(liquid), liquid);
+  endCollisions(liquid);
+  let squares = zero(), top = zero();
+  for (let b = 0, blocks = blockCount(liquid); b < blocks; b++) {
+    const block = element(liquid.blocks, b);
+    squares = squares + block.sum;
+    top = higher(top, block.high);
+    liquid.speedingCount += block.speedingCount;
+    liquid.lostCount += block.lostCount;
+  }
   liquid.meanSpeed = sqrt(sumLanes(xyz(squares)) / <f32>max(liquid.count, 1));
   liquid.topSpeed = sqrt(highestLane(xyz(top)));
-  liquid.speedingCount += speeding;
   liquid.lastFall = liquid.fall;
 }

@@ -19,15 +19,18 @@ function linkAlong(quad: Quad, component: i32, axis: i32, row: Row, link: usize)
 }
 
 /** A quad's row has the quad's own number. @inline */
+function rowFor(liquid: Liquid, level: Level, quad: Quad): Row { return element(level.blank, liquid.numberOf(quad)); }
+
+/** @inline */
 function assemble(liquid: Liquid, component: i32): void {
-  const level = levelOf(liquid, component), blank = changetype<usize>(liquid.blank), stride = <usize>liquid.stride;
+  const level = levelOf(liquid, component);
   // The bundles are free until the step ends, and have room for two rows a quad.
   const count = liquid.sparse.count;
   level.clear(count, component < 2 ? liquid.bundles + component * (count + 2) * offsetof<Row>() : 0);
   let row = level.blank;
   for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
     row = element(row, 1);
-    row.place(quad, element(level.blank, <i32>((changetype<usize>(quad.down) - blank) / stride)), element(level.blank, <i32>((changetype<usize>(quad.back) - blank) / stride)), level.blank);
+    row.place(quad, rowFor(liquid, level, quad.down), rowFor(liquid, level, quad.up), rowFor(liquid, level, quad.back), rowFor(liquid, level, quad.front));
     const leak = linkAlong(quad, component, 0, row, offsetof<Row>('linkX')) + linkAlong(quad, component, 1, row, offsetof<Row>('linkY')) + linkAlong(quad, component, 2, row, offsetof<Row>('linkZ'));
     row.leak = v128.and(leak + read(quad, along(MASS, component)), isPositive(read(quad, along(INVERSE, component))));
   }

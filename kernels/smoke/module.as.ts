@@ -1,5 +1,6 @@
 // Every call that TypeScript can make to the smoke's kernels.
 export { staticEnd } from '../host.as';
+export { runItem } from '../threads.as';
 
 export { MARGIN } from '../grid/grid.as';
 export { STORE_COUNT } from '../grid/store.as';
