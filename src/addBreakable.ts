@@ -34,6 +34,7 @@ export interface BreakableOptions {
   /**
    * Makes it a fixed body, whose pieces stay put if they reach its support: the bottom of its box, as a wall's do; the four
    * narrow sides of its box, as a window's do; or the points that pass a test, before `scale`.
+   * A test is called only now, at the vertices and on a grid of 32 steps along each side of the box.
    */
   pinned?: 'base' | 'edges' | ((point: Vector) => boolean);
   /** As Rapier's. Default 0.6, 0, all groups and 1. Its pieces get what it has when it breaks. */
@@ -109,7 +110,7 @@ export function addBreakable(physics: Physics, options: BreakableOptions): numbe
   };
   if (options.pinned !== undefined && (options.velocity || options.angularVelocity))
     refuse(CALL, 'a pinned breakable is fixed', 'a velocity too', 'Leave one of them out.', TypeError);
-  const { shape, source, meshing, pinned, size } = engine.subject(BreakableShapes).of(options);
+  const { shape, source, meshing, support, size } = engine.subject(BreakableShapes).of(options);
 
   const breakables = engine.subject(Breakables);
   const { fragments } = breakables;
@@ -126,7 +127,7 @@ export function addBreakable(physics: Physics, options: BreakableOptions): numbe
       collisionGroups,
       gravityScale,
     };
-    const isPinned = pinned !== undefined;
+    const isPinned = support !== undefined;
     fragments.place(lineage, shape, motion, { entity, isFixed: isPinned });
     const brittle = {
       ...material,
@@ -137,7 +138,7 @@ export function addBreakable(physics: Physics, options: BreakableOptions): numbe
       volume: shape.volume,
       leastVolume: smallestPiece * shape.volume,
       crackSpacing: CRACK_SPACING * size,
-      pinned,
+      support,
     };
     const breakable = { fragment: fragments.of(entity)!, brittle, meshing, facets: [], isPinned, seed, fromStep: 0 };
     breakables.add(breakable);

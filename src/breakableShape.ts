@@ -1,5 +1,5 @@
 // Checks the mesh of a breakable, and makes what all breakables of that mesh share.
-import { type DrawnSource, closeMesh } from '../geometry/cut/closedMesh.js';
+import { type ClosedMesh, type DrawnSource, closeMesh } from '../geometry/cut/closedMesh.js';
 import { cube } from '../geometry/portable.js';
 import { finish } from '../geometry/slices.js';
 import { boundaryOf, signedVolume } from '../geometry/tets.js';
@@ -7,8 +7,8 @@ import { boundsOf } from '../geometry/triangles.js';
 import { type Vector, pointAt, setPoint, vector } from '../geometry/vectors.js';
 import { cornersWithArea } from '../geometry/weld.js';
 import type { Meshing } from '../systems/fracture/breakable.js';
-import { type PinTest, cellsFromTets } from '../systems/fracture/cellMesh.js';
-import { hasPinnedPoint } from '../systems/fracture/shard.js';
+import { cellsFromTets } from '../systems/fracture/cellMesh.js';
+import { type Support, sampleSupport } from '../systems/fracture/support.js';
 import { type FragmentShape, shapeFragment } from '../systems/fragments/shape.js';
 import { type Key, isSameKey } from '../systems/solids/sharing.js';
 import type { BreakableOptions } from './addBreakable.js';
@@ -29,7 +29,7 @@ export interface BreakableShape {
   shape: FragmentShape;
   source: DrawnSource;
   meshing: Meshing;
-  pinned: PinTest | undefined;
+  support: Support | undefined;
   /** Of its box, m. */
   size: number;
 }
@@ -42,6 +42,8 @@ const DEFAULT_TETS = 500;
 const FLAT = 1e-6;
 /** A vertex this close to a face of the box is on it, as a share of the box. */
 const ON_THE_BOX = 2e-3;
+/** A function is asked about this many steps along each side of the box. */
+const PIN_STEPS = 32;
 const MOST_KEPT = 16;
 
 function checkTets(tets: TetData, scale: Vector): { positions: Float64Array; tets: Uint32Array } {
@@ -77,21 +79,25 @@ function scaled({ positions, indices, normals }: CheckedMesh, scale: Vector): Ch
   return { positions: scalePositions(positions, scale), indices, normals };
 }
 
-function pinTestOf(
-  pinned: BreakableOptions['pinned'],
-  { positions, indices }: CheckedMesh,
-  scale: Vector,
-): PinTest | undefined {
+function supportOf(pinned: BreakableOptions['pinned'], mesh: ClosedMesh, scale: Vector): Support | undefined {
   if (pinned === undefined) return undefined;
-  if (typeof pinned === 'function') return ({ x, y, z }) => pinned(vector(x / scale.x, y / scale.y, z / scale.z));
-  const { low, high } = boundsOf(positions, indices);
-  const slack = (axis: keyof Vector): number => ON_THE_BOX * (high[axis] - low[axis]);
-  if (pinned === 'base') return ({ y }) => y <= low.y + slack('y');
+  const { low, high } = boundsOf(mesh.positions, mesh.indices);
+  const names = ['x', 'y', 'z'] as const;
+  const stationsAt = (shares: number[]): number[][] =>
+    names.map((axis) => shares.map((share) => (1 - share) * low[axis] + share * high[axis]));
+  if (typeof pinned === 'function') {
+    const test = ({ x, y, z }: Vector): boolean => pinned(vector(x / scale.x, y / scale.y, z / scale.z));
+    const held = Array.from({ length: mesh.positions.length / 3 }, (_, p) => pointAt(mesh.positions, p)).filter(test);
+    if (held.length === 0)
+      refuse(CALL, 'a pinned function must choose some vertex', 'none', 'Check its units and axes, or leave it out.');
+    return sampleSupport(stationsAt(Array.from({ length: PIN_STEPS + 1 }, (_, i) => i / PIN_STEPS)), test, held);
+  }
+  const stations = stationsAt([0, 2 * ON_THE_BOX, 1 - 2 * ON_THE_BOX, 1]);
+  if (pinned === 'base') return sampleSupport(stations, ({ y }) => y === low.y, []);
   if (pinned !== 'edges')
     refuse(CALL, 'pinned must be "base", "edges" or a function', show(pinned), 'A wall stands on its base.', TypeError);
-  const [, ...wide] = (['x', 'y', 'z'] as const).slice().sort((a, b) => slack(a) - slack(b));
-  return (point) =>
-    wide.some((axis) => point[axis] <= low[axis] + slack(axis) || point[axis] >= high[axis] - slack(axis));
+  const [, ...wide] = names.slice().sort((a, b) => high[a] - low[a] - (high[b] - low[b]));
+  return sampleSupport(stations, (at) => wide.some((axis) => at[axis] === low[axis] || at[axis] === high[axis]), []);
 }
 
 /** The shapes that one world made last. None holds anything but plain data. */
@@ -126,11 +132,9 @@ export class BreakableShapes {
         'a flat one',
         'Give a pane its thickness: use a thin box, not a plane.',
       );
-    const pinned = pinTestOf(options.pinned, { positions: mesh.positions, indices: mesh.indices, normals }, scale);
-    if (pinned && !hasPinnedPoint(mesh, pinned))
-      refuse(CALL, 'a pinned function must choose some vertex', 'none', 'Check its units and axes, or leave it out.');
-    const meshing = { targetTets, lattice: tets && finish(cellsFromTets(tets, mesh, pinned)) };
-    const made = { shape, source, meshing, pinned, size };
+    const support = supportOf(options.pinned, mesh, scale);
+    const meshing = { targetTets, lattice: tets && finish(cellsFromTets(tets, mesh, support)) };
+    const made = { shape, source, meshing, support, size };
     if (this.kept.push({ key, made }) > MOST_KEPT) this.kept.shift();
     return made;
   }

@@ -5,19 +5,19 @@ import * as P from 'pliant';
 import { sheetMesh, netOf } from './clothSupport.js';
 import { ColliderDesc, RAPIER, RigidBodyDesc, addRigid, blockTets, boxMesh, makeWorld, v } from './support.js';
 
-const line = (count, from, step) =>
+export const line = (count, from, step) =>
   Array.from({ length: count }, (_, i) => [from.x + i * step.x, from.y + i * step.y, from.z + i * step.z]).flat();
-const box = (x, y, z) => ({ min: v(-x, 0, -z), max: v(x, y, z) });
+export const box = (x, y, z) => ({ min: v(-x, 0, -z), max: v(x, y, z) });
 const TETS = blockTets([2, 2, 2], 0.1);
-const jelly = (physics, position, options = {}) =>
+export const jelly = (physics, position, options = {}) =>
   P.addSolid(physics, { tets: TETS, material: { youngModulus: 5e4 }, position, ...options });
-const crate = ({ rigid }, position, half = 0.06, density = 500) =>
+export const crate = ({ rigid }, position, half = 0.06, density = 500) =>
   addRigid(rigid, ColliderDesc.cuboid(half, half, half).setDensity(density), position).handle;
-const shot = ({ rigid }, position, { x, y, z }, radius = 0.06) =>
+export const shot = ({ rigid }, position, { x, y, z }, radius = 0.06) =>
   addRigid(rigid, ColliderDesc.ball(radius).setDensity(8000), position, RigidBodyDesc.dynamic().setLinvel(x, y, z))
     .handle;
-const blade = (x, y0, y1) => [v(x, y0, -1), v(x, y0, 1), v(x, y1, 1), v(x, y1, -1)];
-const shifted = (x, y) => [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, x, y, 0, 1];
+export const blade = (x, y0, y1) => [v(x, y0, -1), v(x, y0, 1), v(x, y1, 1), v(x, y1, -1)];
+export const shifted = (x, y) => [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, x, y, 0, 1];
 
 /** `expects` lists events that must come to pass. */
 export const SCENES = {

@@ -56,7 +56,7 @@ function pull({ mesh, lattice }, share, settings = {}) {
     volume,
     leastVolume: volume / 1000,
     crackSpacing: 0.1,
-    pinned: undefined,
+    support: undefined,
     ...settings,
   };
   const whole = { mesh, volume, cells: lattice.cells, isCoarse: true, facets: [], isPinned: false, seed: 0 };

@@ -30,12 +30,9 @@ export interface Breakable {
 }
 
 export function* latticeOf({ meshing, fragment: { shape }, brittle, isPinned }: Breakable): Sliced<CellMesh> {
-  return (meshing.lattice ??= constant(yield* cellsAround(
-    shape.mesh,
-    shape,
-    meshing.targetTets,
-    isPinned ? brittle.pinned : undefined,
-  )));
+  return (meshing.lattice ??= constant(
+    yield* cellsAround(shape.mesh, shape, meshing.targetTets, isPinned ? brittle.support : undefined),
+  ));
 }
 
 /** As it is before any crack. */

@@ -21,6 +21,7 @@ import {
   subtract,
   vector,
 } from '../../geometry/vectors.js';
+import { type Support, holds } from './support.js';
 
 /** A body that is only one cell thick. It is analysed as one `stretch` times as thick, that bends and weighs the same. */
 export interface Plate {
@@ -38,20 +39,18 @@ export interface CellMesh {
   period?: number;
 }
 
-export type PinTest = (point: Vector) => boolean;
-
 /** A cell that the mesh barely enters still needs some mass and stiffness. */
 const LEAST_FILL = 0.03;
 /** The lattice follows the principal axes if that takes less than this share of the room. */
 const TIGHTER = 0.7;
 const MOST_PINNED_POINTS = 300;
 
-/** The nodes that pass the test, and the nearest to each point of the mesh that does. */
-function pinnedNodes(nodes: Vector[], mesh: ClosedMesh, isPinned: PinTest | undefined): boolean[] {
-  const pinned = nodes.map((node) => isPinned?.(node) ?? false);
+/** The nodes that are held, and the nearest to each point of the mesh that is. */
+function pinnedNodes(nodes: Vector[], mesh: ClosedMesh, support: Support | undefined): boolean[] {
+  const pinned = nodes.map((node) => support !== undefined && holds(support, node));
   const points: Vector[] = [];
-  for (let p = 0; isPinned && p < mesh.positions.length / 3; p++)
-    if (isPinned(pointAt(mesh.positions, p))) points.push(pointAt(mesh.positions, p));
+  for (let p = 0; support && p < mesh.positions.length / 3; p++)
+    if (holds(support, pointAt(mesh.positions, p))) points.push(pointAt(mesh.positions, p));
   const offset = vector();
   for (let p = 0; p < points.length; p += Math.ceil(points.length / MOST_PINNED_POINTS)) {
     const distances = nodes.map((node) => dot(subtract(node, points[p], offset), offset));
@@ -75,9 +74,9 @@ function* cellsOf(places: Vector[], tets: Uint32Array, fills: ArrayLike<number>,
 const pointsOf = (packed: Float64Array): Vector[] =>
   Array.from({ length: packed.length / 3 }, (_, p) => pointAt(packed, p));
 
-export function* cellsFromTets({ positions, tets }: TetMesh, mesh: ClosedMesh, isPinned?: PinTest): Sliced<CellMesh> {
+export function* cellsFromTets({ positions, tets }: TetMesh, mesh: ClosedMesh, support?: Support): Sliced<CellMesh> {
   const places = pointsOf(positions);
-  const cells = yield* cellsOf(places, tets, [], pinnedNodes(places, mesh, isPinned));
+  const cells = yield* cellsOf(places, tets, [], pinnedNodes(places, mesh, support));
   const total = cells.reduce((sum, { a, b, c, d }) => sum + length(subtract(a, b)) + length(subtract(c, d)), 0);
   return { cells, spacing: total / (2.4 * cells.length), plate: undefined };
 }
@@ -99,7 +98,7 @@ export function* cellsAround(
   mesh: ClosedMesh,
   mass: MassProperties,
   targetTets: number,
-  isPinned?: PinTest,
+  support?: Support,
 ): Sliced<CellMesh> {
   const [plain, principal] = [yield* turnedTo(IDENTITY, mesh), yield* turnedTo(mass.frame, mesh)];
   const [plainRoom, principalRoom] = [plain, principal].map(({ extents: [x, y, z] }) => x * y * z);
@@ -108,7 +107,7 @@ export function* cellsAround(
   const { indices } = mesh;
   const lattice = yield* buildLattice({ positions, indices, surfaceLength: indices.length }, targetTets);
   const places = pointsOf(lattice.positions).map((place) => rotate(frame, place));
-  const cells = yield* cellsOf(places, lattice.tets, lattice.fill, pinnedNodes(places, mesh, isPinned));
+  const cells = yield* cellsOf(places, lattice.tets, lattice.fill, pinnedNodes(places, mesh, support));
 
   const { spacing } = lattice;
   const [thickness, width] = extents.slice().sort((a, b) => a - b);

@@ -4,10 +4,11 @@ import { type Crack, hashNoise } from '../../geometry/cut/crack.js';
 import { cutMesh } from '../../geometry/cut/cutMesh.js';
 import { type Cell, Refiner } from '../../geometry/refinement.js';
 import type { Sliced } from '../../geometry/slices.js';
-import { type Vector, addScaled, dot, normalize, pointAt, scale, subtract, vector } from '../../geometry/vectors.js';
+import { type Vector, addScaled, dot, normalize, scale, subtract, vector } from '../../geometry/vectors.js';
 import type { Facet } from '../fragments/shape.js';
 import type { Elastic } from './analysis.js';
-import { type CellMesh, type PinTest, centreOf, crossingOf, shareCells } from './cellMesh.js';
+import { type CellMesh, centreOf, crossingOf, shareCells } from './cellMesh.js';
+import { type Support, holdsAny } from './support.js';
 
 /** What all the pieces of one breakable go by. */
 export interface Brittle extends Elastic {
@@ -23,7 +24,7 @@ export interface Brittle extends Elastic {
   leastVolume: number;
   /** Of the points that roughen a crack, m. */
   crackSpacing: number;
-  pinned: PinTest | undefined;
+  support: Support | undefined;
 }
 
 export interface Shard {
@@ -70,11 +71,6 @@ export function* coarsen(shard: Shard): Sliced {
   yield;
 }
 
-export function hasPinnedPoint({ positions }: ClosedMesh, isPinned: PinTest | undefined): boolean {
-  for (let p = 0; isPinned && p < positions.length / 3; p++) if (isPinned(pointAt(positions, p))) return true;
-  return false;
-}
-
 function normalOf(direction: Vector, seed: number, { plate }: CellMesh): Vector {
   const flaw = vector(hashNoise(seed, 1, 0), hashNoise(seed, 2, 0), hashNoise(seed, 3, 0));
   const normal = addScaled(direction, flaw, WANDER);
@@ -116,7 +112,7 @@ export function* crackShard(
       cells: shares[i],
       isCoarse: shard.isCoarse,
       facets: [...shard.facets, { origin, normal: scale(normal, -mesh.side || limbSide), depth }],
-      isPinned: shard.isPinned && hasPinnedPoint(mesh, brittle.pinned),
+      isPinned: shard.isPinned && holdsAny(brittle.support, mesh),
       seed: hashNoise(seed, 0, i + 1) * 2 ** 31,
     }));
   }

@@ -45,9 +45,8 @@ export class Crack {
   spent: number;
   /** What the bonds held when they broke. */
   released = 0;
-  /** The grain of the piece at which it began. */
+  /** The grain of the piece at which it began, once it has. */
   start = -1;
-  readonly running = this.run();
 
   constructor(
     private readonly piece: GrainPiece,
@@ -84,7 +83,9 @@ export class Crack {
     return (Math.PI * radius * radius * PROCESS_DEPTH * strength * strength * timestep * timestep) / (2 * youngModulus);
   }
 
-  private *run(): Sliced {
+  /** Does nothing the second time. */
+  *run(): Sliced {
+    if (this.start >= 0) return;
     const { address, bonds, grains, body, arena } = this.piece;
     const { kernels } = body;
     const { heap } = arena;

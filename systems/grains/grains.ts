@@ -112,7 +112,7 @@ export class Grains implements Participant {
     const stored = Math.min(before, energy);
     if (!(piece.usage * Math.max(1, peakOf(energy, stored, blow)) >= 1)) return;
     const crack = (piece.fate = new Crack(piece, stored, blow, kick));
-    if (!backlog.isOpen) finish(crack.running);
+    if (!backlog.isOpen) finish(crack.run());
     this.refund(piece, crack.spent);
   }
 

@@ -58,7 +58,7 @@ function* buildLeaver(body: GrainBody, members: number[], fragments: Fragments, 
 export function* partPiece(former: GrainPiece, fragments: Fragments): Sliced {
   const { body, fate } = former;
   const { isPinned } = body.recipe;
-  if (typeof fate === 'object') yield* fate.running;
+  if (typeof fate === 'object') yield* fate.run();
   yield;
   const sets = setsOf(former.grains, body);
   const held = heldGrains(former);

@@ -48,7 +48,8 @@ function readBesides({ RAPIER, rigid }: Context, bytes: Uint8Array): World | und
     raw.takeSoftBodies(),
     raw.takeImpulseJoints(),
     raw.takeMultibodyJoints(),
-    rigid.ccdSolver.raw,
+    // The CCD solver remembers fixed colliders, and would trap on one that this world does not have.
+    undefined,
     rigid.physicsPipeline.raw,
     rigid.serializationPipeline.raw,
     rigid.debugRenderPipeline.raw,
@@ -60,7 +61,7 @@ function readBesides({ RAPIER, rigid }: Context, bytes: Uint8Array): World | und
 /** Frees the present world, all but what the new one has borrowed. */
 export function replaceRigidWorld(context: Context, rigid: World): void {
   const old = context.rigid;
-  for (const name of ['ccdSolver', 'physicsPipeline', 'serializationPipeline', 'debugRenderPipeline'] as const)
+  for (const name of ['physicsPipeline', 'serializationPipeline', 'debugRenderPipeline'] as const)
     if (old[name].raw === rigid[name].raw) Object.assign(old[name], { raw: undefined });
   old.free();
   context.rigid = rigid;
