@@ -1,7 +1,7 @@
 // What cloth costs apart from the races: scaling, garbage, and quadratic bending against hinge angles.
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addCloth, createPhysics, getPositions, getStats, step } from 'pliant';
-import { ClothLayout } from '../dist/kernels/generated.js';
+import { ClothLayout } from '../dist/kernels/particles/generated.js';
 import { garbagePerStep } from './costs.mjs';
 import { distance } from './geometry.mjs';
 import { percentile } from './report.mjs';
@@ -43,7 +43,7 @@ async function bendingOf(heightAt) {
   step(physics);
   const points = physics.heap.getInt(address + ClothLayout.points);
   return () => {
-    for (let i = 0; i < 100; i++) physics.kernels.addBendingImpulses(address, points, 1e-6, 0);
+    for (let i = 0; i < 100; i++) physics.layer.particles.addBendingImpulses(address, points, 1e-6, 0);
   };
 }
 

@@ -5,8 +5,10 @@ export declare function allocate(bytes: i32): usize;
 /** For a Buffer. A restored snapshot may empty a static one, so nothing in that may outlast a step. */
 export declare function allocateFor(buffer: Buffer, bytes: i32): usize;
 export declare function release(address: usize): void;
-/** Fills in the response column of one of a body's points. */
+/** Fills in the response column of one of a body's points, unless it has one. */
 export declare function provideColumn(body: usize, point: i32): void;
+/** Has a body's material relax it. */
+export declare function relax(body: usize): void;
 /** Whether the step has used the part of a frame budget that its solve may. */
 export declare function isLate(): bool;
 

@@ -81,13 +81,11 @@ async function instantiate(calls: Host, threadCount: number): Promise<KernelInst
   return { kernels: kernelsOf(KERNELS), heap, kernelsOf, instances, threads: { workers, obstacle: undefined } };
 }
 
-/** The first two are called from inside the contact solver: see host.as.ts. */
+/** `calls` are those of host.as.ts that the contact solver makes. */
 export async function loadKernels(
-  provideColumn: (body: number, point: number) => void,
-  isLate: () => boolean,
+  calls: Record<'provideColumn' | 'relax' | 'isLate', Host[string]>,
   threadCount: number,
 ): Promise<KernelInstance> {
-  const calls = { provideColumn, isLate };
   let obstacle = threadCount > 1 ? obstacleToThreads() : undefined;
   if (threadCount > 1 && !obstacle) {
     try {

@@ -1,3 +1,5 @@
+import { MESSAGE } from './commons.as';
+
 /** Arguments from TypeScript, which would otherwise box each number it passes. */
 @unmanaged
 export class Message {
@@ -10,5 +12,5 @@ export class Message {
 }
 
 export function messageAddress(): Message {
-  return changetype<Message>(memory.data(80, 16));
+  return changetype<Message>(MESSAGE);
 }

@@ -3,6 +3,7 @@ import './fluids/obstacle.as';
 
 export { staticEnd } from './host.as';
 export { messageAddress } from './message.as';
+export { aimIsland, hasParticles, isIslandDue, queueAim, queueIsland, settleIsland } from './settle.as';
 export { runItem } from './threads.as';
 
 export { addAttachment, fixSeparation, measurePull } from './contact/attachments.as';
@@ -12,11 +13,12 @@ export { constraintAt, constraintCount, forgetConstraints, resetConstraints, sto
 export { pairAddress } from './contact/contacts.as';
 export { dropIsland, hasFiniteNodes, rollBackBody } from './contact/dropping.as';
 export { measureClearance } from './contact/faceContacts.as';
+export { clearQueue, runQueue } from './contact/queue.as';
 export { setColumnStamp } from './contact/response.as';
 export { addJointAnchors, addJointOrientation, addRigidContact, beginRigid, displaceRigid, endRigid, placeCollider, steadyRigid } from './contact/rigidBodies.as';
 export { collideWithRigid } from './contact/rigidPairs.as';
-export { collideSoftPair, collideWithSelf } from './contact/softPairs.as';
-export { enrolInIsland, gatherLoads, hasNewViolation, joinIslands, solveIsland, startIsland, tallyMoments } from './contact/solver.as';
+export { clearPairs, collideQueued, queuePair } from './contact/softPairs.as';
+export { enrolInIsland, joinIslands, startIsland, tallyMoments } from './contact/solver.as';
 export { overlapsSensor, summariseTouch, touchAddress } from './contact/touches.as';
 export { packWarmStarts, roomForWarmStarts, unpackWarmStarts } from './contact/warmStarts.as';
 export { refitTree } from './contact/tree.as';
@@ -30,6 +32,7 @@ export { prepareDampers } from './solids/dissipation.as';
 export { fillColumn } from './solids/factor.as';
 export { finishSolid } from './solids/finish.as';
 export { predictSolid } from './solids/predict.as';
+export { queueFinish, queuePrediction } from './solids/queued.as';
 export { estimateGive, holdSolid, kickSolid, launchSolid, stopSolid } from './solids/state.as';
 export { relaxSolid } from './solids/relax.as';
 export { applyRestShapes, clearDents } from './solids/restShapes.as';
@@ -37,31 +40,3 @@ export { skinSolid } from './solids/skinning.as';
 
 export { endCompliant, fillCompliantColumn, relaxCompliant, startCompliant } from './compliant/framed.as';
 export { factorStepper, keepMultipliers, prepareStepper, solveStepper } from './compliant/stepper.as';
-
-export { findNearestOnMesh } from './characters/nearest.as';
-export { aimSkin, carryVelocities, placeOnSkin, setSkin } from './characters/skin.as';
-
-export { breezeAddress, sampleBreeze } from './particles/breeze.as';
-export { drawParticles } from './particles/drawing.as';
-export { finishParticles, guessParticles, holdParticles, startParticles, stopParticles } from './particles/particles.as';
-export { drawRiders, seatRiders } from './particles/riding.as';
-export { awaitsSubsteps, hasParticles, runSubsteps } from './particles/substeps.as';
-
-export { addBendingImpulses, addStretchImpulses, setClothHooks, slackenCloth } from './cloth/cloth.as';
-export { findOverloads, overloadsAddress } from './cloth/overloads.as';
-
-export { setIntegrator } from './springs/integrators.as';
-export { measureTautness } from './springs/network.as';
-
-export { prepareProp, setPropHooks } from './props/prop.as';
-export { drawProp } from './props/skin.as';
-
-export { aimClamps, clampAttachment, setRodHooks, turnClamps } from './rods/clamps.as';
-export { drawRod } from './rods/drawing.as';
-export { finishRod } from './rods/newton.as';
-export { setRopeHooks } from './rods/tension.as';
-export { seatWinch, turnWinch } from './rods/winch.as';
-
-export { drawFollowers } from './hair/followers.as';
-export { carryStrands, seatStrands, turnClampsWithSkin } from './hair/roots.as';
-export { measureRestVolume, pressStrands, setHairHooks } from './hair/volume.as';

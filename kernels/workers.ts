@@ -8,8 +8,8 @@ export type Host = Record<string, (...values: number[]) => number | boolean | vo
 
 /** Longer than the stretches of a step that have no loop, as waking a worker takes about 0.1 ms. */
 const SPIN_MS = 1;
-/** After this many looks, about 1 ms, the worker that is awaited may be in need of this core. */
-const PATIENT_SPINS = 100_000;
+/** After this many looks, about 0.2 ms, the worker that is awaited may be in need of this core. */
+const PATIENT_SPINS = 20_000;
 const NAP_MS = 0.05;
 /** What fits in a share's word. */
 const MOST_ITEMS = 8191;

@@ -112,8 +112,12 @@ export async function createPhysics(options: PhysicsOptions): Promise<Physics> {
     const part = engine.layer.moverAt(address) as Part;
     part.material.provideColumn!(part, point);
   };
+  const relax = (address: number): void => {
+    const part = engine.layer.moverAt(address) as Part;
+    part.material.relax!(part);
+  };
   const isLate = (): boolean => engine.schedule.elapsedMs() > engine.layer.allowedMs;
-  const [instance] = await Promise.all([loadKernels(provideColumn, isLate, threads), simplifierReady()]);
+  const [instance] = await Promise.all([loadKernels({ provideColumn, relax, isLate }, threads), simplifierReady()]);
   const engine: Engine = new Engine(world, RAPIER, rigid, clock, instance, sleep);
   engine.adaptiveTolerance = adaptiveTolerance;
   addRapierStep(engine, options.eventQueue as Rapier.EventQueue | undefined, options.hooks);

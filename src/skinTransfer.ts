@@ -4,6 +4,7 @@ import { finish } from '../geometry/slices.js';
 import { addScaled, dot, normalize, pointAt, setPoint, vector } from '../geometry/vectors.js';
 import { Arena } from '../kernels/heap.js';
 import type { KernelInstance } from '../kernels/loader.js';
+import { particleKernels } from '../systems/particles/kernels.js';
 import { allocateTree, storeTopology } from '../systems/contact/surfaces.js';
 import { MAX_INFLUENCES } from './clothSkin.js';
 
@@ -32,7 +33,7 @@ function blendBones({ bones, weights }: SkinnedVertices, vertex: number, matrice
 
 /** For each point, the weights of three corners of the body, and the index of their triangle. */
 function findNearest(
-  { heap, kernels }: KernelInstance,
+  { heap, kernels, kernelsOf }: KernelInstance,
   body: SkinnedMesh,
   matrices: Float64Array,
   points: ArrayLike<number>,
@@ -47,7 +48,7 @@ function findNearest(
     const tree = allocateTree(arena, finish(storeTopology(arena, posed, body.indices)));
     const found = arena.vectors(nearOrigin(points));
     kernels.refitTree(tree, arena.vectors(nearOrigin(posed)));
-    kernels.findNearestOnMesh(tree, found, points.length / 3);
+    particleKernels({ kernelsOf }).findNearestOnMesh(tree, found, points.length / 3);
     return heap.f32.slice(found >> 2, (found >> 2) + (4 * points.length) / 3);
   } finally {
     arena.release();

@@ -414,8 +414,9 @@ test('a pinned body goes idle however it is turned', async () => {
 /** Runs a world, and returns how many solves with the factor a solid's step took, on average. */
 function solvesPerStep(physics, entity, seconds, afterStep = () => {}) {
   let [solves, steps] = [0, 0];
-  physics.layer.bodyOf(entity).parts[0].material.relax = ({ address }) =>
-    (solves += physics.kernels.relaxSolid(address));
+  const [part] = physics.layer.bodyOf(entity).parts;
+  physics.heap.setInt(part.address + SolidLayout.isPlainSolid, 0);
+  part.material.relax = ({ address }) => (solves += physics.kernels.relaxSolid(address));
   run(physics, seconds, () => afterStep(steps++));
   return solves / steps;
 }

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { findEdges } from '../geometry/edges.js';
 import { findHinges } from '../geometry/hinges.js';
 import { finish } from '../geometry/slices.js';
-import { ClothLayout } from '../kernels/generated.js';
+import { ClothLayout } from '../kernels/particles/generated.js';
 import { sheetMesh } from './clothSupport.js';
 import { inSpace, largestDifference, makeWorld, run, v } from './support.js';
 

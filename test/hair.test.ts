@@ -23,7 +23,7 @@ import {
 } from 'pliant';
 import { getProfile, startProfiling } from 'pliant/profiler';
 import { describe, expect, test } from 'vitest';
-import { HairLayout } from '../kernels/generated.js';
+import { HairLayout } from '../kernels/particles/generated.js';
 import { HEAD, addHairstyle, hairstyle, matrixOf, meanStretch, placed, strayOf } from './hairSupport.js';
 import { expectRefusal } from './refusal.js';
 import { curve, line, tipOf } from './rodSupport.js';

@@ -47,8 +47,9 @@ const addLively = (physics, material, options = {}) =>
 test('a cantilever rings at its natural frequency for ten periods, on about two solves a step', async () => {
   const scene = scenes.ringing();
   const simulation = await engines[0].create(scene, { integrator: 'tr-bdf2' });
-  const { kernels, layer } = simulation.physics;
+  const { kernels, heap, layer } = simulation.physics;
   let solves = 0;
+  heap.setInt(layer.bodies[0].parts[0].address + SolidLayout.isPlainSolid, 0);
   layer.bodies[0].parts[0].material.relax = ({ address }) => (solves += kernels.relaxSolid(address));
   const samples = [];
   for (let frame = 1; frame <= scene.frames; frame++) {

@@ -63,7 +63,9 @@ function solveAtRest(model: Model, values: Vectors): void {
 
 /** Estimates a model's `lag` by power iteration, and its `give` from a sample of its nodes. */
 export function characterise(model: Model): void {
-  if (model.lag > 0) return;
+  // Two threads may do this at once for bodies that share the model, so each result is written once, and `lag` last.
+  const lag = changetype<usize>(model) + offsetof<Model>('lag');
+  if (atomic.load<i32>(lag) != 0) return;
   const count = model.nodeCount, values = changetype<Vectors>(vectorScratch.reserve(count << 4));
   measureInverseInertia(restInverseInertia, model.masses, model.restNodes, count);
   for (let i = 0; i < count; i++) {
@@ -82,16 +84,18 @@ export function characterise(model: Model): void {
     for (let i = 0; i < count; i++) values[i] = values[i] * splat(model.masses[i] / eigenvalue);
     solveAtRest(model, values);
   }
-  // The factor holds the damping as well, which only delays a body.
-  model.lag = (1 + model.damping) / larger(1 - eigenvalue, 1e-3);
 
+  let give: f32 = 0;
   for (let sample = 0; sample <= 12; sample++) {
     const node = sample == 12 ? farthest : (sample * count) / 12;
     values.clear(count);
     values[node] = normalized(f32x4(1, 1, 1, 0));
     solveAtRest(model, values);
-    model.give = larger(model.give, 2 * length(values[node]));
+    give = larger(give, 2 * length(values[node]));
   }
+  model.give = give;
+  // The factor holds the damping as well, which only delays a body.
+  atomic.store<i32>(lag, reinterpret<i32>((1 + model.damping) / larger(1 - eigenvalue, 1e-3)));
 }
 
 /**

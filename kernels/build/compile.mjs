@@ -21,7 +21,7 @@ const FLAGS = [
   '--runtime',
   'stub',
   '--enable',
-  'simd',
+  'simd,threads',
   '--use',
   'abort=',
   '--importMemory',

@@ -177,6 +177,16 @@ export class Body {
 
   fluidLoad: FluidLoad;
 
+  /** Whether it is a `Solid` that any thread can relax, and how often it has been relaxed in this round. */
+  isPlainSolid: i32;
+  relaxations: i32;
+  /** What `aimSurface` last said of it, whether its step ended soundly, and of an island's root, an `Outcome`. */
+  heading: i32;
+  isSound: i32;
+  outcome: i32;
+  /** Which piece of a large island it was last in. It keeps the body on one thread, and changes no result. */
+  domain: i32;
+
   islandParent: Body;
   nextInIsland: Body;
   firstConstraint: Constraint;

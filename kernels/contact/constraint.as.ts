@@ -1,4 +1,5 @@
 // Constraints, and the table that carries their impulses from one step to the next.
+import { CONSTRAINT_TABLES } from '../commons.as';
 import { Buffer } from '../host.as';
 import { Floats, Ints, Vectors, element, exists, nothing } from '../math/arrays.as';
 import { cross, splat, zero } from '../math/lanes.as';
@@ -156,10 +157,11 @@ const STRIDE = <i32>(offsetof<Constraint>('sides') + 2 * ((offsetof<Side>() + 15
 /** One step's constraints in the order they were made, with an open-addressed index of their keys. */
 @unmanaged
 class Table {
-  records: Buffer;
-  slots: Buffer;
   slotMask: i32;
   count: i32;
+
+  @inline get records(): Buffer { return changetype<Buffer>(changetype<usize>(this) + 16); }
+  @inline get slots(): Buffer { return changetype<Buffer>(changetype<usize>(this) + 32); }
 
   @inline at(index: i32): Constraint { return changetype<Constraint>(this.records.address + index * STRIDE); }
 
@@ -185,65 +187,84 @@ class Table {
   }
 }
 
-/** @inline */
-function tableAt(address: usize): Table {
-  const table = changetype<Table>(address);
-  table.records = changetype<Buffer>(address + 16);
-  table.slots = changetype<Buffer>(address + 32);
-  return table;
+/** Follows the two tables. Every binary and every thread sees it. */
+@unmanaged
+class Turn {
+  /** The offset of this step's table. */
+  offset: usize;
+  isWarmStarting: bool;
 }
 
-let current = tableAt(memory.data(48, 16));
-let previous = tableAt(memory.data(48, 16));
-let warmStarting = false;
+const TABLE_BYTES: usize = 64;
+const turn = changetype<Turn>(CONSTRAINT_TABLES + 2 * TABLE_BYTES);
+
+/** @inline */
+function current(): Table { return changetype<Table>(CONSTRAINT_TABLES + turn.offset); }
+/** @inline */
+function previous(): Table { return changetype<Table>(CONSTRAINT_TABLES + TABLE_BYTES - turn.offset); }
+
+/** Constraints that one thread has made, and that have yet to join the table. */
+@unmanaged
+export class Drafts extends Buffer {
+  count: i32;
+}
+
+let drafts = nothing<Drafts>();
+
+/** Until it is given nothing, this thread's constraints are committed to those drafts. */
+export function draftInto(list: Drafts): void {
+  drafts = list;
+}
 
 /** Starts a step's table. The last one stays, to warm-start from. */
 export function resetConstraints(): void {
-  const recycled = previous;
-  previous = current;
-  current = recycled;
-  current.count = 0;
-  current.reindex(max(256, current.slotMask + 1));
-  warmStarting = true;
+  turn.offset = TABLE_BYTES - turn.offset;
+  current().count = 0;
+  current().reindex(max(256, current().slotMask + 1));
+  turn.isWarmStarting = true;
 }
 
 export function forgetConstraints(): void {
-  current.count = previous.count = 0;
+  current().count = previous().count = 0;
 }
 
 /** Constraints made after the first solve start from nothing: the bodies have found a balance without them. */
 export function stopWarmStarting(): void {
-  warmStarting = false;
+  turn.isWarmStarting = false;
 }
 
 export function constraintCount(): i32 {
-  return current.count;
+  return current().count;
 }
 
 /** The address holds until the next constraint is made. */
 export function constraintAt(index: i32): Constraint {
-  return current.at(index);
+  return current().at(index);
 }
 
 /** @inline */
 export function findConstraint(key: v128): Constraint {
-  return current.find(key);
+  return current().find(key);
 }
 
 /** @inline */
 export function isKnown(key: v128): bool {
-  return exists(current.find(key));
+  return exists(current().find(key));
 }
 
 /** @inline */
 export function lastStepsConstraint(key: v128): Constraint {
-  return previous.find(key);
+  return previous().find(key);
+}
+
+/** @inline */
+function recordIn(records: Buffer, index: i32): Constraint {
+  return changetype<Constraint>(records.reserve((index + 1) * STRIDE) + index * STRIDE);
 }
 
 /** A blank record to fill in. It joins the table on `commitConstraint`, and is otherwise reused. */
 export function draftConstraint(key: v128, kind: Kind): Constraint {
-  current.records.reserve((current.count + 1) * STRIDE);
-  const constraint = current.at(current.count);
+  const constraint = exists(drafts) ? recordIn(drafts, drafts.count) : recordIn(current().records, current().count);
   constraint.key = key;
   constraint.kind = kind;
   constraint.prepared = 0;
@@ -259,19 +280,23 @@ export function draftConstraint(key: v128, kind: Kind): Constraint {
 
 /** @inline */
 export function enterConstraint(draft: Constraint): void {
-  if (2 * current.count > current.slotMask) current.reindex(2 * (current.slotMask + 1));
-  current.slotOf(draft.key)[0] = ++current.count;
+  if (2 * current().count > current().slotMask) current().reindex(2 * (current().slotMask + 1));
+  current().slotOf(draft.key)[0] = ++current().count;
 }
 
 /** Adds the draft, starting it from the impulse it ended the last step with. */
 export function commitConstraint(constraint: Constraint): void {
+  if (exists(drafts)) {
+    drafts.count++;
+    return;
+  }
   enterConstraint(constraint);
   constraint.a.body.isStill = constraint.b.body.isStill = 0;
   constraint.isSubstepped = (constraint.a.body.isSubstepped | constraint.b.body.isSubstepped) != 0;
   constraint.impulse = constraint.preload;
   constraint.warmImpulse = constraint.preload;
-  if (!warmStarting || (constraint.isSubstepped && !(constraint.a.body.movable && constraint.b.body.movable))) return;
-  const last = previous.find(constraint.key);
+  if (!turn.isWarmStarting || (constraint.isSubstepped && !(constraint.a.body.movable && constraint.b.body.movable))) return;
+  const last = previous().find(constraint.key);
   if (!exists(last)) return;
   const warm = last.impulse - last.preload;
   // An impulse that overflowed would spoil every later step too.
@@ -285,4 +310,12 @@ export function commitConstraint(constraint: Constraint): void {
   constraint.b.locate();
   constraint.a.pushRigidly(warm);
   constraint.b.pushRigidly(-warm);
+}
+
+export function commitDrafts(list: Drafts, first: i32, end: i32): void {
+  if (first == end) return;
+  const table = current();
+  recordIn(table.records, table.count + end - first - 1);
+  memory.copy(changetype<usize>(table.at(table.count)), list.address + first * STRIDE, (end - first) * STRIDE);
+  for (let i = first; i < end; i++) commitConstraint(table.at(table.count));
 }

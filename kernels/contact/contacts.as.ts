@@ -2,6 +2,7 @@
 //
 // Contacts are found at the start of the step, where surfaces are still apart, and kept if the assumed moves bring
 // them within the pair's slack of closing. So nothing tunnels, and normals never come from a deep overlap.
+import { PAIR } from '../commons.as';
 import { larger, splat, zero } from '../math/lanes.as';
 import { Body } from './body.as';
 import { Constraint, Grip, Kind, Side, draftConstraint } from './constraint.as';
@@ -36,7 +37,7 @@ export class Pair {
   slack: f32;
 }
 
-export const pair = changetype<Pair>(memory.data(16, 16));
+export const pair = changetype<Pair>(PAIR);
 
 /** Where TypeScript writes the pair's friction. */
 export function pairAddress(): Pair {

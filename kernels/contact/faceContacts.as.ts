@@ -44,7 +44,7 @@ function missesBall(body: Body, p: v128, path: v128, margin: f32): bool {
   return dot(closest, closest) > reach * reach;
 }
 
-function measureOuterRadius(body: Body): void {
+export function measureOuterRadius(body: Body): void {
   let most: f32 = 0;
   for (let v = 0, count = body.surface.vertexCount; v < count; v++) most = larger(most, dot(body.starts[v], body.starts[v]));
   body.outerRadius = sqrt(most);
@@ -136,7 +136,7 @@ export function collideVerticesWithFaces(visitor: Body, host: Body): void {
       host.tree = pruned = exists(pruned) ? pruned : treeWithoutRigidFaces(host);
     }
     const contact = draftFaceContact(key, host, p, visitor.moves[v], 0, visitor.normals[v], filter);
-    host.tree = whole;
+    if (filter) host.tree = whole;
     if (contact == nothing<Constraint>()) continue;
     contact.offset = contact.offset - holdSurface(contact.a, visitor, v, v, v, 0, 0);
     if (canYield(contact.a) || canYield(contact.b)) commitConstraint(contact);

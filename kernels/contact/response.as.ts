@@ -1,17 +1,16 @@
 // How a constraint's error answers its impulse: rigidly through the body's mass and inertia, and elastically through
 // response columns. The column of a point is the deformation of the whole body, in rest axes, under a unit impulse
 // there: a 16-byte header, then one packed array for each axis of the impulse.
+import { COLUMN_STAMP } from '../commons.as';
 import { provideColumn } from '../host.as';
 import { allX, allY, allZ, cross, dot, getX, getY, getZ, larger, splat, xyz, zero } from '../math/lanes.as';
 import { Matrix } from '../math/matrix.as';
 import { Body } from './body.as';
 import { Constraint, Grip, Kind, Side } from './constraint.as';
 
-/** Written to the header of every column in use, so that its owner can drop the stale ones. */
-let columnStamp = 0;
-
+/** It is written to the header of every column in use, so that its owner can drop the stale ones. */
 export function setColumnStamp(stamp: i32): void {
-  columnStamp = stamp;
+  store<i32>(COLUMN_STAMP, stamp);
 }
 
 /** @inline */
@@ -23,8 +22,14 @@ function requireColumns(side: Side): void {
   const body = side.body;
   for (let k = 0; k < side.pointCount && !body.isRigid; k++) {
     const point = side.pointList[k];
-    if (body.columns[point] == 0) provideColumn(changetype<usize>(body), point);
-    store<i32>(body.columns[point], columnStamp);
+    // Like bodies share columns, so another thread may be filling this one. The header's second word says when it is ready.
+    let column = <usize>atomic.load<i32>(changetype<usize>(body.columns.from(point)));
+    if (column == 0 || !atomic.load<i32>(column + 4)) {
+      provideColumn(changetype<usize>(body), point);
+      column = body.columns[point];
+      atomic.store<i32>(column + 4, 1);
+    }
+    if (load<i32>(column) != load<i32>(COLUMN_STAMP)) store<i32>(column, load<i32>(COLUMN_STAMP));
   }
 }
 

@@ -2,7 +2,6 @@
 import { Buffer } from '../host.as';
 import { Ints, exists, nothing } from '../math/arrays.as';
 import { boxesOverlap, dot, getX, getZ, larger, length, splat, zero } from '../math/lanes.as';
-import { collideRodEdges } from '../rods/colliders.as';
 import { Rod, isHeld } from '../rods/rod.as';
 import { Body } from './body.as';
 import { Collider, Core, probeCollider } from './collider.as';
@@ -155,6 +154,7 @@ function isMostlyOutside(body: Body, collider: Collider): bool {
   return 2 * inside < SAMPLES;
 }
 
+/** A rod's edges are left to `collideRodEdges`, which finds `pair` as this leaves it. */
 export function collideWithRigid(body: Body, collider: Collider): void {
   // Details of a fine mesh can slip through a coarse sheet. Taken as two-sided, it would hold them there.
   if (collider.outerEdgeCount > 0 && collider.core == Core.TwoSidedMesh && body.surface.isSheet && !body.isRod && isMostlyOutside(body, collider)) {
@@ -168,6 +168,5 @@ export function collideWithRigid(body: Body, collider: Collider): void {
   pair.skin = body.surface.skin + larger(clearance, 0);
   pair.slack = body.slack + 0.3 * length(collider.body.travel);
   collideVertices(body, collider);
-  if (body.isRod) collideRodEdges(body, collider);
-  else if (clearance < 0) collideFeatures(body, collider);
+  if (clearance < 0) collideFeatures(body, collider);
 }

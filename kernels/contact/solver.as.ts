@@ -6,6 +6,7 @@ import { Ints, element, exists, nothing } from '../math/arrays.as';
 import { cross, dot, highestLane, larger, length, smaller, splat, zero } from '../math/lanes.as';
 import { Body } from './body.as';
 import { Constraint, Kind, Side, constraintAt, constraintCount } from './constraint.as';
+import { Cell, Island, forEachCell, forEachMember, openIsland } from './island.as';
 import { currentError, prepare, push } from './response.as';
 
 /** Sweeps stop at this error, as a share of the smallest body's radius, plus this share of the largest move. */
@@ -31,6 +32,7 @@ const SKIN_ALLOWANCE: f32 = 0.7;
 
 export function startIsland(body: Body): void {
   body.islandParent = body;
+  body.relaxations = 0;
   body.nextInIsland = nothing<Body>();
   body.firstConstraint = nothing<Constraint>();
 }
@@ -89,26 +91,29 @@ function addLoad(side: Side, impulse: v128, pressure: f32): void {
   for (let k = 0; k < side.pointCount; k++) body.addAtPoint(body.loads, side.pointList[k], local * side.weightList.splat(k));
 }
 
-/** Sums the impulses on each node of the island's unsettled bodies. Returns whether there are any such bodies. */
-export function gatherLoads(root: Body): bool {
-  let any = false, anyNeed = false;
-  for (let body = root; exists(body); body = body.nextInIsland) {
-    if (!body.unsettled) continue;
-    any = true;
-    if (!needsLoads(body)) continue;
-    body.loads.clear(body.nodeCount);
-    for (let load = body.fluidLoad; exists(load); load = load.next)
-      for (let i = 0, count = min(load.count, body.nodeCount); i < count; i++) body.loads[i] = body.loads[i] + load.impulses[i];
-    anyNeed = true;
-  }
-  if (!anyNeed) return any;
-  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+function startLoads(body: Body): void {
+  if (!needsLoads(body)) return;
+  body.loads.clear(body.nodeCount);
+  for (let load = body.fluidLoad; exists(load); load = load.next)
+    for (let i = 0, count = min(load.count, body.nodeCount); i < count; i++) body.loads[i] = body.loads[i] + load.impulses[i];
+}
+
+function addLoads(cell: Cell, _: f32): void {
+  for (let constraint = cell.first; constraint != cell.end; constraint = constraint.next) {
     if (!isLoaded(constraint)) continue;
     const pressure: f32 = constraint.kind == Kind.Contact ? length(constraint.impulse) : 0;
     addLoad(constraint.a, constraint.impulse, pressure);
     addLoad(constraint.b, -constraint.impulse, pressure);
   }
-  return true;
+}
+
+/** Sums the impulses on each node of the open island's unsettled bodies. */
+export function gatherLoads(root: Body): void {
+  let any = false;
+  for (let body = root; exists(body) && !any; body = body.nextInIsland) any = needsLoads(body);
+  if (!any) return;
+  forEachMember(startLoads);
+  forEachCell(addLoads, 0);
 }
 
 /** @inline */
@@ -141,7 +146,7 @@ function lockImpulse(constraint: Constraint, error: v128): v128 {
   return size > constraint.maxImpulse ? impulse * splat(constraint.maxImpulse / size) : impulse;
 }
 
-/** The sum over the last sweep of each change of impulse times the correction it made. */
+/** The `work` of the cell being swept. */
 let sweepWork: f32 = 0;
 
 /** Returns the size of the correction, m. @inline */
@@ -163,15 +168,15 @@ function correct(constraint: Constraint, negligible: f32): f32 {
   return correction;
 }
 
-/** Returns the largest correction made, m. */
-function sweep(root: Body, negligible: f32): f32 {
+function sweep(cell: Cell, negligible: f32): void {
   let largest: f32 = 0;
   sweepWork = 0;
-  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+  for (let constraint = cell.first, end = cell.end; constraint != end; constraint = constraint.next) {
     constraint.change = zero();
     if (!constraint.isSubstepped) largest = larger(largest, correct(constraint, negligible));
   }
-  return largest;
+  cell.largest = largest;
+  cell.work = sweepWork;
 }
 
 const rigidConstraints = changetype<Buffer>(memory.data(16, 16));
@@ -217,8 +222,8 @@ export function extendRigidImpulses(factor: f32): void {
  * Silcowitz-Hansen, Niebe and Erleben 2010, "A nonsmooth nonlinear conjugate gradient method for interactive contact
  * force problems". A `beta` of 0 restarts.
  */
-function accelerate(root: Body, beta: f32): void {
-  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
+function accelerate(cell: Cell, beta: f32): void {
+  for (let constraint = cell.first; constraint != cell.end; constraint = constraint.next) {
     const isActive = isLoaded(constraint) && v128.any_true(constraint.change);
     if (beta == 0 || !isActive) {
       constraint.direction = isActive ? constraint.change : zero();
@@ -234,8 +239,18 @@ function accelerate(root: Body, beta: f32): void {
 
 /** @inline */
 function countLoad(body: Body, size: f32, kind: Kind): void {
+  if (!body.movable) return;
   body.loadSum += size;
   if (kind == Kind.Contact) body.isPressed = true;
+}
+
+function countLoads(cell: Cell, _: f32): void {
+  for (let constraint = cell.first; constraint != cell.end; constraint = constraint.next) {
+    if (!isLoaded(constraint) || constraint.a.body == constraint.b.body) continue;
+    const size = length(constraint.impulse);
+    countLoad(constraint.a.body, size, constraint.kind);
+    countLoad(constraint.b.body, size, constraint.kind);
+  }
 }
 
 /** Marks the rigid bodies whose loads are past their allowance, and returns whether there are any. */
@@ -244,12 +259,7 @@ function askForReviews(root: Body): bool {
     body.loadSum = 0;
     for (let load = body.fluidLoad; exists(load); load = load.next) body.loadSum += load.size;
   }
-  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
-    if (!isLoaded(constraint) || constraint.a.body == constraint.b.body) continue;
-    const size = length(constraint.impulse);
-    countLoad(constraint.a.body, size, constraint.kind);
-    countLoad(constraint.b.body, size, constraint.kind);
-  }
+  forEachCell(countLoads, 0);
   let any = false;
   for (let body = root; exists(body); body = body.nextInIsland) {
     if (!body.isRigid || body.loadSum <= body.loadAllowance) continue;
@@ -269,8 +279,8 @@ function undoJolts(root: Body): bool {
     if (constraint.isSubstepped || !(constraint.a.body.isJolted || constraint.b.body.isJolted)) continue;
     const change = constraint.warmImpulse - constraint.impulse;
     constraint.impulse = constraint.warmImpulse;
-    constraint.a.pushRigidly(change);
-    constraint.b.pushRigidly(-change);
+    if (constraint.a.body.movable) constraint.a.pushRigidly(change);
+    if (constraint.b.body.movable) constraint.b.pushRigidly(-change);
     if (constraint.a.isElastic) constraint.a.body.unsettled = 1;
     if (constraint.b.isElastic) constraint.b.body.unsettled = 1;
   }
@@ -292,8 +302,26 @@ export const enum Verdict {
   CutShort,
 }
 
+function lineariseCell(cell: Cell, _: f32): void {
+  let count = 0, hasPins = false;
+  for (let constraint = cell.first; constraint != cell.end; constraint = constraint.next) {
+    if (constraint.isSubstepped) continue;
+    constraint.baseError = constraint.offset + linearise(constraint.a) - linearise(constraint.b);
+    constraint.prepared = 0;
+    if (constraint.kind != Kind.Contact && constraint.compliance == 0 && constraint.a.pointCount > 0 && !constraint.b.body.movable) hasPins = true;
+    count++;
+  }
+  cell.count = count;
+  cell.hasPins = hasPins;
+}
+
+function absorb(body: Body): void {
+  if (!body.isSubstepped) body.unresolved = body.absorbResponse();
+}
+
 /** Solves an island's constraints against the linear response of its bodies, and moves the bodies. */
-export function solveIsland(root: Body, mayCutShort: bool): Verdict {
+export function solveIsland(island: Island, mayCutShort: bool): Verdict {
+  const root = island.root;
   let hasChanged = false;
   for (let body = root; exists(body); body = body.nextInIsland) hasChanged = hasChanged || body.hasChanged;
   if (undoJolts(root)) return Verdict.AskMaterials;
@@ -303,13 +331,11 @@ export function solveIsland(root: Body, mayCutShort: bool): Verdict {
     root.hasChanged = false;
     return askForReviews(root) ? Verdict.AskMaterials : Verdict.Done;
   }
+  forEachCell(lineariseCell, 0);
   let count = 0, hasPins = false;
-  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
-    if (constraint.isSubstepped) continue;
-    constraint.baseError = constraint.offset + linearise(constraint.a) - linearise(constraint.b);
-    constraint.prepared = 0;
-    if (constraint.kind != Kind.Contact && constraint.compliance == 0 && constraint.a.pointCount > 0 && !constraint.b.body.movable) hasPins = true;
-    count++;
+  for (let c = 1; c < island.cellEnd; c++) {
+    count += island.cell(c).count;
+    hasPins = hasPins || island.cell(c).hasPins;
   }
 
   let radius: f32 = 1, motion: f32 = 0, lightest: f32 = 0, heaviest: f32 = Infinity, laxity: f32 = Infinity;
@@ -331,23 +357,28 @@ export function solveIsland(root: Body, mayCutShort: bool): Verdict {
   const limit = min(MIN_SWEEP_LIMIT + UPDATES_PER_ISLAND / max(count, 1), MAX_SWEEP_LIMIT);
   const glance = max(UPDATES_PER_GLANCE / max(count, 1), PLAIN_SWEEPS);
   let isCutShort = false;
-  for (let i = 1; ; i++) {
-    const lastWork = sweepWork;
-    if (sweep(root, negligible) < tolerance || i == limit) break;
+  for (let i = 1, work: f32 = 0; ; i++) {
+    forEachCell(sweep, negligible);
+    const lastWork = work;
+    let largest: f32 = (work = 0);
+    for (let c = 1; c < island.cellEnd; c++) {
+      largest = larger(largest, island.cell(c).largest);
+      work += island.cell(c).work;
+    }
+    if (largest < tolerance || i == limit) break;
     isCutShort = mayCutShort && i % glance == 0 && isLate();
     if (isCutShort) break;
-    if (i >= PLAIN_SWEEPS) accelerate(root, i > PLAIN_SWEEPS && sweepWork < lastWork ? sweepWork / lastWork : 0);
+    if (i >= PLAIN_SWEEPS) forEachCell(accelerate, i > PLAIN_SWEEPS && work < lastWork ? work / lastWork : 0);
   }
 
   const trust: f32 = laxity * (hasPins ? 0.1 : 1);
   let again = false;
+  for (let body = root; exists(body); body = body.nextInIsland) body.hasChanged = length(body.pendingSpin) > trust * LINEAR_TURN;
+  forEachMember(absorb);
   for (let body = root; exists(body); body = body.nextInIsland) {
-    body.hasChanged = length(body.pendingSpin) > trust * LINEAR_TURN;
     if (body.isSubstepped) continue;
     if (body.hasChanged) again = true;
-    const deformation = body.absorbResponse();
-    body.unresolved = deformation;
-    if (body.nodeCount > 0 && deformation > trust * (body.isPlastic ? PLASTIC_DEFORMATION : LINEAR_DEFORMATION) * body.surface.spacing) {
+    if (body.nodeCount > 0 && body.unresolved > trust * (body.isPlastic ? PLASTIC_DEFORMATION : LINEAR_DEFORMATION) * body.surface.spacing) {
       body.unsettled = 1;
       again = true;
     }
@@ -392,6 +423,7 @@ export function tallyMoments(root: Body): void {
 
 function gatherStagedLoads(root: Body): void {
   for (let body = root; exists(body); body = body.nextInIsland) body.unsettled = body.isStaged;
+  openIsland(root, false);
   gatherLoads(root);
   for (let body = root; exists(body); body = body.nextInIsland) {
     body.unsettled = 0;

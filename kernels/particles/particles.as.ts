@@ -113,6 +113,7 @@ export function holdParticles(body: Particles): void {
   body.startLow = low;
   body.startHigh = high;
   body.treeIsCurrent = 0;
+  body.outerRadius = 0;
   body.slack = -1;
   body.isContinuing = false;
   body.clearStep();

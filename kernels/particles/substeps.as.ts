@@ -25,15 +25,6 @@ function particlesAfter(body: Particles): Particles {
   return particlesFrom(body.nextInIsland);
 }
 
-export function hasParticles(root: Body): bool {
-  return exists(particlesFrom(root));
-}
-
-export function awaitsSubsteps(root: Body): bool {
-  for (let body = root; exists(body); body = body.nextInIsland) if (body.awaitsSubsteps) return true;
-  return false;
-}
-
 /** Steps the island's particles from the start of the step. Its other bodies are left with a response pending. */
 export function runSubsteps(root: Body): void {
   let substeps = 1;

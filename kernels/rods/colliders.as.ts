@@ -56,7 +56,7 @@ function isFlatUnder(collider: Collider, normal: v128, a: v128, b: v128, path: v
 
 export function collideRodEdges(body: Body, collider: Collider): void {
   const rod = changetype<Rod>(body), rigid = collider.body, rotation = collider.rotation, origin = collider.localOrigin(rod), offset = rigid.offsetTo(rod), half = splat(0.5);
-  if (rod.isHair && collider.radius > BLUNT * rod.surface.longestEdge) return;
+  if (rod.isHeld || (rod.isHair && collider.radius > BLUNT * rod.surface.longestEdge)) return;
   for (let node = 0; node < rod.nodeCount; node++) {
     const next = rod.nexts[node];
     if (next < 0 || (rod.freedom[node] + rod.freedom[next] == 0 && !rigid.movable)) continue;

@@ -14,6 +14,7 @@ import { Arena } from '../../kernels/heap.js';
 import { KERNELS as liquidSurface } from '../../kernels/liquidSurface/generated.js';
 import { KERNELS as liquids } from '../../kernels/liquids/generated.js';
 import type { KernelModule } from '../../kernels/loader.js';
+import { KERNELS as particles } from '../../kernels/particles/generated.js';
 import { KERNELS as shallow } from '../../kernels/shallow/generated.js';
 import { KERNELS as smoke } from '../../kernels/smoke/generated.js';
 import { KERNELS as tearing } from '../../kernels/tearing/generated.js';
@@ -158,6 +159,7 @@ export const MODULES: Record<string, KernelModule<object>> = {
   grains,
   liquidSurface,
   liquids,
+  particles,
   shallow,
   smoke,
   tearing,

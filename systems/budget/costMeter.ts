@@ -38,10 +38,6 @@ export class CostMeter {
     this.count(body, this.layer.context.heap.getInt(address + Body.nodeCount));
   }
 
-  countRelaxation({ body, address }: Part): void {
-    this.count(body, RELAX_WORK * this.layer.context.heap.getInt(address + Body.nodeCount));
-  }
-
   countSubsteps({ body, address }: Part): void {
     this.count(body, SUBSTEPS_WORK * this.layer.context.heap.getInt(address + Body.nodeCount));
   }
@@ -50,6 +46,12 @@ export class CostMeter {
   countIsland(root: number): void {
     const { layer } = this;
     const { i32 } = layer.context.heap;
+    for (let at = root; at !== 0; at = i32[(at + Body.nextInIsland) >> 2]) {
+      const { body } = layer.moverAt(at);
+      // One more pass aimed it.
+      if (body)
+        this.count(body, (RELAX_WORK * i32[(at + Body.relaxations) >> 2] + 1) * i32[(at + Body.nodeCount) >> 2]);
+    }
     // Constraints between one pair of bodies come in runs.
     let runA = 0;
     let runB = 0;
@@ -66,6 +68,9 @@ export class CostMeter {
       length++;
     }
     this.countContacts(runA, runB, length);
+  }
+
+  chargeIfDue(): void {
     if (this.totalWork >= WORK_PER_READING) this.charge();
   }
 

@@ -14,13 +14,9 @@ import {
   subtract,
   vector,
 } from '../../geometry/vectors.js';
-import {
-  BoneLayout,
-  CarryLayout,
-  ParticlesLayout,
-  GarmentLayout as Layout,
-  TieLayout,
-} from '../../kernels/generated.js';
+import { ParticlesLayout } from '../../kernels/generated.js';
+import { BoneLayout, CarryLayout, GarmentLayout as Layout, TieLayout } from '../../kernels/particles/generated.js';
+import { particleKernels } from '../particles/kernels.js';
 import type { ParticleBody, Wearer } from '../particles/particleBody.js';
 import { FeltMotion, turnAsRotation } from './feltMotion.js';
 import type { Skeleton } from './skeleton.js';
@@ -66,7 +62,8 @@ export class Garment implements Wearer {
     ties: Ties,
   ) {
     const { arena, nodeCount } = body;
-    const { heap, kernels } = body.layer.context;
+    const { heap } = body.layer.context;
+    const kernels = particleKernels(body.layer.context);
     this.used = [...new Set([ties.anchor, ...ties.bones.filter((_, i) => ties.weights[i] > 0)])];
     this.pivot = ties.pivot;
     [this.start, this.end, this.spare] = [0, 1, 2].map(() => new Float64Array(16 * this.used.length));
@@ -97,7 +94,8 @@ export class Garment implements Wearer {
 
   place(): void {
     const { body, end } = this;
-    const { heap, kernels } = body.layer.context;
+    const { heap } = body.layer.context;
+    const kernels = particleKernels(body.layer.context);
     this.start.set(end);
     this.shift.stop();
     this.spin.stop();
@@ -130,7 +128,8 @@ export class Garment implements Wearer {
 
   aim(): void {
     const { body, start, end } = this;
-    const { heap, kernels } = body.layer.context;
+    const { heap } = body.layer.context;
+    const kernels = particleKernels(body.layer.context);
     start.set(end);
     this.pick(this.skeleton.end, end);
     heap.getPosition(body.address + ParticlesLayout.originX, origin);
@@ -172,7 +171,8 @@ export class Garment implements Wearer {
 
   private carry(): void {
     const { body, shift, spin, lastTravel } = this;
-    const { heap, kernels, components, timestep } = body.layer.context;
+    const { heap, components, timestep } = body.layer.context;
+    const kernels = particleKernels(body.layer.context);
     const { linearInertia, angularInertia, maxAcceleration } = components.Garment;
     const maxChange = maxAcceleration[body.row] * timestep * timestep;
     const rotation = this.turnBetween(this.start, this.end);

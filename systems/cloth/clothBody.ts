@@ -1,8 +1,9 @@
 // One cloth.
 import type { Chamber } from '../../geometry/chamber.js';
 import type { Weave } from '../../geometry/weave.js';
-import { ClothLayout as Layout } from '../../kernels/generated.js';
+import { ClothLayout as Layout } from '../../kernels/particles/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
+import { particleKernels } from '../particles/kernels.js';
 import { substepsAt } from '../particles/pace.js';
 import { ParticleBody, type ParticleShape } from '../particles/particleBody.js';
 import { AIR_DENSITY } from '../particles/wind.js';
@@ -67,7 +68,7 @@ export class ClothBody extends ParticleBody {
     arena.heap.setFloat(address + Layout.airDrag, (AIR_DENSITY * fabric.airDrag) / 2);
     arena.heap.setFloat(address + Layout.airLift, (AIR_DENSITY * fabric.airLift) / 2);
     this.catchesAir = fabric.airDrag + fabric.airLift > 0;
-    layer.context.kernels.setClothHooks(address);
+    particleKernels(layer.context).setClothHooks(address);
   }
 
   get tearing(): Tearing {
@@ -96,7 +97,7 @@ export class ClothBody extends ParticleBody {
 
   override dropStep(): void {
     super.dropStep();
-    this.layer.context.kernels.slackenCloth(this.address);
+    particleKernels(this.layer.context).slackenCloth(this.address);
   }
 
   inflate(chamber: Chamber, pressure: number): void {

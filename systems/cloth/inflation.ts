@@ -2,7 +2,7 @@
 import type { Chamber } from '../../geometry/chamber.js';
 import { nextCorner } from '../../geometry/edges.js';
 import { length, pointAt, subtract, vector } from '../../geometry/vectors.js';
-import { ClothLayout, GasLayout } from '../../kernels/generated.js';
+import { ClothLayout, GasLayout } from '../../kernels/particles/generated.js';
 import type { ParticleShape } from '../particles/particleBody.js';
 import { AIR_DENSITY } from '../particles/wind.js';
 import { bound } from '../saving.js';

@@ -1,5 +1,5 @@
 // Lays batches of threads on the heap, and reads them back.
-import { KnotLayout as Knot, ThreadsLayout } from '../../kernels/generated.js';
+import { KnotLayout as Knot, ThreadsLayout } from '../../kernels/particles/generated.js';
 import type { Arena, Heap } from '../../kernels/heap.js';
 import { SPARE } from './fabric.js';
 

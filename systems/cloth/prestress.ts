@@ -18,7 +18,7 @@ import {
   ClothLayout as Layout,
   ThreadsLayout,
   TriangleBatchLayout as Triangle,
-} from '../../kernels/generated.js';
+} from '../../kernels/particles/generated.js';
 import type { Heap } from '../../kernels/heap.js';
 import { prestressParticles } from '../particles/prestress.js';
 import { Elements, Lines, type Prestress } from '../prestress.js';

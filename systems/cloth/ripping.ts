@@ -15,7 +15,8 @@ import {
   subtract,
   vector,
 } from '../../geometry/vectors.js';
-import { OverloadLayout as Layout } from '../../kernels/generated.js';
+import { OverloadLayout as Layout } from '../../kernels/particles/generated.js';
+import { particleKernels } from '../particles/kernels.js';
 import type { ClothBody } from './clothBody.js';
 
 interface Overload {
@@ -39,7 +40,8 @@ const scratch = vector();
 
 /** The worst at each node. To split a pinned one would relieve nothing. */
 function readOverloads(body: ClothBody, count: number): Map<number, Overload> {
-  const { heap, kernels } = body.layer.context;
+  const { heap } = body.layer.context;
+  const kernels = particleKernels(body.layer.context);
   const { rest, pinned } = body.shape;
   const pins = new Set(pinned);
   const overloads = new Map<number, Overload>();
@@ -85,7 +87,7 @@ function shelters(broken: Overload, { place, direction }: Overload, spacing: num
 
 /** After a step. */
 export function rip(body: ClothBody): void {
-  const count = body.layer.context.kernels.findOverloads(body.address);
+  const count = particleKernels(body.layer.context).findOverloads(body.address);
   if (count === 0) return;
   body.makeRoomToPart();
   const overloads = readOverloads(body, count);

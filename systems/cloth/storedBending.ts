@@ -1,6 +1,6 @@
 // Puts a cloth's hinges on the heap: those that are flat at rest in the quadratic model, and the others by their angles.
 import { type Hinges, findHinges } from '../../geometry/hinges.js';
-import { CurvedHingeBatchLayout as Curved, FlatHingeLayout as Flat } from '../../kernels/generated.js';
+import { CurvedHingeBatchLayout as Curved, FlatHingeLayout as Flat } from '../../kernels/particles/generated.js';
 import { type Pattern, SPARE, mostOf, sharedInverseMasses } from './fabric.js';
 
 export interface StoredBending {

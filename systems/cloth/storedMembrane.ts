@@ -5,7 +5,11 @@ import { nextCorner } from '../../geometry/edges.js';
 import { type Thread, traceThreads } from '../../geometry/threads.js';
 import { dot, pointAt, subtract, vector } from '../../geometry/vectors.js';
 import type { Weave } from '../../geometry/weave.js';
-import { FibreBatchLayout as Fibre, ThreadsLayout, TriangleBatchLayout as Triangle } from '../../kernels/generated.js';
+import {
+  FibreBatchLayout as Fibre,
+  ThreadsLayout,
+  TriangleBatchLayout as Triangle,
+} from '../../kernels/particles/generated.js';
 import { GREATEST_RATE, LEAST_RATE, type Pattern, SPARE, mostOf, sharedInverseMasses } from './fabric.js';
 import { type Strand, layThreads } from './knots.js';
 

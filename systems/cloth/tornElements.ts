@@ -5,7 +5,7 @@ import {
   FlatHingeLayout as Flat,
   ClothLayout as Layout,
   TriangleBatchLayout as Triangle,
-} from '../../kernels/generated.js';
+} from '../../kernels/particles/generated.js';
 import type { Heap } from '../../kernels/heap.js';
 import { SPARE } from './fabric.js';
 import type { Splits } from './splits.js';

@@ -4,7 +4,7 @@ import { batchDisjoint } from '../../geometry/batches.js';
 import { previousCorner } from '../../geometry/cracks.js';
 import { traceThreads } from '../../geometry/threads.js';
 import type { Weave } from '../../geometry/weave.js';
-import { ClothLayout, KnotLayout as Knot, ThreadsLayout as Layout } from '../../kernels/generated.js';
+import { ClothLayout, KnotLayout as Knot, ThreadsLayout as Layout } from '../../kernels/particles/generated.js';
 import type { ParticleBody } from '../particles/particleBody.js';
 import { SPARE } from './fabric.js';
 import { type Batch, type Laid, type Strand, layThreads, readBatch } from './knots.js';

@@ -1,7 +1,8 @@
 // The one contact layer. It finds what touches what, and solves materials and constraints together, island by island.
 import { rowOf } from '../../components/rows.js';
 import { SpatialHash } from '../../geometry/spatialHash.js';
-import { BodyLayout as Body, PairLayout } from '../../kernels/generated.js';
+import { BodyLayout as Body, PairLayout, SurfaceLayout } from '../../kernels/generated.js';
+import type { Kernels as ParticleKernels } from '../../kernels/particles/generated.js';
 import { CostMeter } from '../budget/costMeter.js';
 import { Containment } from '../containment/containment.js';
 import type { Cause } from '../containment/faults.js';
@@ -23,10 +24,8 @@ import {
 
 /** How often contacts are looked for in one step, when the solve keeps sending surfaces somewhere new. */
 const MAX_ROUNDS = 3;
-/** How often materials and constraints take turns in one round. */
-const MAX_TURNS = 4;
-/** Of the kernels' `Verdict`. */
-const [DONE, TAKE_ANOTHER_TURN, CUT_SHORT] = [0, 1, 3];
+/** Of the kernels' `Outcome`. */
+const [UNTOUCHED, CUT_SHORT] = [0, 2];
 /** By the kernels' `Heading`. */
 const SURPRISING = 1;
 const CAUSES = [undefined, undefined, 'runaway', 'non-finite'] as const;
@@ -58,6 +57,8 @@ export class ContactLayer {
   rigidSide!: RigidSide;
   /** What an `add*` call is making, until it is in the world. */
   unfinished: { discard(): void } | undefined = undefined;
+  /** Set by the first body of particles, so that a game with none ships no code for them. */
+  particles: ParticleKernels | undefined = undefined;
   /** How many want each body's `costMs`. Each adds one, and takes it away when it is done. */
   measuresBodies = 0;
   /** How far into a step an island that can be cut short may go on sweeping. A budget sets it. */
@@ -69,6 +70,8 @@ export class ContactLayer {
   private readonly moversByAddress = new Map<number, Mover>();
   /** The parts in this round's islands. */
   private readonly solved = new Roster<Part>();
+  private readonly starting = new Roster<SoftBody>();
+  private readonly queuedRoots = new Roster<number>();
   private readonly roots = new Roster<number>();
   private lastId = 0;
   /** The last step whose solve an error cut short, and whether an island has been dropped from the solve in progress. */
@@ -176,9 +179,12 @@ export class ContactLayer {
     this.context.heap.f32[(this.context.kernels.pairAddress() + PairLayout.friction) >> 2] = friction;
   }
 
+  private aim(part: Part): void {
+    this.takeHeading(part, this.context.kernels.aimSurface(part.address));
+  }
+
   /** Returns what is wrong with where the part is heading, if anything is. */
-  private aim(part: Part): Cause | undefined {
-    const heading = this.context.kernels.aimSurface(part.address);
+  private takeHeading(part: Part, heading = this.context.heap.getInt(part.address + Body.heading)): Cause | undefined {
     part.isSurprised = heading === SURPRISING;
     if (heading <= SURPRISING) this.context.heap.getPosition(part.address + Body.originX, part.surfaceOrigin);
     part.boxOffset = -1;
@@ -186,12 +192,11 @@ export class ContactLayer {
   }
 
   /** If one stage of a step throws, as when the heap is full, the bodies are rolled back and the other stages are left out. */
-  private attempt(stage: 'predict' | 'solve'): void {
+  private attempt(stage: 'predict' | 'solve' | 'finishInKernels'): void {
     const { step } = this.context.clock;
     if (this.abandonedStep === step) return;
     try {
-      if (stage === 'predict') this.predict();
-      else this.solve();
+      this[stage]();
     } catch (error) {
       this.abandonedStep = step;
       this.roots.count = 0;
@@ -202,6 +207,8 @@ export class ContactLayer {
 
   private predict(): void {
     const { participants } = this;
+    this.context.kernels.clearQueue();
+    this.context.kernels.clearPairs();
     for (let i = 0; i < participants.length; i++) participants[i].wakeDisturbed?.();
     this.sleep.wakeIfGravityChanged();
     this.meter = this.measuresBodies > 0 ? this.costs : undefined;
@@ -212,25 +219,36 @@ export class ContactLayer {
 
   /** Returns whether there were any that had not started. */
   private startAwakeBodies(): boolean {
-    const { bodies } = this;
-    const { step } = this.context.clock;
-    let started = false;
+    const { bodies, starting } = this;
+    const { kernels, clock } = this.context;
+    starting.count = 0;
     for (let i = 0; i < bodies.length; i++) {
       const { parts, isAsleep, isEnabled } = bodies[i];
-      if (isAsleep || !isEnabled || parts[0].startedStep === step) continue;
-      let cause: Cause | undefined;
+      if (isAsleep || !isEnabled || parts[0].startedStep === clock.step) continue;
+      starting.add(bodies[i]);
       for (let k = 0; k < parts.length; k++) {
-        parts[k].startedStep = step;
+        parts[k].startedStep = clock.step;
         this.context.heap.f32[(parts[k].address + Body.toleranceScale) >> 2] = bodies[i].quality.toleranceScale;
         parts[k].material.predict(parts[k]);
+      }
+    }
+    kernels.runQueue();
+    for (let i = 0; i < starting.count; i++) {
+      const { parts } = starting.items[i];
+      for (let k = 0; k < parts.length; k++) if (!parts[k].isIdle) kernels.queueAim(parts[k].address);
+    }
+    kernels.runQueue();
+    for (let i = 0; i < starting.count; i++) {
+      const { parts } = starting.items[i];
+      let cause: Cause | undefined;
+      for (let k = 0; k < parts.length; k++) {
         if (parts[k].isIdle) parts[k].isSurprised = false;
-        else cause = this.aim(parts[k]) ?? cause;
+        else cause = this.takeHeading(parts[k]) ?? cause;
         this.meter?.countPass(parts[k]);
       }
-      if (cause) this.containment.bench(bodies[i], cause);
-      started = true;
+      if (cause) this.containment.bench(starting.items[i], cause);
     }
-    return started;
+    return starting.count > 0;
   }
 
   private solve(): void {
@@ -312,10 +330,11 @@ export class ContactLayer {
       if (a.body.isAsleep || b.body.isAsleep || !(a.isSurprised || b.isSurprised) || !this.canCollide(a.body, b.body))
         continue;
       this.setFriction((friction[a.body.row] + friction[b.body.row]) / 2);
-      kernels.collideSoftPair(a.address, b.address);
+      this.collide(a.address, b.address);
       this.meter?.countPass(a);
       this.meter?.countPass(b);
     }
+    kernels.collideQueued();
     for (let i = 0; i < parts.count; i++) {
       const { body, address, isSurprised } = parts.items[i];
       if (body.isAsleep || !isSurprised) continue;
@@ -323,8 +342,25 @@ export class ContactLayer {
       this.meter?.countPass(parts.items[i]);
       if (!this.canCollide(body, body)) continue;
       this.setFriction(friction[body.row]);
-      kernels.collideWithSelf(address);
+      this.collide(address, address);
     }
+    kernels.collideQueued();
+  }
+
+  private collide(a: number, b: number): void {
+    const { kernels, heap } = this.context;
+    if (!this.isSheet(a) || !this.isSheet(b)) return kernels.queuePair(a, b);
+    // Contacts keep the order of their pairs.
+    const friction = heap.getInt(kernels.pairAddress() + PairLayout.friction);
+    kernels.collideQueued();
+    heap.setInt(kernels.pairAddress() + PairLayout.friction, friction);
+    this.particles!.collideParticles(a, b);
+  }
+
+  /** A rod counts as one. */
+  private isSheet(address: number): boolean {
+    const { heap } = this.context;
+    return heap.getInt(heap.getInt(address + Body.surface) + SurfaceLayout.isSheet) !== 0;
   }
 
   /** Returns whether any part ended up surprised. */
@@ -348,35 +384,41 @@ export class ContactLayer {
       if (kernels.enrolInIsland(mover.address)) roots.add(mover.address);
     }
 
+    this.settleIslands(firstNewConstraint);
     let isAnySurprised = false;
     for (let i = 0; i < roots.count; i++) {
-      const root = roots.items[i];
-      const hasParticles = kernels.hasParticles(root) !== 0;
-      const isDue =
-        kernels.gatherLoads(root) !== 0 ||
-        (hasParticles && kernels.awaitsSubsteps(root) !== 0) ||
-        kernels.hasNewViolation(root, firstNewConstraint) !== 0;
-      if (!isDue) continue;
-      this.settleIsland(root);
-      if (hasParticles) this.substepIsland(root);
-      isAnySurprised = this.aimIsland(root) || isAnySurprised;
-      this.meter?.countIsland(root);
+      const outcome = heap.getInt(roots.items[i] + Body.outcome);
+      if (outcome === CUT_SHORT) this.cutShort(roots.items[i]);
+      if (outcome !== UNTOUCHED) isAnySurprised = this.takeHeadings(roots.items[i]) || isAnySurprised;
     }
     this.meter?.charge();
     return isAnySurprised;
   }
 
-  /** Materials and constraints take turns. Constraints on particles keep the impulses that they have. */
-  private settleIsland(root: number): void {
-    const { kernels } = this.context;
-    const mayCutShort = this.allowedMs < Infinity && this.mayCutShort(root);
-    for (let turns = 0; ; kernels.gatherLoads(root)) {
-      this.relaxIsland(root);
-      const verdict = kernels.solveIsland(root, Number(mayCutShort));
-      if (verdict === CUT_SHORT) return this.cutShort(root);
-      if (verdict === TAKE_ANOTHER_TURN) turns++;
-      if (verdict === DONE || turns === MAX_TURNS) return;
+  /** Settles and aims the islands that are due. */
+  private settleIslands(firstNewConstraint: number): void {
+    const { kernels, threads } = this.context;
+    const { roots, queuedRoots, meter } = this;
+    queuedRoots.count = 0;
+    for (let i = 0; i < roots.count; i++) {
+      const root = roots.items[i];
+      if (kernels.isIslandDue(root, firstNewConstraint) === 0) continue;
+      const mayCutShort = Number(this.allowedMs < Infinity && this.mayCutShort(root));
+      if (threads.workers && !mayCutShort && kernels.queueIsland(root) !== 0) {
+        queuedRoots.add(root);
+        continue;
+      }
+      kernels.settleIsland(root, mayCutShort);
+      if (kernels.hasParticles(root) !== 0) {
+        this.substepIsland(root);
+        kernels.settleIsland(root, mayCutShort);
+      }
+      kernels.aimIsland();
+      meter?.countIsland(root);
+      meter?.chargeIfDue();
     }
+    kernels.runQueue();
+    for (let i = 0; meter && i < queuedRoots.count; i++) meter.countIsland(queuedRoots.items[i]);
   }
 
   private mayCutShort(root: number): boolean {
@@ -396,20 +438,18 @@ export class ContactLayer {
 
   /** Steps the particles against the motion of the other bodies, which then settle under the loads that this finds. */
   private substepIsland(root: number): void {
-    const { heap, kernels } = this.context;
+    const { heap } = this.context;
     for (let address = root; address !== 0; address = heap.getInt(address + Body.nextInIsland)) {
       const part = this.moverAt(address) as Part;
       if (!part.body) continue;
       part.material.estimateGive?.(part);
       if (heap.getInt(address + Body.isSubstepped) !== 0) this.meter?.countSubsteps(part);
     }
-    kernels.runSubsteps(root);
-    kernels.gatherLoads(root);
-    this.settleIsland(root);
+    this.particles!.runSubsteps(root);
   }
 
   /** Returns whether any of its parts is surprised. Those of an island that was not solved again cannot be. */
-  private aimIsland(root: number): boolean {
+  private takeHeadings(root: number): boolean {
     const { heap } = this.context;
     let isAnySurprised = false;
     let cause: Cause | undefined;
@@ -417,35 +457,35 @@ export class ContactLayer {
       const mover = this.moverAt(address);
       if (!mover.body) continue;
       const part = mover as Part;
-      heap.setInt(address + Body.unsettled, 0);
-      cause = this.aim(part) ?? cause;
+      cause = this.takeHeading(part) ?? cause;
       isAnySurprised ||= part.isSurprised;
-      this.meter?.countPass(part);
     }
     if (cause) this.containment.dropIsland(root, cause);
     this.hasDroppedIsland ||= cause !== undefined;
     return isAnySurprised;
   }
 
-  private relaxIsland(root: number): void {
-    const { heap } = this.context;
-    for (let address = root; address !== 0; address = heap.getInt(address + Body.nextInIsland)) {
-      if (heap.getInt(address + Body.unsettled) === 0) continue;
-      const part = this.moverAt(address) as Part;
-      part.material.relax!(part);
-      this.meter?.countRelaxation(part);
-    }
-  }
-
   private finish(): void {
     const { bodies } = this;
     const { step } = this.context.clock;
-    if (this.abandonedStep === step) return;
     this.meter?.skip();
+    this.attempt('finishInKernels');
+    if (this.abandonedStep === step) return;
     for (let i = 0; i < bodies.length; i++) if (bodies[i].parts[0].startedStep === step) this.finishBody(bodies[i]);
     this.meter?.charge();
     this.touches.endStaleTouches();
     this.sleep.update(this.roots);
+  }
+
+  private finishInKernels(): void {
+    const { bodies } = this;
+    const { kernels, clock } = this.context;
+    for (let i = 0; i < bodies.length; i++) {
+      const { parts } = bodies[i];
+      if (parts[0].startedStep !== clock.step) continue;
+      for (let k = 0; k < parts.length; k++) parts[k].material.queueFinish?.(parts[k]);
+    }
+    kernels.runQueue();
   }
 
   private finishBody(body: SoftBody): void {

@@ -5,7 +5,7 @@ import type { Cause } from '../containment/faults.js';
 
 /** What a material does for the layer. */
 export interface Material {
-  /** Starts a step. It must place the part's surface, and move the part as if nothing were in the way. */
+  /** Starts a step. It must place the part's surface, and move the part as if nothing were in the way, or queue that in the kernels. */
   predict(part: Part): void;
   /** Brings the part's nodes into balance with its loads. Particles, which are substepped, need none of these three. */
   relax?(part: Part): void;
@@ -15,6 +15,8 @@ export interface Material {
   estimateGive?(part: Part): void;
   /** Told that a budget has cut its island's solve short. */
   cutShort?(part: Part): void;
+  /** Queues in the kernels the share of `finish` that threads can do. */
+  queueFinish?(part: Part): void;
   /** Ends a step, and sets `part.isQuiet`. Returns what is wrong with the part instead, if anything is. */
   finish(part: Part): Cause | undefined;
   /** Takes back what a step did to anything but the part's kernel Body. It is then held at a standstill. */

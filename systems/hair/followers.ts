@@ -3,9 +3,10 @@ import { type Strands, findGuides } from '../../geometry/guides.js';
 import { edgeOf, linkStrands } from '../../geometry/rodShape.js';
 import { strandsAlong } from '../../geometry/strands.js';
 import { ZERO, normalize, pointAt, setPoint, vector } from '../../geometry/vectors.js';
-import { FollowerLayout as Follower, FollowersLayout as Layout } from '../../kernels/generated.js';
+import { FollowerLayout as Follower, FollowersLayout as Layout } from '../../kernels/particles/generated.js';
 import type { Surface } from '../gameBody.js';
 import { DrawnSurface } from '../particles/drawnSurface.js';
+import { particleKernels } from '../particles/kernels.js';
 import type { RodBody } from '../rods/rodBody.js';
 import { bound } from '../saving.js';
 
@@ -51,7 +52,7 @@ export class Followers {
   }
 
   private draw(body: RodBody): number {
-    return body.layer.context.kernels.drawFollowers(body.address, this.address);
+    return particleKernels(body.layer.context).drawFollowers(body.address, this.address);
   }
 
   surface(): Surface {

@@ -1,10 +1,11 @@
 // Many strands, each clamped at its root.
 import type { RodShape } from '../../geometry/rodShape.js';
 import { IDENTITY, compose, copy, copyQuaternion, quaternion, subtract, vector } from '../../geometry/vectors.js';
-import { HairLayout as Layout } from '../../kernels/generated.js';
+import { HairLayout as Layout } from '../../kernels/particles/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { MaterialPoint } from '../contact/types.js';
 import type { Pose, Surface } from '../gameBody.js';
+import { particleKernels } from '../particles/kernels.js';
 import type { ParticleShape } from '../particles/particleBody.js';
 import { RodBody, type RodKind } from '../rods/rodBody.js';
 import type { RodStuff } from '../rods/section.js';
@@ -26,7 +27,8 @@ export class HairBody extends RodBody {
   /** `scale` is what took the bind pose to the shape, if it is to be worn. */
   constructor(layer: ContactLayer, shape: ParticleShape, rods: RodShape, stuff: RodStuff, scale = vector(1, 1, 1)) {
     super(layer, shape, rods, stuff, HAIR, Layout.byteLength);
-    const { heap, kernels } = layer.context;
+    const { heap } = layer.context;
+    const kernels = particleKernels(layer.context);
     const { cellSize, cellLimit } = sizeGrid(rods);
     const capacities = this.arena.floats(new Float32Array(this.nodeCount).fill(Infinity));
     heap.setInts(this.address, Layout, { cellLimit, capacities, forces: this.allocateVectors() });
@@ -45,7 +47,8 @@ export class HairBody extends RodBody {
 
   override prepareStep(): void {
     const { address, layer } = this;
-    const { heap, kernels } = layer.context;
+    const { heap } = layer.context;
+    const kernels = particleKernels(layer.context);
     if (this.wearer) {
       kernels.turnClampsWithSkin(address);
       kernels.aimClamps(address);
@@ -59,12 +62,12 @@ export class HairBody extends RodBody {
 
   /** Hair that the budget holds is still solved if an attachment pulls on it. */
   override guess(): void {
-    if (this.quality.holdsShape) this.layer.context.kernels.carryStrands(this.address);
+    if (this.quality.holdsShape) particleKernels(this.layer.context).carryStrands(this.address);
     else super.guess();
   }
 
   override placeAtRest(pose: Pose): void {
-    const { kernels } = this.layer.context;
+    const kernels = particleKernels(this.layer.context);
     super.placeAtRest(this.wearer ? { ...pose, rotation: IDENTITY } : pose);
     if (this.wearer) {
       kernels.turnClampsWithSkin(this.address);

@@ -31,6 +31,7 @@ import type { ContactLayer } from '../contact/layer.js';
 import type { MaterialPoint, Part, SoftBody } from '../contact/types.js';
 import type { BodyState, GameBody, Pose, Surface } from '../gameBody.js';
 import type { SagReport } from '../sagReport.js';
+import { particleKernels } from './kernels.js';
 import { NodeArrays } from './nodeArrays.js';
 import { Pace } from './pace.js';
 import { type DrawnVertices, ParticleDrawing } from './particleDrawing.js';
@@ -148,6 +149,7 @@ export abstract class ParticleBody implements GameBody, Part {
     const { heap } = layer.context;
     const arena = (this.arena = new Arena(heap));
     layer.unfinished = this;
+    layer.particles = particleKernels(layer.context);
     this.id = layer.newId();
     this.mass = masses.reduce((sum, mass) => sum + mass, 0);
     this.centre = weightedMean(rest, masses);
@@ -223,12 +225,12 @@ export abstract class ParticleBody implements GameBody, Part {
 
   /** Says where the nodes are heading, for the search for contacts. */
   guess(): void {
-    this.layer.context.kernels.guessParticles(this.address);
+    particleKernels(this.layer.context).guessParticles(this.address);
   }
 
   /** Runs the kernel that writes its drawn vertices, and returns their address. */
   draw(drawing: number): number {
-    const { kernels } = this.layer.context;
+    const kernels = particleKernels(this.layer.context);
     return (this.shape.drawn ? kernels.drawRiders : kernels.drawParticles)(this.address, drawing);
   }
 

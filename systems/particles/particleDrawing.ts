@@ -2,7 +2,7 @@
 import { nextCorner } from '../../geometry/edges.js';
 import { lengthen } from '../../geometry/lengthen.js';
 import { length, pointAt, setPoint, subtract, vector } from '../../geometry/vectors.js';
-import { DrawingLayout, SlideLayout as Slide } from '../../kernels/generated.js';
+import { DrawingLayout, SlideLayout as Slide } from '../../kernels/particles/generated.js';
 import type { Surface } from '../gameBody.js';
 import { bound } from '../saving.js';
 import { DrawnSurface } from './drawnSurface.js';

@@ -4,6 +4,7 @@ import { ParticlesLayout as Layout } from '../../kernels/generated.js';
 import { QUIET_SPEED } from '../contact/sleep.js';
 import type { Material } from '../contact/types.js';
 import type { Cause } from '../containment/faults.js';
+import { particleKernels } from './kernels.js';
 import type { ParticleBody } from './particleBody.js';
 
 /** An impulse at a point is shared by the nodes within this many node spacings of the nearest. */
@@ -28,7 +29,8 @@ function aimPins(body: ParticleBody): void {
 
 export const particleMaterial: Material = {
   predict(body: ParticleBody): void {
-    const { heap, kernels, components, gravity, timestep } = body.layer.context;
+    const { heap, components, gravity, timestep } = body.layer.context;
+    const kernels = particleKernels(body.layer.context);
     const { address, row, mass } = body;
     const { drag, friction, gravityScale, forceX, forceY, forceZ } = components.SoftBody;
     addScaled(
@@ -50,7 +52,8 @@ export const particleMaterial: Material = {
   },
 
   finish(body: ParticleBody): Cause | undefined {
-    const { heap, kernels, components } = body.layer.context;
+    const { heap, components } = body.layer.context;
+    const kernels = particleKernels(body.layer.context);
     const { address } = body;
     if (!kernels.finishParticles(address)) return 'non-finite';
     body.isQuiet = heap.f32[(address + Layout.speed) >> 2] < QUIET_SPEED * Math.min(body.radius, QUIET_RADIUS);
@@ -66,7 +69,7 @@ export const particleMaterial: Material = {
   },
 
   hold(body: ParticleBody, stop: boolean): void {
-    const { kernels } = body.layer.context;
+    const kernels = particleKernels(body.layer.context);
     if (stop) kernels.stopParticles(body.address);
     kernels.holdParticles(body.address);
     body.poseVersion++;

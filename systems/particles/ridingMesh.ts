@@ -1,6 +1,7 @@
 // Puts on the heap a fine mesh that is drawn in place of a body's own.
 import { pointAt, subtract, vector } from '../../geometry/vectors.js';
-import { RiderLayout as Rider, RidingLayout, SeatLayout } from '../../kernels/generated.js';
+import { RiderLayout as Rider, RidingLayout, SeatLayout } from '../../kernels/particles/generated.js';
+import { particleKernels } from './kernels.js';
 import type { ParticleBody } from './particleBody.js';
 
 /** In the frame of the body's rest shape. */
@@ -18,7 +19,8 @@ export function storeRiding(
   { positions, normals }: DrawnMesh,
 ): { address: number; nodes: Int32Array } {
   const { arena, triangles, shape } = body;
-  const { heap, kernels } = body.layer.context;
+  const { heap } = body.layer.context;
+  const kernels = particleKernels(body.layer.context);
   const [triangleCount, riderCount] = [triangles.length / 3, positions.length / 3];
   const address = arena.allocate(RidingLayout.byteLength);
   const riders = arena.allocate(riderCount * Rider.byteLength);

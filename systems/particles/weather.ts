@@ -11,8 +11,9 @@ import {
   scale,
   vector,
 } from '../../geometry/vectors.js';
-import { BreezeLayout as Breeze } from '../../kernels/generated.js';
+import { BreezeLayout as Breeze } from '../../kernels/particles/generated.js';
 import type { Context } from '../context.js';
+import { particleKernels } from './kernels.js';
 
 export interface Gusts {
   velocity: Vector;
@@ -84,7 +85,8 @@ export class Weather {
 
   sample(probes: WindProbes): void {
     const { source } = this;
-    const { heap, kernels, errors } = this.context;
+    const { heap, errors } = this.context;
+    const kernels = particleKernels(this.context);
     if (typeof source !== 'function') {
       this.describe(kernels.breezeAddress(), probes.origin);
       kernels.sampleBreeze(probes.points, probes.count, probes.winds);

@@ -5,10 +5,12 @@ import { alongAxes, principalFrameOf, shapeTermsOf } from '../../geometry/shapeT
 import { finish } from '../../geometry/slices.js';
 import { vertexNormals } from '../../geometry/triangles.js';
 import { ZERO, vector } from '../../geometry/vectors.js';
-import { PropLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
+import { SurfaceLayout } from '../../kernels/generated.js';
+import { PropLayout as Layout } from '../../kernels/particles/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { MaterialPoint } from '../contact/types.js';
 import type { Surface } from '../gameBody.js';
+import { particleKernels } from '../particles/kernels.js';
 import { Pace } from '../particles/pace.js';
 import { substepsAt } from '../particles/pace.js';
 import { ParticleBody } from '../particles/particleBody.js';
@@ -109,7 +111,7 @@ export class PropBody extends ParticleBody {
     heap.setFloat(address + Layout.dentRate, dentRate);
     heap.setFloat(address + Layout.wobbleDamping, damping);
     heap.setFloat(address + Layout.dentDamping, mode === 'rigid' ? damping : DENT_DAMPING);
-    layer.context.kernels.setPropHooks(address);
+    particleKernels(layer.context).setPropHooks(address);
     this.rate = Math.max(LEAST_RATE, dentRate / PHASE, (2 * damping * wobbleRate) / PHASE);
     this.carriers = nodes;
     this.skin = new PropSkin(this, recipe.mesh, shape, frame, terms.polynomials);
@@ -130,7 +132,7 @@ export class PropBody extends ParticleBody {
   }
 
   override prepareStep(): void {
-    this.layer.context.kernels.prepareProp(this.address);
+    particleKernels(this.layer.context).prepareProp(this.address);
   }
 
   override pointOf(vertex: number): MaterialPoint {

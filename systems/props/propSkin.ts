@@ -2,9 +2,10 @@
 import type { PropShape } from '../../geometry/propShape.js';
 import { type PrincipalFrame, alongAxes } from '../../geometry/shapeTerms.js';
 import { ZERO } from '../../geometry/vectors.js';
-import { PropSkinLayout as Layout } from '../../kernels/generated.js';
+import { PropSkinLayout as Layout } from '../../kernels/particles/generated.js';
 import type { Surface } from '../gameBody.js';
 import { DrawnSurface } from '../particles/drawnSurface.js';
+import { particleKernels } from '../particles/kernels.js';
 import type { ParticleBody } from '../particles/particleBody.js';
 import { bound } from '../saving.js';
 
@@ -47,7 +48,7 @@ export class PropSkin {
   }
 
   private draw(body: ParticleBody): number {
-    return body.layer.context.kernels.drawProp(body.address, this.address);
+    return particleKernels(body.layer.context).drawProp(body.address, this.address);
   }
 
   surface(): Surface {

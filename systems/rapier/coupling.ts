@@ -248,7 +248,7 @@ export class Coupling implements Participant, RigidSide {
   }
 
   private collide(part: Part, mirror: ColliderMirror): void {
-    const { kernels, components, RAPIER } = this.layer.context;
+    const { kernels, heap, components, RAPIER } = this.layer.context;
     // A soft body is in every solver group.
     if (!groupsInteract(-1, mirror.solverGroups)) return;
     const ours = components.SoftBody.friction[part.body.row];
@@ -259,7 +259,11 @@ export class Coupling implements Participant, RigidSide {
     else this.layer.setFriction(mirror.frictionRule === rules.Multiply ? ours * theirs : (ours + theirs) / 2);
     part.needsDetail ||= mirror.isDetailed;
     const before = kernels.constraintCount();
-    for (let i = 0; i < mirror.cores.length; i++) kernels.collideWithRigid(part.address, mirror.cores[i].address);
+    const isRod = heap.getInt(part.address + Body.isRod) !== 0;
+    for (let i = 0; i < mirror.cores.length; i++) {
+      kernels.collideWithRigid(part.address, mirror.cores[i].address);
+      if (isRod) this.layer.particles!.collideRodEdges(part.address, mirror.cores[i].address);
+    }
     if (kernels.constraintCount() > before) this.supports.follow(mirror.parent);
   }
 

@@ -6,6 +6,7 @@ import { IDENTITY, type Quaternion, type Vector, ZERO } from '../../geometry/vec
 import { MessageLayout as Message, RodLayout as Layout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Pose } from '../gameBody.js';
+import { particleKernels } from '../particles/kernels.js';
 import { substepsAt } from '../particles/pace.js';
 import { ParticleBody, type ParticleShape } from '../particles/particleBody.js';
 import { AIR_DENSITY } from '../particles/wind.js';
@@ -43,7 +44,8 @@ export class RodBody extends ParticleBody {
     structBytes: number = Layout.byteLength,
   ) {
     super(layer, shape, structBytes);
-    const { heap, kernels } = layer.context;
+    const { heap } = layer.context;
+    const kernels = particleKernels(layer.context);
     this.kind = rodKind.name;
     heap.setInts(this.address, Layout, { isRod: 1, isHair: Number(rodKind.isHair), impulses: this.allocateVectors() });
     heap.setFloat(this.address + Layout.tolerance, rodKind.tolerance);
@@ -65,14 +67,15 @@ export class RodBody extends ParticleBody {
   }
 
   override prepareStep(): void {
-    const { heap, kernels } = this.layer.context;
+    const { heap } = this.layer.context;
+    const kernels = particleKernels(this.layer.context);
     heap.setQuaternion(kernels.messageAddress() + Message.u, this.pinRotation);
     kernels.turnClamps(this.address);
     kernels.aimClamps(this.address);
   }
 
   override finishStep(): void {
-    this.layer.context.kernels.finishRod(this.address);
+    particleKernels(this.layer.context).finishRod(this.address);
   }
 
   override dropStep(): void {
@@ -84,7 +87,7 @@ export class RodBody extends ParticleBody {
   }
 
   override draw(drawing: number): number {
-    return this.layer.context.kernels.drawRod(this.address, drawing);
+    return particleKernels(this.layer.context).drawRod(this.address, drawing);
   }
 
   override launch(velocity: Vector, angularVelocity: Vector): void {
@@ -103,7 +106,8 @@ export class RodBody extends ParticleBody {
   }
 
   clamp(attachment: number, rotation: Quaternion): void {
-    const { heap, kernels } = this.layer.context;
+    const { heap } = this.layer.context;
+    const kernels = particleKernels(this.layer.context);
     heap.setQuaternion(kernels.messageAddress() + Message.u, rotation);
     kernels.clampAttachment(attachment);
   }

@@ -4,6 +4,7 @@ import { RodLayout as Layout } from '../../kernels/generated.js';
 import type { Attachments } from '../contact/attachments.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Pose } from '../gameBody.js';
+import { particleKernels } from '../particles/kernels.js';
 import type { ParticleShape } from '../particles/particleBody.js';
 import { part } from './parting.js';
 import { RodBody, SINGLE_ROD } from './rodBody.js';
@@ -38,7 +39,7 @@ export class RopeBody extends RodBody {
     }
     this.nodeArrays.follow(16, address + Layout.impulses);
     this.storeStrengths();
-    layer.context.kernels.setRopeHooks(address);
+    particleKernels(layer.context).setRopeHooks(address);
     if (reserve > 0) this.winch = new Winch(this);
   }
 

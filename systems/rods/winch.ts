@@ -1,5 +1,7 @@
 // The winch at a single rod's first node.
-import { RodLayout, SlotLayout, SurfaceLayout, WinchLayout as Layout } from '../../kernels/generated.js';
+import { RodLayout, SlotLayout, SurfaceLayout } from '../../kernels/generated.js';
+import { WinchLayout as Layout } from '../../kernels/particles/generated.js';
+import { particleKernels } from '../particles/kernels.js';
 import type { RopeBody } from './ropeBody.js';
 
 /** The first edge grows to about this many times the length of another. */
@@ -14,7 +16,7 @@ export class Winch {
     const { arena, address, layer } = body;
     this.address = arena.allocate(Layout.byteLength);
     arena.heap.setInt(address + RodLayout.winch, this.address);
-    layer.context.kernels.setRopeHooks(address);
+    particleKernels(layer.context).setRopeHooks(address);
     this.store();
   }
 
@@ -34,7 +36,7 @@ export class Winch {
 
   /** Puts the nodes up to `wound` on the drum, with `missing` metres of the next edge. */
   seat(wound: number, missing = 0): void {
-    this.body.layer.context.kernels.seatWinch(this.body.address, wound);
+    particleKernels(this.body.layer.context).seatWinch(this.body.address, wound);
     for (const field of [Layout.startLength, Layout.length]) this.write(field, this.read(field) - missing);
   }
 
@@ -60,7 +62,7 @@ export class Winch {
     const { wound, shape } = body;
     let stop = body.attachments.nextHeld(body, wound, body.rods.strands[0].count - 1);
     for (let p = 0; p < shape.pinned.length; p++) if (shape.pinned[p] > wound) stop = Math.min(stop, shape.pinned[p]);
-    this.isTurning = body.layer.context.kernels.turnWinch(body.address, stop) !== 0;
+    this.isTurning = particleKernels(body.layer.context).turnWinch(body.address, stop) !== 0;
   }
 
   private read(field: number): number {

@@ -209,6 +209,7 @@ export class SolidBody implements GameBody {
       resetStages(part);
       this.layer.context.kernels.wakeAll(part.address);
       chooseStepper(part);
+      heap.setInt(part.address + Layout.isPlainSolid, Number(!part.compliant));
     });
   }
 

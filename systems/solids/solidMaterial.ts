@@ -63,8 +63,10 @@ export class SolidMaterial implements Material {
       );
       heap.setQuaternion(address + Layout.pinOrientation, body.pinRotation);
     }
+    part.model.trimNewColumns(this.context.clock.step);
+    if (!part.compliant) return kernels.queuePrediction(address);
     kernels.predictSolid(address);
-    part.compliant?.start();
+    part.compliant.start();
   }
 
   relax(part: SolidPart): void {
@@ -74,23 +76,30 @@ export class SolidMaterial implements Material {
 
   provideColumn(part: SolidPart, point: number): void {
     if (part.compliant) return part.compliant.provideColumn(point);
-    const { heap, kernels, clock } = this.context;
+    const { heap, kernels } = this.context;
     const slot = heap.getInt(part.address + Layout.isStaged) ? part.stored.pointCount + point : point;
-    kernels.fillColumn(part.address, point, part.model.allocateColumn(slot, clock.step));
+    // Two threads may have asked.
+    if (heap.getInt(part.model.columns + 4 * slot) === 0)
+      kernels.fillColumn(part.address, point, part.model.allocateColumn(slot));
   }
 
   estimateGive(part: SolidPart): void {
     this.context.kernels.estimateGive(part.address);
   }
 
+  queueFinish(part: SolidPart): void {
+    if (part.isIdle) return;
+    part.compliant?.end();
+    this.context.kernels.queueFinish(part.address);
+  }
+
   finish(part: SolidPart): Cause | undefined {
-    const { heap, kernels } = this.context;
+    const { heap } = this.context;
     if (part.isIdle) {
       if (part.body.parts.length > 1 && part === part.body.parts.at(-1)) this.rigidity.report(part.body);
       return undefined;
     }
-    part.compliant?.end();
-    if (!kernels.finishSolid(part.address)) return 'non-finite';
+    if (heap.getInt(part.address + Layout.isSound) === 0) return 'non-finite';
     const { f32 } = heap;
     // However slowly it has started, a body with a force on it and nothing to hold it is not at rest.
     const isHeld =

@@ -130,7 +130,7 @@ export class PieceModel {
   readonly mass: number;
   private filledPoints: number[] = [];
   private readonly columnLimit: number;
-  private trimmedStep = -1;
+  private hasNewColumns = false;
 
   constructor(
     private readonly arena: Arena,
@@ -178,14 +178,19 @@ export class PieceModel {
   }
 
   /** Returns zeroed memory for a point's column. A column is a pure function of the model, so dropping one changes no result. */
-  allocateColumn(point: number, step: number): number {
+  allocateColumn(point: number): number {
     const { heap } = this.arena;
-    if (this.trimmedStep !== step) this.trimColumns(step - COLUMN_LIFETIME);
-    this.trimmedStep = step;
+    this.hasNewColumns = true;
     const column = heap.allocate(this.columnBytes, true);
     heap.setInt(this.columns + 4 * point, column);
     this.filledPoints.push(point);
     return column;
+  }
+
+  /** Not as columns are made, when other threads are using them. */
+  trimNewColumns(step: number): void {
+    if (this.hasNewColumns) this.trimColumns(step - COLUMN_LIFETIME);
+    this.hasNewColumns = false;
   }
 
   releaseColumns(points = this.filledPoints): void {

@@ -2,8 +2,10 @@
 import { castRayAtMesh, type MeshHit } from '../../geometry/raycast.js';
 import { castRayAtStrands, hasStrands } from '../../geometry/strands.js';
 import { type Vector, length, subtract, vector } from '../../geometry/vectors.js';
-import { MatrixLayout, NetworkLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
+import { MatrixLayout, SurfaceLayout } from '../../kernels/generated.js';
+import { NetworkLayout as Layout } from '../../kernels/particles/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
+import { particleKernels } from '../particles/kernels.js';
 import { Pace } from '../particles/pace.js';
 import { substepsAt } from '../particles/pace.js';
 import { ParticleBody, type ParticleShape } from '../particles/particleBody.js';
@@ -37,7 +39,8 @@ export class NetworkPace extends Pace {
   /** Explicit Euler feeds the sideways vibration of a taut spring, which only drag damps: h·ω² must not exceed that. */
   private againstHumming(): number {
     const { address, layer, row } = this.network;
-    const { heap, kernels, components, timestep } = layer.context;
+    const { heap, components, timestep } = layer.context;
+    const kernels = particleKernels(layer.context);
     kernels.measureTautness(address);
     const rate = heap.f32[(address + Layout.tautness) >> 2] / components.SoftBody.drag[row] || 0;
     return Math.min(Math.ceil(rate * timestep), MAX_SUBSTEPS);
@@ -75,7 +78,7 @@ export class NetworkBody extends ParticleBody {
     // A hole between bare strands is wider than they are long, so a ball must be larger before it can ignore them.
     const longest = arena.heap.getInt(address + Layout.surface) + SurfaceLayout.longestEdge;
     if (hasStrands(shape.triangles)) arena.heap.setFloat(longest, 2 * arena.heap.getFloat(longest));
-    layer.context.kernels.setIntegrator(address, INTEGRATORS.indexOf(stepping.integrator));
+    particleKernels(layer.context).setIntegrator(address, INTEGRATORS.indexOf(stepping.integrator));
   }
 
   leastSubsteps(): number {

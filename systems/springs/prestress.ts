@@ -1,5 +1,5 @@
 // A network's part in the sag-free start. Its springs start from the tensions that they were given, so a taut web stays taut.
-import { NetworkLayout as Layout } from '../../kernels/generated.js';
+import { NetworkLayout as Layout } from '../../kernels/particles/generated.js';
 import { prestressParticles } from '../particles/prestress.js';
 import { Lines, type Prestress } from '../prestress.js';
 import type { NetworkBody } from './networkBody.js';
