@@ -83,7 +83,7 @@ describe('the fit to 100 seeded points', () => {
       mode,
       wobbleRate: mode === 'rigid' ? 240 : 1e-3,
       dentRate: 240,
-      dampingRatio: 0,
+      damping: 0,
       keepVolume: mode === 'linear',
     });
     const still = { position: v(), rotation: turn(v(1, 0, 0), 0), velocity: v(), angularVelocity: v() };
