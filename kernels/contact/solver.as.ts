@@ -98,7 +98,7 @@ function startLoads(body: Body): void {
     for (let i = 0, count = min(load.count, body.nodeCount); i < count; i++) body.loads[i] = body.loads[i] + load.impulses[i];
 }
 
-function addLoads(cell: Cell, _: f32): void {
+function addLoads(cell: Cell, _value: f32): void {
   for (let constraint = cell.first; constraint != cell.end; constraint = constraint.next) {
     if (!isLoaded(constraint)) continue;
     const pressure: f32 = constraint.kind == Kind.Contact ? length(constraint.impulse) : 0;
@@ -244,7 +244,7 @@ function countLoad(body: Body, size: f32, kind: Kind): void {
   if (kind == Kind.Contact) body.isPressed = true;
 }
 
-function countLoads(cell: Cell, _: f32): void {
+function countLoads(cell: Cell, _value: f32): void {
   for (let constraint = cell.first; constraint != cell.end; constraint = constraint.next) {
     if (!isLoaded(constraint) || constraint.a.body == constraint.b.body) continue;
     const size = length(constraint.impulse);
@@ -302,7 +302,7 @@ export const enum Verdict {
   CutShort,
 }
 
-function lineariseCell(cell: Cell, _: f32): void {
+function lineariseCell(cell: Cell, _value: f32): void {
   let count = 0, hasPins = false;
   for (let constraint = cell.first; constraint != cell.end; constraint = constraint.next) {
     if (constraint.isSubstepped) continue;

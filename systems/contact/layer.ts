@@ -196,7 +196,9 @@ export class ContactLayer {
     const { step } = this.context.clock;
     if (this.abandonedStep === step) return;
     try {
-      this[stage]();
+      if (stage === 'predict') this.predict();
+      else if (stage === 'solve') this.solve();
+      else this.finishInKernels();
     } catch (error) {
       this.abandonedStep = step;
       this.roots.count = 0;
