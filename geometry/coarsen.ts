@@ -1,8 +1,8 @@
 // Thins a sheet out to fewer triangles of even size, for simulating. Its corners are a subset of the mesh's vertices.
 import { MeshoptSimplifier } from 'meshoptimizer/simplifier';
-import { findEdges, nextCorner } from './edges.js';
+import { findEdges, nextCorner, previousCorner } from './edges.js';
 import { finish } from './slices.js';
-import { type TriangleMesh, areaNormal, boundsOf } from './triangles.js';
+import { type TriangleMesh, areaNormal, areaOf, boundsOf } from './triangles.js';
 import { TupleIndex } from './tupleIndex.js';
 import { dot, length, normalize, pointAt, scale, setPoint, subtract, vector } from './vectors.js';
 import { weld } from './weld.js';
@@ -31,7 +31,7 @@ function flipEdges({ positions, indices }: TriangleMesh): void {
       const [one, other] = [Math.floor(left / 3), Math.floor(right / 3)];
       if (uses[edge] !== 2 || isChanged[one] || isChanged[other] || indices[left] === indices[right]) continue;
       const [a, b] = [indices[left], indices[right]];
-      const [c, d] = [indices[nextCorner(nextCorner(left))], indices[nextCorner(nextCorner(right))]];
+      const [c, d] = [indices[previousCorner(left)], indices[previousCorner(right)]];
       if (!(cotangentAt(c, a, b) + cotangentAt(d, a, b) < -0.1 && isFlat(a, b, c, d) && isFlat(d, c, a, b))) continue;
       if (known.count !== known.indexOfEdge(c, d)) continue;
       indices[nextCorner(left)] = d;
@@ -49,10 +49,7 @@ export function coarsen(mesh: TriangleMesh, triangleCount: number, wanted: numbe
   const { positions, indices, weldedOf } = finish(weld(mesh));
   if (indices.length === 0) return indices;
   const point = vector();
-  let area = 0;
-  for (let at = 0; at < indices.length; at += 3)
-    area += length(areaNormal(positions, indices[at], indices[at + 1], indices[at + 2], point)) / 2;
-  const spacing = Math.sqrt((2 * area) / triangleCount);
+  const spacing = Math.sqrt((2 * areaOf({ positions, indices })) / triangleCount);
   const { low } = boundsOf(positions, indices);
 
   // An attribute that curves everywhere, the squared distance from a corner, makes even a flat face resist long edges.

@@ -1,6 +1,6 @@
 // Parts a mesh along its edges. No triangle is added or divided: a node is split wherever cracks leave the triangles
 // round it in more than one fan.
-import { type EdgeTable, nextCorner } from './edges.js';
+import { type EdgeTable, nextCorner, previousCorner, triangleOf } from './edges.js';
 
 /** An edge, as seen from one of its ends. */
 export interface Spoke {
@@ -10,9 +10,6 @@ export interface Spoke {
   /** The corners beside it at the near end. */
   corners: number[];
 }
-
-export const previousCorner = (corner: number): number => nextCorner(nextCorner(corner));
-export const triangleOf = (corner: number): number => Math.floor(corner / 3);
 
 export class Cracks {
   /** For each node, the one of the whole mesh that it came from. */

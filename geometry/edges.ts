@@ -5,6 +5,8 @@ import { TupleIndex } from './tupleIndex.js';
 import { dot, normalize, pointAt, subtract, vector } from './vectors.js';
 
 export const nextCorner = (corner: number): number => (corner % 3 === 2 ? corner - 2 : corner + 1);
+export const previousCorner = (corner: number): number => (corner % 3 === 0 ? corner + 2 : corner - 1);
+export const triangleOf = (corner: number): number => Math.floor(corner / 3);
 
 export interface EdgeTable {
   count: number;
@@ -45,8 +47,8 @@ export function* wingedEdges(
   yield* inSlices(count, 300, (edge) => {
     const a = indices[first[edge]];
     const b = indices[nextCorner(first[edge])];
-    const left = indices[nextCorner(nextCorner(first[edge]))];
-    const right = indices[nextCorner(nextCorner(last[edge]))];
+    const left = indices[previousCorner(first[edge])];
+    const right = indices[previousCorner(last[edge])];
     normalize(areaNormal(positions, a, b, left, normal), normal);
     const cosine = dot(normal, normalize(areaNormal(positions, b, a, right, other), other));
     subtract(pointAt(positions, right, wing), pointAt(positions, a, other), wing);

@@ -1,5 +1,5 @@
 // The hinges of a mesh: pairs of triangles that share an edge.
-import { type EdgeTable, nextCorner } from './edges.js';
+import { type EdgeTable, nextCorner, previousCorner } from './edges.js';
 import type { TriangleMesh } from './triangles.js';
 import { cross, dot, length, pointAt, subtract, vector } from './vectors.js';
 
@@ -31,8 +31,8 @@ export function findHinges({ positions, indices }: TriangleMesh, edges: EdgeTabl
     const at = 4 * hinge;
     pointAt(positions, (nodes[at] = indices[other]), start);
     subtract(pointAt(positions, (nodes[at + 1] = indices[nextCorner(other)]), e), start, e);
-    subtract(pointAt(positions, (nodes[at + 2] = indices[nextCorner(nextCorner(other))]), a), start, a);
-    subtract(pointAt(positions, (nodes[at + 3] = indices[nextCorner(nextCorner(half))]), b), start, b);
+    subtract(pointAt(positions, (nodes[at + 2] = indices[previousCorner(other)]), a), start, a);
+    subtract(pointAt(positions, (nodes[at + 3] = indices[previousCorner(half)]), b), start, b);
     const [twiceA, twiceB, squared] = [length(cross(e, a, m)), length(cross(b, e, n)), dot(e, e)];
     const root = Math.sqrt((twiceA + twiceB) / 2);
     const [t1, t2] = [dot(e, a) / twiceA, dot(e, b) / twiceB];

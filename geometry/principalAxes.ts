@@ -1,6 +1,9 @@
 /** The three pairs of axes, each followed by the one left over. */
 const PLANES = [0, 1, 2, 0, 2, 1, 1, 2, 0];
 
+/** Where each entry of a symmetric matrix is among its six: xx, yy, zz, xy, xz and yz. */
+export const SYMMETRIC = [0, 3, 4, 3, 1, 5, 4, 5, 2];
+
 /** Makes a symmetric 3 × 3 matrix diagonal by Jacobi's rotations, and writes its eigenvectors to `axes` one after another. */
 export function findPrincipalAxes(m: Float64Array, axes: Float64Array): void {
   for (let k = 0; k < 9; k++) axes[k] = Number(k % 4 === 0);

@@ -1,9 +1,11 @@
 // Everything about a prop that depends only on its mesh: the few points that are simulated, and how they carry the rest.
+import { measureChamber } from './chamber.js';
 import { buildCollisionSurface } from './collisionSurface.js';
 import { enclose } from './enclose.js';
 import { finish } from './slices.js';
 import { type TriangleMesh, areaNormal } from './triangles.js';
 import { type Vector, addScaled, dot, length, normalize, pointAt, subtract, vector } from './vectors.js';
+import { vertexAreas } from './vertexAreas.js';
 
 export interface PropShape {
   /** What collides. Its vertices are the points. */
@@ -31,16 +33,9 @@ const LEAST_MASS = 0.3;
 const EXCESS = 1.4;
 const MAX_TRIES = 6;
 
-function measure({ positions, indices }: TriangleMesh): { areas: Float64Array; area: number; volume: number } {
-  const areas = new Float64Array(positions.length / 3);
-  const [normal, corner, origin] = [vector(), vector(), pointAt(positions, indices[0])];
-  let volume = 0;
-  for (let t = 0; t < indices.length; t += 3) {
-    areaNormal(positions, indices[t], indices[t + 1], indices[t + 2], normal);
-    for (let k = 0; k < 3; k++) areas[indices[t + k]] += length(normal) / 6;
-    volume += dot(normal, subtract(pointAt(positions, indices[t], corner), origin, corner)) / 6;
-  }
-  return { areas, area: areas.reduce((sum, share) => sum + share), volume: Math.abs(volume) };
+function measure(mesh: TriangleMesh): { areas: Float64Array; area: number } {
+  const areas = vertexAreas(mesh);
+  return { areas, area: areas.reduce((sum, share) => sum + share) };
 }
 
 /** The edge of equilateral triangles that would cover an area with this many vertices. */
@@ -123,7 +118,7 @@ function bind({ positions, indices }: TriangleMesh, drawn: Float64Array, spacing
 /** `welded` is the mesh after `weld`, and `drawn` are its original vertices. */
 export function propShapeOf(welded: TriangleMesh, drawn: Float64Array, targetPoints: number): PropShape {
   const closed = finish(enclose(welded));
-  const { area: closedArea, volume } = measure(closed);
+  const [closedArea, volume] = [measure(closed).area, Math.abs(measureChamber(closed).volume)];
   const isSheet = (2 * volume) / closedArea < THIN * spacingOf(closedArea, targetPoints);
   const outside = isSheet
     ? welded

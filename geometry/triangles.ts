@@ -38,6 +38,14 @@ export function areaNormal(positions: ArrayLike<number>, a: number, b: number, c
   return cross(side, subtract(pointAt(positions, c, out), origin, out), out);
 }
 
+export function areaOf({ positions, indices }: TriangleMesh): number {
+  const normal = vector();
+  let area = 0;
+  for (let at = 0; at < indices.length; at += 3)
+    area += length(areaNormal(positions, indices[at], indices[at + 1], indices[at + 2], normal)) / 2;
+  return area;
+}
+
 /** Area-weighted. Vertices that the mesh keeps apart get normals of their own, so hard edges stay hard. */
 export function* vertexNormals({ positions, indices }: TriangleMesh): Sliced<Float32Array> {
   const sums = new Float64Array(positions.length);

@@ -25,6 +25,8 @@ export const length = (a: Vector): number => Math.sqrt(dot(a, a));
 export const isEqual = (a: Vector, b: Vector): boolean => a.x === b.x && a.y === b.y && a.z === b.z;
 export const normalize = (a: Vector, out = vector()): Vector => scale(a, 1 / (length(a) || 1), out);
 
+export const squaredDistance = (a: Vector, b: Vector): number => (a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2;
+
 export const addScaled = (a: Vector, b: Vector, s: number, out = vector()): Vector =>
   set(out, a.x + b.x * s, a.y + b.y * s, a.z + b.z * s);
 

@@ -25,6 +25,8 @@ export interface Verdict {
 }
 
 export const BALANCED = 1e-3;
+/** A departure that takes longer than ten seconds to grow e-fold is taken for neutral, 1/s². */
+export const SLOWEST = 0.01;
 
 export function reportOf(verdicts: Verdict[]): SagReport {
   const those = (test: (verdict: Verdict) => boolean): number[] =>

@@ -6,6 +6,7 @@ import { finish } from '../geometry/slices.js';
 import { IDENTITY, normalize } from '../geometry/vectors.js';
 import type { Engine } from '../src/engine.js';
 import { Fragments } from '../systems/fragments/fragments.js';
+import { shapeFragment } from '../systems/fragments/shape.js';
 import { CUP, RING, closed, enclosedVolume } from './fractureSupport.js';
 import { RAPIER, boxMesh, distance, inSpace, lowest, makeWorld, run, v } from './support.js';
 
@@ -25,7 +26,7 @@ function pipelineOf(physics, drawn) {
   const fragments = (physics as Engine).subject(Fragments);
   const lineage = { ...SETTINGS, source };
   const add = (piece = mesh, motion = {}, options = {}) =>
-    fragments.add(lineage, piece, { ...AT_REST, ...motion }, options);
+    fragments.place(lineage, finish(shapeFragment(piece, options)), { ...AT_REST, ...motion }, options);
   return { mesh, fragments, add };
 }
 

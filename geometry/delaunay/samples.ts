@@ -1,7 +1,7 @@
 // The points that may become nodes: on the corners, creases and faces of a closed mesh, and inside it.
 import { measureChamber } from '../chamber.js';
 import { DisjointSets } from '../disjointSets.js';
-import { findEdges, nextCorner } from '../edges.js';
+import { findEdges, nextCorner, previousCorner } from '../edges.js';
 import { root } from '../portable.js';
 import { finish } from '../slices.js';
 import { type TriangleMesh, areaNormal, boundsOf, vertexNormals } from '../triangles.js';
@@ -57,7 +57,7 @@ export function sampleSurface(mesh: TriangleMesh, search: SurfaceSearch, gap: nu
   const parts = new DisjointSets(positions.length / 3);
   indices.forEach((vertex, at) => parts.join(vertex, indices[nextCorner(at)]));
   const normalAt = (corner: number): Vector =>
-    areaNormal(positions, indices[corner], indices[nextCorner(corner)], indices[nextCorner(nextCorner(corner))]);
+    areaNormal(positions, indices[corner], indices[nextCorner(corner)], indices[previousCorner(corner)]);
   const isExposed = ({ point, normal }: Sample): boolean => !search.contains(addScaled(point, normal, 1e-3 * gap));
   const found: Record<Sample['kind'], Sample[]> = { corner: [], crease: [], face: [] };
 

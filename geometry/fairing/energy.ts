@@ -1,13 +1,13 @@
 // The bending energy of Wardetzky, Bergou, Harmon, Zorin and Grinspun, "Discrete Quadratic Curvature Energies".
 // A hinge is four vertices: the ends x0 and x1 of an edge e, and the far corners x2 and x3 of its two triangles.
-import { findEdges, nextCorner } from '../edges.js';
+import { findEdges, nextCorner, previousCorner } from '../edges.js';
 import { finish } from '../slices.js';
 import { type Vector, addScaled, dot, length, pointAt, scale, subtract, vector } from '../vectors.js';
 
 /** Four vertices for each edge that has exactly two triangles. Their winding does not matter. */
 export function findHinges(indices: Uint32Array): Uint32Array {
   const { count, uses, first, last } = finish(findEdges(indices));
-  const farCorner = (halfEdge: number): number => indices[nextCorner(nextCorner(halfEdge))];
+  const farCorner = (halfEdge: number): number => indices[previousCorner(halfEdge)];
   const hinges: number[] = [];
   for (let edge = 0; edge < count; edge++) {
     const h = first[edge];

@@ -1,6 +1,6 @@
 // Turns a mesh as it is drawn into the surface that it stands for.
 import { DisjointSets } from '../disjointSets.js';
-import { findEdges, nextCorner } from '../edges.js';
+import { findEdges, nextCorner, previousCorner } from '../edges.js';
 import { finish } from '../slices.js';
 import { type TriangleMesh, areaNormal, boundsOf } from '../triangles.js';
 import { TupleIndex } from '../tupleIndex.js';
@@ -89,7 +89,7 @@ function flipFlatTriangles(positions: Float64Array, indices: Uint32Array): boole
     const twin = first[edgeOf[h]] + last[edgeOf[h]] - h;
     const pair = [Math.floor(h / 3), Math.floor(twin / 3)];
     if (uses[edgeOf[h]] !== 2 || pair.some((triangle) => changed.has(triangle))) continue;
-    const [middle, far] = [h, twin].map((halfEdge) => indices[nextCorner(nextCorner(halfEdge))]);
+    const [middle, far] = [h, twin].map((halfEdge) => indices[previousCorner(halfEdge)]);
     indices[indices[twin] === indices[h] ? twin : nextCorner(twin)] = middle;
     indices[nextCorner(h)] = far;
     for (const triangle of pair) changed.add(triangle);

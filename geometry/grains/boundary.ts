@@ -3,9 +3,9 @@ import { buildCollisionSurface } from '../collisionSurface.js';
 import { type ClosedMesh, INNER } from '../cut/closedMesh.js';
 import { DisjointSets } from '../disjointSets.js';
 import { type Sliced, inSlices } from '../slices.js';
-import { type TriangleMesh, areaNormal, gather } from '../triangles.js';
+import { type TriangleMesh, areaOf, gather } from '../triangles.js';
 import { TupleIndex } from '../tupleIndex.js';
-import { addScaled, length, pointAt, setPoint, subtract, vector } from '../vectors.js';
+import { addScaled, pointAt, setPoint, subtract } from '../vectors.js';
 import type { Cells } from './cells.js';
 import type { GrainModel } from './model.js';
 
@@ -102,11 +102,7 @@ export function* collisionSurfaceOf(model: GrainModel, grains: ArrayLike<number>
     setPoint(positions, point, to);
   }
   yield;
-  const normal = vector();
-  let area = 0;
-  for (let at = 0; at < indices.length; at += 3)
-    area += length(areaNormal(positions, indices[at], indices[at + 1], indices[at + 2], normal)) / 2;
-  const spacing = Math.max(LEAST_SPACING * model.radius, Math.sqrt(area / SQUARES));
+  const spacing = Math.max(LEAST_SPACING * model.radius, Math.sqrt(areaOf(boundary) / SQUARES));
   const plain = yield* buildCollisionSurface(boundary, spacing, Math.min(4 * SQUARES, 24 + grains.length));
   return plain.indices.length >= 12 ? plain : boundary;
 }

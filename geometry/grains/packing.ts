@@ -1,7 +1,17 @@
 // Fills a closed mesh with equal spheres.
 import { root } from '../portable.js';
-import { type TriangleMesh, areaNormal, boundsOf } from '../triangles.js';
-import { type Vector, add, addScaled, dot, length, normalize, pointAt, scale, subtract, vector } from '../vectors.js';
+import { type TriangleMesh, areaNormal, areaOf, boundsOf } from '../triangles.js';
+import {
+  type Vector,
+  add,
+  addScaled,
+  normalize,
+  pointAt,
+  scale,
+  squaredDistance,
+  subtract,
+  vector,
+} from '../vectors.js';
 import type { Winding } from './winding.js';
 
 export interface Packing {
@@ -37,13 +47,8 @@ function measureBounds({ positions, indices }: TriangleMesh): { axes: Axis[]; ex
 
 /** The radius that gives about `count` grains. */
 export function radiusFor(mesh: TriangleMesh, volume: number, count: number): number {
-  const { positions, indices } = mesh;
-  const normal = vector();
-  let area = 0;
-  for (let at = 0; at < indices.length; at += 3)
-    area += length(areaNormal(positions, indices[at], indices[at + 1], indices[at + 2], normal)) / 2;
   // Rounded, so that the last bits of the volume do not change the packing.
-  const radius = Math.max(Math.fround(root(volume / VOLUME / count, 3)), Math.sqrt(area / WALL_AREA / count));
+  const radius = Math.max(Math.fround(root(volume / VOLUME / count, 3)), Math.sqrt(areaOf(mesh) / WALL_AREA / count));
   const { axes, extents } = measureBounds(mesh);
   const layers = extents[axes[2]] / (LAYER * radius);
   const misfit = (whole: number): number => Math.max(whole / layers, layers / whole);
@@ -73,8 +78,6 @@ function addLattice(mesh: TriangleMesh, winding: Winding, radius: number, most: 
   return true;
 }
 
-const apart = vector();
-const squaredDistance = (a: Vector, b: Vector): number => dot(subtract(a, b, apart), apart);
 const midpoint = (a: Vector, b: Vector): Vector => scale(add(a, b), 0.5);
 
 /** Adds a grain just under the surface wherever that is far from all others. */

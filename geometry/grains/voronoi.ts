@@ -1,7 +1,17 @@
 // The Voronoi diagram of a packing, as far as it matters near the grains.
 import { hashNoise } from '../cut/crack.js';
 import { type Sliced, inSlices } from '../slices.js';
-import { AXES, type Vector, addScaled, cross, dot, normalize, pointAt, subtract, vector } from '../vectors.js';
+import {
+  type Vector,
+  AXES,
+  addScaled,
+  cross,
+  normalize,
+  pointAt,
+  squaredDistance,
+  subtract,
+  vector,
+} from '../vectors.js';
 import type { Packing } from './packing.js';
 
 /** A corner of a convex polygon, with the site whose cell lies beyond the edge that starts at it, or −1. */
@@ -20,9 +30,6 @@ export interface Facet {
 const JITTER = 0.25;
 /** No point of a packed mesh is further than this from a site, in radii. */
 const REACH = 3.5;
-
-const apart = vector();
-const squaredDistance = (a: Vector, b: Vector): number => dot(subtract(a, b, apart), apart);
 
 export class Voronoi {
   readonly sites: Vector[];

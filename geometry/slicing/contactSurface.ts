@@ -1,7 +1,7 @@
 // Closes a solid's collision surface for cutting, and makes it fit to collide with afterwards.
 import { countLeakyEdges } from '../chamber.js';
 import { INNER } from '../cut/closedMesh.js';
-import { findEdges, nextCorner } from '../edges.js';
+import { findEdges, nextCorner, previousCorner } from '../edges.js';
 import { enclose } from '../enclose.js';
 import { type Sliced, inSlices } from '../slices.js';
 import type { Piece } from '../solidShape.js';
@@ -53,7 +53,7 @@ function* collapseEdges({ positions, indices, origins }: Split, spacing: number,
   const distance = (a: number, b: number): number => length(subtract(pointAt(positions, a), pointAt(positions, b)));
   const isHarmless = (gone: number, kept: number): boolean =>
     around[gone].every((corner) => {
-      const [b, c] = [indices[nextCorner(corner)], indices[nextCorner(nextCorner(corner))]];
+      const [b, c] = [indices[nextCorner(corner)], indices[previousCorner(corner)]];
       if (b === kept || c === kept || b === gone || c === gone || b === c) return true;
       normalize(areaNormal(positions, gone, b, c, before), before);
       normalize(areaNormal(positions, kept, b, c, after), after);

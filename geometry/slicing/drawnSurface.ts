@@ -46,7 +46,7 @@ export function* closeDrawn(
   if (shape.drawsNodes) {
     // The boundary of tetrahedra is closed already, and closing it again would fill its cavities.
     const faces = new Int32Array(indices.length / 3).map((_, triangle) => triangle);
-    const source = { positions, indices, normals, reversed: new Uint8Array(faces.length), isReversed: false };
+    const source = { positions, indices, normals, isReversed: false };
     return { mesh: { positions, indices, faces, embedding: drawn }, source };
   }
   const { mesh, source } = yield* closeMesh({ positions, indices, normals });

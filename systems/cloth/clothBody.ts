@@ -78,7 +78,6 @@ export class ClothBody extends ParticleBody {
   leastSubsteps(): number {
     const { components, timestep } = this.layer.context;
     const forContact = components.SoftBody.selfCollision[this.row] ? SELF_CONTACT_RATE : 0;
-    // Rapier rounds its timestep to f32.
     return substepsAt(Math.max(this.rate, forContact, this.inflation?.rate ?? 0), timestep);
   }
 

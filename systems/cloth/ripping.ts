@@ -2,8 +2,8 @@
 // Heidelberger, Hennix and Ratcliff, "Position Based Dynamics". A thread has much the same tension all along it and
 // must break only once, so a crack runs on from the worst node for as long as it meets overloads, and shelters
 // whatever is up or down the threads from it.
-import { type Cracks, type Spoke, previousCorner } from '../../geometry/cracks.js';
-import { nextCorner } from '../../geometry/edges.js';
+import type { Cracks, Spoke } from '../../geometry/cracks.js';
+import { nextCorner, previousCorner } from '../../geometry/edges.js';
 import {
   type Vector,
   add,

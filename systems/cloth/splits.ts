@@ -1,5 +1,6 @@
 // The nodes that one tear or cut has split, for bringing up to date whatever still names the nodes as they were.
-import { type Cracks, triangleOf } from '../../geometry/cracks.js';
+import type { Cracks } from '../../geometry/cracks.js';
+import { triangleOf } from '../../geometry/edges.js';
 
 export class Splits {
   /** For each new node, the one that it was split from. */

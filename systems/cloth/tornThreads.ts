@@ -1,7 +1,7 @@
 // Keeps a cloth's threads on its edges as it tears. A thread that a crack crosses gets a gap. One that a crack runs
 // along stays with one side, and the other side gets a hem: a new thread, with its share of the stiffness and tension.
 import { batchDisjoint } from '../../geometry/batches.js';
-import { previousCorner } from '../../geometry/cracks.js';
+import { previousCorner } from '../../geometry/edges.js';
 import { traceThreads } from '../../geometry/threads.js';
 import type { Weave } from '../../geometry/weave.js';
 import { ClothLayout, KnotLayout as Knot, ThreadsLayout as Layout } from '../../kernels/particles/generated.js';

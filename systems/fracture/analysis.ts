@@ -1,5 +1,5 @@
 // The stress analysis of one state of one piece's mesh, in the kernels' heap.
-import { findPrincipalAxes } from '../../geometry/principalAxes.js';
+import { SYMMETRIC, findPrincipalAxes } from '../../geometry/principalAxes.js';
 import type { Cell, TetNode } from '../../geometry/refinement.js';
 import { type Sliced, inRanges } from '../../geometry/slices.js';
 import { type Vector, ZERO, pointAt } from '../../geometry/vectors.js';
@@ -53,8 +53,6 @@ export interface NodeStress {
 const PLATE_LOCKING = 3;
 /** About 0.1 ms of factoring, in products of blocks. */
 const PRODUCTS_PER_SLICE = 12_000;
-/** Where each entry of a symmetric matrix is among its six. */
-const SYMMETRIC = [0, 3, 4, 3, 1, 5, 4, 5, 2];
 
 const [tensor, axes] = [new Float64Array(9), new Float64Array(9)];
 

@@ -1,6 +1,7 @@
 // A blow, and the forces that it puts on a mesh.
 import { root } from '../../geometry/portable.js';
-import { type Vector, addScaled, dot, scale } from '../../geometry/vectors.js';
+import { type Vector, add, addScaled, dot, rotate, scale } from '../../geometry/vectors.js';
+import type { Pose } from '../gameBody.js';
 import type { Analysis } from './analysis.js';
 
 /** In the coordinates of the mesh. */
@@ -9,6 +10,11 @@ export interface Load {
   /** N·s. */
   impulse: Vector;
 }
+
+export const inWorld = ({ position, rotation }: Pose, { point, impulse }: Load): Load => ({
+  point: add(position, rotate(rotation, point)),
+  impulse: rotate(rotation, impulse),
+});
 
 /** Its loads act as constant forces for its duration. */
 export interface Blow {

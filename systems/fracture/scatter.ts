@@ -3,7 +3,6 @@ import type { RigidBody } from '@dimforge/rapier3d-compat';
 import { type TriangleMesh, areaNormal } from '../../geometry/triangles.js';
 import {
   type Vector,
-  add,
   addScaled,
   dot,
   length,
@@ -15,8 +14,8 @@ import {
 } from '../../geometry/vectors.js';
 import type { FragmentShape } from '../fragments/shape.js';
 import type { Pose } from '../gameBody.js';
-import type { Blow, Load } from './blow.js';
-import { nearestOf } from './cellMesh.js';
+import { type Blow, type Load, inWorld } from './blow.js';
+import { nearestOf } from './crossing.js';
 import { exchange, resultantOf } from './exchange.js';
 
 /** A piece that is not pinned. */
@@ -33,11 +32,6 @@ interface Spent {
 
 /** The share of the energy lost in a break that comes back as motion, as strain is let go. */
 const RELEASED = 0.08;
-
-export const inWorld = ({ position, rotation }: Pose, { point, impulse }: Load): Load => ({
-  point: add(position, rotate(rotation, point)),
-  impulse: rotate(rotation, impulse),
-});
 
 /** Adds velocities in these proportions, with `RELEASED` of the energy between them, and none faster than the blow. */
 function release(pieces: Loose[], velocities: Vector[], { energy, speed }: Spent, mostMomentum = Infinity): void {

@@ -7,7 +7,8 @@ import type { Sliced } from '../../geometry/slices.js';
 import { type Vector, addScaled, dot, normalize, scale, subtract, vector } from '../../geometry/vectors.js';
 import type { Facet } from '../fragments/shape.js';
 import type { Elastic } from './analysis.js';
-import { type CellMesh, centreOf, crossingOf, shareCells } from './cellMesh.js';
+import type { CellMesh } from './cellMesh.js';
+import { centreOf, crossingOf, shareCells } from './crossing.js';
 import { type Support, holdsAny } from './support.js';
 
 /** What all the pieces of one breakable go by. */

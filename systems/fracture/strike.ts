@@ -7,14 +7,14 @@ import { inheritSettings } from '../fragments/inherit.js';
 import { type FragmentShape, shapeFragment, traceShape } from '../fragments/shape.js';
 import type { GameBody } from '../gameBody.js';
 import { findBody } from '../rapier/handles.js';
-import type { Blow, Load } from './blow.js';
+import { type Blow, type Load, inWorld } from './blow.js';
 import { type Breakable, latticeOf, meshPoseOf, wholeOf } from './breakable.js';
 import type { Breakables } from './breakables.js';
 import type { CellMesh } from './cellMesh.js';
 import { exchange, limitedTo, resultantOf } from './exchange.js';
 import { type Contact, GENTLE } from './impacts.js';
 import { type Perforation, carryThrough, perforationOf } from './perforation.js';
-import { type Loose, inWorld, pushThrough, shareBlast, sweep, swell } from './scatter.js';
+import { type Loose, pushThrough, shareBlast, sweep, swell } from './scatter.js';
 import { type Shard, coarsen } from './shard.js';
 import { Shatter } from './shatter.js';
 

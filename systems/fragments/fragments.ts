@@ -3,8 +3,6 @@
 import type { RigidBody } from '@dimforge/rapier3d-compat';
 import { addEntity, removeEntity } from 'bitecs';
 import { addRow } from '../../components/rows.js';
-import type { ClosedMesh } from '../../geometry/cut/closedMesh.js';
-import { finish } from '../../geometry/slices.js';
 import { IDENTITY, type Vector, ZERO, add, rotate, scale, subtract } from '../../geometry/vectors.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { FractureEvent } from '../events.js';
@@ -13,7 +11,7 @@ import { findBody } from '../rapier/handles.js';
 import { bound } from '../saving.js';
 import { GAME_ORDER } from '../schedule.js';
 import { Fragment, type Lineage } from './fragment.js';
-import { type FragmentShape, type ShapeOptions, shapeFragment } from './shape.js';
+import { type FragmentShape } from './shape.js';
 
 /** The pose of a mesh's coordinates in the world, and the motion of a piece's centre of mass. */
 export interface Motion extends Pose {
@@ -62,11 +60,6 @@ export class Fragments {
   }
 
   /** Returns its entity. */
-  add(lineage: Lineage, mesh: ClosedMesh, motion: Motion, options: PlaceOptions & ShapeOptions = {}): number {
-    return this.place(lineage, finish(shapeFragment(mesh, options)), motion, options);
-  }
-
-  /** As `add`, for a shape that was made beforehand. */
   place(lineage: Lineage, shape: FragmentShape, motion: Motion, options: PlaceOptions = {}): number {
     const entity = this.adopt(this.buildBody(lineage, shape, options, true), lineage, shape, motion, options);
     this.layer.context.rigid.propagateModifiedBodyPositionsToColliders();

@@ -1,9 +1,9 @@
 // Blows that come with no contact: impulses at points, and blasts.
 import { finish } from '../../geometry/slices.js';
-import { add, addScaled, invert, length, pointAt, rotate, setPoint, subtract, vector } from '../../geometry/vectors.js';
+import { addScaled, invert, length, pointAt, rotate, setPoint, subtract, vector } from '../../geometry/vectors.js';
 import { GrainPieceLayout as Layout } from '../../kernels/grains/generated.js';
 import { type Blast, blastLoads } from '../fracture/blast.js';
-import type { Load } from '../fracture/blow.js';
+import { type Load, inWorld } from '../fracture/blow.js';
 import type { GrainPiece } from './grainPiece.js';
 import { distancesFrom, frameOf, motionOf, placesOf, setMotion } from './motion.js';
 
@@ -65,10 +65,6 @@ export function blastLoadsOn(piece: GrainPiece, blast: Blast): Load[] {
     (_, at) => arena.heap.f32[nodes + at + Math.floor(at / 3)],
   );
   const spacing = 2 * Math.max(body.recipe.model.radius, radius / BLAST_CUBES);
-  return finish(blastLoads({ positions, indices: hull.indices }, { ...blast, center }, spacing)).map(
-    ({ point, impulse }) => ({
-      point: add(position, rotate(rotation, point)),
-      impulse: rotate(rotation, impulse),
-    }),
-  );
+  const loads = finish(blastLoads({ positions, indices: hull.indices }, { ...blast, center }, spacing));
+  return loads.map((load) => inWorld({ position, rotation }, load));
 }

@@ -1,5 +1,5 @@
 // Puts the collision surface of a body of particles on the heap.
-import { type EdgeTable, nextCorner } from '../../geometry/edges.js';
+import { type EdgeTable, nextCorner, previousCorner } from '../../geometry/edges.js';
 import { finish } from '../../geometry/slices.js';
 import { length, pointAt, subtract, vector } from '../../geometry/vectors.js';
 import { SurfaceLayout } from '../../kernels/generated.js';
@@ -12,8 +12,8 @@ export function wingEdge(triangles: Uint32Array, edges: EdgeTable, edge: number,
   const half = edges.first[edge];
   out[at] = triangles[half];
   out[at + 1] = triangles[nextCorner(half)];
-  out[at + 2] = triangles[nextCorner(nextCorner(half))];
-  out[at + 3] = triangles[nextCorner(nextCorner(edges.last[edge]))];
+  out[at + 2] = triangles[previousCorner(half)];
+  out[at + 3] = triangles[previousCorner(edges.last[edge])];
 }
 
 /** Gives a surface its edges, and returns a tree of its triangles. */

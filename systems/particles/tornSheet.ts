@@ -1,5 +1,6 @@
 // Keeps the collision surface of a body of particles up to date as it tears.
-import { type Cracks, triangleOf } from '../../geometry/cracks.js';
+import type { Cracks } from '../../geometry/cracks.js';
+import { triangleOf } from '../../geometry/edges.js';
 import { ParticlesLayout as Layout, SurfaceLayout, TreeLayout } from '../../kernels/generated.js';
 import type { ParticleBody } from './particleBody.js';
 import { wingEdge } from './particleSurface.js';

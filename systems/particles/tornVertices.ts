@@ -2,7 +2,8 @@
 // that need others get new vertices, so a renderer only ever has to append.
 //
 // A cut follows edges. So that it does not look like a staircase, its vertices are drawn slid onto the blade.
-import { type Cracks, triangleOf } from '../../geometry/cracks.js';
+import type { Cracks } from '../../geometry/cracks.js';
+import { triangleOf } from '../../geometry/edges.js';
 import { lengthen } from '../../geometry/lengthen.js';
 import { type Vector, cross, dot, pointAt, subtract } from '../../geometry/vectors.js';
 import type { ParticleShape } from './particleBody.js';

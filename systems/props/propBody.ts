@@ -127,7 +127,6 @@ export class PropBody extends ParticleBody {
   }
 
   leastSubsteps(): number {
-    // Rapier rounds its timestep to f32.
     return Math.max(substepsAt(this.rate, this.layer.context.timestep), 1);
   }
 

@@ -14,10 +14,9 @@ import {
   subtract,
   vector,
 } from '../../geometry/vectors.js';
+import { SLOWEST } from '../sagReport.js';
 import { type Frame, JOINT_WINDOW, type StrandStatics, WINDOW, measureJoint } from './statics.js';
 
-/** A departure that takes longer than ten seconds to grow e-fold is taken for neutral, 1/s². */
-const SLOWEST = 0.01;
 /** The turn over which S is differenced, rad. */
 const NUDGE = 1e-5;
 

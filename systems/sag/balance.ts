@@ -10,7 +10,7 @@ import { orderByMinimumDegree } from '../../geometry/ordering.js';
 import { type Sliced, inSlices } from '../../geometry/slices.js';
 import { type Vector, addScaled, dot, scale, vector } from '../../geometry/vectors.js';
 import type { Elements } from '../prestress.js';
-import { BALANCED } from '../sagReport.js';
+import { BALANCED, SLOWEST } from '../sagReport.js';
 import type { Link } from './links.js';
 
 /** Elements, with the number here of each of their piece's nodes, or −1 for one that is pinned. */
@@ -34,8 +34,6 @@ const [MAX_STEPS, MAX_PASSES] = [60, 6];
 const STALLED = 1e-3;
 /** The masses times a rate, 1/s², keep the matrix definite. It is at least this, and this share of the fastest node's ω². */
 const [LEAST_RATE, RATE_SHARE] = [1e-4, 1e-11];
-/** A departure that takes longer than ten seconds to grow e-fold is taken for neutral, 1/s². */
-const SLOWEST = 0.01;
 /** The least ω² of a node on its link. */
 const LINK_RATE = 1e3;
 const ELEMENTS_PER_SLICE = 50;

@@ -1,4 +1,5 @@
 // Watches the solids whose material has a strength, and tears those that are pulled past it.
+import { SYMMETRIC } from '../../geometry/principalAxes.js';
 import { chooseTear } from '../../geometry/slicing/tearLine.js';
 import { vector } from '../../geometry/vectors.js';
 import { SolidLayout as Layout } from '../../kernels/generated.js';
@@ -14,8 +15,6 @@ import { frameOf, toWorld } from './frames.js';
 const OVERLOADED_STEPS = 2;
 /** A new piece is still stretched as the whole was, and has this long to spring back, s. So has one that was too small to tear. */
 const RESPITE = 0.15;
-/** Of a 3 × 3 matrix, the entries of the kernel's stresses. */
-const ENTRIES = [0, 3, 4, 3, 1, 5, 4, 5, 2];
 
 interface Watch {
   /** What `scales` were worked out for. */
@@ -75,7 +74,7 @@ export class Tearing {
     const { heap } = this.layer.context;
     const { nodeCount, piece, spacing } = part.stored;
     const stresses = Array.from({ length: nodeCount }, (_, i) =>
-      ENTRIES.map((entry) => heap.f32[(first >> 2) + STRESS_FLOATS * i + entry]),
+      SYMMETRIC.map((entry) => heap.f32[(first >> 2) + STRESS_FLOATS * i + entry]),
     );
     const incision = chooseTear(piece, node, stresses, spacing);
     const place = heap.getVector(heap.getInt(part.address + Layout.nodes) + 16 * node, vector());
