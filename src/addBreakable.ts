@@ -1,36 +1,21 @@
 import { addEntity, removeEntity } from 'bitecs';
-import { IDENTITY, type Quaternion, type Vector, ZERO } from '../geometry/vectors.js';
+import { type Vector } from '../geometry/vectors.js';
 import { adding } from '../systems/containment/atomic.js';
 import { prepare } from '../systems/fracture/breakable.js';
 import { Breakables } from '../systems/fracture/breakables.js';
 import { rehearse } from '../systems/fracture/rehearsal.js';
+import { type Placing, PLACING_OPTIONS, checkMotion } from './bodyOptions.js';
 import { BreakableShapes } from './breakableShape.js';
 import { type BrittleMaterial, checkBrittleMaterial } from './brittleMaterials.js';
-import {
-  checkCollisionGroups,
-  checkInteger,
-  checkOptions,
-  checkRange,
-  checkRotation,
-  checkVector,
-  refuse,
-} from './checks.js';
+import { checkCollisionGroups, checkInteger, checkOptions, checkRange, refuse } from './checks.js';
 import { type Physics, engineOf } from './engine.js';
 import type { MeshData } from './meshChecks.js';
 import type { TetData } from './solidGeometry.js';
 
-export interface BreakableOptions {
+export interface BreakableOptions extends Placing {
   /** Any triangle mesh. Holes in it are capped. It may be left out if there are `tets`. */
   mesh?: MeshData;
   material: BrittleMaterial;
-  /** Applied to the mesh first. Default 1. Use 0.01 for a model in centimetres. */
-  scale?: number | Vector;
-  /** Where the mesh's origin goes, and how the mesh is turned about it. Breakables that differ only in these share their data. */
-  position?: Vector;
-  rotation?: Quaternion;
-  /** m/s and rad/s. */
-  velocity?: Vector;
-  angularVelocity?: Vector;
   /**
    * Makes it a fixed body, whose pieces stay put if they reach its support: the bottom of its box, as a wall's do; the four
    * narrow sides of its box, as a window's do; or the points that pass a test, before `scale`.
@@ -62,11 +47,7 @@ const CALL = 'addBreakable';
 const OPTIONS = [
   'mesh',
   'material',
-  'scale',
-  'position',
-  'rotation',
-  'velocity',
-  'angularVelocity',
+  ...PLACING_OPTIONS,
   'pinned',
   'friction',
   'restitution',
@@ -102,12 +83,7 @@ export function addBreakable(physics: Physics, options: BreakableOptions): numbe
   checkRange(CALL, 'smallestPiece', smallestPiece, 1e-7, 0.3, 'It is a share of the volume: try 0.001.');
   checkInteger(CALL, 'refinement', refinement, 0, 2, 'The default is 1.');
   checkRange(CALL, 'contactTimeScale', contactTimeScale, 0.1, 1000, 'The default is 2.87.');
-  const motion = {
-    position: checkVector(CALL, 'position', options.position ?? ZERO),
-    rotation: checkRotation(CALL, 'rotation', options.rotation ?? IDENTITY),
-    velocity: checkVector(CALL, 'velocity', options.velocity ?? ZERO),
-    angularVelocity: checkVector(CALL, 'angularVelocity', options.angularVelocity ?? ZERO),
-  };
+  const motion = checkMotion(CALL, options);
   if (options.pinned !== undefined && (options.velocity || options.angularVelocity))
     refuse(CALL, 'a pinned breakable is fixed', 'a velocity too', 'Leave one of them out.', TypeError);
   const { shape, source, meshing, support, size } = engine.subject(BreakableShapes).of(options);

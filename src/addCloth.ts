@@ -3,7 +3,6 @@ import { type Vector, length, normalize } from '../geometry/vectors.js';
 import { chooseGrain, weave } from '../geometry/weave.js';
 import { ClothBody } from '../systems/cloth/clothBody.js';
 import { bound } from '../systems/saving.js';
-import { checkChamber, checkPressure } from './air.js';
 import { prestressCloth } from '../systems/cloth/prestress.js';
 import { adding } from '../systems/containment/atomic.js';
 import { SagFreeStart } from '../systems/sag/sagFreeStart.js';
@@ -15,6 +14,7 @@ import { CheckedSkin, type ClothSkin } from './clothSkin.js';
 import { checkSagFree } from './checkSagFree.js';
 import { type Physics, engineOf } from './engine.js';
 import { checkScale } from './meshChecks.js';
+import { checkChamber, checkPressure } from './pressure.js';
 import { sheetShapeOf } from './sheetShape.js';
 
 export interface ClothOptions extends ClothMeshes, BodyOptions {

@@ -1,15 +1,9 @@
-// Calls about the air round cloth and rods, and inside cloth.
-import { type Chamber, countLeakyEdges, measureChamber } from '../geometry/chamber.js';
-import { findEdges } from '../geometry/edges.js';
-import { finish } from '../geometry/slices.js';
+// The world's wind.
 import { type Vector, copy, dot } from '../geometry/vectors.js';
-import { ClothBody } from '../systems/cloth/clothBody.js';
-import { rateForPressure } from '../systems/cloth/inflation.js';
-import type { ParticleShape } from '../systems/particles/particleBody.js';
 import type { Field, Gusts } from '../systems/particles/weather.js';
 import { Air } from '../systems/particles/wind.js';
 import { checkOptions, checkRange, checkVector, refuse, show } from './checks.js';
-import { type Physics, engineOf, softBodyOf } from './engine.js';
+import { type Physics, engineOf } from './engine.js';
 
 export interface GustyWind {
   /** m/s. */
@@ -28,8 +22,6 @@ export type Wind = Vector | GustyWind | WindField;
 
 /** m/s. */
 const MAX_WIND = 300;
-/** Substeps a second. */
-const MAX_PRESSURE_RATE = 9600;
 
 export function checkSpeed(call: string, name: string, velocity: Vector): Vector {
   if (!(dot(velocity, velocity) <= MAX_WIND * MAX_WIND))
@@ -80,44 +72,3 @@ export function setWind(physics: Physics, wind: Wind | undefined, entity?: numbe
   if ((region?.ownWeather ?? air.weather).set(source)) air.stir(region);
 }
 
-export function checkChamber(call: string, { rest, triangles }: ParticleShape): Chamber {
-  const leaks = countLeakyEdges(triangles, finish(findEdges(triangles)));
-  if (leaks > 0)
-    refuse(
-      call,
-      'a mesh under pressure must be closed, with all its triangles facing one way',
-      `${leaks} edges where it is not`,
-      'Close its holes and make its winding agree, or leave out pressure.',
-    );
-  const chamber = measureChamber({ positions: rest, indices: triangles });
-  if (!(Math.abs(chamber.volume) > 1e-4 * chamber.area * Math.sqrt(chamber.area)))
-    refuse(
-      call,
-      'a mesh under pressure must enclose some volume',
-      `${Math.abs(chamber.volume).toPrecision(2)} m³`,
-      'Model it in about its inflated shape.',
-    );
-  return chamber;
-}
-
-export function checkPressure(call: string, pressure: number, shape: ParticleShape, chamber: Chamber): number {
-  const most = Number(((MAX_PRESSURE_RATE / rateForPressure(shape, chamber, 1)) ** 2).toPrecision(2));
-  return checkRange(
-    call,
-    'pressure, for this mesh and material,',
-    pressure,
-    0,
-    most,
-    'It is in pascals. For more, use a coarser mesh or a heavier material.',
-  );
-}
-
-/** Pumps up a closed cloth or lets it down, as its `pressure` option does at first. One that is pierced leaks again. */
-export function setPressure(physics: Physics, entity: number, pressure: number): void {
-  const body = softBodyOf('setPressure', physics, entity);
-  if (!(body instanceof ClothBody))
-    refuse('setPressure', 'the entity must be a cloth', body.kind, 'Make it with addCloth.', TypeError);
-  const chamber = body.inflation?.chamber ?? checkChamber('setPressure', body.shape);
-  body.inflate(chamber, checkPressure('setPressure', pressure, body.shape, chamber));
-  body.layer.sleep.wake(body);
-}

@@ -1,7 +1,6 @@
 // The options that every kind of soft body takes.
-import type { Components } from '../components/index.js';
 import { IDENTITY, type Quaternion, type Vector, ZERO, pointAt } from '../geometry/vectors.js';
-import type { Pose } from '../systems/gameBody.js';
+import { type BodySettings } from '../systems/gameBody.js';
 import { checkPriority } from './budget.js';
 import {
   checkCollisionGroups,
@@ -14,20 +13,24 @@ import {
   show,
 } from './checks.js';
 
-export interface BodyOptions {
+/** Breakables take these too. */
+export interface Placing {
   /** Applied to the mesh first. Default 1. Use 0.01 for a model in centimetres. */
   scale?: number | Vector;
-  /** Where the mesh's origin goes, and how the mesh is turned about it. Solids that differ only in these share their data. */
+  /** Where the mesh's origin goes, and how the mesh is turned about it. Solids and breakables that differ only in these share their data. */
   position?: Vector;
   rotation?: Quaternion;
   /** m/s and rad/s. */
   velocity?: Vector;
   angularVelocity?: Vector;
+}
+
+export interface BodyOptions extends Placing {
   /** Vertices that stay where they start, until `movePins`: their indices, or a test of a vertex as given, before `scale`. */
   pinned?: ArrayLike<number> | ((vertex: Vector) => boolean);
   /** Default 0.5. Averaged with the other surface's, unless a Rapier collider has another combine rule. */
   friction?: number;
-  /** Slows all motion, as air would, 1/s. Default 0, or 0.5 for cloth, springs and rods. */
+  /** Slows all motion, as air would, 1/s. Default 0, 0.5 for cloth, springs and rods, and 1 for hair. */
   drag?: number;
   /** Default 1. */
   gravityScale?: number;
@@ -41,12 +44,9 @@ export interface BodyOptions {
   priority?: number;
 }
 
+export const PLACING_OPTIONS = ['scale', 'position', 'rotation', 'velocity', 'angularVelocity'];
 export const BODY_OPTIONS = [
-  'scale',
-  'position',
-  'rotation',
-  'velocity',
-  'angularVelocity',
+  ...PLACING_OPTIONS,
   'pinned',
   'friction',
   'drag',
@@ -57,16 +57,15 @@ export const BODY_OPTIONS = [
   'priority',
 ];
 
-type Settings = Record<keyof Components['SoftBody'], number>;
 
-export interface CheckedBodyOptions extends Pose {
-  settings: Settings;
-  velocity: Vector;
-  angularVelocity: Vector;
+type Motion = Required<Omit<Placing, 'scale'>>;
+
+export interface CheckedBodyOptions extends Motion {
+  settings: BodySettings;
   pinned: number[];
 }
 
-function checkSettings(call: string, options: BodyOptions): Settings {
+function checkSettings(call: string, options: BodyOptions): BodySettings {
   const {
     friction = 0.5,
     drag = 0,
@@ -106,14 +105,20 @@ export function checkPinned(call: string, pinned: BodyOptions['pinned'] = [], po
   );
 }
 
-/** All but `scale`, which goes with the mesh. `positions` are the caller's vertices. */
-export function checkBodyOptions(call: string, options: BodyOptions, positions: ArrayLike<number>): CheckedBodyOptions {
+export function checkMotion(call: string, options: Placing): Motion {
   return {
-    settings: checkSettings(call, options),
     position: checkVector(call, 'position', options.position ?? ZERO),
     rotation: checkRotation(call, 'rotation', options.rotation ?? IDENTITY),
     velocity: checkVector(call, 'velocity', options.velocity ?? ZERO),
     angularVelocity: checkVector(call, 'angularVelocity', options.angularVelocity ?? ZERO),
+  };
+}
+
+/** All but `scale`, which goes with the mesh. `positions` are the caller's vertices. */
+export function checkBodyOptions(call: string, options: BodyOptions, positions: ArrayLike<number>): CheckedBodyOptions {
+  return {
+    settings: checkSettings(call, options),
+    ...checkMotion(call, options),
     pinned: checkPinned(call, options.pinned, positions),
   };
 }

@@ -1,9 +1,13 @@
 // What the public calls ask of a soft body, whatever its material.
+import type { Components } from '../components/index.js';
 import type { MeshHit } from '../geometry/raycast.js';
 import type { Quaternion, Vector } from '../geometry/vectors.js';
 import type { ContactLayer } from './contact/layer.js';
 import type { MaterialPoint, Part, SoftBody } from './contact/types.js';
 import type { SagReport } from './sagReport.js';
+
+/** A value for each field of the SoftBody component. */
+export type BodySettings = Record<keyof Components['SoftBody'], number>;
 
 export interface Pose {
   position: Vector;

@@ -15,6 +15,7 @@ import {
   PAIRS_PER_GRAIN,
 } from '../../kernels/grains/generated.js';
 import { Arena } from '../../kernels/heap.js';
+import { BasePart } from '../contact/basePart.js';
 import type { Part } from '../contact/types.js';
 import { constant } from '../saving.js';
 import type { Crack } from './crack.js';
@@ -23,9 +24,8 @@ import { grainMaterial } from './grainMaterial.js';
 import { PieceNodes } from './pieceNodes.js';
 import { type PieceBond, allocateFactor, factorBonds, storeBonds } from './storedBonds.js';
 
-export class GrainPiece implements Part {
+export class GrainPiece extends BasePart implements Part {
   readonly material = grainMaterial;
-  readonly surfaceOrigin = vector();
   /** The acceleration that shallow water will give it in the next step. */
   readonly buoyancy = vector();
   readonly id: number;
@@ -42,13 +42,6 @@ export class GrainPiece implements Part {
   hull!: TriangleMesh;
   /** That of its factor. */
   timestep = 0;
-  isQuiet = false;
-  isSurprised = false;
-  isIdle = false;
-  boxOffset = -1;
-  surroundings: object | undefined = undefined;
-  needsDetail = false;
-  startedStep = -1;
   /** The highest share of its strength that a bond used in the last step. */
   usage = 0;
   /** The share of its grains' moves in this step that becomes speed. */
@@ -70,6 +63,7 @@ export class GrainPiece implements Part {
     readonly bonds: PieceBond[],
     id = body.layer.newId(),
   ) {
+    super();
     const { model, material, isPinned } = body.recipe;
     this.id = id;
     this.masses = gather(model.volumes, grains, 1).map((volume) => volume * material.density);

@@ -1,6 +1,5 @@
 // The bodies of bonded grains in one world: makes them, tests their bonds after each solve, and parts what has broken.
 import { addComponent, addEntity, hasComponent, removeComponent, removeEntity } from 'bitecs';
-import type { Components } from '../../components/index.js';
 import { addRow, rowOf } from '../../components/rows.js';
 import { type Sliced, finish } from '../../geometry/slices.js';
 import { type Vector, dot } from '../../geometry/vectors.js';
@@ -9,6 +8,7 @@ import type { ContactLayer } from '../contact/layer.js';
 import type { Participant, SoftBody } from '../contact/types.js';
 import type { Blast } from '../fracture/blast.js';
 import type { Fragments } from '../fragments/fragments.js';
+import type { BodySettings } from '../gameBody.js';
 import { bound } from '../saving.js';
 import { Crack, peakOf, setsOf } from './crack.js';
 import { GrainBody, type GrainRecipe } from './grainBody.js';
@@ -26,7 +26,7 @@ const RESTING = 1.1;
 
 export interface GrainOrder {
   preparing: Sliced<GrainRecipe>;
-  settings: Record<keyof Components['SoftBody'], number>;
+  settings: BodySettings;
   velocity: Vector;
   angularVelocity: Vector;
   fragments: Fragments;

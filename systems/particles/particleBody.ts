@@ -1,6 +1,5 @@
 // What cloth and the other bodies of point masses share. Each is one part, however many pieces it is in.
 import { addEntity } from 'bitecs';
-import type { Components } from '../../components/index.js';
 import { addRow, rowOf } from '../../components/rows.js';
 import { type EdgeTable, findEdges } from '../../geometry/edges.js';
 import { fitAngularVelocity, fitRotation, weightedMean } from '../../geometry/fitting.js';
@@ -27,9 +26,10 @@ import {
 } from '../../geometry/vectors.js';
 import { ParticlesLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
 import { Arena } from '../../kernels/heap.js';
+import { BasePart } from '../contact/basePart.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { MaterialPoint, Part, SoftBody } from '../contact/types.js';
-import type { BodyState, GameBody, Pose, Surface } from '../gameBody.js';
+import { type BodySettings, type BodyState, type GameBody, type Pose, type Surface } from '../gameBody.js';
 import type { SagReport } from '../sagReport.js';
 import { particleKernels } from './kernels.js';
 import { NodeArrays } from './nodeArrays.js';
@@ -61,7 +61,7 @@ export interface ParticleShape {
 }
 
 export interface Launch extends Pose {
-  settings: Record<keyof Components['SoftBody'], number>;
+  settings: BodySettings;
   velocity: Vector;
   angularVelocity: Vector;
 }
@@ -94,7 +94,7 @@ const FLOAT_FIELDS = ['masses', 'inverseInertias', 'freedom'] as const;
 const scratch = vector();
 const origin = vector();
 
-export abstract class ParticleBody implements GameBody, Part {
+export abstract class ParticleBody extends BasePart implements GameBody, Part {
   abstract readonly kind: string;
   readonly body = this;
   readonly parts = [this];
@@ -103,7 +103,6 @@ export abstract class ParticleBody implements GameBody, Part {
   readonly attachedPins = [];
   readonly pinPosition = vector();
   readonly pinRotation = quaternion();
-  readonly surfaceOrigin = vector();
   readonly pace: Pace = new Pace(this);
   readonly id: number;
   readonly arena: Arena;
@@ -117,18 +116,11 @@ export abstract class ParticleBody implements GameBody, Part {
   row = -1;
   isAsleep = false;
   isEnabled = true;
-  isQuiet = false;
-  isSurprised = false;
-  isIdle = false;
-  boxOffset = -1;
-  surroundings: object | undefined = undefined;
-  needsDetail = false;
   quietSeconds = 0;
   sleepsWith: SoftBody[] = [];
   awakeIndex = 0;
   touches: object[] = [];
   sagReport: SagReport | undefined = undefined;
-  startedStep = -1;
   pinsMovedStep = -1;
   poseVersion = 0;
   costMs = 0;
@@ -145,6 +137,7 @@ export abstract class ParticleBody implements GameBody, Part {
     readonly shape: ParticleShape,
     structBytes: number,
   ) {
+    super();
     const { rest, masses, pinned } = shape;
     const { heap } = layer.context;
     const arena = (this.arena = new Arena(heap));

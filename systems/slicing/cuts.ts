@@ -1,6 +1,5 @@
 // The cuts and tears that the solids of one world are waiting for, and the work of putting pieces in a solid's place.
 import { addComponent, addEntity, hasComponent } from 'bitecs';
-import type { Components } from '../../components/index.js';
 import { addRow } from '../../components/rows.js';
 import type { Sliced } from '../../geometry/slices.js';
 import { type Division, divideShape } from '../../geometry/slicing/divideShape.js';
@@ -10,6 +9,7 @@ import type { Attachments } from '../contact/attachments.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { SKIN } from '../contact/surfaces.js';
 import type { PhysicsEvent, SplitEvent } from '../events.js';
+import type { BodySettings } from '../gameBody.js';
 import { bound } from '../saving.js';
 import { attachPins } from '../solids/pins.js';
 import type { SolidBody, SolidRecipe } from '../solids/solidBody.js';
@@ -32,7 +32,6 @@ interface Order extends Cut {
   isInherited: boolean;
 }
 
-type Settings = Record<keyof Components['SoftBody'], number>;
 
 /** A piece's contacts start with no impulses. Under a budget, they may take this many steps to find them. */
 const ROUGH_STEPS = 10;
@@ -196,7 +195,7 @@ export class Cuts {
     const { layer, solids } = this;
     const { world, components } = layer.context;
     const columns = Object.entries(components.SoftBody);
-    const settings = Object.fromEntries(columns.map(([name, column]) => [name, column[old.row]])) as Settings;
+    const settings = Object.fromEntries(columns.map(([name, column]) => [name, column[old.row]])) as BodySettings;
     const mode = components.Rigidity.mode[old.row];
     const isDisabled = hasComponent(world, old.entity, components.Disabled);
     for (const body of pieces) {

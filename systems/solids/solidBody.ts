@@ -6,6 +6,7 @@ import { type Quaternion, type Vector, copy, copyQuaternion, vector } from '../.
 import { MatrixLayout, SolidLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
 import { Arena } from '../../kernels/heap.js';
 import { type CompliantPiece, chooseStepper } from '../compliant/compliantPiece.js';
+import { BasePart } from '../contact/basePart.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { allocateTree } from '../contact/surfaces.js';
 import type { Material, MaterialPoint, Part, SoftBody } from '../contact/types.js';
@@ -21,19 +22,11 @@ import { resetStages } from './stages.js';
 import { type Elasticity, type PieceModel, type StoredMaterial, acquireMaterial } from './storedMaterial.js';
 import type { StoredPiece, StoredShape } from './storedShape.js';
 
-export class SolidPart implements Part {
+export class SolidPart extends BasePart implements Part {
   model!: PieceModel;
   /** The address of its copy of that, if it has rest shapes of its own, or else 0. */
   ownModel = 0;
   mass = 0;
-  isQuiet = false;
-  isSurprised = false;
-  isIdle = false;
-  boxOffset = -1;
-  surroundings: object | undefined = undefined;
-  needsDetail = false;
-  startedStep = -1;
-  readonly surfaceOrigin = vector();
   /** What fluids add to its acceleration in the next step, m/s². */
   readonly buoyancy = vector();
   triangles: Uint32Array;
@@ -51,6 +44,7 @@ export class SolidPart implements Part {
     readonly material: Material,
     readonly stored: StoredPiece,
   ) {
+    super();
     this.triangles = stored.piece.surface.indices;
   }
 }

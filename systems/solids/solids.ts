@@ -1,10 +1,10 @@
 // The solids of one physics world.
 import { addComponent, addEntity, hasComponent, removeComponent, removeEntity } from 'bitecs';
 import { addRow, rowOf } from '../../components/rows.js';
-import type { Components } from '../../components/index.js';
 import type { Sliced } from '../../geometry/slices.js';
 import { SurfaceLayout } from '../../kernels/generated.js';
 import type { ContactLayer } from '../contact/layer.js';
+import type { BodySettings } from '../gameBody.js';
 import { bound } from '../saving.js';
 import { Skinner } from './drawing.js';
 import type { PendingSolid } from './pendingSolid.js';
@@ -44,7 +44,7 @@ export class Solids {
    */
   add(
     preparing: Sliced<SolidRecipe>,
-    settings: Record<keyof Components['SoftBody'], number>,
+    settings: BodySettings,
     standIn: PendingSolid,
     finish: (body: SolidBody) => void,
   ): number {
