@@ -1,7 +1,7 @@
 // Holds a scene to a third of the time that it needs, through a burst of spawns, and checks what that did to it.
 import { hasComponent } from 'bitecs';
 import { getBodyState, getStats, getSurface, setBudget, setViewer } from 'pliant';
-import { percentile } from './report.mjs';
+import { median, percentile } from './report.mjs';
 import { time } from './timing.mjs';
 import { openWorld } from './worlds.mjs';
 
@@ -61,7 +61,7 @@ async function play(budgetMs) {
   }
   const [wall, busy] = ['wall', 'busy'].map((kind) => times.map((spent) => spent[kind]));
   const shares = budgetMs && {
-    'median / budget': percentile(wall, 0.5) / budgetMs,
+    'median / budget': median(wall) / budgetMs,
     'p99 / budget': percentile(wall, 0.99) / budgetMs,
     'p99 of CPU time / budget': percentile(busy, 0.99) / budgetMs,
     'frames that did not fit': counts.unfit,
@@ -69,7 +69,7 @@ async function play(budgetMs) {
   };
   return {
     'budget ms': budgetMs,
-    'median ms': percentile(wall, 0.5),
+    'median ms': median(wall),
     'worst ms': Math.max(...wall),
     ...shares,
     'full %': 100 * counts.full,

@@ -4,7 +4,7 @@ import { addCloth, createPhysics, getPositions, getStats, step } from 'pliant';
 import { ClothLayout } from '../dist/kernels/particles/generated.js';
 import { garbagePerStep } from './costs.mjs';
 import { distance } from './geometry.mjs';
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 import { timeInTurns } from './timing.mjs';
 
 const SIZE = 2;
@@ -21,7 +21,6 @@ function sheet(n, heightAt = () => 0) {
 }
 
 const emptyWorld = () => createPhysics({ RAPIER, rigid: new RAPIER.World({ x: 0, y: -9.81, z: 0 }), sleep: false });
-const medianOf = (times) => percentile(times, 0.5);
 
 /** As in cloth-hang. */
 async function hanging(n, scale = 1) {
@@ -57,9 +56,9 @@ export async function measureClothCosts() {
           step(physics),
     ),
     200,
-  ).map(medianOf);
+  ).map(median);
   const bumpy = (i, j) => 0.01 * Math.sin(i * i + 3 * j * j);
-  const [quadratic, angles] = timeInTurns([await bendingOf(), await bendingOf(bumpy)], 60).map(medianOf);
+  const [quadratic, angles] = timeInTurns([await bendingOf(), await bendingOf(bumpy)], 60).map(median);
   return {
     'time of a cloth of 101² vertices over 32², of the same size': steps[1] / steps[0],
     'time of a cloth of 101² vertices over 32², of the same spacing': steps[2] / steps[0],

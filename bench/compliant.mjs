@@ -2,7 +2,7 @@
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addSolid, createPhysics, step } from 'pliant';
 import { tetBox } from './geometry.mjs';
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 import { timeInTurns } from './timing.mjs';
 
 const CELL = 0.02;
@@ -40,7 +40,7 @@ export async function measureCompliant() {
   await RAPIER.init();
   const steps = [];
   for (const setUp of Object.values(CASES)) steps.push(await open(setUp, 'compliant'), await open(setUp, undefined));
-  const medians = timeInTurns(steps, WARM_UP + STEPS).map((times) => percentile(times.slice(WARM_UP), 0.5));
+  const medians = timeInTurns(steps, WARM_UP + STEPS).map((times) => median(times.slice(WARM_UP)));
   return Object.entries(CASES).map(([body, { cells }], i) => ({
     body,
     tets: 5 * cells[0] * cells[1] * cells[2],

@@ -3,7 +3,7 @@ import { Session } from 'node:inspector/promises';
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addSolid, createPhysics, getBodyState, getStats, getSurface, step } from 'pliant';
 import { cross, dot, groups, point, tetBox } from './geometry.mjs';
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 import { time } from './timing.mjs';
 
 const material = { youngModulus: 1e5 };
@@ -54,18 +54,14 @@ async function measureMaking(yardstickMs) {
       mass: getBodyState(physics, entity).mass,
     });
   }
-  const median = (field) =>
-    percentile(
-      runs.map((run) => run[field]),
-      0.5,
-    );
+  const medianOf = (field) => median(runs.map((run) => run[field]));
   return {
-    tetrahedra: median('tets'),
-    'volume error, %': 100 * (median('mass') / 1000 / volume - 1),
+    tetrahedra: medianOf('tets'),
+    'volume error, %': 100 * (medianOf('mass') / 1000 / volume - 1),
     'making the first solid of a process, yardsticks': runs[0].first / yardstickMs,
-    'making a solid, yardsticks': median('first') / yardstickMs,
-    'making a copy, yardsticks': median('copy') / yardstickMs,
-    'heap of one solid after landing, MB': median('heapBytes') / 1e6,
+    'making a solid, yardsticks': medianOf('first') / yardstickMs,
+    'making a copy, yardsticks': medianOf('copy') / yardstickMs,
+    'heap of one solid after landing, MB': medianOf('heapBytes') / 1e6,
   };
 }
 
@@ -113,7 +109,7 @@ async function measureScaling() {
     );
   }
   const [few, many] = worlds.map((physics, i) => ({
-    ms: percentile(times[i], 0.5),
+    ms: median(times[i]),
     bytes: getStats(physics).heapBytes,
   }));
   return {

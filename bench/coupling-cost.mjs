@@ -3,7 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { percentile, table } from './report.mjs';
+import { median, table } from './report.mjs';
 import { time } from './timing.mjs';
 import { worldOfBoxes } from './yardstick.mjs';
 
@@ -15,7 +15,7 @@ function microseconds(call, batchSize) {
     time(() => {
       for (let i = 0; i < batchSize; i++) call(i);
     }).busy;
-  return (1000 * percentile(Array.from({ length: 150 }, batch).slice(50), 0.5)) / batchSize;
+  return (1000 * median(Array.from({ length: 150 }, batch).slice(50))) / batchSize;
 }
 
 async function measure(packageName) {

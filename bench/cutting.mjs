@@ -1,11 +1,10 @@
 // What cutting a solid takes, at once and under a budget, and what watching it for tears adds to a step.
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addSolid, createPhysics, cutSolid, enableTearing, getStats, materials, setBudget, step } from 'pliant';
+import { median } from './report.mjs';
 import { ownTime, time, timeInTurns } from './timing.mjs';
 
 const [RUNS, BUDGET_MS, RADIUS] = [8, 4, 0.2];
-
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function ballOf(rings) {
   const [positions, indices] = [[], []];

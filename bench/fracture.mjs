@@ -20,7 +20,7 @@ import { boundsOf } from '../dist/geometry/triangles.js';
 import { Breakables } from '../dist/systems/fracture/breakables.js';
 import { Shatter } from '../dist/systems/fracture/shatter.js';
 import { tetBox } from './geometry.mjs';
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 import { time } from './timing.mjs';
 import { worldOfBoxes } from './yardstick.mjs';
 
@@ -30,7 +30,7 @@ const BUDGET_MS = 4;
 const PROPS = 200;
 const material = brittleMaterials.ceramic;
 
-const median = (runs, read) => percentile(runs.map(read), 0.5);
+const medianOf = (runs, read) => median(runs.map(read));
 
 /** 5,000 triangles, turned about y from a function of 0 to 1 that gives a radius and a height. */
 function turned(profile, bumps) {
@@ -118,9 +118,9 @@ function measureFirstBreak(name, yardstick) {
   const runs = Array.from({ length: FRESH_PROCESSES }, () =>
     JSON.parse(execFileSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' })),
   );
-  const ms = median(runs, (run) => run[1]);
-  const unit = median(Array.from({ length: 30 }), () => time(yardstick).busy);
-  return { case: `${name}, first break`, ms, yardsticks: ms / unit, 'ms to add it': median(runs, (run) => run[0]) };
+  const ms = medianOf(runs, (run) => run[1]);
+  const unit = medianOf(Array.from({ length: 30 }), () => time(yardstick).busy);
+  return { case: `${name}, first break`, ms, yardsticks: ms / unit, 'ms to add it': medianOf(runs, (run) => run[0]) };
 }
 
 /** Medians, once the JavaScript has been compiled: at once, and then under a budget. */
@@ -135,7 +135,7 @@ async function measureBreaks(name, yardstick) {
     });
   breaks(WARM_UP);
   const runs = breaks(5 * SEEDS);
-  const ms = median(runs, ({ times }) => times.at(-1));
+  const ms = medianOf(runs, ({ times }) => times.at(-1));
   setBudget(range.physics, BUDGET_MS);
   const budgeted = breaks(2 * SEEDS);
   const sliced = budgeted.map(({ times }) => times);
@@ -143,11 +143,11 @@ async function measureBreaks(name, yardstick) {
   return {
     case: `${name}, after ${WARM_UP} breaks`,
     ms,
-    yardsticks: ms / median(runs, ({ unit }) => unit),
-    pieces: median(runs, ({ pieces }) => pieces),
-    hulls: median(runs, ({ hulls }) => hulls),
-    [`steps under ${BUDGET_MS} ms`]: median(sliced, (times) => times.length - 1),
-    'worst step / budget, median': median(sliced, worstOf),
+    yardsticks: ms / medianOf(runs, ({ unit }) => unit),
+    pieces: medianOf(runs, ({ pieces }) => pieces),
+    hulls: medianOf(runs, ({ hulls }) => hulls),
+    [`steps under ${BUDGET_MS} ms`]: medianOf(sliced, (times) => times.length - 1),
+    'worst step / budget, median': medianOf(sliced, worstOf),
     'worst step / budget, of all': worstOf(sliced.flat()),
     'worst step / budget, undisturbed': worstOf([0, ...budgeted.flatMap(({ undisturbed }) => undisturbed)]),
   };
@@ -168,8 +168,8 @@ async function measureUnbroken(isAwake) {
   }).slice(-300);
   return {
     case: `${PROPS} pots, ${isAwake ? 'awake' : 'asleep'}`,
-    ms: median(steps, ({ stepMs }) => stepMs),
-    'added to Rapier, %': 100 * median(steps, ({ stepMs, systemMs }) => stepMs / systemMs.rapier - 1),
+    ms: medianOf(steps, ({ stepMs }) => stepMs),
+    'added to Rapier, %': 100 * medianOf(steps, ({ stepMs, systemMs }) => stepMs / systemMs.rapier - 1),
   };
 }
 

@@ -141,3 +141,20 @@ export function tetBox([nx, ny, nz], cellSize) {
   );
   return { positions, tets: Uint32Array.from(tets) };
 }
+
+/** A box of 24 unwelded vertices, as renderers make it. */
+export function boxMesh(size = { x: 1, y: 1, z: 1 }, centre = { x: 0, y: 0, z: 0 }) {
+  const faces = [
+    [0, 4, 6, 2],
+    [1, 3, 7, 5],
+    [0, 1, 5, 4],
+    [2, 6, 7, 3],
+    [0, 2, 3, 1],
+    [4, 5, 7, 6],
+  ];
+  const corner = (c) => ['x', 'y', 'z'].map((axis, k) => centre[axis] + size[axis] * (((c >> k) & 1) - 0.5));
+  return {
+    positions: faces.flat().flatMap(corner),
+    indices: faces.flatMap((_, f) => [0, 1, 2, 0, 2, 3].map((k) => 4 * f + k)),
+  };
+}

@@ -1,5 +1,6 @@
 // Scenes of bonded grains that the tests and the benchmark share.
 import { addGrains, attach, getEvents, getPositions, step } from 'pliant';
+import { boxMesh } from './geometry.mjs';
 
 export const RADIUS = 0.01;
 const [ROW, LAYER] = [Math.sqrt(3) * RADIUS, Math.sqrt(8 / 3) * RADIUS];
@@ -84,20 +85,8 @@ export function bendToBreaking(physics) {
 /** 1,000 grains, 40 by 5 by 5, in a box that is clamped at one end. */
 export function cantilever() {
   const { x, y, z } = closePacking(40, 5, 5).size;
-  const positions = Array.from(
-    { length: 24 },
-    (_, at) => [x, y, z][at % 3] * (((Math.floor(at / 3) >> (at % 3)) & 1) - 0.5),
-  );
-  const quads = [
-    [0, 4, 6, 2],
-    [1, 3, 7, 5],
-    [0, 1, 5, 4],
-    [2, 6, 7, 3],
-    [0, 2, 3, 1],
-    [4, 5, 7, 6],
-  ];
   return {
-    mesh: { positions, indices: quads.flatMap(([a, b, c, d]) => [a, b, c, a, c, d]) },
+    mesh: boxMesh({ x, y, z }),
     grainRadius: RADIUS,
     material: {
       youngModulus: 1e8,

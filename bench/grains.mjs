@@ -4,7 +4,7 @@ import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addGrains, createPhysics, getEvents, getPositions, grainMaterials, step, teleport } from 'pliant';
 import { GrainPieceLayout as Layout } from '../dist/kernels/grains/generated.js';
 import { FIRST_STRESS, GENTLE_STRESS, STRESS_STEP, bendToBreaking, bendingTest, cantilever } from './grainScenes.mjs';
-import { percentile } from './report.mjs';
+import { median, percentile } from './report.mjs';
 import { ownTime, time } from './timing.mjs';
 
 const G = 9.81;
@@ -78,9 +78,9 @@ async function measureBeam(yardstick) {
     'beam: grains': physics.components.Grains.grainCount[beam],
     'beam: sag, mm': 1000 * sag,
     'beam: sag over that of explicit steps': sag / (before - explicit.heightOf(tip)),
-    'beam: swinging, median step in yardsticks': percentile(swinging, 0.5) / yardstick,
+    'beam: swinging, median step in yardsticks': median(swinging) / yardstick,
     'beam: swinging, worst step': Math.max(...swinging) / yardstick,
-    'beam: at rest and awake': percentile(settling.slice(60), 0.5) / yardstick,
+    'beam: at rest and awake': median(settling.slice(60)) / yardstick,
     'beam: explicit steps for 1/60 s': busy / (0.3 * 60) / yardstick,
   };
 }

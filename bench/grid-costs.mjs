@@ -1,7 +1,7 @@
 // How a fluid on a grid is timed: at two sizes, and without SIMD.
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { createPhysics, getStats, step } from 'pliant';
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 import { timeInTurns } from './timing.mjs';
 
 /** `build(physics, rigid, cells)` fills a world. 69³ is ten times 32³. */
@@ -24,7 +24,7 @@ export async function measureGridCosts(build, yardstickMs, warmUpSteps) {
   const times = timeInTurns(
     worlds.map((physics) => () => step(physics)),
     60,
-  ).map((all) => percentile(all, 0.5));
+  ).map(median);
   return cases.map(([grid, cells], i) => ({
     grid,
     ms: times[i],

@@ -1,4 +1,4 @@
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 
 /**
  * Whether a series has levelled off: the median of its last third is within `slack` of that of its middle third.
@@ -6,6 +6,6 @@ import { percentile } from './report.mjs';
  */
 export function judgeGrowth(series, slack) {
   const third = Math.floor(series.length / 3);
-  const [middle, last] = [series.slice(-2 * third, -third), series.slice(-third)].map((part) => percentile(part, 0.5));
+  const [middle, last] = [series.slice(-2 * third, -third), series.slice(-third)].map(median);
   return { middle, last, isLevel: last - middle <= slack };
 }

@@ -1,5 +1,5 @@
 // A step of the gallery's level as it plays itself, at the default settings: every step of whole laps, breaks and all.
-import { percentile } from './report.mjs';
+import { median, percentile } from './report.mjs';
 import { ownTime } from './timing.mjs';
 import { openWorld } from './worlds.mjs';
 
@@ -18,7 +18,7 @@ export async function measureLevel(yardstickMs) {
   const rowOf = (name, times) => ({
     level: name,
     steps: times.length,
-    'median, yardsticks': percentile(times, 0.5) / yardstickMs,
+    'median, yardsticks': median(times) / yardstickMs,
     'p99, yardsticks': percentile(times, 0.99) / yardstickMs,
     'worst, yardsticks': Math.max(...times) / yardstickMs,
   });

@@ -2,7 +2,7 @@
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addCloth, addLiquid, addRod, addSolid, createPhysics, step } from 'pliant';
 import { tetBox } from './geometry.mjs';
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 import { timeInTurns } from './timing.mjs';
 
 const [WARM_UP, STEPS] = [20, 280];
@@ -62,7 +62,7 @@ export async function measureLiquidSoft(yardstickMs) {
   await RAPIER.init();
   const steps = [];
   for (const add of Object.values(CASES)) steps.push(await open(add));
-  const medians = timeInTurns(steps, WARM_UP + STEPS).map((times) => percentile(times.slice(WARM_UP), 0.5));
+  const medians = timeInTurns(steps, WARM_UP + STEPS).map((times) => median(times.slice(WARM_UP)));
   return Object.keys(CASES).map((name, i) => ({
     'dam break with': name,
     yardsticks: medians[i] / yardstickMs,

@@ -2,7 +2,7 @@
 import PLAIN_RAPIER from '@dimforge/rapier3d-compat';
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addLiquid, createPhysics, getPositions, getSurface, liquids, step } from 'pliant';
-import { percentile } from './report.mjs';
+import { median, percentile } from './report.mjs';
 import { time } from './timing.mjs';
 import { worldOfBoxes } from './yardstick.mjs';
 
@@ -46,13 +46,13 @@ export async function measureLiquidSurface() {
       }
   }
   boxes.free();
-  const yardstickMs = percentile(yardsticks.slice(STEPS_A_TURN), 0.5);
+  const yardstickMs = median(yardsticks.slice(STEPS_A_TURN));
   return Object.entries(worlds).map(([name, { physics, liquid, times, triangles }]) => ({
     liquid: name,
     particles: getPositions(physics, liquid).length / 3,
-    triangles: percentile(triangles, 0.5),
-    ms: percentile(times, 0.5),
-    yardsticks: percentile(times, 0.5) / yardstickMs,
+    triangles: median(triangles),
+    ms: median(times),
+    yardsticks: median(times) / yardstickMs,
     'at the 90th percentile': percentile(times, 0.9) / yardstickMs,
   }));
 }

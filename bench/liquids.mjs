@@ -2,7 +2,7 @@
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { createPhysics, getStats, step } from 'pliant';
 import { addDamBreak, addSlime, addWax } from './liquid-scenes.mjs';
-import { percentile } from './report.mjs';
+import { median, percentile } from './report.mjs';
 import { timeInTurns } from './timing.mjs';
 
 const [WARM_UP, STEPS] = [20, 280];
@@ -38,10 +38,10 @@ export async function measureLiquids(yardstickMs) {
     rows.push({
       liquid: name,
       particles,
-      'median, ms': percentile(times, 0.5),
-      yardsticks: percentile(times, 0.5) / yardstickMs,
+      'median, ms': median(times),
+      yardsticks: median(times) / yardstickMs,
       'p90, yardsticks': percentile(times, 0.9) / yardstickMs,
-      'without SIMD, times longer': scalar && percentile(scalar, 0.5) / percentile(times, 0.5),
+      'without SIMD, times longer': scalar && median(scalar) / median(times),
       'bytes a particle': getStats(physics).heapBytes / particles,
     });
   }

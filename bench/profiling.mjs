@@ -1,6 +1,6 @@
 // What profiling adds to a step. Twin worlds do the same work bit for bit, so each step can be compared with its twin's.
 import { startProfiling, stopProfiling } from 'pliant/profiler';
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 import { openWorld } from './worlds.mjs';
 
 const WORLDS = { forest: 'addForest', wheel: 'addWheel', pachinko: 'addPachinko' };
@@ -25,7 +25,7 @@ function compare(profiled, plain, steps) {
     return sums[0] / sums[1];
   });
   stopProfiling(profiled.physics);
-  return percentile(ratios, 0.5);
+  return median(ratios);
 }
 
 export async function measureProfiling() {

@@ -4,6 +4,8 @@ export function percentile(values, fraction) {
   return [...values].sort((a, b) => a - b)[Math.ceil(fraction * values.length) - 1];
 }
 
+export const median = (values) => percentile(values, 0.5);
+
 export function format(value) {
   if (typeof value === 'boolean') return value ? 'yes' : 'no';
   if (typeof value !== 'number') return value ?? '-';

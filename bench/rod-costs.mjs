@@ -2,12 +2,11 @@
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addRod, attach, createPhysics, cutRod, getStats, setWinch, step } from 'pliant';
 import { garbagePerStep } from './costs.mjs';
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 import { time, timeInTurns } from './timing.mjs';
 
 const SEGMENT = 0.02;
 const material = { stretchModulus: 1e10, bendModulus: 1e7, twistModulus: 1e7 };
-const medianOf = (times) => percentile(times, 0.5);
 
 /** As in the rope scene, and longer for more segments. With no `load`, Rapier's wrappers are not called. */
 async function swinging(segments, load = 10) {
@@ -46,7 +45,7 @@ export async function measureRodCosts() {
           step(physics),
     ),
     200,
-  ).map(medianOf);
+  ).map(median);
   const { physics, rope } = ropes[0];
   const cuts = Array.from({ length: 15 }, (_, i) => time(() => cutRod(physics, rope, 1.91 - 0.1 * i)).busy);
   return {
@@ -55,7 +54,7 @@ export async function measureRodCosts() {
     'heap of a rope of 1,000 segments over 100': ropes[1].bytes / ropes[0].bytes,
     'heap of a rope of 10,000 segments over 1,000': ropes[2].bytes / ropes[1].bytes,
     'heap of a rope of 1,000 segments, MB': ropes[1].bytes / 1e6,
-    'cutting a rope of 100 segments, ms': medianOf(cuts),
+    'cutting a rope of 100 segments, ms': median(cuts),
     'garbage of a step of a rope, bytes': await garbageOf(await swinging(100, 0), 0),
     'garbage of a step of a rope on a winch, bytes': await garbageOf(await swinging(100, 0), -0.03),
     'garbage of a step of a rope with a Rapier load, bytes': await garbageOf(await swinging(100), 0),

@@ -1,11 +1,9 @@
 // What saving and restoring cost while the jelly pile is active, beside the steps that they come between.
 import { getStateHash, restoreCheckpoint, restoreSnapshot, saveCheckpoint, saveSnapshot } from 'pliant';
 import { engines } from './adapters/pliant.mjs';
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 import { scenes } from './scenes.mjs';
 import { time } from './timing.mjs';
-
-const median = (times) => percentile(times, 0.5);
 
 export async function measureRollback() {
   const scene = scenes['jelly-pile']();

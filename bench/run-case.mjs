@@ -2,7 +2,7 @@
 // Usage: node run-case.mjs <scene> <engine> <quality as JSON> <wall seconds>
 import { engines } from './engines.mjs';
 import { measures } from './measures.mjs';
-import { percentile } from './report.mjs';
+import { median, percentile } from './report.mjs';
 import { scenes } from './scenes.mjs';
 import { time } from './timing.mjs';
 
@@ -35,16 +35,14 @@ async function runCase(scene, engine, quality, wallSeconds) {
     const [busy, wall] = ['busy', 'wall'].map((clock) => stepTimes.slice(from, to).map((times) => times[clock]));
     return [
       phase,
-      busy.length > 0
-        ? { median: percentile(busy, 0.5), p99: percentile(busy, 0.99), wallMedian: percentile(wall, 0.5) }
-        : null,
+      busy.length > 0 ? { median: median(busy), p99: percentile(busy, 0.99), wallMedian: median(wall) } : null,
     ];
   });
   return {
     status: diverged ? 'diverged' : stepTimes.length < scene.frames ? 'capped' : 'ok',
     frames: stepTimes.length,
     stepMs: Object.fromEntries(timings),
-    readMs: percentile(readTimes, 0.5),
+    readMs: median(readTimes),
     errors:
       diverged || samples.length < 2 ? {} : measures[scene.measure](scene, samples, samples.slice(-SAMPLES_IN_TAIL)),
   };

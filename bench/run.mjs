@@ -1,13 +1,7 @@
 // Races Pliant and its peers at every quality, one case at a time, each in a fresh process. With no --scene, it runs
 // the scenes that Pliant has materials for, and then Pliant's other costs. `--scene costs` runs only those.
-// `--scene adaptive` measures rigid regions, and `--scene adaptive-forest` and the like do so in one scene.
-// `--scene profiling` measures what the profiler adds to a step.
-// `--scene budget` holds a scene to a third of the time that it needs.
-// `--scene baking` compares loading an asset with meshing it.
-// `--scene sag-free` measures what that option costs, and the drift that it leaves.
-// `--scene compliant` measures a step of the compliant stepper.
-// `--scene shallow-water` measures a step of shallow water, and the volume that it keeps.
-// `--scene level` plays the gallery's level.
+// `--scene adaptive` measures rigid regions, and `--scene adaptive-forest` and the like do so in one scene. Each name in
+// `TABLES` is a scene too, and its file says what it measures.
 // `--rivals` leaves out the peers' cases that no speed-up is taken from.
 // Usage: node run.mjs [--scene a,b] [--engine a,b] [--seconds wall-time-cap] [--repeat runs] [--rivals] [--json]
 import { spawnSync } from 'node:child_process';

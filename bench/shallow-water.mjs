@@ -1,7 +1,7 @@
 // What a step of shallow water costs: by size, without SIMD, in a flood, and with bodies afloat. And the volume that it keeps.
 import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addShallowWater, createPhysics, getStats, getSurface, getFluidVolume, step } from 'pliant';
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 import { timeInTurns } from './timing.mjs';
 
 const CELL = 0.25;
@@ -55,7 +55,7 @@ export async function measureShallowWater(yardstickMs) {
   );
   return CASES.map(({ scene, isKept }, i) => {
     const { physics, advance, cells, drift } = worlds[i];
-    const ms = percentile(times[i].slice(WARM_UP), 0.5);
+    const ms = median(times[i].slice(WARM_UP));
     for (let done = WARM_UP + STEPS; done < (isKept ? STEPS_A_MINUTE : 0); done++) advance();
     return {
       'shallow water': scene,

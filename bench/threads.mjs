@@ -1,7 +1,7 @@
 // What a second thread gives. Two worlds run the same scene and take turns, so that both meet the same machine.
 import { getStateHash, stopThreads } from 'pliant';
 import { engines } from './adapters/pliant.mjs';
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 import { scenes } from './scenes.mjs';
 import { time } from './timing.mjs';
 
@@ -26,7 +26,7 @@ export async function raceThreads(scene, open, [from, to]) {
     isSame &&= getStateHash(worlds[0].physics) === getStateHash(worlds[1].physics);
     stopThreads(worlds[1].physics);
   }
-  const [one, two] = times.map((each) => percentile(each, 0.5));
+  const [one, two] = times.map(median);
   return { scene, 'one thread, ms': one, 'two threads, ms': two, 'speed-up': one / two, 'same hash': String(isSame) };
 }
 

@@ -1,4 +1,4 @@
-import { percentile } from './report.mjs';
+import { median } from './report.mjs';
 import { time } from './timing.mjs';
 
 /** Boxes that never sleep, resting on a floor, a metre apart. */
@@ -24,5 +24,5 @@ export async function measureYardstick() {
   const { world } = worldOfBoxes(R, 1000);
   const times = Array.from({ length: 300 }, () => time(() => world.step()).busy);
   world.free();
-  return percentile(times.slice(100), 0.5);
+  return median(times.slice(100));
 }

@@ -1,9 +1,9 @@
 import RAPIER from '@dimforge/rapier3d-compat';
 import { addSolid, createPhysics, getBodyState, getEvents, getPositions, step } from 'pliant';
-import { groups, tetBox, tetVolume } from '../bench/geometry.mjs';
+import { boxMesh, groups, tetBox, tetVolume } from '../bench/geometry.mjs';
 
 await RAPIER.init();
-export { RAPIER };
+export { RAPIER, boxMesh };
 export const { ColliderDesc, RigidBodyDesc } = RAPIER;
 
 export const G = 9.81;
@@ -71,23 +71,6 @@ export function peakSpeed(physics, entity, seconds) {
     before = now;
   });
   return peak;
-}
-
-/** A unit box of 24 unwelded vertices, as renderers make it. */
-export function boxMesh(size = v(1, 1, 1), centre = v()) {
-  const faces = [
-    [0, 4, 6, 2],
-    [1, 3, 7, 5],
-    [0, 1, 5, 4],
-    [2, 6, 7, 3],
-    [0, 2, 3, 1],
-    [4, 5, 7, 6],
-  ];
-  const corner = (c) => ['x', 'y', 'z'].map((axis, k) => centre[axis] + size[axis] * (((c >> k) & 1) - 0.5));
-  return {
-    positions: faces.flat().flatMap(corner),
-    indices: faces.flatMap((_, f) => [0, 1, 2, 0, 2, 3].map((k) => 4 * f + k)),
-  };
 }
 
 /** A sphere with a seam and zero-area triangles at its poles. */
