@@ -142,7 +142,7 @@ beforeAll(async () => void (browser = await launchChromium()));
 afterAll(() => browser?.close());
 
 // Each test adds only what it needs, so the earlier ones show that a game needs no more.
-describe.each(Object.entries(import.meta.env.MODE === 'install' ? BY_NPM : { unpacked: UNPACKED }))(
+describe.each(Object.entries(process.env.npm_lifecycle_event === 'test:install' ? BY_NPM : { unpacked: UNPACKED }))(
   '%s',
   (_, { install, add }) => {
     let root, inNode;
