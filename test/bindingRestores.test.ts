@@ -29,6 +29,7 @@ const RENDERERS = {
         pointsOf(mesh.getVerticesData('position')).flatMap(({ x, y, z }) =>
           Vector3.TransformCoordinates(new Vector3(x, y, z), mesh.getWorldMatrix()).asArray(),
         ),
+      bufferOf: (mesh) => mesh.getVertexBuffer('position'),
       dataOf: (mesh) => [mesh.getIndices(), mesh.getVerticesData('uv') ?? []],
     };
   },
@@ -49,6 +50,7 @@ const RENDERERS = {
       all: () => scene.children.slice(),
       isShown: (mesh) => mesh.visible && mesh.layers.isEnabled(0),
       positionsOf: drawnPositions,
+      bufferOf: (mesh) => mesh.geometry.attributes.position,
       dataOf: ({ geometry }) => [geometry.index.array, geometry.attributes.uv?.array ?? []],
     };
   },
@@ -161,7 +163,7 @@ describe.each(Object.keys(RENDERERS))('with %s', (name) => {
     expectSame(pictureOf(here.view), pictureOf(there.view));
   });
 
-  test('a rollback in every frame draws what a straight run does, with no more meshes made', async () => {
+  test('a rollback in every frame draws what a straight run does, with no more meshes or buffers made', async () => {
     const runs = [];
     for (const depth of [0, 4]) {
       const { physics, view } = await setUp();
@@ -171,7 +173,7 @@ describe.each(Object.keys(RENDERERS))('with %s', (name) => {
         if (depth) P.restoreCheckpoint(physics, saved[Math.max(frame - depth, 0)]);
         play(frame + 1);
         pictures.push(pictureOf(view));
-        for (const mesh of view.all()) made.add(mesh);
+        for (const mesh of view.all()) made.add(mesh).add(view.bufferOf(mesh));
       }
       runs.push({ pictures, counts: [made.size, view.all().length] });
     }
@@ -245,4 +247,20 @@ test.each(['strain', 'contacts'])("Babylon's %s view follows a restore", async (
   const first = drawnAfter(() => {});
   expect(drawnAfter(() => P.teleport(physics, solid, { position: v(1, 0.002, 0) }))).not.toEqual(first);
   expect(drawnAfter(() => {})).toEqual(first);
+});
+
+test('smoke is painted again after a restore to the same step of another past', async () => {
+  const [{ physics }, view] = [await makeWorld(), RENDERERS['three.js']()];
+  const smoke = P.addSmoke(physics, { bounds: BOUNDS, cellSize: 0.1 });
+  const { data } = view.drawSmoke(physics, smoke, view.scene).material.uniforms.volume.value.image;
+  const start = P.saveCheckpoint(physics);
+  const [left, right, again] = [5.15, 5.45, 5.15].map((x) => {
+    P.restoreCheckpoint(physics, start);
+    P.addEmitter(physics, smoke, { position: v(x, 0.2, 0), radius: 0.1 });
+    run(physics, 0.05);
+    view.render();
+    return data.slice();
+  });
+  expect(right).not.toEqual(left);
+  expect(again).toEqual(left);
 });
