@@ -1,7 +1,7 @@
 import type { BondMaterial } from '../systems/grains/storedBonds.js';
 import { checkOptions, checkRange } from './checks.js';
 
-/** These are the bonds' own values. A packed beam is about as stiff as its bonds, and half as strong again in bending. */
+/** These are the bonds' own values. A body's differ from them by up to about a third, with its packing. */
 export interface GrainMaterial {
   /** Pa, from 1e4 to 1e12. Biscuit is about 1e8, wood 1e10. */
   youngModulus: number;

@@ -50,9 +50,30 @@ test('every example in the docs compiles, and the first one for solids runs', as
   expect(Math.abs(positions[1])).toBeLessThan(0.01);
 });
 
+const anchors = new Map<string, string[]>();
+/** As GitHub makes them of a page's headings: a repeated one gets a number. */
+function anchorsOf(page: string): string[] {
+  if (!anchors.has(page)) {
+    const slugs = [...readFileSync(page, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+    const repeatsBefore = (slug, at) => slugs.slice(0, at).filter((other) => other === slug).length;
+    anchors.set(
+      page,
+      slugs.map((slug, at) => (repeatsBefore(slug, at) ? `${slug}-${repeatsBefore(slug, at)}` : slug)),
+    );
+  }
+  return anchors.get(page)!;
+}
+
 test.each(PAGES)('the links of %s lead somewhere', (page) => {
-  const targets = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https:)([^)#]+)/g)].map(([, target]) =>
-    join(dirname(page), target),
-  );
-  expect(targets.filter((target) => !existsSync(target))).toEqual([]);
+  const links = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)];
+  const broken = links.filter(([, file, anchor]) => {
+    const target = file ? join(dirname(page), file) : page;
+    return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
 });
