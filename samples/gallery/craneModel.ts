@@ -23,9 +23,9 @@ function createBoom(foot: Vector3, tip: Vector3): Mesh {
   const struts = Array.from({ length: 4 * BAYS }, (_, i) => {
     const [bay, corner] = [i >> 2, i & 3];
     const chord = createStrut(cornerAt(bay, corner), cornerAt(bay + 1, corner), 0.055);
-    const brace = createStrut(cornerAt(bay, corner + (bay & 1)), cornerAt(bay + 1, corner + 1 - (bay & 1)), 0.028);
     // The last bay is open, for the sheave.
-    return bay === BAYS - 1 ? [chord] : [chord, brace];
+    if (bay === BAYS - 1) return [chord];
+    return [chord, createStrut(cornerAt(bay, corner + (bay & 1)), cornerAt(bay + 1, corner + 1 - (bay & 1)), 0.028)];
   });
   return Mesh.MergeMeshes(struts.flat())!;
 }

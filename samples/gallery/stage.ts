@@ -104,7 +104,7 @@ export function createStage(canvas: HTMLCanvasElement): Stage {
     Object.assign(sun, outdoors ? { intensity: 3, shadowMaxZ: 50 } : { intensity: 2.2, shadowMaxZ: 20 });
     Object.assign(shadows, { normalBias: outdoors ? 0.02 : 0.008, frustumEdgeFalloff: outdoors ? 0.3 : 0 });
     shadows.contactHardeningLightSizeUVRatio = outdoors ? 0.025 : 0.06;
-    scene.environmentIntensity = outdoors ? 0.5 : 1;
+    scene.environmentIntensity = outdoors ? 0.62 : 1;
     camera.fov = outdoors ? 0.75 : 0.6;
   };
   setOutdoors(undefined);

@@ -98,7 +98,7 @@ export class Level {
     this.applyRules(intent);
     hero.act(intent, this.swum > 0 ? 0.2 : 1 / (1 + 6 * this.slime.depthAt(hero.ahead(0.4, 0.1))));
     this.outfit.update(this.cheered > 0);
-    this.walls.loosenRubble();
+    this.walls.loosenRubble(hero.body.translation().x);
     if (this.steps++ % 15 > 0) return;
     this.slime.update(Math.abs(hero.body.translation().x - PIT.x) < 8);
     this.river.update();

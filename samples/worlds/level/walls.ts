@@ -1,6 +1,6 @@
 // Two gateways of a ruin, each bricked up.
 import { query, removeComponent, removeEntity } from 'bitecs';
-import { type Physics, type Vector, addBreakable, brittleMaterials, getFragment } from 'pliant';
+import { type Physics, type Vector, addBreakable, applyBlast, brittleMaterials, getFragment } from 'pliant';
 import { type Shape, joined, sheet } from '../lathe.js';
 import type { Rapier, RigidBody } from '../world.js';
 import { GROUPS } from './groups.js';
@@ -53,15 +53,21 @@ export class Walls {
   }
 
   /** A wall breaks once, and then all of it falls: a stump would bar the way, and rubble would be analysed at every bump. */
-  loosenRubble(): void {
+  loosenRubble(playerX: number): void {
     const { physics } = this;
     const { Breakable } = physics.components;
+    let fallen: number | undefined;
     for (const piece of query(physics.world, [Breakable])) {
       const { body } = getFragment(physics, piece);
       if (this.bodies.includes(body)) continue;
       removeComponent(physics.world, piece, Breakable);
       body.setBodyType(this.RAPIER.RigidBodyType.Dynamic, true);
+      fallen = body.translation().x;
     }
+    if (fallen === undefined) return;
+    // A shove from her side, or large slabs would stay wedged in the gateway.
+    const center = { x: fallen + 0.7 * Math.sign(playerX - fallen), y: 1.1, z: 0 };
+    applyBlast(physics, { center, radius: 3, impulse: 800 });
   }
 
   /** Clears the rubble. Another seed gives other cracks. */
