@@ -1,4 +1,4 @@
-// Plays the gallery's level for a long time, and fails on a NaN, a trap, or memory that does not level off.
+// Plays the gallery's level for a long time, and fails on a NaN, a fault, a trap, or memory that does not level off.
 // In every other lap, a seeded player snatches the controls now and then.
 // Usage: node --expose-gc soak.mjs [--minutes simulated-minutes]
 import { parseArgs } from 'node:util';
@@ -64,7 +64,11 @@ function playLap() {
     if (steps === LONGEST_LAP) throw new Error(`Lap ${lap + 1} does not end`);
     if (steps % 60 === 0) level.player = choosePlayer();
     step();
-    for (const { type } of getEvents(physics)) events[type] = (events[type] ?? 0) + 1;
+    for (const event of getEvents(physics)) {
+      // Containment would otherwise hide a NaN.
+      if (event.type === 'fault') throw new Error(`A fault in lap ${lap + 1}: ${JSON.stringify(event)}`);
+      events[event.type] = (events[event.type] ?? 0) + 1;
+    }
     if (steps % STEPS_A_CHECK === 0) checkWorld();
   }
 }
