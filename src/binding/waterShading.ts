@@ -52,7 +52,8 @@ export const WATER_DEFINITIONS = `
     float waterDepth = vFlow.z / waterLook.z;
     waterCover = smoothstep(.002, .02, waterDepth);
     float waterLace = mix(.3, abs(waterRipple.z), waterSharpness);
-    waterFoam = min(2. * vFlow.w, 1.) * mix(.25 * vFlow.w, .9, smoothstep(.12, -.12, waterLace - .42 * vFlow.w * vFlow.w));
+    // The thickest foam keeps its holes, or a waterfall would be a blank sheet.
+    waterFoam = min(2. * vFlow.w, 1.) * mix(.25 * vFlow.w, .9, smoothstep(.12, -.12, waterLace - min(.42 * vFlow.w * vFlow.w, .17)));
     // Faces that turn from the eye pick up the sky, so that waves show in a scene with little to reflect.
     float waterSheen = .3 * pow(1. - abs(dot(normal, toEye)), 3.);
     albedo = mix(albedo, vec3(.75, .88, 1.), waterSheen);

@@ -65,7 +65,9 @@ function drawRocks(kit: Kit): void {
   for (let i = 0; i < 7000; i++) {
     const [x, z] = i % 3 ? [80 * random() - 37, -5 - 6 * random()] : [12 * random() - 6, 34 * random() - 12];
     const size = 0.35 + 0.45 * random();
-    const isInTheWay = Math.abs(x - courseAt(z)) < bankAt(z) - (z < -5.5 ? 0.85 : 1.25) || (Math.abs(z) < 1.2 && heightAt(x, z) + 0.9 * size > -0.15);
+    const isInTheWay =
+      Math.abs(x - courseAt(z)) < bankAt(z) - (z < -5.5 ? 0.85 : 1.25) ||
+      (Math.abs(z) < 1.2 && heightAt(x, z) + 0.9 * size > -0.15);
     if (normalAt(x, z).y < 0.55 && !isInTheWay && random() < (z < -5 ? 0.5 : 0.9))
       addRock(onGround(x, z, -0.35 * size), size, 1.1 * size);
   }
