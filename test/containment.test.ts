@@ -25,6 +25,7 @@ import {
   RigidBodyDesc,
   addCube,
   addRigid,
+  blockTets,
   centreOf,
   distance,
   largestDifference,
@@ -143,6 +144,32 @@ test('of bodies that fail only together, the lightest is disabled', async () => 
     { entity: cloth, action: 'disabled' },
   ]);
   expect(faultsIn(physics, 5)).toEqual([]);
+});
+
+describe('in a press', () => {
+  async function press(youngModulus) {
+    const { physics, rigid } = await makeWorld();
+    const entity = SOFT_BODIES.solid(physics, { tets: blockTets([3, 3, 3], 0.1), material: { youngModulus }, position: v(0, 0.151, 0) });
+    const ram = addRigid(rigid, ColliderDesc.cuboid(2, 0.5, 2), v(0, 0.85, 0), RigidBodyDesc.kinematicPositionBased());
+    const faults = faultsIn(physics, 300, () => ram.setNextKinematicTranslation(v(0, Math.max(ram.translation().y - 0.01, 0.51), 0)));
+    rigid.removeRigidBody(ram);
+    return { physics, entity, faults };
+  }
+
+  test('a solid that lies still is left to recover', async () => {
+    const { physics, entity, faults } = await press(1e5);
+    expect([...faults, ...faultsIn(physics, 120)]).toEqual([]);
+    expect(centreOf(physics, entity).y).toBeGreaterThan(0.13);
+  });
+
+  test('one that thrashes is disabled, and can be brought back', async () => {
+    const { physics, entity, faults } = await press(1e7);
+    expect(faults).toMatchObject([{ entity, cause: 'crushed', action: 'disabled' }]);
+    teleport(physics, entity, { position: v(0, 0.3, 0), reset: true });
+    removeComponent(physics.world, entity, physics.components.Disabled);
+    expect(faultsIn(physics, 90)).toEqual([]);
+    expect(centreOf(physics, entity).y).toBeGreaterThan(0.14);
+  });
 });
 
 const fieldOf = (heap, address, count) => heap.f32.subarray(heap.getInt(address) >> 2).subarray(0, count);

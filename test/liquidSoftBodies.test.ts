@@ -346,6 +346,15 @@ describe('rods in a liquid', () => {
 });
 
 describe('a liquid and its soft bodies', () => {
+  test.each([100, 1500])('a jelly of %i kg/m³ is held fast by cold wax that is filled round it', async (density) => {
+    const { physics } = await makeWorld();
+    const material = { youngModulus: 5e4, density };
+    const jelly = addSolid(physics, { tets: blockTets([2, 2, 2], 0.07), material, position: v(0.3, 0.17, 0.3), velocity: v(1, 0, 0.5) });
+    addLiquid(physics, { bounds: { min: v(), max: v(0.6, 0.6, 0.6) }, fill: { min: v(), max: v(0.6, 0.35, 0.6) }, cellSize: 0.06, material: liquids.wax });
+    run(physics, 1 / 60);
+    run(physics, 0.3, () => expect(distance(getBodyState(physics, jelly).velocity)).toBeLessThan(0.3));
+  });
+
   test('light slices of a few cells lie still in lava', async () => {
     const { physics } = await makeWorld();
     const upTo = (y) => ({ min: v(), max: v(1.2, y, 1.2) });

@@ -1,5 +1,5 @@
 // The movers' part in the viscous solve. A mover's solid faces move with it, and it feels the force on them.
-import { Mover, addInertia } from '../grid/mover.as';
+import { Mover, spinKept } from '../grid/mover.as';
 import { along, read } from '../grid/quad.as';
 import { facesOf, imposeMotion, patchAt } from '../grid/solids.as';
 import { element } from '../math/arrays.as';
@@ -11,9 +11,12 @@ import { DIRECTION, PRODUCT, RESIDUAL, SOLID_OPENNESS, SOLUTION, stiffnessAt } f
 /** Rapier can lock a body's axes, so only its inverse mass is known. Each motion is therefore kept with its momentum. */
 @unmanaged
 class Sled {
-  /** What the preconditioner takes the liquid to add to its mass, and the inverses with that added. */
-  drag: v128;
-  angularDrag: v128;
+  /**
+   * The preconditioner takes the liquid to add to its mass. These are the shares of an impulse that are then its own, and the
+   * inverses with that added. In a solid lump the shares are below f32's rounding, so they cannot be found as differences.
+   */
+  share: v128;
+  angularShareX: v128; angularShareY: v128; angularShareZ: v128;
   inverseMass: v128;
   inverseInertiaX: v128; inverseInertiaY: v128; inverseInertiaZ: v128;
   residual: v128;
@@ -25,6 +28,7 @@ class Sled {
   product: v128;
   angularProduct: v128;
 
+  @inline get angularShare(): Matrix { return matrixIn(this, offsetof<Sled>('angularShareX')); }
   @inline get inverseInertia(): Matrix { return matrixIn(this, offsetof<Sled>('inverseInertiaX')); }
 }
 
@@ -56,10 +60,11 @@ function precondition(liquid: Liquid, mover: Mover, sled: Sled): void {
     drag += mean;
     angularDrag += (mean * 2 * dot(lever, lever)) / 3;
   }
-  sled.angularDrag = splat(angularDrag);
-  sled.drag = splat(drag);
-  sled.inverseMass = mover.inverseMass / (splat(1) + mover.inverseMass * sled.drag);
-  addInertia(sled.inverseInertia, mover.inverseInertia, angularDrag);
+  const kept = spinKept(mover.inverseInertia, angularDrag);
+  sled.share = splat(1) / (splat(1) + mover.inverseMass * splat(drag));
+  sled.angularShare.set(kept.x, kept.y, kept.z);
+  sled.inverseMass = mover.inverseMass * sled.share;
+  sled.inverseInertia.setProduct(kept, mover.inverseInertia);
 }
 
 /** Puts the movers' motions in the solution. */
@@ -102,8 +107,8 @@ export function aimSleds(liquid: Liquid, kept: v128): void {
     const velocity = sled.residual * sled.inverseMass, spin = sled.inverseInertia.times(sled.angularResidual);
     sled.velocity = velocity + sled.velocity * kept;
     sled.spin = spin + sled.spin * kept;
-    sled.momentum = sled.residual - sled.drag * velocity + sled.momentum * kept;
-    sled.angularMomentum = sled.angularResidual - sled.angularDrag * spin + sled.angularMomentum * kept;
+    sled.momentum = sled.residual * sled.share + sled.momentum * kept;
+    sled.angularMomentum = sled.angularShare.times(sled.angularResidual) + sled.angularMomentum * kept;
     imposeMotion(liquid, mover, sled.velocity, sled.spin, DIRECTION, SOLID_OPENNESS);
   }
 }

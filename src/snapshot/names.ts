@@ -107,6 +107,7 @@ import { Tearing as SolidTearing } from '../../systems/slicing/tearing.js';
 import { Draught } from '../../systems/smoke/draught.js';
 import { Fields } from '../../systems/smoke/fields.js';
 import { SmokeFluid } from '../../systems/smoke/smokeFluid.js';
+import { Crushing } from '../../systems/solids/crushing.js';
 import { Skinner } from '../../systems/solids/drawing.js';
 import { prestressSolid, skipStages } from '../../systems/solids/prestress.js';
 import { Rigidity } from '../../systems/solids/rigidity.js';
@@ -130,7 +131,7 @@ import { stillAir } from './windFunctions.js';
 export const CLASSES = {
   Afloat, Air, Analysis, Arena, Attachments, Bather, Births, BlockMatrix, BodyAccount, BodyMirror, BodyMirrors,
   BoneCollider, BorneLoad, BreakableShapes, Breakables, Cell, Characters, ClothBody, ClothTearing, ColliderMirror,
-  ColliderMirrors, CompliantPiece, Containment, CostMeter, Coupling, Crack, Cracks, Cuts, DisjointSets, Draught, DrawnSurface,
+  ColliderMirrors, CompliantPiece, Containment, CostMeter, Coupling, Crack, Cracks, Crushing, Cuts, DisjointSets, Draught, DrawnSurface,
   Facet, FeltMotion, Fields, FluidAccount, Fluids, Followers, Fragment, Fragments, Garment, GrainBody, GrainDrawing,
   GrainPiece, Grains, HairBody, Immersed, Impacts, Inflation, JointLoad, JointLoads, KeptRecord, Ladder, Lattice,
   Liquid, LiquidDrawing, LiquidSurroundings, Lull, Mount, Mounts, Movers, NetworkBody, NetworkPace, NodeArrays,

@@ -102,6 +102,8 @@ export class GrainPiece extends BasePart implements Part {
   }
 
   release(): void {
+    // A list that is refilled may still hold it, and no snapshot could save a crack that has yet to run.
+    this.fate = undefined;
     this.arena.release();
     this.nodes.arena.release();
   }

@@ -129,7 +129,8 @@ export class Grains implements Participant {
     const { backlog, clock } = this.layer.context;
     for (let i = bodies.length - 1; i >= 0; i--) {
       const body = bodies[i];
-      if (body?.parts[0].startedStep !== clock.step) continue;
+      // One that was rolled back may still have a crack to run.
+      if (!body || (body.parts[0].startedStep !== clock.step && !body.parts.some(hasFate))) continue;
       let isDue = false;
       for (let k = 0; k < body.parts.length; k++) {
         if (body.parts[k].isLoose && !body.parts[k].fate) this.timeQuiet(body.parts[k]);
@@ -157,7 +158,7 @@ export class Grains implements Participant {
   }
 
   private *partAll(body: GrainBody): Sliced {
-    for (let piece; this.bodies.includes(body) && (piece = body.parts.find(({ fate }) => fate));) {
+    for (let piece; this.bodies.includes(body) && (piece = body.parts.find(hasFate));) {
       yield* partPiece(piece, this.fragments);
       if (this.bodies.includes(body)) this.recount(body);
     }
@@ -212,6 +213,8 @@ export class Grains implements Participant {
     if (layer.bodyOf(entity) === body) removeComponent(world, entity, components.Pending);
   }
 }
+
+const hasFate = ({ fate }: GrainPiece): boolean => fate !== undefined;
 
 const countsOf = ({ mass, parts, isBroken }: GrainBody) => ({
   mass,

@@ -13,6 +13,7 @@ import type { Material, MaterialPoint, Part, SoftBody } from '../contact/types.j
 import type { BodyState, GameBody, Pose, Surface } from '../gameBody.js';
 import type { SagReport } from '../sagReport.js';
 import { constant } from '../saving.js';
+import type { Crushing } from './crushing.js';
 import { type Skinner, positionsOf } from './drawing.js';
 import type { Pins } from './pins.js';
 import { launch, moveRigidly, partNearest, placeAtRest, pushEvenly, stateOf } from './placement.js';
@@ -32,6 +33,7 @@ export class SolidPart extends BasePart implements Part {
   triangles: Uint32Array;
   spareTree = 0;
   compliant: CompliantPiece | undefined = undefined;
+  crushing: Crushing | undefined = undefined;
   /** What the last blade has swept of it, and in which step. */
   lastStroke: { stroke: SweptSurface; step: number } | undefined = undefined;
   /** What tearing keeps about it. */

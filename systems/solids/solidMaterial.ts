@@ -6,6 +6,7 @@ import { QUIET_SPEED } from '../contact/sleep.js';
 import type { Material } from '../contact/types.js';
 import type { Cause } from '../containment/faults.js';
 import type { Context } from '../context.js';
+import { isCrushed } from './crushing.js';
 import { refactorForTimestep } from './refactoring.js';
 import { Rigidity } from './rigidity.js';
 import type { SolidPart } from './solidBody.js';
@@ -110,7 +111,7 @@ export class SolidMaterial implements Material {
     part.isQuiet = isHeld && !isTangled && f32[(part.address + Layout.speed) >> 2] < QUIET_SPEED * part.stored.radius;
     part.body.poseVersion++;
     if (part === part.body.parts.at(-1)) this.rigidity.report(part.body);
-    return undefined;
+    return isCrushed(part) ? 'crushed' : undefined;
   }
 
   rollBack(part: SolidPart): void {
