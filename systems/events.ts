@@ -105,7 +105,7 @@ export interface FaultEvent {
   entity: number | undefined;
   /** The handle of the Rapier body. */
   body: number | undefined;
-  /** A number was NaN or infinite, it moved over a kilometre in a step, or a solid has thrashed for 3 s while squeezed flat. */
+  /** A number was NaN or infinite, something was flung at kilometres a second, or a solid has thrashed for 3 s while squeezed flat. */
   cause: 'non-finite' | 'runaway' | 'crushed';
   /** It was stopped where the step found it, also given its rest shape or calmed, or disabled until the game brings it back. */
   action: 'rolled-back' | 'reset' | 'disabled';

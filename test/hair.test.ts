@@ -10,6 +10,7 @@ import {
   getPositions,
   getRigidPose,
   getStats,
+  getStrains,
   getSurface,
   grab,
   moveAttachment,
@@ -508,4 +509,11 @@ describe('input', () => {
     expect(getBodyState(physics, hair).velocity.y).toBeLessThan(0);
     expect(meanStretch(physics, hair, strands.points, strands.strandSizes[0])).toBeLessThan(0.002);
   });
+});
+
+test('hair whose roots are driven through the floor follows them, rather than stretching', async () => {
+  const { physics, rigid } = await makeWorld();
+  const body = addRigid(rigid, ColliderDesc.ball(0.04), v(0, 0.04, 0), RigidBodyDesc.dynamic().setAngvel(v(0, 0, -15)));
+  const hair = addHairstyle(physics, { ...hairstyle(4, 3), body });
+  run(physics, 1, () => expect(Math.max(...getStrains(physics, hair))).toBeLessThan(0.6));
 });

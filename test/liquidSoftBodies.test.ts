@@ -468,3 +468,15 @@ describe('a liquid and its soft bodies', () => {
     expect(await play(v(2048, 0, 0))).toBeCloseTo(height, 2);
   });
 });
+
+test('rounding between the nodes on a drum does not stir a liquid', async () => {
+  const { physics } = await makeWorld();
+  const bounds = { min: v(-0.4, 0, -0.4), max: v(0.4, 0.6, 0.4) };
+  const liquid = addLiquid(physics, { bounds, fill: { ...bounds, max: v(0.4, 0.4, 0.4) }, cellSize: 0.1, material: liquids.honey });
+  const points = [0, 0.2, 0, 0.1, 0.2, 0, 0.2, 0.2, 0];
+  const rod = addRod(physics, { points, radius: 0.01, material: { youngModulus: 1e8 }, pinned: [0], reserve: 0.3 });
+  const { heap } = physics;
+  const nodes = physics.components.Particles.nodeOffset[rod];
+  physics.schedule.add('solve', 'rounding', () => heap.setFloat(nodes + 8, heap.getFloat(nodes + 16 + 8) + 1e-24), 5);
+  run(physics, 0.2, () => expect(distance(sampleFluid(physics, liquid, v(0, 0.2, 0)).velocity)).toBeLessThan(0.5));
+});

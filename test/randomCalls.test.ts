@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import { playRandomly } from './randomGame.js';
 
 const SEED = Number(process.env.SEED ?? 1);
-/** The one makes the world, and the other knows none. */
-const NOT_CALLED = ['createPhysics', 'fairMesh'];
+/** They make the world, know none, and have no threads to stop in it. */
+const NOT_CALLED = ['createPhysics', 'fairMesh', 'stopThreads'];
 
 test(`10,000 random calls give no NaN, no trap, no fault and a level heap (seed ${SEED})`, async () => {
   const { accepted, refused, contained, leftovers } = await playRandomly(SEED, 10_000);

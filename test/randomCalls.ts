@@ -231,7 +231,7 @@ export function callsOn(physics, dice, saved) {
           targetTets: 40,
           maxPieces: 5,
           refinement: below(2),
-          ...(chance(0.2) ? { position: place(), pinned: 'base' } : motion()),
+          ...(chance(0.2) ? { position: place(), pinned: pick(['base', 'edges', ({ x }) => x < -0.05]) } : motion()),
         },
       ],
     ],

@@ -2,7 +2,7 @@
 // from a hair's weight to a wrecking ball's. Friction is a spring too, scaled down to the edge of Coulomb's cone.
 import { Floats, exists } from '../math/arrays.as';
 import { vectorInLane } from '../math/doubles.as';
-import { cross, dot, larger, length, smaller, splat, zero } from '../math/lanes.as';
+import { cross, dot, larger, length, smaller, splat, xyz, zero } from '../math/lanes.as';
 import { aimContact, beginAiming } from './aiming.as';
 import { Hold, RIGHT, ROW, Spot } from './hold.as';
 import { EdgeFrame, Work } from './rod.as';
@@ -25,6 +25,7 @@ const RUNNING_RATE: f32 = 480;
 /** An overlap that a step starts with is let out by this share, and no faster than this, m/s. */
 const RECOVERY_SHARE: f32 = 0.3;
 const RECOVERY_SPEED: f32 = 0.3;
+const MOST_HAIR_STRAIN: f32 = 0.1;
 
 /** @inline */
 function depthUnder(hold: Hold, pressure: f32): f32 {
@@ -62,9 +63,21 @@ export function beginContact(hold: Hold): void {
   hold.pressure = larger(dot(hold.impulse, hold.axis), 0);
 }
 
+/** Hair whose roots are driven through a surface must follow them. Held back, it would be stretched without end. */
+function isOverstretched(spot: Spot): bool {
+  const rod = spot.rod;
+  for (let node = max(spot.node - 1, 0); node <= spot.node; node++) {
+    if (rod.nexts[node] < 0) continue;
+    const span = length(xyz(spot.placeOf(node + 1, false) - spot.placeOf(node, false)));
+    if (abs(span / (rod.arcs[node + 1] - rod.arcs[node]) - 1) > MOST_HAIR_STRAIN) return true;
+  }
+  return false;
+}
+
 /** Starts a substep, counted from 1. */
 export function prepareContact(hold: Hold, substep: i32): void {
   const pressure = hold.pressure, gap = aimContact(hold, substep), normal = hold.axis, spot = hold.spot;
+  if (spot.rod.isHair && (pressure > 0 || gap < 0) && isOverstretched(spot)) hold.isMuted = true;
   // An edge that starts at a pin may start inside what it is pinned to. The roots of hair would be studs that nothing could pass.
   hold.isAimed = gap < Infinity && !hold.isMuted && ((exists(hold.far) && !spot.rod.isHair) || pointMobility(hold) > 0.05 / spot.rod.masses[spot.node]);
   hold.impulse = hold.isAimed ? across(hold.impulse, normal) + normal * splat(pressure) : zero();

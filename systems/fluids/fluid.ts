@@ -4,7 +4,7 @@ import type { Vector } from '../../geometry/vectors.js';
 import { Arena } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Costed } from '../contact/types.js';
-import { MOST_FAULTS, Strikes, faultOf } from '../containment/faults.js';
+import { type Cause, MOST_FAULTS, Strikes, faultOf } from '../containment/faults.js';
 import type { FluidLimitEvent } from '../events.js';
 import type { Surface } from '../gameBody.js';
 import { Immersed } from './immersed.js';
@@ -127,13 +127,13 @@ export abstract class Fluid implements Costed {
     this.layer.touches.events.push({ type: 'limit', entity: this.entity, limit, emitter: emitter?.entity });
   }
 
-  /** For a step that has met a NaN. It must then end at once. */
-  contain(): void {
+  /** For a step that has gone wrong. It must then end at once. */
+  contain(cause: Cause = 'non-finite'): void {
     const { world, components, clock } = this.layer.context;
     const action = this.strikes.add(clock.step) < MOST_FAULTS ? 'reset' : 'disabled';
     this.immersed.unload();
     this.recover(true);
-    this.layer.touches.events.push(faultOf(this.entity, 'non-finite', action));
+    this.layer.touches.events.push(faultOf(this.entity, cause, action));
     if (action === 'disabled') addComponent(world, this.entity, components.Disabled);
   }
 

@@ -19,6 +19,7 @@ import {
 } from '../../geometry/vectors.js';
 import { ObstacleLayout } from '../../kernels/generated.js';
 import type { GridLayout, MoverLayout } from '../../kernels/liquids/generated.js';
+import type { Cause } from '../containment/faults.js';
 import { isFinite } from '../containment/rigidFaults.js';
 import type { Fluid } from '../fluids/fluid.js';
 import type { Obstacles } from '../fluids/obstacles.js';
@@ -38,6 +39,8 @@ const TELEPORT_SPEED = 50;
 
 /** m/s gained in one step. */
 const THROWING_SPEED = 5;
+/** No sound solve gives a body this much in one step, m/s. */
+const RUNAWAY_SPEED = 1e4;
 
 const [scratch, centre, impulse] = [vector(), vector(), vector()];
 const [turn, inverse] = [quaternion(), quaternion()];
@@ -99,16 +102,18 @@ export class Movers {
     }
   }
 
-  /** Whether all that `handBack` would give is finite. */
-  areSound(): boolean {
+  /** What is wrong with the impulses that solves of so many seconds have left for the grid's movers, if anything is. */
+  fault(seconds: number): Cause | undefined {
     const { heap } = this.fluid.layer.context;
     const { Grid, Mover } = this.layouts;
-    for (let m = 0; m < this.handles.count; m++) {
+    for (let m = 0; m < heap.getInt(this.grid + Grid.moverCount); m++) {
       const at = heap.getInt(this.grid + Grid.movers) + m * Mover.byteLength;
-      add(heap.getVector(at + Mover.impulse, impulse), heap.getVector(at + Mover.angularImpulse, scratch), impulse);
-      if (heap.getInt(at + Mover.isDynamic) && !isFinite(impulse)) return false;
+      if (!heap.getInt(at + Mover.isDynamic)) continue;
+      addScaled(heap.getVector(at + Mover.impulse, impulse), heap.getVector(at + Mover.borneForce, scratch), -seconds, impulse);
+      if (!isFinite(impulse) || !isFinite(heap.getVector(at + Mover.angularImpulse, scratch))) return 'non-finite';
+      if (length(impulse) * heap.getFloat(at + Mover.inverseMass) > RUNAWAY_SPEED) return 'runaway';
     }
-    return true;
+    return undefined;
   }
 
   /** After solves that took `seconds` in all. */

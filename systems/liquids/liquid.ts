@@ -322,7 +322,8 @@ export class Liquid extends Fluid {
     this.isHalfDone = false;
     kernels.solveFlow(address);
     if (++this.solves % STEPS_PER_SORT === 0) kernels.sortParticles(address);
-    if (this.hasFailed || !this.surroundings.movers.areSound()) return this.contain();
+    const cause = this.hasFailed ? 'non-finite' : this.surroundings.movers.fault(seconds);
+    if (cause) return this.contain(cause);
     this.version++;
     this.surroundings.movers.handBack(seconds);
     this.swimmers.handBack();

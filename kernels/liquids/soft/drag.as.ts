@@ -31,7 +31,9 @@ function tangentAt(swimmer: Swimmer, node: i32): v128 {
   const body = swimmer.body;
   if (!body.isRod) return zero();
   const next = swimmer.nexts[node];
-  return normalized(body.nodes[<u32>next < <u32>body.nodeCount ? next : max(node - 1, 0)] - body.nodes[node]);
+  const edge = body.nodes[<u32>next < <u32>body.nodeCount ? next : max(node - 1, 0)] - body.nodes[node];
+  // The nodes on a drum are at one place, but for rounding.
+  return length(edge) > 1e-9 ? normalized(edge) : zero();
 }
 
 /** What the pressure added to the liquid's velocity in a cell. Along an axis that it did not act on, it is taken to bear the weight. */
