@@ -139,7 +139,7 @@ addEventListener('drop', (event) => {
 });
 find('#source').addEventListener('click', async (event) => {
   event.preventDefault();
-  const files = Object.keys(sources).filter((path) => path.split(/[/.]/).includes(currentName()));
+  const files = Object.keys(sources).filter((path) => path.split('/')[2].replace('.ts', '') === currentName());
   find('pre').textContent = (await Promise.all(files.map((path) => sources[path]()))).join('\n');
   find<HTMLDialogElement>('dialog').showModal();
 });

@@ -65,8 +65,8 @@ export function takeControls(kit: Kit, level: Level): void {
     return intent;
   };
 
-  const pressed = ({ code, target: field }: KeyboardEvent): void => {
-    if (field instanceof HTMLInputElement || !Object.values(KEYS).flat().includes(code)) return;
+  const pressed = ({ code, target: field, ctrlKey, metaKey }: KeyboardEvent): void => {
+    if (ctrlKey || metaKey || field instanceof HTMLInputElement || !Object.values(KEYS).flat().includes(code)) return;
     tapped.add(code);
     level.player = player;
   };
