@@ -3,7 +3,7 @@ import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addEmitter, addSmoke, addSystem } from 'pliant';
 import { measureGridCosts } from './grid-costs.mjs';
 
-function build(physics, rigid, cells) {
+export function buildSmoke(physics, rigid, cells) {
   const side = cells / 10;
   rigid.createCollider(RAPIER.ColliderDesc.cuboid(100, 0.5, 100).setTranslation(0, -0.5, 0));
   const ball = rigid.createRigidBody(RAPIER.RigidBodyDesc.kinematicPositionBased().setTranslation(0, 1.4, 0));
@@ -20,4 +20,4 @@ function build(physics, rigid, cells) {
 }
 
 export const measureSmoke = async (yardstickMs) =>
-  (await measureGridCosts(build, yardstickMs, 180)).map((row) => ({ fluid: 'smoke', ...row }));
+  (await measureGridCosts(buildSmoke, yardstickMs, 180)).map((row) => ({ fluid: 'smoke', ...row }));

@@ -3,7 +3,7 @@ import RAPIER from '@dimforge/rapier3d-simd-compat';
 import { addWind } from 'pliant';
 import { measureGridCosts } from './grid-costs.mjs';
 
-function build(physics, rigid, cells) {
+export function buildWind(physics, rigid, cells) {
   const side = cells / 2;
   rigid.createCollider(RAPIER.ColliderDesc.cuboid(100, 0.5, 100).setTranslation(0, -0.5, 0));
   rigid.createCollider(RAPIER.ColliderDesc.cylinder(side / 3, side / 10).setTranslation(side / 3, side / 3, side / 2));
@@ -12,4 +12,4 @@ function build(physics, rigid, cells) {
 }
 
 export const measureWind = async (yardstickMs) =>
-  (await measureGridCosts(build, yardstickMs, 150)).map((row) => ({ fluid: 'wind', ...row }));
+  (await measureGridCosts(buildWind, yardstickMs, 150)).map((row) => ({ fluid: 'wind', ...row }));

@@ -1,11 +1,13 @@
 // Spreads loops over a grid's quads among threads. Each thread keeps to the same slab of the grid from loop to loop.
 import { HELPERS } from '../commons.as';
-import { forEach, hasHelpers } from '../threads.as';
+import { forEach } from '../threads.as';
 import { Grid } from './grid.as';
 import { Quad } from './quad.as';
 
 /** The quads in a chunk. Most loops take 2 to 10 µs over that many. */
 export const CHUNK: i32 = 128;
+/** A chunk that another thread takes over costs more to move between caches than to run, so items are large. */
+const LEAST_CHUNKS_AN_ITEM = 16;
 
 @unmanaged
 class QuadLoop {
@@ -13,9 +15,10 @@ class QuadLoop {
   task: u32;
   value: usize;
   hasValue: bool;
+  itemCount: i32;
 }
 
-const loop = changetype<QuadLoop>(memory.data(16, 16));
+const loop = changetype<QuadLoop>(memory.data(32, 16));
 
 /** @inline */
 export function chunkCount(grid: Grid): i32 { return (grid.sparse.count + CHUNK - 1) / CHUNK; }
@@ -32,21 +35,23 @@ function runChunk(grid: Grid, task: u32, chunk: i32, value: usize, hasValue: boo
   else call_indirect<void>(task, grid, first, end);
 }
 
-function takeChunk(chunk: i32, argument: usize): void {
-  const shared = changetype<QuadLoop>(argument);
-  runChunk(shared.grid, shared.task, chunk, shared.value, shared.hasValue);
+function takeChunks(item: i32, argument: usize): void {
+  const shared = changetype<QuadLoop>(argument), count = chunkCount(shared.grid);
+  for (let chunk = (count * item) / shared.itemCount, end = (count * (item + 1)) / shared.itemCount; chunk < end; chunk++)
+    runChunk(shared.grid, shared.task, chunk, shared.value, shared.hasValue);
 }
 
 function runChunks(grid: Grid, task: u32, next: u32, value: usize, hasValue: bool): void {
-  const count = chunkCount(grid);
-  if (count > 2 && hasHelpers()) {
+  const count = chunkCount(grid), threads = threadsFor(grid);
+  if (threads > 1) {
+    loop.itemCount = threads * max(count / (threads * LEAST_CHUNKS_AN_ITEM), 1);
     loop.grid = grid;
     loop.task = task;
     loop.value = value;
     loop.hasValue = hasValue;
-    forEach(takeChunk, count, loop);
+    forEach(takeChunks, loop.itemCount, loop);
     loop.task = next;
-    if (next) forEach(takeChunk, count, loop);
+    if (next) forEach(takeChunks, loop.itemCount, loop);
     return;
   }
   for (let chunk = 0; chunk < count; chunk++) {

@@ -88,9 +88,11 @@ export class Grid {
   }
 }
 
+/** Added to a whole number, it leaves that in the low bits. */
+export const MAGIC: f32 = 12582912;
+
 /** The whole numbers of a vector that has no fraction and is under 2²² in size. It is cheaper than a saturating conversion. @inline */
-export function wholeNumbers(floored: v128): v128 {
-  const magic = splat(12582912);
+export function wholeNumbers(floored: v128, magic: v128 = splat(MAGIC)): v128 {
   return i32x4.sub(floored + magic, magic);
 }
 
@@ -101,8 +103,8 @@ export function sumOfInts(v: v128): i32 {
 }
 
 /** Of the cell that holds a point. @inline */
-export function indexOf(point: v128, strides: v128): i32 {
-  return sumOfInts(i32x4.mul(wholeNumbers(f32x4.floor(point)), strides));
+export function indexOf(point: v128, strides: v128, magic: v128 = splat(MAGIC)): i32 {
+  return sumOfInts(i32x4.mul(wholeNumbers(f32x4.floor(point), magic), strides));
 }
 
 /** Takes how many cells the bounds have, and a bit for each side that is open: −x, +x, −y and so on. It may be called again. */

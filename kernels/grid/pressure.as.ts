@@ -3,10 +3,11 @@
 //   (G'·W·G + J·M⁻¹·J')·p = −div(u)    G differences, W openness × response, J the movers' touches
 import { element } from '../math/arrays.as';
 import { dot, splat, sumLanes, zero } from '../math/lanes.as';
+import { forEach } from '../threads.as';
 import { chunkCount, chunkOf, forQuads, forQuadsWith } from './chunks.as';
 import { Grid } from './grid.as';
 import { Mover } from './mover.as';
-import { Level, Row, cycle, prepareLevels } from './multigrid.as';
+import { Level, Row, cycle, prepareLevels, slabOf } from './multigrid.as';
 import { INSIDE, OPENNESS, Quad, RESPONSE, VELOCITY, after, along, before, fromLeft, fromRight, read, valueAt, write } from './quad.as';
 import { touchAt } from './solids.as';
 
@@ -98,12 +99,12 @@ export function assemblePressure(grid: Grid): void {
   grid.blank.row = changetype<usize>(grid.levels.blank);
   forQuads(grid, takeRows);
   forQuads(grid, linkRows);
-  finishEquations(grid);
+  finishEquations(grid, true);
 }
 
 /** After the last `linkRow`. */
-export function finishEquations(grid: Grid): void {
-  prepareLevels(grid.levels);
+export function finishEquations(grid: Grid, hasNewRows: bool): void {
+  prepareLevels(grid.levels, hasNewRows);
   for (let m = 0; m < grid.moverCount; m++) keepWetTouches(grid, element(grid.movers, m));
 }
 
@@ -143,10 +144,10 @@ function addOutflow(grid: Grid, mover: Mover, velocity: v128, spin: v128, field:
     store<f32>(touch.equation + field, load<f32>(touch.equation + field) + sumLanes(touch.push * velocity + touch.moment * spin));
 }
 
-/** product ← A·direction. Returns direction·product. */
-function multiply(grid: Grid, level: Level, movesMovers: bool): f32 {
+function multiplySlab(s: i32, level: usize): void {
+  const slab = slabOf(level, s);
   let sums = zero(), left = zero();
-  for (let row = element(level.blank, 1), end = element(row, level.count); row != end; row = element(row, 1)) {
+  for (let row = slab.first, end = slab.end; row != end; row = element(row, 1)) {
     const own = row.direction, up = row.up, front = row.front;
     const alongX = row.linkX * fromLeft(left, own) + row.linkAfterX * fromRight(own, element(row, 1).direction);
     const across = row.linkY * row.down.direction + up.linkY * up.direction + row.linkZ * row.back.direction + front.linkZ * front.direction;
@@ -154,7 +155,13 @@ function multiply(grid: Grid, level: Level, movesMovers: bool): f32 {
     sums = sums + own * product;
     left = own;
   }
-  let sum = sumLanes(sums);
+  slab.sum = sumLanes(sums);
+}
+
+/** product ← A·direction. Returns direction·product. */
+function multiply(grid: Grid, level: Level, movesMovers: bool): f32 {
+  forEach(multiplySlab, level.slabCount, level);
+  let sum = level.sum;
   if (movesMovers && grid.yielding) sum += call_indirect<f32>(yieldToPressure, grid, false);
   for (let m = 0; movesMovers && m < grid.moverCount; m++) {
     const mover = element(grid.movers, m);
@@ -167,10 +174,14 @@ function multiply(grid: Grid, level: Level, movesMovers: bool): f32 {
   return sum;
 }
 
-/** @inline */
-function stepAlong(level: Level, length: f32): void {
-  const factor = splat(length);
-  for (let row = element(level.blank, 1), end = element(row, level.count); row != end; row = element(row, 1)) {
+function aim(s: i32, level: usize): void {
+  const slab = slabOf(level, s), kept = splat(changetype<Level>(level).factor);
+  for (let row = slab.first, end = slab.end; row != end; row = element(row, 1)) row.direction = row.correction + row.direction * kept;
+}
+
+function stepAlong(s: i32, level: usize): void {
+  const slab = slabOf(level, s), factor = splat(changetype<Level>(level).factor);
+  for (let row = slab.first, end = slab.end; row != end; row = element(row, 1)) {
     row.solution = row.solution + row.direction * factor;
     row.residual = row.residual - row.product * factor;
   }
@@ -178,20 +189,18 @@ function stepAlong(level: Level, length: f32): void {
 
 /** Adds to the rows' `solution` what their `residual` asks for, until the flow's error is `tolerance` in the root mean square. */
 function solve(grid: Grid, tolerance: f32, mostIterations: i32, movesMovers: bool): void {
-  const level = grid.levels, first = element(level.blank, 1), end = element(first, level.count);
-  const goal = tolerance * tolerance * <f32>grid.insideCount;
+  const level = grid.levels, goal = tolerance * tolerance * <f32>grid.insideCount;
   let last: f32 = Infinity;
   for (grid.iterations = 0; grid.iterations < mostIterations; grid.iterations++) {
-    cycle(level);
-    let sums = zero();
-    for (let row = first; row != end; row = element(row, 1)) sums = sums + row.residual * row.correction;
-    const error = sumLanes(sums), kept = splat(error / last);
+    const error = cycle(level);
     if (!(error < Infinity)) grid.hasFailed = 1;
     if (!(error > 0)) return;
-    for (let row = first; row != end; row = element(row, 1)) row.direction = row.correction + row.direction * kept;
+    level.factor = error / last;
+    forEach(aim, level.slabCount, level);
     const curvature = multiply(grid, level, movesMovers);
     if (!(curvature > 0)) return;
-    stepAlong(level, error / curvature);
+    level.factor = error / curvature;
+    forEach(stepAlong, level.slabCount, level);
     // Each iteration leaves well under a third of the error, so the one that would only confirm it is saved.
     if (error < 4 * goal) return;
     last = error;

@@ -144,14 +144,14 @@ function listPatches(grid: Grid, mover: Mover, index: i32): void {
   const sparse = grid.sparse, top = f32x4.floor(grid.top);
   const low = higher(zero(), lower(top + splat(1), f32x4.ceil(mover.low - splat(REACH + 0.5))));
   const high = lower(top, higher(splat(-1), f32x4.floor(mover.high + splat(REACH - 0.5))));
-  const lowX = <i32>getX(low) >> 2, highX = <i32>getX(high) >> 2;
   for (let z = <i32>getZ(low); z <= <i32>getZ(high); z++) {
-    for (let n = sparse.firstFrom(sparse.keyOf(0, <i32>getY(low), z)), end = sparse.firstFrom(sparse.keyOf(0, <i32>getY(high) + 1, z)); n < end; n++) {
-      const x = sparse.keys[n] % sparse.sizeX;
-      if (x < lowX || x > highX) continue;
-      const patch = element(changetype<Patch>(grid.patchStore.extend(64 * (mover.endPatch + 1))), mover.endPatch++);
-      patch.quad = grid.numbered(n);
-      patch.mover = index;
+    for (let y = <i32>getY(low); y <= <i32>getY(high); y++) {
+      for (let key = sparse.keyOf(<i32>getX(low) >> 2, y, z), last = sparse.keyOf(<i32>getX(high) >> 2, y, z); key <= last; key++) {
+        if (!sparse.numbers[key]) continue;
+        const patch = element(changetype<Patch>(grid.patchStore.extend(64 * (mover.endPatch + 1))), mover.endPatch++);
+        patch.quad = grid.numbered(sparse.numbers[key]);
+        patch.mover = index;
+      }
     }
   }
 }

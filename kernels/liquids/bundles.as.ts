@@ -2,8 +2,8 @@
 // reaches the eight round it in two vectors: that bundle, and the next along x.
 import { sumOfInts, wholeNumbers } from '../grid/grid.as';
 import { Quad, after, along, read } from '../grid/quad.as';
+import { Ints } from '../math/arrays.as';
 import { rowW, rowX, rowY, rowZ, zero } from '../math/lanes.as';
-import { Liquid } from './liquid.as';
 
 /**
  * For a cell. On the way to the grid: the momenta of its three faces, its fill, and their masses. On the way back: their
@@ -13,13 +13,13 @@ export const BUNDLE_BYTES = 112;
 export const SHIFT = 64;
 
 /** @inline */
-export function bundleOf(liquid: Liquid, index: i32): usize {
-  return liquid.bundles + ((liquid.sparse.numbers[index >> 2] << 2) + (index & 3)) * BUNDLE_BYTES;
+export function bundleOf(bundles: usize, numbers: Ints, index: i32): usize {
+  return bundles + ((numbers[index >> 2] << 2) + (index & 3)) * BUNDLE_BYTES;
 }
 
 /** The index of the lowest node round a point for the x, y and z faces and for the cells, given it rounded down, and half a cell less rounded down. @inline */
-export function lowestNodes(whole: v128, shifted: v128, strides: v128): v128 {
-  const base = i32x4.splat(sumOfInts(i32x4.mul(wholeNumbers(shifted), strides)));
+export function lowestNodes(whole: v128, shifted: v128, strides: v128, magic: v128): v128 {
+  const base = i32x4.splat(sumOfInts(i32x4.mul(wholeNumbers(shifted, magic), strides)));
   return i32x4.add(base, v128.and(f32x4.ne(whole, shifted), strides));
 }
 
@@ -52,9 +52,9 @@ export function bundleShift(quad: Quad, field: usize, at: usize): void {
 }
 
 /** Returns the velocity and the wetness at a point, and leaves their changes over a cell in three vectors at `slopes`. @inline */
-export function interpolate(liquid: Liquid, nodes: v128, ofFace: v128, ofMiddle: v128, slopes: usize): v128 {
-  const x = bundleOf(liquid, i32x4.extract_lane(nodes, 0)), y = bundleOf(liquid, i32x4.extract_lane(nodes, 1));
-  const z = bundleOf(liquid, i32x4.extract_lane(nodes, 2)), w = bundleOf(liquid, i32x4.extract_lane(nodes, 3));
+export function interpolate(bundles: usize, numbers: Ints, nodes: v128, ofFace: v128, ofMiddle: v128, slopes: usize): v128 {
+  const x = bundleOf(bundles, numbers, i32x4.extract_lane(nodes, 0)), y = bundleOf(bundles, numbers, i32x4.extract_lane(nodes, 1));
+  const z = bundleOf(bundles, numbers, i32x4.extract_lane(nodes, 2)), w = bundleOf(bundles, numbers, i32x4.extract_lane(nodes, 3));
   const x0 = v128.load(x), y0 = v128.load(y, 16), z0 = v128.load(z, 32), w0 = v128.load(w, 48);
   const dx = v128.load(x, BUNDLE_BYTES) - x0, dy = v128.load(y, BUNDLE_BYTES + 16) - y0;
   const dz = v128.load(z, BUNDLE_BYTES + 32) - z0, dw = v128.load(w, BUNDLE_BYTES + 48) - w0;

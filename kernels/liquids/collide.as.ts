@@ -4,19 +4,23 @@
 import { Core } from '../contact/collider.as';
 import { probe } from '../contact/probe.as';
 import { Obstacle, isKnownClear, probeObstacle } from '../fluids/obstacle.as';
+import { keptXyz } from '../grid/literals.as';
 import { Mover } from '../grid/mover.as';
 import { DISTANCE, FAR, valueAt } from '../grid/quad.as';
 import { highOf, lowOf, paddingOf } from '../grid/solids.as';
 import { Vectors, element } from '../math/arrays.as';
-import { allW, boxesOverlap, choose, cross, dot, getX, higher, highestLane, larger, length, lower, smaller, splat, xyz, zero } from '../math/lanes.as';
+import { allW, boxesOverlap, cross, dot, getX, higher, highestLane, larger, length, lower, smaller, splat, xyz, zero } from '../math/lanes.as';
 import { fromRotationVector, rotate } from '../math/matrix.as';
 import { Block, blockCount, blockLength } from './blocks.as';
 import { Liquid, PARTICLES_PER_CELL } from './liquid.as';
 import { siftBatch } from './soft/sieve.as';
 
 export const BATCH = 16;
-/** Where the batch's particles began the step, and one place more. */
-export const starts = changetype<Vectors>(memory.data(272, 16));
+/** Where the batch's particles began the step. */
+export const starts = changetype<Vectors>(memory.data(16 * BATCH, 16));
+
+/** A vector with another's fourth lane. @inline */
+export function withLast(vector: v128, other: v128): v128 { return v128.shuffle<f32>(vector, other, 0, 1, 2, 7); }
 
 /** The gap that particles keep from solids, in cells. */
 const SKIN: f32 = 0.15;
@@ -163,13 +167,13 @@ function carried(mover: Mover, sweep: Sweep, point: v128): v128 {
 function collideWithMoving(liquid: Liquid, sweep: Sweep, first: i32, end: i32): void {
   const positions = liquid.positions, mover = element(liquid.movers, sweep.obstacle.mover);
   for (let i = first; i < end; i++) {
-    const start = starts[i - first], goal = xyz(positions[i]);
-    if (!boxesOverlap(lower(start, goal), higher(start, goal), sweep.low, sweep.high)) continue;
-    const from = xyz(carried(mover, sweep, start));
+    const start = starts[i - first];
+    if (!boxesOverlap(lower(start, positions[i]), higher(start, positions[i]), sweep.low, sweep.high)) continue;
+    const goal = xyz(positions[i]), from = xyz(carried(mover, sweep, start));
     // The last step's grid knows how far every solid was, which saves most probes.
     if (i < liquid.settledCount && smaller(valueAt(liquid.cellAt(liquid.homes[i]), DISTANCE), 2.4) - 0.9 - SKIN > length(goal - from)) continue;
     if (isKnownClear(sweep.obstacle, from, goal, liquid.cellSize, sweep.padding + SKIN)) continue;
-    positions[i] = choose(i32x4(0, 0, 0, -1), positions[i], trace(liquid, sweep, i, from, goal));
+    positions[i] = withLast(trace(liquid, sweep, i, from, goal), positions[i]);
   }
 }
 
@@ -180,13 +184,11 @@ function withinWalls(liquid: Liquid, point: v128): v128 {
 
 /** Returns where it ends, with its clearance in lane 3. */
 function collideWithFixed(liquid: Liquid, i: i32, start: v128, goal: v128): v128 {
+  const isXyz = keptXyz();
   for (let round = 0; round < 3; round++) {
-    const low = lower(start, goal) - splat(FAR), high = higher(start, goal) + splat(FAR);
     let least = FAR, isSettled = true, isFirst = true;
     for (let k = liquid.movingCount; k < liquid.obstacleCount; k++) {
-      const sweep = sweepAt(liquid, k);
-      if (!boxesOverlap(low, high, sweep.low, sweep.high)) continue;
-      const gap = highestLane(xyz(higher(sweep.low - higher(start, goal), lower(start, goal) - sweep.high)));
+      const sweep = sweepAt(liquid, k), gap = highestLane(v128.and(higher(sweep.low - higher(start, goal), lower(start, goal) - sweep.high), isXyz));
       if (gap > 0) {
         least = smaller(least, gap);
         continue;
@@ -207,18 +209,21 @@ function collideWithFixed(liquid: Liquid, i: i32, start: v128, goal: v128): v128
 
 /** `low` and `high` bound the batch's paths. */
 export function collideBatch(liquid: Liquid, block: Block, first: i32, end: i32, low: v128, high: v128): void {
-  const positions = liquid.positions, velocities = liquid.velocities, lastLane = i32x4(0, 0, 0, -1);
+  const positions = liquid.positions, velocities = liquid.velocities;
   for (let k = 0; k < liquid.movingCount; k++) {
     const sweep = sweepAt(liquid, k);
     if (boxesOverlap(low, high, sweep.low, sweep.high)) collideWithMoving(liquid, sweep, first, end);
   }
   if (liquid.shoal) siftBatch(liquid, first, end, starts, low, high);
-  const hasFixed = liquid.movingCount < liquid.obstacleCount;
+  const hasFixed = liquid.movingCount < liquid.obstacleCount, isXyz = keptXyz();
+  const least = v128.and(liquid.wallLow + splat(SKIN), isXyz), most = v128.and(liquid.wallHigh - splat(SKIN), isXyz);
   for (let i = first; i < end; i++) {
-    const start = starts[i - first], wanted = xyz(positions[i]);
-    let goal = withinWalls(liquid, wanted);
-    const pushed = goal - wanted;
-    if (v128.any_true(f32x4.ne(pushed, zero())) && f32x4.extract_lane(positions[i], 3) < 1) stopSpray(liquid, i, pushed / splat(length(pushed) + 1e-20), zero());
+    const start = starts[i - first], wanted = positions[i];
+    let goal = lower(most, higher(least, wanted));
+    if (i32x4.bitmask(f32x4.ne(goal, wanted)) & 7 && f32x4.extract_lane(wanted, 3) < 1) {
+      const pushed = xyz(goal - wanted);
+      stopSpray(liquid, i, pushed / splat(length(pushed) + 1e-20), zero());
+    }
     if (hasFixed) {
       let left = f32x4.extract_lane(velocities[i], 3) - length(goal - start);
       if (left < 0) {
@@ -227,7 +232,7 @@ export function collideBatch(liquid: Liquid, block: Block, first: i32, end: i32,
       }
       velocities[i] = f32x4.replace_lane(velocities[i], 3, left);
     }
-    positions[i] = choose(lastLane, positions[i], goal);
+    positions[i] = withLast(goal, wanted);
     if (boxesOverlap(goal, goal, liquid.keptLow, liquid.keptHigh)) continue;
     positions[i] = splat(-1);
     block.lostCount++;

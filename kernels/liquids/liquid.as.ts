@@ -153,7 +153,8 @@ export function startLiquid(liquid: Liquid, stores: Stores, cellsX: i32, cellsY:
   liquid.occupied = changetype<Bytes>(stores.fixed(sparse.sizeX * sparse.sizeY * sparse.sizeZ));
   liquid.kinds = changetype<Kind>(stores.fixed(MOST_KINDS * ((<i32>offsetof<Kind>() + 15) & ~15)));
   liquid.blocks = changetype<Block>(stores.fixed(MOST_BLOCKS * <i32>offsetof<Block>()));
-  liquid.bundleStore = stores.take();
+  // The bundles have been used by the time that the grid is laid out.
+  liquid.bundleStore = liquid.keptStore;
   liquid.listStore = stores.take();
   liquid.sumStore = stores.take();
   liquid.lumpStore = stores.take();

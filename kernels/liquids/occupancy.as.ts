@@ -1,5 +1,6 @@
 // Finds the quads that a liquid's particles need.
-import { indexOf } from '../grid/grid.as';
+import { MAGIC, indexOf } from '../grid/grid.as';
+import { kept } from '../grid/literals.as';
 import { Ints, element } from '../math/arrays.as';
 import { higher, lower, splat } from '../math/lanes.as';
 import { forEach } from '../threads.as';
@@ -12,16 +13,20 @@ const seen = changetype<Ints>(memory.data(4096, 16));
 /** Leaves each particle's cell in `homes`, and lists those cells from the block's own place in the list. */
 function findHomes(b: i32, argument: usize): void {
   const liquid = changetype<Liquid>(argument), block = element(liquid.blocks, b), positions = liquid.positions, homes = liquid.homes, strides = liquid.strides;
-  const first = blockStart(liquid, b), list = changetype<Ints>(liquid.listStore.start).from(first);
+  const first = blockStart(liquid, b), list = changetype<Ints>(liquid.listStore.start).from(first), magic = kept(MAGIC);
   let listed = 0, low = splat(Infinity), high = splat(-Infinity);
   memory.fill(changetype<usize>(seen), 255, 4096);
-  for (let i = first, end = blockStart(liquid, b + 1); i < end; i++) {
-    const position = positions[i], index = indexOf(position, strides), hash = (index * 0x61c88647) >>> 22;
-    homes[i] = list[listed] = index;
+  const end = blockStart(liquid, b + 1);
+  for (let i = first; i < end; i++) {
+    homes[i] = indexOf(positions[i], strides, magic);
+    low = lower(low, positions[i]);
+    high = higher(high, positions[i]);
+  }
+  for (let i = first; i < end; i++) {
+    const index = homes[i], hash = (index * 0x61c88647) >>> 22;
+    list[listed] = index;
     listed += i32(seen[hash] != index);
     seen[hash] = index;
-    low = lower(low, position);
-    high = higher(high, position);
   }
   block.low = low;
   block.high = high;

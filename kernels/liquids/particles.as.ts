@@ -43,29 +43,43 @@ export function drainParticles(liquid: Liquid, most: i32): i32 {
   return count;
 }
 
-/** Where an array waits among the slopes, whose 48 bytes a particle have room for these five. @inline */
-function spareOf(liquid: Liquid, bytesBefore: i32): usize { return changetype<usize>(liquid.slopes) + bytesBefore * liquid.count; }
-
-/** Takes a block of an array to the spare in its new order, or brings it back. @inline */
-function reorder<T>(liquid: Liquid, b: i32, values: usize, bytesBefore: i32, each: i32, isBack: bool): void {
-  const bytes = each * <i32>sizeof<T>(), spare = spareOf(liquid, bytesBefore), sources = changetype<Ints>(liquid.listStore.start);
-  const first = blockStart(liquid, b), end = blockStart(liquid, b + 1);
-  if (isBack) memory.copy(values + first * bytes, spare + first * bytes, (end - first) * bytes);
-  else for (let i = first; i < end; i++) for (let k = 0; k < each; k++) store<T>(spare + i * bytes + k * sizeof<T>(), load<T>(values + sources[i] * bytes + k * sizeof<T>()));
+/** An array that is being put in order, by way of the slopes. */
+@unmanaged
+class Shuffle {
+  liquid: Liquid;
+  values: usize;
+  bytesEach: i32;
 }
 
-function reorderParticles(liquid: Liquid, b: i32, isBack: bool): void {
-  reorder<v128>(liquid, b, changetype<usize>(liquid.positions), 0, 1, isBack);
-  reorder<v128>(liquid, b, changetype<usize>(liquid.velocities), 16, 1, isBack);
-  reorder<i32>(liquid, b, changetype<usize>(liquid.homes), 32, 1, isBack);
-  reorder<f32>(liquid, b, changetype<usize>(liquid.temperatures), 36, 1, isBack);
-  reorder<u8>(liquid, b, changetype<usize>(liquid.kindOf), 40, 1, isBack);
+const ownShuffle = changetype<Shuffle>(memory.data(16, 16));
+
+/** @inline */
+function gather<T>(liquid: Liquid, b: i32, values: usize, each: i32): void {
+  const bytes = each * <i32>sizeof<T>(), spare = changetype<usize>(liquid.slopes), sources = changetype<Ints>(liquid.listStore.start);
+  for (let i = blockStart(liquid, b), end = blockStart(liquid, b + 1); i < end; i++)
+    for (let k = 0; k < each; k++) store<T>(spare + i * bytes + k * sizeof<T>(), load<T>(values + sources[i] * bytes + k * sizeof<T>()));
 }
 
-function gatherParticles(b: i32, liquid: usize): void { reorderParticles(changetype<Liquid>(liquid), b, false); }
-function returnParticles(b: i32, liquid: usize): void { reorderParticles(changetype<Liquid>(liquid), b, true); }
-function gatherStrains(b: i32, liquid: usize): void { reorder<v128>(changetype<Liquid>(liquid), b, changetype<usize>(changetype<Liquid>(liquid).strains), 0, 2, false); }
-function returnStrains(b: i32, liquid: usize): void { reorder<v128>(changetype<Liquid>(liquid), b, changetype<usize>(changetype<Liquid>(liquid).strains), 0, 2, true); }
+function gatherBlock(b: i32, argument: usize): void {
+  const shuffle = changetype<Shuffle>(argument), liquid = shuffle.liquid, values = shuffle.values, bytes = shuffle.bytesEach;
+  if (bytes == 1) gather<u8>(liquid, b, values, 1);
+  else if (bytes == 4) gather<i32>(liquid, b, values, 1);
+  else if (bytes == 16) gather<v128>(liquid, b, values, 1);
+  else gather<v128>(liquid, b, values, 2);
+}
+
+function returnBlock(b: i32, argument: usize): void {
+  const shuffle = changetype<Shuffle>(argument), liquid = shuffle.liquid, at = blockStart(liquid, b) * shuffle.bytesEach;
+  memory.copy(shuffle.values + at, changetype<usize>(liquid.slopes) + at, blockStart(liquid, b + 1) * shuffle.bytesEach - at);
+}
+
+function reorder<T>(liquid: Liquid, values: T, bytesEach: i32): void {
+  ownShuffle.liquid = liquid;
+  ownShuffle.values = changetype<usize>(values);
+  ownShuffle.bytesEach = bytesEach;
+  forEach(gatherBlock, blockCount(liquid), ownShuffle);
+  forEach(returnBlock, blockCount(liquid), ownShuffle);
+}
 
 /** For the end of a step, when the slopes are not needed and can be written over. */
 export function sortParticles(liquid: Liquid): void {
@@ -79,9 +93,10 @@ export function sortParticles(liquid: Liquid): void {
     sources[firsts[n]] = i;
     firsts[n] += 1;
   }
-  forEach(gatherParticles, blockCount(liquid), liquid);
-  forEach(returnParticles, blockCount(liquid), liquid);
-  if (!liquid.isElastic) return;
-  forEach(gatherStrains, blockCount(liquid), liquid);
-  forEach(returnStrains, blockCount(liquid), liquid);
+  reorder(liquid, liquid.positions, 16);
+  reorder(liquid, liquid.velocities, 16);
+  reorder(liquid, homes, 4);
+  if (liquid.hasHeat) reorder(liquid, liquid.temperatures, 4);
+  if (liquid.kindCount > 1) reorder(liquid, liquid.kindOf, 1);
+  if (liquid.isElastic) reorder(liquid, liquid.strains, 32);
 }

@@ -1,10 +1,11 @@
 // Lays the grid out round the particles, and hands it their mass and momentum: Jiang and others, "The Affine
 // Particle-In-Cell Method", with trilinear weights on the faces.
 import { threadsFor } from '../grid/chunks.as';
-import { indexOf, layOut } from '../grid/grid.as';
+import { MAGIC, indexOf, layOut } from '../grid/grid.as';
+import { kept } from '../grid/literals.as';
 import { Quad, VELOCITY, add, along, read, write } from '../grid/quad.as';
 import { markMovers } from '../grid/solids.as';
-import { Ints, Vectors, element } from '../math/arrays.as';
+import { Ints, element } from '../math/arrays.as';
 import { allX, allY, allZ, rowW, rowX, rowY, rowZ, splat } from '../math/lanes.as';
 import { forEach } from '../threads.as';
 import { blockCount, blockStart } from './blocks.as';
@@ -61,50 +62,52 @@ function splatFace(at: usize, weights: v128, velocities: v128, fraction: v128, s
 }
 
 /** The bundle of a node, if it is among the `span` cells from `low`. @inline */
-function ownBundle(liquid: Liquid, node: i32, low: i32, span: u32, isWithin: bool): usize {
-  return isWithin ? bundleOf(liquid, node) : select<usize>(bundleOf(liquid, node), discard, <u32>(node - low) < span);
-}
-
-/** Adds what falls on the `span` cells from `low`. `isWithin` promises that all of it does. @inline */
-function splatParticle(liquid: Liquid, positions: Vectors, velocities: Vectors, slopes: Vectors, strides: v128, isMixed: bool, i: i32, low: i32, span: u32, isWithin: bool): void {
-  const position = positions[i], whole = f32x4.floor(position), lowered = position - splat(0.5), shifted = f32x4.floor(lowered);
-  const nodes = lowestNodes(whole, shifted, strides), ofFace = position - whole, ofMiddle = lowered - shifted;
-  const fx = fractionsX(ofFace, ofMiddle), fy = fractionsY(ofFace, ofMiddle), fz = fractionsZ(ofFace, ofMiddle);
-  const share = splat(1 / <f32>PARTICLES_PER_CELL);
-  let mass = share;
-  if (isMixed) mass = v128.shuffle<f32>(liquid.kindAt(i).molten * share, share, 0, 0, 0, 4);
-  // A lane is a component, and a name's digits say which of the four rows of nodes it is on.
-  const far = mass * fz, near = mass - far, w10 = near * fy, w11 = far * fy, w00 = near - w10, w01 = far - w11;
-  const slopeX = slopes[3 * i], slopeY = slopes[3 * i + 1], slopeZ = slopes[3 * i + 2];
-  const v00 = velocities[i] - slopeX * fx - slopeY * fy - slopeZ * fz, v10 = v00 + slopeY, v01 = v00 + slopeZ, v11 = v10 + slopeZ;
-  splatFace(ownBundle(liquid, i32x4.extract_lane(nodes, 0), low, span, isWithin), rowX(w00, w10, w01, w11), rowX(v00, v10, v01, v11), allX(fx), allX(slopeX));
-  const across = allY(fx);
-  splatFace(ownBundle(liquid, i32x4.extract_lane(nodes, 1), low, span, isWithin) + 16, rowY(w00, w10, w01, w11), rowY(v00, v10, v01, v11), across, allY(slopeX));
-  splatFace(ownBundle(liquid, i32x4.extract_lane(nodes, 2), low, span, isWithin) + 32, rowZ(w00, w10, w01, w11), rowZ(v00, v10, v01, v11), across, allZ(slopeX));
-  const cell = ownBundle(liquid, i32x4.extract_lane(nodes, 3), low, span, isWithin) + 48, weights = rowW(w00, w10, w01, w11);
-  addTo(cell, weights - weights * across);
-  addTo(cell + BUNDLE_BYTES, weights * across);
-}
-
-function splatWithin(liquid: Liquid, first: i32, end: i32): void {
-  const positions = liquid.positions, velocities = liquid.velocities, slopes = liquid.slopes, strides = liquid.strides, isMixed = liquid.kindCount > 1;
-  for (let i = first; i < end; i++) splatParticle(liquid, positions, velocities, slopes, strides, isMixed, i, 0, 0, true);
+function ownBundle(bundles: usize, numbers: Ints, node: i32, low: i32, span: u32, isSifted: bool): usize {
+  return isSifted ? select<usize>(bundleOf(bundles, numbers, node), discard, <u32>(node - low) < span) : bundleOf(bundles, numbers, node);
 }
 
 const SIFTED = 256;
 const sifted = changetype<Ints>(memory.data(4 * SIFTED, 16));
 
+/** If `isSifted`, the particles are those in `sifted`, and only the `span` cells from `low` are added to. @inline */
+function splatParticles(liquid: Liquid, first: i32, end: i32, low: i32, span: u32, isSifted: bool): void {
+  const positions = liquid.positions, velocities = liquid.velocities, slopes = liquid.slopes, bundles = liquid.bundles, numbers = liquid.sparse.numbers;
+  const strides = liquid.strides, share = kept(1 / <f32>PARTICLES_PER_CELL), half = kept(0.5), magic = kept(MAGIC), isMixed = liquid.kindCount > 1;
+  for (let k = first; k < end; k++) {
+    const i = isSifted ? sifted[k] : k, position = positions[i], whole = f32x4.floor(position), lowered = position - half, shifted = f32x4.floor(lowered);
+    const nodes = lowestNodes(whole, shifted, strides, magic), ofFace = position - whole, ofMiddle = lowered - shifted;
+    const fx = fractionsX(ofFace, ofMiddle), fy = fractionsY(ofFace, ofMiddle), fz = fractionsZ(ofFace, ofMiddle);
+    let mass = share;
+    if (isMixed) mass = v128.shuffle<f32>(liquid.kindAt(i).molten * share, share, 0, 0, 0, 4);
+    // A lane is a component, and a name's digits say which of the four rows of nodes it is on.
+    const far = mass * fz, near = mass - far, w10 = near * fy, w11 = far * fy, w00 = near - w10, w01 = far - w11;
+    const slopeX = slopes[3 * i], slopeY = slopes[3 * i + 1], slopeZ = slopes[3 * i + 2];
+    const v00 = velocities[i] - slopeX * fx - slopeY * fy - slopeZ * fz, v10 = v00 + slopeY, v01 = v00 + slopeZ, v11 = v10 + slopeZ;
+    splatFace(ownBundle(bundles, numbers, i32x4.extract_lane(nodes, 0), low, span, isSifted), rowX(w00, w10, w01, w11), rowX(v00, v10, v01, v11), allX(fx), allX(slopeX));
+    const across = allY(fx);
+    splatFace(ownBundle(bundles, numbers, i32x4.extract_lane(nodes, 1), low, span, isSifted) + 16, rowY(w00, w10, w01, w11), rowY(v00, v10, v01, v11), across, allY(slopeX));
+    splatFace(ownBundle(bundles, numbers, i32x4.extract_lane(nodes, 2), low, span, isSifted) + 32, rowZ(w00, w10, w01, w11), rowZ(v00, v10, v01, v11), across, allZ(slopeX));
+    const cell = ownBundle(bundles, numbers, i32x4.extract_lane(nodes, 3), low, span, isSifted) + 48, weights = rowW(w00, w10, w01, w11);
+    addTo(cell, weights - weights * across);
+    addTo(cell + BUNDLE_BYTES, weights * across);
+  }
+}
+
+function splatWithin(liquid: Liquid, first: i32, end: i32): void {
+  splatParticles(liquid, first, end, 0, 0, false);
+}
+
 /** For particles that may be outside the slab, or at its edge. */
 function splatSifted(liquid: Liquid, first: i32, end: i32, low: i32, span: u32): void {
-  const positions = liquid.positions, velocities = liquid.velocities, slopes = liquid.slopes, strides = liquid.strides, isMixed = liquid.kindCount > 1;
+  const positions = liquid.positions, homes = liquid.homes, strides = liquid.strides, half = kept(0.5), magic = kept(MAGIC);
   for (let from = first; from < end; from += SIFTED) {
     let count = 0;
     for (let i = from, last = min(from + SIFTED, end); i < last; i++) {
-      // Its nodes lie between those two cells.
       sifted[count] = i;
-      count += i32(liquid.homes[i] >= low) & i32(indexOf(positions[i] - splat(0.5), strides) < low + <i32>span);
+      // Its nodes lie between these two cells.
+      count += i32(homes[i] >= low) & i32(indexOf(positions[i] - half, strides, magic) < low + <i32>span);
     }
-    for (let k = 0; k < count; k++) splatParticle(liquid, positions, velocities, slopes, strides, isMixed, sifted[k], low, span, false);
+    splatParticles(liquid, 0, count, low, span, true);
   }
 }
 

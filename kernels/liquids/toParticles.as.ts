@@ -1,11 +1,13 @@
 // Hands the grid's flow back to the particles, and moves them with it.
+import { MAGIC } from '../grid/grid.as';
+import { kept, keptXyz } from '../grid/literals.as';
 import { Quad, VELOCITY, along } from '../grid/quad.as';
 import { element } from '../math/arrays.as';
-import { allW, choose, higher, highestLane, lower, splat, sumLanes, xyz, zero } from '../math/lanes.as';
+import { allW, getX, higher, highestLane, lower, splat, sumLanes, xyz, zero } from '../math/lanes.as';
 import { forEach } from '../threads.as';
-import { blockCount, blockStart } from './blocks.as';
+import { Block, blockCount, blockStart } from './blocks.as';
 import { BUNDLE_BYTES, SHIFT, bundleField, bundleOf, bundleShift, interpolate, lowestNodes } from './bundles.as';
-import { BATCH, collideBatch, endCollisions, startCollisions, starts } from './collide.as';
+import { BATCH, collideBatch, endCollisions, startCollisions, starts, withLast } from './collide.as';
 import { CHANGE, Liquid, WETNESS } from './liquid.as';
 
 /** In cells a step. A particle that is faster is slowed. */
@@ -24,48 +26,54 @@ export function bundleFlow(liquid: Liquid, first: Quad, end: Quad): void {
   }
 }
 
-/** Returns the particle's new velocity, with its grip in lane 3, and leaves its shift in `starts`' last place. @inline */
-function takeFlow(liquid: Liquid, i: i32, position: v128, strides: v128): v128 {
-  const whole = f32x4.floor(position), lowered = position - splat(0.5), shifted = f32x4.floor(lowered), ofFace = position - whole;
-  const nodes = lowestNodes(whole, shifted, strides), slopes = liquid.slopes.from(3 * i);
-  const flow = interpolate(liquid, nodes, ofFace, lowered - shifted, changetype<usize>(slopes));
-  const home = bundleOf(liquid, liquid.homes[i]) + SHIFT;
-  starts[BATCH] = v128.load(home) + v128.load(home, 16) * ofFace;
-  const kind = liquid.kindAt(i), grip = (allW(flow) - splat(kind.sprayWetness)) * splat(kind.gripPerWetness);
-  if (f32x4.extract_lane(grip, 0) >= 1) return f32x4.replace_lane(flow, 3, 1);
-  const held = higher(grip, zero()), own = liquid.velocities[i] + liquid.lastFall;
+/** Returns the velocity of a particle that the grid has only this much hold of, with that in lane 3. @inline */
+function holdSpray(liquid: Liquid, i: i32, flow: v128, held: v128): v128 {
+  const slopes = liquid.slopes.from(3 * i), own = liquid.velocities[i] + liquid.lastFall;
   slopes[0] = slopes[0] * held;
   slopes[1] = slopes[1] * held;
   slopes[2] = slopes[2] * held;
-  return v128.shuffle<f32>(own + (flow - own) * held, held, 0, 1, 2, 7);
+  return withLast(own + (flow - own) * held, held);
+}
+
+/** Gives a batch the flow's velocities, and moves it freely. Leaves the bounds of its paths in the block. */
+function moveBatch(liquid: Liquid, block: Block, first: i32, end: i32): void {
+  const positions = liquid.positions, velocities = liquid.velocities, bundles = liquid.bundles, numbers = liquid.sparse.numbers, settled = liquid.settledCount;
+  const strides = liquid.strides, half = kept(0.5), magic = kept(MAGIC), isXyz = keptXyz();
+  const reach = v128.and(splat(liquid.seconds / liquid.cellSize), isXyz), limit = splat((TOP_SPEED * liquid.cellSize) / liquid.seconds), least = -limit;
+  let low = splat(Infinity), high = splat(-Infinity), speeding = 0;
+  for (let i = first; i < end; i++) {
+    // Lane 3 of `wanted` is the grid's grip.
+    const start = v128.and(positions[i], isXyz);
+    let wanted = v128.and(velocities[i], isXyz), shift = zero();
+    if (i < settled) {
+      const whole = f32x4.floor(start), lowered = start - half, shifted = f32x4.floor(lowered), ofFace = start - whole, slopes = liquid.slopes.from(3 * i);
+      const flow = interpolate(bundles, numbers, lowestNodes(whole, shifted, strides, magic), ofFace, lowered - shifted, changetype<usize>(slopes));
+      const home = bundleOf(bundles, numbers, liquid.homes[i]) + SHIFT, kind = liquid.kindAt(i), grip = (getX(allW(flow)) - kind.sprayWetness) * kind.gripPerWetness;
+      shift = v128.load(home) + v128.load(home, 16) * ofFace;
+      wanted = grip >= 1 ? f32x4.replace_lane(flow, 3, 1) : holdSpray(liquid, i, flow, higher(splat(grip), zero()));
+    }
+    // In this order, they also turn NaN into a number.
+    const velocity = higher(least, lower(limit, wanted)), position = start + velocity * reach + shift;
+    speeding += i32((i32x4.bitmask(f32x4.ne(velocity, wanted)) & 7) != 0);
+    starts[i - first] = start;
+    positions[i] = withLast(position, wanted);
+    velocities[i] = withLast(velocity, velocities[i]);
+    low = lower(low, lower(start, position));
+    high = higher(high, higher(start, position));
+  }
+  block.low = low;
+  block.high = high;
+  block.speedingCount += speeding;
 }
 
 function moveBlock(b: i32, argument: usize): void {
-  const liquid = changetype<Liquid>(argument), block = element(liquid.blocks, b);
-  const positions = liquid.positions, velocities = liquid.velocities, strides = liquid.strides, settled = liquid.settledCount;
-  const reach = xyz(splat(liquid.seconds / liquid.cellSize)), limit = splat((TOP_SPEED * liquid.cellSize) / liquid.seconds), lastLane = i32x4(0, 0, 0, -1);
-  let squares = zero(), top = zero(), places = zero(), speeding = 0;
-  block.lostCount = block.hasHits = 0;
+  const liquid = changetype<Liquid>(argument), block = element(liquid.blocks, b), positions = liquid.positions, velocities = liquid.velocities;
+  let squares = zero(), top = zero(), places = zero();
+  block.lostCount = block.hasHits = block.speedingCount = 0;
   for (let first = blockStart(liquid, b), count = blockStart(liquid, b + 1); first < count; first += BATCH) {
     const end = min(first + BATCH, count);
-    let low = splat(Infinity), high = splat(-Infinity);
-    for (let i = first; i < end; i++) {
-      const start = xyz(positions[i]);
-      let wanted = xyz(velocities[i]), shift = zero();
-      if (i < settled) {
-        wanted = takeFlow(liquid, i, start, strides);
-        shift = starts[BATCH];
-      }
-      // In this order, they also turn NaN into a number.
-      const velocity = xyz(higher(-limit, lower(limit, wanted))), position = start + velocity * reach + shift;
-      speeding += i32(v128.any_true(xyz(f32x4.ne(velocity, wanted))));
-      starts[i - first] = start;
-      positions[i] = choose(lastLane, wanted, position);
-      velocities[i] = choose(lastLane, velocities[i], velocity);
-      low = lower(low, lower(start, position));
-      high = higher(high, higher(start, position));
-    }
-    collideBatch(liquid, block, first, end, low, high);
+    moveBatch(liquid, block, first, end);
+    collideBatch(liquid, block, first, end, block.low, block.high);
     for (let i = first; i < end; i++) {
       const square = velocities[i] * velocities[i];
       squares = squares + square;
@@ -76,7 +84,6 @@ function moveBlock(b: i32, argument: usize): void {
   if (!isFinite(sumLanes(xyz(places + squares)))) liquid.hasFailed = 1;
   block.sum = squares;
   block.high = top;
-  block.speedingCount = speeding;
 }
 
 export function moveParticles(liquid: Liquid): void {

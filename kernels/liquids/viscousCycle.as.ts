@@ -2,7 +2,8 @@
 import { Level, Row, cycle, newLevels, prepareLevels } from '../grid/multigrid.as';
 import { Quad, after, along, before, isPositive, read, write } from '../grid/quad.as';
 import { element, exists } from '../math/arrays.as';
-import { splat, sumLanes, zero } from '../math/lanes.as';
+import { splat } from '../math/lanes.as';
+import { forEach } from '../threads.as';
 import { Liquid, MASS } from './liquid.as';
 import { BULK, DIRECTION, EDGE_STIFFNESS, INVERSE, RESIDUAL, STIFFNESS } from './stress.as';
 
@@ -24,9 +25,9 @@ function rowFor(liquid: Liquid, level: Level, quad: Quad): Row { return element(
 /** @inline */
 function assemble(liquid: Liquid, component: i32): void {
   const level = levelOf(liquid, component);
-  // The bundles are free until the step ends, and have room for two rows a quad.
-  const count = liquid.sparse.count;
-  level.clear(count, component < 2 ? liquid.bundles + component * (count + 2) * offsetof<Row>() : 0);
+  // The bundles are free until the step ends, and have room for two rows a quad. The slopes mostly have for the third.
+  const count = liquid.sparse.count, bytes = (count + 2) * <i32>offsetof<Row>(), slopes = (changetype<usize>(liquid.slopes) + 63) & ~63;
+  level.clear(count, component < 2 ? liquid.bundles + component * bytes : bytes + 48 <= 48 * liquid.count ? slopes : 0);
   let row = level.blank;
   for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
     row = element(row, 1);
@@ -48,20 +49,19 @@ export function prepareCycles(liquid: Liquid): void {
   assemble(liquid, 2);
 }
 
+function runCycle(axis: i32, argument: usize): void {
+  const liquid = changetype<Liquid>(argument), level = levelOf(liquid, axis), stride = liquid.stride;
+  for (let at = changetype<usize>(liquid.first), end = changetype<usize>(liquid.end), row = level.blank; at != end; at += stride) {
+    row = element(row, 1);
+    row.residual = v128.and(v128.load(at + along(RESIDUAL, axis)), isPositive(row.inverse));
+  }
+  level.factor = cycle(level);
+}
+
 /** Returns residual·correction. */
 export function runCycles(liquid: Liquid): f32 {
-  const stride = liquid.stride, first = changetype<usize>(liquid.first), end = changetype<usize>(liquid.end);
-  let sum = zero();
-  for (let axis = 0; axis < 3; axis++) {
-    const level = levelOf(liquid, axis), last = element(level.blank, level.count);
-    for (let at = first, row = level.blank; at != end; at += stride) {
-      row = element(row, 1);
-      row.residual = v128.and(v128.load(at + along(RESIDUAL, axis)), isPositive(row.inverse));
-    }
-    cycle(level);
-    for (let row = last; row != level.blank; row = element(row, -1)) sum = sum + row.residual * row.correction;
-  }
-  return sumLanes(sum);
+  forEach(runCycle, 3, liquid);
+  return liquid.levelsX.factor + liquid.levelsY.factor + liquid.levelsZ.factor;
 }
 
 /** direction ← correction + kept·direction. */

@@ -56,13 +56,20 @@ export class Gas {
   peakSpeed: f32;
   peakFraction: f32;
   peakHeat: f32;
+  /** What the loop that is running was given. */
+  factor: f32;
+  isReversed: i32;
+  part: i32;
+  mostSpeed: f32;
+  smokeKept: f32;
+  heatKept: f32;
 
   @inline strideAlong(axis: i32): usize { return axis == 0 ? 4 : axis == 1 ? this.rowBytes : this.sliceBytes; }
   @inline fieldOf(three: usize, axis: i32): usize { return three + this.fieldBytes * axis; }
 
   // A pass covers whole rows, for each cell of the bounds and the faces beyond the last. They are one run in each slice.
-  @inline get firstRun(): usize { return (this.sliceBytes + this.rowBytes) * MARGIN; }
-  @inline get endRun(): usize { return this.firstRun + this.sliceBytes * (this.cellsZ + 1); }
+  @inline get runCount(): i32 { return this.cellsZ + 1; }
+  @inline runAt(slice: i32): usize { return (this.sliceBytes + this.rowBytes) * MARGIN + this.sliceBytes * slice; }
   @inline get runBytes(): usize { return this.rowBytes * (this.cellsY + 1); }
 }
 
@@ -70,10 +77,3 @@ export class Gas {
 export function get(address: usize): v128 { return v128.load(address); }
 /** @inline */
 export function put(address: usize, value: v128): void { v128.store(address, value); }
-
-/** A literal that V8 will keep in a register, rather than rebuild at each use. @inline */
-export function kept(value: f32): v128 {
-  const at = memory.data(4, 4);
-  store<f32>(at, value);
-  return v128.load32_splat(at);
-}

@@ -79,5 +79,5 @@ export function cutGas(gas: Gas): void {
   cutWithMovers(grid);
   for (let n = 1; n <= count; n++) if (stirred[n]) openCells(grid.numbered(n));
   for (let n = 1; n <= count; n++) if (stirred[n] && grid.numbered(n).row != grid.blank.row) linkRow(grid.numbered(n));
-  finishEquations(grid);
+  finishEquations(grid, false);
 }

@@ -1,8 +1,9 @@
 // Paints smoke into a volume texture, with the light that reaches each cell. Light is swept through the fields a layer at a
 // time, which costs far less than a march towards it from every sample of every pixel.
 import { MARGIN } from '../grid/grid.as';
+import { kept } from '../grid/literals.as';
 import { higher, lower, splat, zero } from '../math/lanes.as';
-import { Gas, GasQuad, get, kept, put } from './gas.as';
+import { Gas, GasQuad, get, put } from './gas.as';
 
 /** Light that has been scattered goes deeper than a beam would. So a shadow is cast by this share of the smoke. */
 const SHADOW_SHARE: f32 = 0.6;
@@ -26,7 +27,7 @@ function castShadows(gas: Gas, canvas: usize, to: usize, x: f32, y: f32, z: f32,
   const one = kept(1), half = kept(0.5), depth = splat((cellDepth * sqrt(slantX * slantX + slantOther * slantOther + 1)) / 2);
   for (let i = 0; i < layers; i++) {
     for (let j = 0; j < rows; j++) {
-      const first = gas.firstRun + 4 * MARGIN + <usize>(layer * (isRising ? i : layers - 1 - i) + row * j);
+      const first = gas.runAt(0) + 4 * MARGIN + <usize>(layer * (isRising ? i : layers - 1 - i) + row * j);
       for (let at = first, end = first + 4 * gas.cellsX; at < end; at += 16) {
         const before = blendOfFour(to + at + back, row, u, v), between = blendOfFour(smoke + at + back, row, u, v) + get(smoke + at);
         put(to + at, before + (one - before) * dimming(between * depth, one, half));
@@ -60,7 +61,7 @@ export function paint(gas: Gas, canvas: usize, texels: usize, blend: f32, x: f32
   const full = kept(255), whole = kept(8388608), lowByte = i32x4.splat(255);
   for (let k = 0, to = texels; k < gas.cellsZ; k++) {
     for (let j = 0; j < gas.cellsY; j++, to += 4 * gas.cellsX) {
-      const first = gas.firstRun + 4 * MARGIN + gas.sliceBytes * k + gas.rowBytes * j;
+      const first = gas.runAt(k) + 4 * MARGIN + gas.rowBytes * j;
       for (let i: usize = 0; i < <usize>(4 * gas.cellsX); i += 16) {
         const at = first + i, last = get(gas.lastFraction + at), fraction = higher(zero(), last + (get(gas.fraction + at) - last) * share);
         // Adding 2²³ leaves a number's whole part in its low bits.

@@ -1,11 +1,14 @@
 // The part of a step that is on the shared grid: forces go onto its faces, and the flow without divergence comes back.
-import { element } from '../math/arrays.as';
+import { chunkCount, chunkOf, forQuadsWith } from '../grid/chunks.as';
+import { Grid } from '../grid/grid.as';
+import { kept } from '../grid/literals.as';
+import { Vectors, element } from '../math/arrays.as';
 import { allX, allY, allZ, choose, cross, getX, getY, getZ, higher, highestLane, lower, splat, xyz, zero } from '../math/lanes.as';
 import { Mover } from '../grid/mover.as';
 import { kickAcross, solvePressure } from '../grid/pressure.as';
 import { OPENNESS, PRESSURE, Quad, RESPONSE, VELOCITY, along, read, write } from '../grid/quad.as';
 import { imposeMotion, patchAt } from '../grid/solids.as';
-import { Gas, GasQuad, WIND, facesInBounds, get, kept, put } from './gas.as';
+import { Gas, GasQuad, WIND, facesInBounds, get, put } from './gas.as';
 
 /** Thinner smoke, and less heat in kelvin, are dropped. They would end as subnormal numbers, which are slow. */
 const TRACE: f32 = 1e-7;
@@ -15,10 +18,9 @@ const ROUNDER: f32 = 1.0 / 64.0;
 /** @inline */
 function blend(a: v128, b: v128, share: v128): v128 { return a + (b - a) * share; }
 
-/** Interpolates `winds` to the quads. */
-export function spreadWind(gas: Gas): void {
-  const grid = gas.grid, row = gas.cornersX, slice = row * gas.cornersY, quarter = kept(0.25), lanes = f32x4(0.125, 0.375, 0.625, 0.875);
-  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) {
+function interpolateWind(grid: Grid, first: Quad, end: Quad, argument: usize): void {
+  const gas = changetype<Gas>(argument), row = gas.cornersX, slice = row * gas.cornersY, quarter = kept(0.25), lanes = f32x4(0.125, 0.375, 0.625, 0.875);
+  for (let quad = first; quad != end; quad = grid.next(quad)) {
     const place = quad.corner * quarter, block = f32x4.floor(place), v = allY(place - block), w = allZ(place - block);
     const near = gas.winds.from(<i32>getX(block) + row * <i32>getY(block) + slice * <i32>getZ(block)), far = near.from(slice);
     const left = blend(blend(near[0], near[row], v), blend(far[0], far[row], v), w), rise = blend(blend(near[1], near[row + 1], v), blend(far[1], far[row + 1], v), w) - left;
@@ -26,6 +28,11 @@ export function spreadWind(gas: Gas): void {
     write(quad, along(WIND, 1), allY(left) + allY(rise) * lanes);
     write(quad, along(WIND, 2), allZ(left) + allZ(rise) * lanes);
   }
+}
+
+/** Interpolates `winds` to the quads. */
+export function spreadWind(gas: Gas): void {
+  forQuadsWith(gas.grid, interpolateWind, changetype<usize>(gas));
 }
 
 /** @inline */
@@ -36,14 +43,18 @@ function accelerateFaces(gas: Gas, quad: GasQuad, axis: i32, lift: v128, sinking
   write(quad, along(VELOCITY, axis), choose(facesInBounds(quad, axis), velocity * read(quad, along(RESPONSE, axis)), wind));
 }
 
-/** After `confine`. Sets the quads' velocities. */
-export function accelerate(gas: Gas): void {
-  const grid = gas.grid, lift = gas.lift * splat(0.5), sinking = gas.sinking * splat(0.5);
-  for (let quad = grid.first; quad != grid.end; quad = grid.next(quad)) {
+function accelerateQuads(grid: Grid, first: Quad, end: Quad, argument: usize): void {
+  const gas = changetype<Gas>(argument), lift = gas.lift * splat(0.5), sinking = gas.sinking * splat(0.5);
+  for (let quad = first; quad != end; quad = grid.next(quad)) {
     accelerateFaces(gas, changetype<GasQuad>(quad), 0, allX(lift), allX(sinking));
     accelerateFaces(gas, changetype<GasQuad>(quad), 1, allY(lift), allY(sinking));
     accelerateFaces(gas, changetype<GasQuad>(quad), 2, allZ(lift), allZ(sinking));
   }
+}
+
+/** After `confine`. Sets the quads' velocities. */
+export function accelerate(gas: Gas): void {
+  forQuadsWith(gas.grid, accelerateQuads, changetype<usize>(gas));
 }
 
 /** @inline */
@@ -75,19 +86,42 @@ function addSolidFlow(gas: Gas, mover: Mover, fastest: v128): void {
   }
 }
 
-/** Removes the divergence, fills the fields from the result, and keeps these shares of the smoke and heat that are in bounds. */
-export function project(gas: Gas, tolerance: f32, mostIterations: i32, mostSpeed: f32, smokeKept: f32, heatKept: f32): void {
-  const grid = gas.grid, fastest = splat(mostSpeed), rounder = kept(ROUNDER), trace = kept(TRACE);
-  for (let m = 0; m < grid.moverCount; m++) imposeMotion(grid, element(grid.movers, m), element(grid.movers, m).velocity, element(grid.movers, m).spin, VELOCITY, 1e-9);
-  solvePressure(grid, PRESSURE, tolerance, mostIterations);
+/** A chunk's highest speeds, fractions and heats. @inline */
+function peaksAt(grid: Grid, chunk: i32): Vectors { return changetype<Vectors>(grid.chunkStore.start + 64 * chunk); }
+
+function fillFields(grid: Grid, first: Quad, end: Quad, argument: usize): void {
+  const gas = changetype<Gas>(argument), peaks = peaksAt(grid, chunkOf(grid, first)), smokeKept = gas.smokeKept, heatKept = gas.heatKept;
+  const fastest = splat(gas.mostSpeed), rounder = kept(ROUNDER), trace = kept(TRACE);
   let speeds = zero(), fractions = zero(), heats = zero();
-  for (let each = grid.first; each != grid.end; each = grid.next(each)) {
+  for (let each = first; each != end; each = grid.next(each)) {
     const quad = changetype<GasQuad>(each), at = quad.offset, smoke = get(gas.fraction + at) * splat(smokeKept), heat = get(gas.heat + at) * splat(heatKept);
     speeds = higher(higher(speeds, finishFaces(gas, quad, 0, fastest, rounder)), higher(finishFaces(gas, quad, 1, fastest, rounder), finishFaces(gas, quad, 2, fastest, rounder)));
     put(gas.fraction + at, v128.and(smoke, v128.and(quad.isInBounds, f32x4.gt(smoke, trace))));
     put(gas.heat + at, v128.and(heat, v128.and(quad.isInBounds, f32x4.gt(f32x4.abs(heat), trace))));
     fractions = higher(fractions, smoke);
     heats = higher(heats, f32x4.abs(heat));
+  }
+  peaks[0] = speeds;
+  peaks[1] = fractions;
+  peaks[2] = heats;
+}
+
+/** Removes the divergence, fills the fields from the result, and keeps these shares of the smoke and heat that are in bounds. */
+export function project(gas: Gas, tolerance: f32, mostIterations: i32, mostSpeed: f32, smokeKept: f32, heatKept: f32): void {
+  const grid = gas.grid, fastest = splat(mostSpeed);
+  for (let m = 0; m < grid.moverCount; m++) imposeMotion(grid, element(grid.movers, m), element(grid.movers, m).velocity, element(grid.movers, m).spin, VELOCITY, 1e-9);
+  solvePressure(grid, PRESSURE, tolerance, mostIterations);
+  gas.mostSpeed = mostSpeed;
+  gas.smokeKept = smokeKept;
+  gas.heatKept = heatKept;
+  grid.chunkStore.reserve(64 * chunkCount(grid));
+  forQuadsWith(grid, fillFields, changetype<usize>(gas));
+  let speeds = zero(), fractions = zero(), heats = zero();
+  for (let chunk = 0; chunk < chunkCount(grid); chunk++) {
+    const peaks = peaksAt(grid, chunk);
+    speeds = higher(speeds, peaks[0]);
+    fractions = higher(fractions, peaks[1]);
+    heats = higher(heats, peaks[2]);
   }
   for (let m = 0; m < grid.moverCount; m++) addSolidFlow(gas, element(grid.movers, m), fastest);
   gas.peakSpeed = highestLane(speeds);

@@ -2,6 +2,7 @@
 // echo. Where that wind blows outwards it follows the cell within instead, so that eddies leave too.
 import { Vectors, element } from '../math/arrays.as';
 import { choose, dot, higher, length, lower, normalized, smaller, splat, xyz, zero } from '../math/lanes.as';
+import { forEach } from '../threads.as';
 import { Cell, Lattice } from './lattice.as';
 
 /** How much of a leaving eddy the border follows. The rest keeps the flow from drifting away from the wind outside. */
@@ -32,13 +33,24 @@ export function listBorder(lattice: Lattice, points: Vectors): void {
   }
 }
 
-/** `winds` is the wind outside, m/s: one for each border cell, or with a `stride` of 0, one for all. */
-export function holdBorder(lattice: Lattice, winds: Vectors, stride: i32): void {
+const CELLS_AN_ITEM = 512;
+
+@unmanaged
+class Holding {
+  lattice: Lattice;
+  winds: Vectors;
+  stride: i32;
+}
+
+const ownHolding = changetype<Holding>(memory.data(16, 16));
+
+function holdCells(item: i32, argument: usize): void {
+  const holding = changetype<Holding>(argument), lattice = holding.lattice, winds = holding.winds, stride = holding.stride, first = item * CELLS_AN_ITEM;
   const cells = lattice.cells, flows = lattice.flows, rescale = splat(lattice.rescale), push = lattice.push;
   let outside = zero(), heading = outside;
-  for (let i = 0; i < lattice.borderCount; i++) {
-    if (i == 0 || stride) {
-      outside = lattice.flowOf(winds[i]);
+  for (let i = first, end = min(first + CELLS_AN_ITEM, lattice.borderCount); i < end; i++) {
+    if (i == first || stride) {
+      outside = lattice.flowOf(winds[i * stride]);
       heading = outside * splat(FOLLOWING / FULLY_OUTWARD / (length(outside) + 1e-12));
     }
     const entry = element(changetype<BorderCell>(lattice.border), i);
@@ -52,4 +64,12 @@ export function holdBorder(lattice: Lattice, winds: Vectors, stride: i32): void 
     }
     flows[entry.cell] = flow;
   }
+}
+
+/** `winds` is the wind outside, m/s: one for each border cell, or with a `stride` of 0, one for all. */
+export function holdBorder(lattice: Lattice, winds: Vectors, stride: i32): void {
+  ownHolding.lattice = lattice;
+  ownHolding.winds = winds;
+  ownHolding.stride = stride;
+  forEach(holdCells, (lattice.borderCount + CELLS_AN_ITEM - 1) / CELLS_AN_ITEM, ownHolding);
 }

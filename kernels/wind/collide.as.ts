@@ -8,6 +8,7 @@
 // The trace of Π relaxes slowly, at a rate of its own. That is a high bulk viscosity, which damps sound and leaves shear alone.
 import { Ints, Vectors } from '../math/arrays.as';
 import { allX, allY, allZ, choose, higher, highestLane, lower, rowW, rowX, rowY, rowZ, splat, sumLanes, zero } from '../math/lanes.as';
+import { forEach } from '../threads.as';
 import { Lattice } from './lattice.as';
 
 /** Along each axis, in cells a step. */
@@ -33,16 +34,16 @@ function send(direction: i32, at: usize, even: v128, odd: v128): void {
 /** @inline */
 function within(value: v128, most: v128): v128 { return higher(-most, lower(most, value)); }
 
-/** @inline */
-function sweep(lattice: Lattice, isDeep: bool, holdsAll: bool): void {
+/** Takes a range of bytes of each direction's slots, and returns the highest squares of speeds. @inline */
+function sweep(lattice: Lattice, first: usize, end: usize, isDeep: bool, holdsAll: bool): v128 {
   const one = v128.load32_splat(literals), half = v128.load32_splat(literals, 4), quarter = v128.load32_splat(literals, 8), third = v128.load32_splat(literals, 12);
   const rounder = v128.load32_splat(literals, 16), fastest = v128.load32_splat(literals, 20), densest = v128.load32_splat(literals, 24);
   const traceKept = v128.load32_splat(literals, 28);
   const halfTau = splat(lattice.relaxationTime / 2), halfTauSquared = halfTau * halfTau, eddy = splat(4.5 * Mathf.SQRT2 * lattice.smagorinsky * lattice.smagorinsky);
   const toLattice = lattice.toLattice, toWorld = lattice.toWorld, push = i8x16.swizzle(v128.and(lattice.push, lattice.deep), toLattice), rescale = splat(lattice.rescale);
-  const isAdjusted = v128.any_true(push) || lattice.rescale != 1, cells = changetype<Ints>(lattice.cells), firstFlow = changetype<usize>(lattice.flows), end = <usize>lattice.cellCount << 2;
+  const isAdjusted = v128.any_true(push) || lattice.rescale != 1, cells = changetype<Ints>(lattice.cells), firstFlow = changetype<usize>(lattice.flows);
   let peak = zero();
-  for (let at: usize = 0; at < end; at += 16) {
+  for (let at = first; at < end; at += 16) {
     let p = take(1, at), q = take(2, at), xx = p + q, ux = p - q;
     p = take(3, at); q = take(4, at);
     let yy = p + q, uy = p - q, rho = take(0, at) + xx + yy;
@@ -129,19 +130,44 @@ function sweep(lattice: Lattice, isDeep: bool, holdsAll: bool): void {
     slanted += slanted;
     v128.store(load<usize>(slots) + at, rest + slanted + slanted);
   }
-  lattice.peakSpeed = isNaN(sumLanes(peak)) ? NaN : sqrt<f32>(highestLane(peak));
+  return peak;
+}
+
+const MOST_PARTS = 128, LEAST_PART_CELLS = 1024;
+
+/** A cell touches only its own slots, so ranges of cells can be stepped at once. */
+@unmanaged
+class Parts {
+  lattice: Lattice;
+  cellsEach: i32;
+  holdsAll: bool;
+
+  @inline get peaks(): Vectors { return changetype<Vectors>(changetype<usize>(this) + 16); }
+}
+
+const ownParts = changetype<Parts>(memory.data(16 + 16 * MOST_PARTS, 16));
+
+function sweepPart(part: i32, argument: usize): void {
+  const parts = changetype<Parts>(argument), lattice = parts.lattice;
+  const first = <usize>(part * parts.cellsEach) << 2, end = <usize>min((part + 1) * parts.cellsEach, lattice.cellCount) << 2;
+  for (let i = 0; i < lattice.directionCount; i++) store<usize>(slots + 4 * i, lattice.direction(i).slots);
+  parts.peaks[part] = lattice.directionCount == 19 ? sweep(lattice, first, end, true, parts.holdsAll) : sweep(lattice, first, end, false, parts.holdsAll);
 }
 
 /** With `holdsAll`, every cell starts afresh from its velocity. */
 export function collideAndStream(lattice: Lattice, holdsAll: bool): void {
+  const each = ownParts.cellsEach = max(LEAST_PART_CELLS, (lattice.cellCount / MOST_PARTS + 16) & ~15), count = (lattice.cellCount + each - 1) / each;
+  ownParts.lattice = lattice;
+  ownParts.holdsAll = holdsAll;
+  forEach(sweepPart, count, ownParts);
+  let peak = zero();
+  for (let part = 0; part < count; part++) peak = i32x4.max_u(peak, ownParts.peaks[part]);
+  lattice.peakSpeed = isNaN(sumLanes(peak)) ? NaN : sqrt<f32>(highestLane(peak));
   for (let i = 0; i < lattice.directionCount; i++) {
     const direction = lattice.direction(i), now = direction.slots;
-    store<usize>(slots + 4 * i, now);
     direction.slots = direction.laterSlots;
     direction.laterSlots = now;
   }
-  if (lattice.directionCount == 19) sweep(lattice, true, holdsAll);
-  else sweep(lattice, false, holdsAll);
   lattice.push = zero();
   lattice.rescale = 1;
 }

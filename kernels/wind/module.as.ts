@@ -1,5 +1,6 @@
 // Every call that TypeScript can make to the wind's kernels.
 export { staticEnd } from '../host.as';
+export { runItem } from '../threads.as';
 
 export { holdBorder, listBorder } from './border.as';
 export { collideAndStream } from './collide.as';

@@ -1,4 +1,5 @@
 // What is finer than the grid: the drag on rods and along sheets, and the push of the pressure's slope on a rod.
+import { MAGIC } from '../../grid/grid.as';
 import { DENSITY, Liquid, LiquidQuad, MASS } from '../liquid.as';
 import { OPENNESS, PRESSURE, RESPONSE, VELOCITY, valueAt } from '../../grid/quad.as';
 import { element } from '../../math/arrays.as';
@@ -57,7 +58,7 @@ export function wetNodes(liquid: Liquid, swimmer: Swimmer): void {
     let flow = zero();
     if (!isBlank(liquid, cell)) {
       const whole = f32x4.floor(point), lowered = point - splat(0.5), shifted = f32x4.floor(lowered);
-      flow = interpolate(liquid, lowestNodes(whole, shifted, strides), point - whole, lowered - shifted, slopes);
+      flow = interpolate(liquid.bundles, liquid.sparse.numbers, lowestNodes(whole, shifted, strides, splat(MAGIC)), point - whole, lowered - shifted, slopes);
     }
     const share = smaller(larger((f32x4.extract_lane(flow, 3) - DRY) / (WET - DRY), 0), 1);
     if (share > 0) swimmer.isWet = 1;
