@@ -63,12 +63,23 @@ export class Grid {
   chunkStore: Store;
   /** `quadBytes` when it was last laid out. */
   stride: i32;
+  /** Memory that its owner has no use for until the solves are done. */
+  spare: usize;
+  spareEnd: usize;
 
   @inline get first(): Quad { return this.next(this.blank); }
   @inline next(quad: Quad): Quad { return changetype<Quad>(changetype<usize>(quad) + this.stride); }
   @inline previous(quad: Quad): Quad { return changetype<Quad>(changetype<usize>(quad) - this.stride); }
   @inline numbered(n: i32): Quad { return changetype<Quad>(changetype<usize>(this.blank) + n * this.stride); }
   @inline numberOf(quad: Quad): i32 { return <i32>((changetype<usize>(quad) - changetype<usize>(this.blank)) / <usize>this.stride); }
+
+  /** Takes some of the spare memory, on a cache line. Returns 0 if there is too little. */
+  borrow(bytes: usize): usize {
+    const at = (this.spare + 63) & ~63;
+    if (at + bytes > this.spareEnd) return 0;
+    this.spare = at + bytes;
+    return at;
+  }
 
   /** By its count along x, then y, then z. One that is not in use is a cell of the blank quad. */
   @inline cellAt(index: i32): usize {

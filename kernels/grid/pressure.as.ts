@@ -95,7 +95,7 @@ export function assemblePressure(grid: Grid): void {
     count += tally.rowCount;
     grid.insideCount += tally.insideCount;
   }
-  grid.levels.resize(count);
+  grid.levels.resize(count, grid.borrow((count + 2) * offsetof<Row>()));
   grid.blank.row = changetype<usize>(grid.levels.blank);
   forQuads(grid, takeRows);
   forQuads(grid, linkRows);

@@ -9,7 +9,7 @@ export class Store {
 
   /** Makes room for `bytes`, on a cache line. If it has to grow, it comes back as zeros. */
   @inline reserve(bytes: i32): usize {
-    if (bytes > this.capacity) this.replace(bytes + (bytes >> 3), false);
+    if (bytes > this.capacity) this.replace(bytes + (bytes >> 4), false);
     return this.start;
   }
 

@@ -57,7 +57,7 @@ class Hits {
 function sweepAt(liquid: Liquid, k: i32): Sweep { return element(changetype<Sweep>(liquid.sumStore.start), k); }
 
 /** One for each moving obstacle. They are cleared at the block's first hit. @inline */
-function hitsOf(liquid: Liquid, block: i32): Hits { return element(changetype<Hits>(liquid.listStore.start), block * liquid.movingCount); }
+function hitsOf(liquid: Liquid, block: i32): Hits { return element(changetype<Hits>(liquid.hitStore.start), block * liquid.movingCount); }
 
 /** How far the last trace ended from its obstacle, at least. */
 let clearance: f32 = 0;
@@ -88,7 +88,7 @@ export function startCollisions(liquid: Liquid): void {
       if (obstacle.isFixed == isFixed) listSweep(liquid, listed++, obstacle);
     }
   }
-  liquid.listStore.reserve(48 * liquid.movingCount * blockCount(liquid));
+  liquid.hitStore.reserve(48 * liquid.movingCount * blockCount(liquid));
   if (liquid.hasFixedChanged) for (let i = 0; i < liquid.count; i++) liquid.velocities[i] = xyz(liquid.velocities[i]);
 }
 

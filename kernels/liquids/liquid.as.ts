@@ -130,7 +130,7 @@ export class Liquid extends Grid {
   /** While particles move, how many obstacles do. */
   movingCount: i32;
   bundleStore: Store;
-  listStore: Store;
+  hitStore: Store;
   sumStore: Store;
   /** Of the viscous solve's cycles, once it has needed them. */
   levelsX: Level; levelsY: Level; levelsZ: Level;
@@ -155,7 +155,7 @@ export function startLiquid(liquid: Liquid, stores: Stores, cellsX: i32, cellsY:
   liquid.blocks = changetype<Block>(stores.fixed(MOST_BLOCKS * <i32>offsetof<Block>()));
   // The bundles have been used by the time that the grid is laid out.
   liquid.bundleStore = liquid.keptStore;
-  liquid.listStore = stores.take();
+  liquid.hitStore = stores.take();
   liquid.sumStore = stores.take();
   liquid.lumpStore = stores.take();
   liquid.memberStore = stores.take();

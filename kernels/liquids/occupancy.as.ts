@@ -13,7 +13,7 @@ const seen = changetype<Ints>(memory.data(4096, 16));
 /** Leaves each particle's cell in `homes`, and lists those cells from the block's own place in the list. */
 function findHomes(b: i32, argument: usize): void {
   const liquid = changetype<Liquid>(argument), block = element(liquid.blocks, b), positions = liquid.positions, homes = liquid.homes, strides = liquid.strides;
-  const first = blockStart(liquid, b), list = changetype<Ints>(liquid.listStore.start).from(first), magic = kept(MAGIC);
+  const first = blockStart(liquid, b), list = changetype<Ints>(liquid.bundleStore.start).from(first), magic = kept(MAGIC);
   let listed = 0, low = splat(Infinity), high = splat(-Infinity);
   memory.fill(changetype<usize>(seen), 255, 4096);
   const end = blockStart(liquid, b + 1);
@@ -35,7 +35,8 @@ function findHomes(b: i32, argument: usize): void {
 
 /** Marks the quads with a cell within one of a particle's. It leaves the bounds of each block's places. */
 export function markOccupied(liquid: Liquid): void {
-  const sparse = liquid.sparse, occupied = liquid.occupied, list = changetype<Ints>(liquid.listStore.reserve(4 * liquid.count + 4)), blocks = blockCount(liquid);
+  // The bundles have been used by now.
+  const sparse = liquid.sparse, occupied = liquid.occupied, list = changetype<Ints>(liquid.bundleStore.reserve(4 * liquid.count + 4)), blocks = blockCount(liquid);
   forEach(findHomes, blocks, liquid);
   let listed = 0, low = splat(Infinity), high = splat(-Infinity);
   for (let b = 0; b < blocks; b++) {

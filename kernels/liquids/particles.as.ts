@@ -53,9 +53,12 @@ class Shuffle {
 
 const ownShuffle = changetype<Shuffle>(memory.data(16, 16));
 
+/** Which particle goes to each place. It is in the last third of the slopes, which no array reaches. @inline */
+function sourcesOf(liquid: Liquid): Ints { return changetype<Ints>(liquid.slopes.from(2 * liquid.count)); }
+
 /** @inline */
 function gather<T>(liquid: Liquid, b: i32, values: usize, each: i32): void {
-  const bytes = each * <i32>sizeof<T>(), spare = changetype<usize>(liquid.slopes), sources = changetype<Ints>(liquid.listStore.start);
+  const bytes = each * <i32>sizeof<T>(), spare = changetype<usize>(liquid.slopes), sources = sourcesOf(liquid);
   for (let i = blockStart(liquid, b), end = blockStart(liquid, b + 1); i < end; i++)
     for (let k = 0; k < each; k++) store<T>(spare + i * bytes + k * sizeof<T>(), load<T>(values + sources[i] * bytes + k * sizeof<T>()));
 }
@@ -84,7 +87,7 @@ function reorder<T>(liquid: Liquid, values: T, bytesEach: i32): void {
 /** For the end of a step, when the slopes are not needed and can be written over. */
 export function sortParticles(liquid: Liquid): void {
   const count = liquid.count, homes = liquid.homes, numbers = liquid.sparse.numbers, quads = liquid.sparse.count;
-  const firsts = changetype<Ints>(liquid.sumStore.reserve(4 * quads + 8)), sources = changetype<Ints>(liquid.listStore.reserve(4 * count + 4));
+  const firsts = changetype<Ints>(liquid.sumStore.reserve(4 * quads + 8)), sources = sourcesOf(liquid);
   memory.fill(changetype<usize>(firsts), 0, 4 * quads + 8);
   for (let i = 0; i < count; i++) firsts[numbers[homes[i] >> 2] + 1] += 1;
   for (let n = 1; n <= quads; n++) firsts[n] += firsts[n - 1];

@@ -75,6 +75,9 @@ function loadMover(m: i32, argument: usize): void {
 
 /** Finds the flow that the next `advect` will use. */
 export function solveFlow(liquid: Liquid): void {
+  // The grid has taken the slopes, and the next `advect` makes new ones.
+  liquid.spare = changetype<usize>(liquid.slopes);
+  liquid.spareEnd = changetype<usize>(liquid.slopes.from(3 * liquid.count));
   if (liquid.isViscous) noteVelocities(liquid);
   if (liquid.shoal) meetSwimmers(liquid);
   addBodyForces(liquid);

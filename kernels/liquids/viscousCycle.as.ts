@@ -25,9 +25,9 @@ function rowFor(liquid: Liquid, level: Level, quad: Quad): Row { return element(
 /** @inline */
 function assemble(liquid: Liquid, component: i32): void {
   const level = levelOf(liquid, component);
-  // The bundles are free until the step ends, and have room for two rows a quad. The slopes mostly have for the third.
-  const count = liquid.sparse.count, bytes = (count + 2) * <i32>offsetof<Row>(), slopes = (changetype<usize>(liquid.slopes) + 63) & ~63;
-  level.clear(count, component < 2 ? liquid.bundles + component * bytes : bytes + 48 <= 48 * liquid.count ? slopes : 0);
+  // The bundles are free until the step ends, and have room for two rows a quad.
+  const count = liquid.sparse.count, bytes = (count + 2) * offsetof<Row>();
+  level.clear(count, component < 2 ? liquid.bundles + component * bytes : liquid.borrow(bytes));
   let row = level.blank;
   for (let quad = liquid.first; quad != liquid.end; quad = liquid.next(quad)) {
     row = element(row, 1);
