@@ -30,6 +30,8 @@ import { measureSagFree } from './sag-free.mjs';
 import { scenes } from './scenes.mjs';
 import { measureSmoke } from './smoke.mjs';
 import { measureShallowWater } from './shallow-water.mjs';
+import { measureSizes } from './size.mjs';
+import { measureThreads } from './threads.mjs';
 import { measureWind } from './wind.mjs';
 import { measureYardstick } from './yardstick.mjs';
 
@@ -107,6 +109,8 @@ const TABLES = {
   grains: measureGrains,
   rollback: measureRollback,
   level: measureLevel,
+  threads: measureThreads,
+  size: measureSizes,
 };
 const extras = ['costs', 'cloth-costs', 'rod-costs', 'adaptive', ...Object.keys(TABLES)];
 const chosen = select(options.scene ?? [...ours, ...extras].join(), [

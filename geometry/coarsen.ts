@@ -1,5 +1,5 @@
 // Thins a sheet out to fewer triangles of even size, for simulating. Its corners are a subset of the mesh's vertices.
-import { MeshoptSimplifier } from 'meshoptimizer/simplifier';
+import { simplify } from '../kernels/simplifier/simplifier.js';
 import { findEdges, nextCorner, previousCorner } from './edges.js';
 import { finish } from './slices.js';
 import { type TriangleMesh, areaNormal, areaOf, boundsOf } from './triangles.js';
@@ -43,7 +43,6 @@ function flipEdges({ positions, indices }: TriangleMesh): void {
 
 /**
  * Returns the new indices. Of each cluster of `wanted` vertices, one in every triangle's width or so is kept.
- * `simplifierReady` must have settled.
  */
 export function coarsen(mesh: TriangleMesh, triangleCount: number, wanted: number[]): Uint32Array {
   const { positions, indices, weldedOf } = finish(weld(mesh));
@@ -64,19 +63,8 @@ export function coarsen(mesh: TriangleMesh, triangleCount: number, wanted: numbe
     const { x, y, z } = pointAt(inSpacings, node, point);
     if (cells.count === cells.indexOf(Math.round(x), Math.round(y), Math.round(z))) locks[node] = 1;
   }
-  const weights = [EVENNESS / MeshoptSimplifier.getScale(inSpacings, 3)];
-  const [coarse] = MeshoptSimplifier.simplifyWithAttributes(
-    indices,
-    inSpacings,
-    3,
-    bowl,
-    1,
-    weights,
-    locks,
-    3 * triangleCount,
-    1e9,
-    [],
-  );
+  const attribute = { values: bowl, weight: EVENNESS };
+  const coarse = simplify(indices, inSpacings, { triangles: triangleCount, error: 1e9, attribute, locks });
   flipEdges({ positions, indices: coarse });
 
   const vertexOf = new Uint32Array(bowl.length);

@@ -1,5 +1,5 @@
 // A light stand-in for a drawn surface: few enough triangles to collide quickly, and short enough to bend with it.
-import { MeshoptSimplifier } from 'meshoptimizer/simplifier';
+import { simplify } from '../kernels/simplifier/simplifier.js';
 import { type Sliced, inSlices } from './slices.js';
 import { type TriangleMesh, boundsOf, compact } from './triangles.js';
 import { dot, pointAt } from './vectors.js';
@@ -10,9 +10,6 @@ const ERROR = 0.025;
 const LONGEST_EDGE = 1.7;
 /** Makes an edge of about that length cost the whole error. */
 const BOWL_WEIGHT = 0.3;
-
-/** Must settle before `buildCollisionSurface` is called. */
-export const simplifierReady = (): Promise<void> => MeshoptSimplifier.ready;
 
 /** Halves every edge longer than `limit`. Neighbours split a shared edge alike, so no cracks open. */
 function* splitLongEdges(mesh: TriangleMesh, limit: number): Sliced<TriangleMesh> {
@@ -63,19 +60,8 @@ function* thinOut(mesh: TriangleMesh, spacing: number): Sliced<TriangleMesh> {
   const bowl = Float32Array.from({ length: positions.length / 3 }, (_, v) =>
     dot(pointAt(positions, v), pointAt(positions, v)),
   );
-  const weights = [BOWL_WEIGHT / MeshoptSimplifier.getScale(positions, 3)];
-  const [indices] = MeshoptSimplifier.simplifyWithAttributes(
-    mesh.indices,
-    positions,
-    3,
-    bowl,
-    1,
-    weights,
-    null,
-    0,
-    ERROR,
-    ['ErrorAbsolute'],
-  );
+  const attribute = { values: bowl, weight: BOWL_WEIGHT };
+  const indices = simplify(mesh.indices, positions, { triangles: 0, error: ERROR, attribute });
   yield;
   return yield* compact({ positions: mesh.positions, indices });
 }
@@ -87,11 +73,9 @@ export function* buildCollisionSurface(
   triangleBudget: number,
 ): Sliced<TriangleMesh> {
   const positions = yield* inSpacings(mesh, spacing);
-  const simplify = (triangles: number, error: number): Uint32Array =>
-    MeshoptSimplifier.simplify(mesh.indices, positions, 3, 3 * triangles, error, ['ErrorAbsolute'])[0];
-  let indices = simplify(0, ERROR);
+  let indices = simplify(mesh.indices, positions, { triangles: 0, error: ERROR });
   yield;
-  if (indices.length > 3 * triangleBudget) indices = simplify(triangleBudget, 4 * ERROR);
+  if (indices.length > 3 * triangleBudget) indices = simplify(mesh.indices, positions, { triangles: triangleBudget, error: 4 * ERROR });
   yield;
   const split = yield* splitLongEdges(yield* compact({ positions: mesh.positions, indices }), LONGEST_EDGE * spacing);
   if (split.indices.length < 3 * 2 * triangleBudget) return split;
@@ -101,6 +85,6 @@ export function* buildCollisionSurface(
 /** The same shape with its flat stretches merged. `sources` gives each remaining vertex's old index. */
 export function* mergeFlatFaces(mesh: TriangleMesh, spacing: number): Sliced<TriangleMesh & { sources: number[] }> {
   const positions = yield* inSpacings(mesh, spacing);
-  const [indices] = MeshoptSimplifier.simplify(mesh.indices, positions, 3, 0, ERROR / 10, ['ErrorAbsolute']);
+  const indices = simplify(mesh.indices, positions, { triangles: 0, error: ERROR / 10 });
   return yield* compact({ positions: mesh.positions, indices });
 }

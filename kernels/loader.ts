@@ -2,17 +2,16 @@ import { HEAP_BASE, KERNELS, type Kernels, MOST_PAGES } from './generated.js';
 import { Heap } from './heap.js';
 import { relocate } from './relocation.js';
 import { obstacleToThreads } from './spawn.js';
+import { type Packed, bytesOf } from './unpack.js';
 import type { RunItem } from './worker.js';
 import { type Host, type Threads, Workers } from './workers.js';
 
 /** A compiled binary. */
-export interface KernelModule<Calls> {
+export interface KernelModule<Calls> extends Packed {
   /** The same in every build. */
   name: string;
   /** Where its statics are, among a thread's. */
   slot: number;
-  /** In base 64. */
-  binary: string;
   /** Never set: it carries the type. */
   calls?: Calls;
 }
@@ -32,13 +31,10 @@ const FIRST_PAGES = HEAP_BASE / 65536 + 10;
 /** For the main thread: on a memory of its own, and on a shared one. */
 const compiled = [new WeakMap<object, WebAssembly.Module>(), new WeakMap<object, WebAssembly.Module>()];
 
-export const decode = ({ binary }: KernelModule<unknown>): Uint8Array<ArrayBuffer> =>
-  Uint8Array.from(atob(binary), (character) => character.charCodeAt(0));
-
 // Not asynchronous, as `add*` calls are not. Before version 115, Chrome refused that on a page's own thread.
 function compiledOnce(module: KernelModule<unknown>, isShared: boolean): WebAssembly.Module {
   const cache = compiled[Number(isShared)];
-  if (!cache.has(module)) cache.set(module, new WebAssembly.Module(relocate(decode(module), 0, isShared)));
+  if (!cache.has(module)) cache.set(module, new WebAssembly.Module(relocate(bytesOf(module), 0, isShared)));
   return cache.get(module)!;
 }
 
@@ -74,7 +70,7 @@ async function instantiate(calls: Host, threadCount: number): Promise<KernelInst
     if (!instances.has(module)) {
       const { exports } = new WebAssembly.Instance(compiledOnce(module, shared), imports);
       instances.set(module, exports);
-      if (exports.runItem) workers?.deliver(module.slot, decode(module), exports.runItem as RunItem);
+      if (exports.runItem) workers?.deliver(module.slot, bytesOf(module), exports.runItem as RunItem);
     }
     return instances.get(module) as Calls;
   }

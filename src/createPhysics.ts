@@ -1,6 +1,5 @@
 import type * as Rapier from '@dimforge/rapier3d-compat';
 import { type World, createWorld } from 'bitecs';
-import { simplifierReady } from '../geometry/collisionSurface.js';
 import { loadKernels } from '../kernels/loader.js';
 import { Clock } from '../systems/clock.js';
 import type { Part } from '../systems/contact/types.js';
@@ -117,7 +116,7 @@ export async function createPhysics(options: PhysicsOptions): Promise<Physics> {
     part.material.relax!(part);
   };
   const isLate = (): boolean => engine.schedule.elapsedMs() > engine.layer.allowedMs;
-  const [instance] = await Promise.all([loadKernels({ provideColumn, relax, isLate }, threads), simplifierReady()]);
+  const instance = await loadKernels({ provideColumn, relax, isLate }, threads);
   const engine: Engine = new Engine(world, RAPIER, rigid, clock, instance, sleep);
   engine.adaptiveTolerance = adaptiveTolerance;
   addRapierStep(engine, options.eventQueue as Rapier.EventQueue | undefined, options.hooks);

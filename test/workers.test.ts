@@ -29,7 +29,7 @@ const TEXT = `(module
 
 const parsed = binaryen.parseText(TEXT);
 parsed.setFeatures(binaryen.Features.BulkMemory | binaryen.Features.BulkMemoryOpt);
-const MODULE = { name: 'test', slot: SLOT, binary: Buffer.from(parsed.emitBinary()).toString('base64') };
+const MODULE = { name: 'test', slot: SLOT, bytes: parsed.emitBinary() };
 
 async function open(threads) {
   const { physics } = await inSpace({ threads });

@@ -1,4 +1,5 @@
 // The baseline for SIMD: a subject's own kernels, with every vector operation done a lane at a time.
+import { bytesOf } from '../../dist/kernels/unpack.js';
 import { lowerSimd } from './lower.mjs';
 
 const lowered = new WeakMap();
@@ -6,8 +7,7 @@ const lowered = new WeakMap();
 /** Takes a subject's `KERNELS`, and returns the same without SIMD. */
 export function scalarKernels(kernels) {
   if (!lowered.has(kernels)) {
-    const bytes = lowerSimd(Buffer.from(kernels.binary, 'base64'));
-    lowered.set(kernels, { ...kernels, binary: Buffer.from(bytes).toString('base64') });
+    lowered.set(kernels, { ...kernels, bytes: lowerSimd(bytesOf(kernels)) });
   }
   return lowered.get(kernels);
 }

@@ -1,10 +1,11 @@
 // Compiles the AssemblyScript kernels. The core is kernels/module.as.ts, and a subject with a module.as.ts of its own gets a
-// binary of its own, on the core's memory. Each becomes a generated.ts: the inlined binary, calls, constants and layouts.
+// binary of its own, on the core's memory. Each becomes a generated.ts: the packed binary, calls, constants and layouts.
 // Usage: node kernels/build/compile.mjs [--names] [folders]    (--names keeps function names, for profiling)
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { extname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { fieldsOf, pack } from './pack.mjs';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 /** Snapshots depend on this. Below it, each of eight threads has a slot for its commons and one for each binary's statics. */
@@ -13,8 +14,9 @@ const [STATICS_BASE, SLOT_BYTES, SLOTS] = [65536, 16384, 30];
 /** Where the slots seem to be until kernels/relocation.ts moves them. No other constant is likely to be near. */
 const LINKED_AT = 0x36f40000;
 const MOST_PAGES = 32767;
-/** It runs on a memory of its own, and is not moved. */
-const UNLINKED = 'workshop';
+const PACKER = 'packing';
+/** These run on memories of their own, and are not moved. */
+const UNLINKED = [PACKER, 'workshop'];
 const FLAGS = [
   '-O3',
   '--noAssert',
@@ -30,7 +32,9 @@ const FLAGS = [
 // This warns of v128 in any exported function, though only module.as.ts exports to JavaScript.
 FLAGS.push('--disableWarning', '112');
 if (process.argv.includes('--names')) FLAGS.push('--debug');
-const TOOLS = [...readdirSync(join(ROOT, 'build')).map((name) => `build/${name}`), '../package-lock.json'];
+const sourcesIn = (folder) =>
+  readdirSync(join(ROOT, folder)).filter((name) => name !== 'generated.ts').map((name) => `${folder}/${name}`);
+const TOOLS = [...sourcesIn('build'), ...sourcesIn(PACKER), '../package-lock.json'];
 
 function fingerprint(flags, files) {
   const hash = createHash('sha256').update(flags.join());
@@ -42,6 +46,11 @@ function fingerprint(flags, files) {
 function isCurrent(output, flags) {
   const stamp = existsSync(output) && /^\/\/ From (\w+) (.*)$/m.exec(readFileSync(output, 'utf8'));
   return stamp && stamp[1] === fingerprint(flags, stamp[2].split(' '));
+}
+
+function write(output, flags, files, source) {
+  const stamp = `// From ${fingerprint(flags, files)} ${files.join(' ')}`;
+  writeFileSync(output, `// Written by kernels/build/compile.mjs. Do not edit.\n${stamp}\n${source}\n`);
 }
 
 async function compile(entry, flags) {
@@ -105,7 +114,7 @@ async function build(folder, slot) {
     '--use',
     `COMMONS=${LINKED_AT}`,
   ];
-  const flags = folder === UNLINKED ? FLAGS : [...FLAGS, ...linking.map(String)];
+  const flags = UNLINKED.includes(folder) ? FLAGS : [...FLAGS, ...linking.map(String)];
   const output = join(ROOT, folder, 'generated.ts');
   if (isCurrent(output, flags)) return;
   const { binary, text, transform, files } = await compile(`${folder}/module.as.ts`, flags);
@@ -137,21 +146,25 @@ async function build(folder, slot) {
   const layouts = Object.entries(transform.layouts).map(
     ([name, fields]) => `export const ${name}Layout = ${JSON.stringify(fields)} as const;`,
   );
-  writeFileSync(
+  const fields = fieldsOf(binary, folder === PACKER ? binary : pack(binary));
+  write(
     output,
-    `// Written by kernels/build/compile.mjs. Do not edit.
-// From ${fingerprint(flags, files)} ${files.join(' ')}
-import type { KernelModule } from '${isCore ? '.' : '..'}/loader.js';
+    flags,
+    files,
+    `import type { KernelModule } from '${isCore ? '.' : '..'}/loader.js';
 export interface Kernels {
 ${calls.join('\n')}
 }
 ${[...constants, ...layouts].join('\n')}
-export const KERNELS: KernelModule<Kernels> = { name: '${isCore ? 'core' : folder}', slot: ${slot}, binary: '${Buffer.from(binary).toString('base64')}' };
-`,
+export const KERNELS: KernelModule<Kernels> = { name: '${isCore ? 'core' : folder}', slot: ${slot}, ${fields} };`,
   );
 }
 
-const subjects = readdirSync(ROOT).filter((name) => existsSync(join(ROOT, name, 'module.as.ts')));
+const subjects = readdirSync(ROOT).filter((name) => name !== PACKER && existsSync(join(ROOT, name, 'module.as.ts')));
 const chosen = process.argv.slice(2).filter((argument) => !argument.startsWith('--'));
-for (const [index, folder] of ['.', ...subjects.sort()].entries())
-  if (chosen.length === 0 || chosen.includes(folder)) await build(folder, index + 1);
+for (const [index, folder] of [PACKER, '.', ...subjects.sort()].entries())
+  if (chosen.length === 0 || chosen.includes(folder)) await build(folder, index);
+
+const simplifier = join(ROOT, 'simplifier/generated.ts');
+const library = ['build/simplifier.mjs'];
+if (!isCurrent(simplifier, [])) write(simplifier, [], library, await (await import('./simplifier.mjs')).simplifierSource());

@@ -31,7 +31,7 @@ export class KernelTransform {
     const operators = findClass(sources, 'LaneOperators');
     const doubles = findClass(sources, 'DoubleOperators');
     if (doubles) doubles.decorators = [decorator('global', doubles)];
-    findClass(sources, 'V128').members.push(...operators.members.splice(0));
+    if (operators) findClass(sources, 'V128').members.push(...operators.members.splice(0));
     for (const source of sources.filter(isOurs)) {
       inlineTaggedFunctions(source);
       if (/^\/\/ @doubles$/m.test(source.text)) useDoubleLanes(source);

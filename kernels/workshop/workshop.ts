@@ -1,4 +1,4 @@
-import { decode } from '../loader.js';
+import { bytesOf } from '../unpack.js';
 import { KERNELS, type Kernels } from './generated.js';
 
 const FIRST_PAGES = 32;
@@ -26,7 +26,7 @@ export class Workshop {
   private doubles = new Float64Array(0);
 
   private constructor() {
-    compiled ??= new WebAssembly.Module(decode(KERNELS));
+    compiled ??= new WebAssembly.Module(bytesOf(KERNELS));
     const { exports } = new WebAssembly.Instance(compiled, {
       env: { memory: this.memory },
       'splitting.as': { reliefAt: (u: number, v: number) => this.relief!.heightAt(u, v) },

@@ -1,4 +1,3 @@
-import { simplifierReady } from '../../geometry/collisionSurface.js';
 import { fitTets } from '../../geometry/delaunay/fitTets.js';
 import { shapeFromFitted } from '../../geometry/delaunay/fittedShape.js';
 import { enclose } from '../../geometry/enclose.js';
@@ -111,7 +110,6 @@ export async function bake(
     );
   const call = path ? `${CALL}: ${path}` : CALL;
   const geometry = checkGeometry(call, { ...model, scale, targetTets });
-  await simplifierReady();
 
   const [start, end] = MESHING;
   const tellShare = (share: number): void => tell('meshing', start + share * (end - start));
