@@ -3,10 +3,13 @@
 //   Dε/Dt = D + W·ε − ε·W − α·(ε/|ε|)·max(0, |ε| − γ)    eq. 2.23, with ε kept free of trace
 //
 // Particles carry it. Each meets the grid at the one cell and the three edges that are nearest, both ways.
+import { forQuads } from '../grid/chunks.as';
 import { Quad, VELOCITY, along, isPositive, read, valueAt, vectorAt, write } from '../grid/quad.as';
 import { Vectors } from '../math/arrays.as';
 import { allX, allY, allZ, choose, dot, getX, getY, getZ, higher, smaller, splat, sumLanes, xyz } from '../math/lanes.as';
 import { messageAddress } from '../message.as';
+import { forEach } from '../threads.as';
+import { blockCount, blockStart } from './blocks.as';
 import { Kind, Liquid } from './liquid.as';
 import { solidityOf } from './materials.as';
 import { DIRECTION, GRIP, INVERSE, NORMAL, PRODUCT, RESIDUAL, SHEAR, SOLUTION, skewOf, stretchOf, viscous } from './stress.as';
@@ -101,13 +104,15 @@ function setEdgeRates(quad: Quad, axis: i32, a: i32, b: i32, reach: v128): void 
   write(quad, along(SPIN, axis), (forth - back) * scale);
 }
 
-/** After the projection. */
-export function updateStrains(liquid: Liquid): void {
-  const first = liquid.first, end = liquid.end, reach = splat(liquid.seconds / liquid.cellSize), strides = liquid.strides;
+function takeVelocities(liquid: Liquid, first: Quad, end: Quad): void {
   for (let quad = first; quad != end; quad = liquid.next(quad)) {
     for (let axis = 0; axis < 3; axis++)
       write(quad, along(SOLUTION, axis), choose(isPositive(read(quad, along(INVERSE, axis))), read(quad, along(VELOCITY, axis)), read(quad, along(SOLUTION, axis))));
   }
+}
+
+function findRates(liquid: Liquid, first: Quad, end: Quad): void {
+  const reach = splat(liquid.seconds / liquid.cellSize);
   for (let quad = first; quad != end; quad = liquid.next(quad)) {
     const scale = v128.and(reach, viscous(quad).bearsLoad);
     write(quad, NORMAL, stretchOf(quad, SOLUTION, 0) * scale);
@@ -117,7 +122,11 @@ export function updateStrains(liquid: Liquid): void {
     setEdgeRates(quad, 1, 2, 0, reach);
     setEdgeRates(quad, 2, 0, 1, reach);
   }
-  for (let i = 0, count = liquid.count; i < count; i++) {
+}
+
+function strainBlock(b: i32, argument: usize): void {
+  const liquid = changetype<Liquid>(argument), strides = liquid.strides;
+  for (let i = blockStart(liquid, b), end = blockStart(liquid, b + 1); i < end; i++) {
     const kind = liquid.kindAt(i);
     if (kind.shearModulus == 0) continue;
     const stretch = vectorAt(findSites(liquid, i, strides), NORMAL);
@@ -125,6 +134,13 @@ export function updateStrains(liquid: Liquid): void {
     const angle = f32x4(valueAt(edgeX, SPIN), valueAt(edgeY, along(SPIN, 1)), valueAt(edgeZ, along(SPIN, 2)), 0);
     evolve(liquid.strains.from(2 * i), stretch, shear, angle, kind, kind.meltingPoint > -Infinity ? solidityOf(kind, liquid.temperatures[i]) : 1);
   }
+}
+
+/** After the projection. */
+export function updateStrains(liquid: Liquid): void {
+  forQuads(liquid, takeVelocities);
+  forQuads(liquid, findRates);
+  forEach(strainBlock, blockCount(liquid), liquid);
 }
 
 /** One particle's step under a given flow: the message's u, v and w are the three arguments of `evolve`. */
