@@ -1,6 +1,7 @@
 // Writes the engine's objects as a table that JSON can hold. docs/networking.md describes the format.
 import { copy, copyQuaternion } from '../../geometry/vectors.js';
 import type { Quaternion } from '../../kernels/values.js';
+import { Roster } from '../../systems/roster.js';
 import { isConstant, partsOf, savedKeysOf } from '../../systems/saving.js';
 import { SPECIALS, type Cell, type Table, TYPED_ARRAYS } from './table.js';
 import type { Vocabulary } from './vocabulary.js';
@@ -68,6 +69,9 @@ export class Encoder {
       return [['ArrayBuffer'], [this.buffers.push(new Uint8Array(value)) - 1]];
     if (ArrayBuffer.isView(value) && value.constructor.name in TYPED_ARRAYS)
       return [[value.constructor.name], [value.buffer, value.byteOffset, (value as Uint8Array).length]];
+    // Past its count lie leftovers, which may be whole bodies that have been removed.
+    if (value instanceof Roster)
+      return withFields('Roster', { items: value.items.slice(0, value.count), count: value.count });
     const parts = partsOf(value);
     if (parts) return [['bound'], [parts.owner, parts.method, ...parts.given]];
     if (Object.getPrototypeOf(value) === Object.prototype) return withFields('Object', value);

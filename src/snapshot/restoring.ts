@@ -1,16 +1,11 @@
 // What snapshots and checkpoints have in common: when they may be taken, what they leave to the host, and the order of a restore.
 import type { World } from '@dimforge/rapier3d-compat';
+import { completing } from '../../systems/containment/atomic.js';
 import { findBody } from '../../systems/rapier/handles.js';
 import { partsOf } from '../../systems/saving.js';
-import {
-  type Attempt,
-  type EntityImage,
-  findUsurper,
-  removeStrangers,
-  reviveEntities,
-} from '../../systems/snapshot/entities.js';
+import { type EntityImage, findUsurper, removeStrangers, reviveEntities } from '../../systems/snapshot/entities.js';
 import { type HeapImage, restoreHeapImage } from '../../systems/snapshot/heapImage.js';
-import { type RigidImage, buildRigidWorld, replaceRigidWorld } from '../../systems/snapshot/rigidImage.js';
+import { type RigidImage, buildRigidWorld } from '../../systems/snapshot/rigidImage.js';
 import { refuse, show } from '../checks.js';
 import { type Engine, type Physics, engineOf } from '../engine.js';
 
@@ -92,34 +87,39 @@ export function restore(
     );
   for (const [handle, data] of userData) Object.assign(findBody(rigid, handle) ?? {}, { userData: data });
 
-  const errors: unknown[] = [];
-  const attempt: Attempt = (change) => {
-    try {
-      change();
-    } catch (error) {
-      errors.push(error);
+  completing(engine.layer, () => {
+    const budgetMs = engine.budget.report?.budgetMs;
+    swapState(engine, images, rigid, restoreObjects);
+    engine.backlog.isOpen = engine.budget.report !== undefined;
+    engine.budget.set(budgetMs);
+    for (const listener of engine.restoreListeners.slice()) {
+      try {
+        listener(rigid);
+      } catch (error) {
+        engine.errors.hold(error);
+      }
     }
-  };
-  const budgetMs = engine.budget.report?.budgetMs;
+  });
+}
+
+/** The game's observers hear of the entities that go while the old state stands, and of those that come once the new one does. */
+function swapState(engine: Engine, images: Images, rigid: World, restoreObjects: () => void): void {
   engine.state = 'stepping';
   engine.watchers.isSilent = true;
   try {
-    removeStrangers(engine, images.entities, attempt);
-    replaceRigidWorld(engine, rigid);
+    removeStrangers(engine, images.entities);
+    engine.rigid.free();
+    engine.rigid = rigid;
     engine.restores++;
     withoutGuests(engine, restoreObjects);
     restoreHeapImage(engine, images.heap);
     for (const { parts } of engine.layer.bodies) for (const part of parts) part.material.restored?.(part);
     engine.watchers.observeAll();
-    reviveEntities(engine, images.entities, attempt);
+    reviveEntities(engine, images.entities);
   } finally {
     engine.watchers.isSilent = false;
     engine.state = 'idle';
   }
-  engine.backlog.isOpen = engine.budget.report !== undefined;
-  engine.budget.set(budgetMs);
-  for (const listener of engine.restoreListeners.slice()) attempt(() => listener(rigid));
-  if (errors.length > 0) throw errors[0];
 }
 
 /**

@@ -49,18 +49,15 @@ export function findUsurper({ world, births }: Context, { rows }: EntityImage): 
     .find((entity) => needed.has(getId(index, entity)) && !births.serials.has(entity));
 }
 
-/** Runs a change that the game's observers will hear of. */
-export type Attempt = (change: () => void) => void;
-
 /** Removes those of our entities that are not in the image, or that are another body under the same id. */
-export function removeStrangers({ world, births }: Context, { rows }: EntityImage, attempt: Attempt): void {
+export function removeStrangers({ world, births }: Context, { rows }: EntityImage): void {
   const isOurs = ([entity, serial]: EntityImage['rows'][0]): boolean => births.serials.get(entity) === serial;
   if (rows.length === births.serials.size && rows.every(isOurs)) return;
   const serials = new Map(rows.map(([entity, serial]) => [entity, serial]));
   mendIndex(world);
   for (const [entity, serial] of births.serials) {
     if (serials.get(entity) === serial || !entityExists(world, entity)) continue;
-    attempt(() => removeEntity(world, entity));
+    removeEntity(world, entity);
     mendIndex(world);
   }
 }
@@ -72,11 +69,11 @@ function mendIndex(world: World): void {
 }
 
 /** Brings back the image's entities with their components, and has bitECS give out ids as it would have then. */
-export function reviveEntities(context: Context, image: EntityImage, attempt: Attempt): void {
+export function reviveEntities(context: Context, image: EntityImage): void {
   const { world, components } = context;
   const missing = image.rows.map(([entity]) => entity).filter((entity) => !entityExists(world, entity));
   lineUpFreeIds(world, missing, image);
-  missing.forEach(() => attempt(() => addEntity(world)));
+  for (let i = 0; i < missing.length; i++) addEntity(world);
   const present = takeEntityImage(context);
   const isAlike = present.componentNames.join() === image.componentNames.join();
   image.rows.forEach(([entity, , mask], row) => {
@@ -85,7 +82,7 @@ export function reviveEntities(context: Context, image: EntityImage, attempt: At
       const bit = image.componentNames.indexOf(name);
       const isWanted = bit >= 0 && (mask & (1 << bit)) !== 0;
       if (!entityExists(world, entity) || isWanted === hasComponent(world, entity, components[name])) continue;
-      attempt(() => (isWanted ? addComponent : removeComponent)(world, entity, components[name]));
+      (isWanted ? addComponent : removeComponent)(world, entity, components[name]);
     }
   });
 }

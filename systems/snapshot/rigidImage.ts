@@ -2,7 +2,6 @@
 import type { Collider, RigidBody, Shape, World } from '@dimforge/rapier3d-compat';
 import { type Vector, copy } from '../../geometry/vectors.js';
 import type { Context } from '../context.js';
-import { knowsInnerCalls } from '../rapier/rawVectors.js';
 
 export interface RigidImage {
   bytes: Uint8Array;
@@ -33,44 +32,9 @@ export function takeRigidImage(rigid: World): RigidImage {
   return image;
 }
 
-/** As `World.restoreSnapshot`, but the pipelines, which hold only room to work in, are borrowed from the present world. */
-function readBesides({ RAPIER, rigid }: Context, bytes: Uint8Array): World | undefined {
-  const raw = rigid.serializationPipeline.raw.deserializeAll(bytes);
-  if (!raw) return undefined;
-  const world = new RAPIER.World(
-    RAPIER.VectorOps.fromRaw(raw.takeGravity()!),
-    raw.takeIntegrationParameters(),
-    raw.takeIslandManager(),
-    raw.takeBroadPhase(),
-    raw.takeNarrowPhase(),
-    raw.takeBodies(),
-    raw.takeColliders(),
-    raw.takeSoftBodies(),
-    raw.takeImpulseJoints(),
-    raw.takeMultibodyJoints(),
-    // The CCD solver remembers fixed colliders, and would trap on one that this world does not have.
-    undefined,
-    rigid.physicsPipeline.raw,
-    rigid.serializationPipeline.raw,
-    rigid.debugRenderPipeline.raw,
-  );
-  raw.free();
-  return world;
-}
-
-/** Frees the present world, all but what the new one has borrowed. */
-export function replaceRigidWorld(context: Context, rigid: World): void {
-  const old = context.rigid;
-  for (const name of ['physicsPipeline', 'serializationPipeline', 'debugRenderPipeline'] as const)
-    if (old[name].raw === rigid[name].raw) Object.assign(old[name], { raw: undefined });
-  old.free();
-  context.rigid = rigid;
-}
-
 /** Returns nothing if this Rapier cannot read the image. */
-export function buildRigidWorld(context: Context, image: RigidImage): World | undefined {
-  const { RAPIER } = context;
-  const rigid = knowsInnerCalls(RAPIER) ? readBesides(context, image.bytes) : RAPIER.World.restoreSnapshot(image.bytes);
+export function buildRigidWorld({ RAPIER }: Context, image: RigidImage): World | undefined {
+  const rigid = RAPIER.World.restoreSnapshot(image.bytes);
   if (!rigid) return undefined;
   const colliders = rigid.colliders.getAll();
   rigid.gravity = copy(image.gravity);
