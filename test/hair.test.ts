@@ -517,3 +517,13 @@ test('hair whose roots are driven through the floor follows them, rather than st
   const hair = addHairstyle(physics, { ...hairstyle(4, 3), body });
   run(physics, 1, () => expect(Math.max(...getStrains(physics, hair))).toBeLessThan(0.6));
 });
+
+test('hair may lose the dynamic body that it grows on', async () => {
+  const { physics, rigid } = await inSpace();
+  const body = addRigid(rigid, ColliderDesc.ball(0.04), v(), RigidBodyDesc.dynamic().setLinvel(1, 0, 0));
+  const hair = addHairstyle(physics, { ...hairstyle(4, 3), body, collisionGroups: 0 });
+  run(physics, 0.1);
+  rigid.removeRigidBody(body);
+  run(physics, 0.1);
+  expect(getPositions(physics, hair).every(Number.isFinite)).toBe(true);
+});

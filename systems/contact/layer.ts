@@ -267,6 +267,7 @@ export class ContactLayer {
       const firstNew = kernels.constraintCount();
       this.collideSoftBodies();
       for (let i = 0; i < participants.length; i++) participants[i].constrain?.();
+      this.rigidSide.addSupports();
       kernels.stopWarmStarting();
       this.meter?.charge();
       if (!this.solveIslands(firstNew) || this.hasDroppedIsland) break;

@@ -145,6 +145,8 @@ export interface RigidSide {
   addMovingBoxes(): void;
   /** The box with this index, counted from the first added, overlaps the part. */
   approach(index: number, part: Part): void;
+  /** Adds what holds up the bodies that have been brought into the solve since the last call. */
+  addSupports(): void;
   /** Brings a body into this step's solve, or returns nothing if it has been removed or disabled. */
   mirror(handle: number): Mover | undefined;
   /** Collides a part with a collider that Rapier's queries cannot find. */

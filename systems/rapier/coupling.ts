@@ -181,6 +181,10 @@ export class Coupling implements Participant, RigidSide {
       }
       around.sensedStep = context.clock.step;
     }
+    this.addSupports();
+  }
+
+  addSupports(): void {
     this.supports.constrain();
   }
 

@@ -58,7 +58,8 @@ export class Supports {
     this.followedStep = clock.step;
     for (let i = 0; i < this.queued && this.followed < MAX_FOLLOWED; i++) {
       this.mirror = this.queue[i];
-      if (this.mirror.linkedStep === clock.step) continue;
+      // A step that was abandoned may have left some.
+      if (this.mirror.linkedStep === clock.step || this.mirror.step !== clock.step) continue;
       this.followed++;
       const body = findBody(rigid, this.mirror.handle)!;
       for (let k = 0, count = body.numColliders(); k < count; k++) {
