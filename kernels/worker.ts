@@ -14,6 +14,7 @@ export const WORDS = {
   /** How many calls to the host are waiting. */
   calls: 33,
   awake: 64,
+  unchanging: 65,
   /** The length of a worker's error message, and its characters. */
   failure: 96,
   failureText: 97,
@@ -83,6 +84,8 @@ export interface Briefing extends Pick<Seat, 'words' | 'control' | 'thread' | 't
   mostAwake: number;
   /** How long it looks for another loop before it sleeps. */
   spinMs: number;
+  /** The longest that it stays away when it seems to have no core of its own. */
+  mostRestMs: number;
 }
 
 /** Every later message. */
@@ -95,7 +98,7 @@ export function work(port: MessagePort, take: typeof takeItems): void {
   port.addEventListener(
     'message',
     ({ data: briefing }: MessageEvent<Briefing>) => {
-      const { words, control, thread, threadCount, memory, hostNames, mostAwake, spinMs } = briefing;
+      const { words, control, thread, threadCount, memory, hostNames, mostAwake, spinMs, mostRestMs } = briefing;
       const desk = words.desks + words.line * thread;
       let pages = 0;
       const seat: Seat = {
@@ -133,17 +136,28 @@ export function work(port: MessagePort, take: typeof takeItems): void {
         const imports = { env: { memory }, 'host.as': host, 'threads.as': { spread() {} } };
         seat.runners[slot] = new WebAssembly.Instance(new WebAssembly.Module(bytes), imports).exports
           .runItem as RunItem;
-        for (;;) {
+        // Strikes are signs in a row that it shares the main thread's core, where its spinning only does harm.
+        for (let strikes = 0; ; ) {
           const epoch = Atomics.load(control, words.epoch);
           // Back to the event loop, where the missing binary is waiting.
           if (!take(seat)) return;
-          const until = Atomics.load(control, words.awake) > mostAwake ? 0 : performance.now() + spinMs;
-          for (let spins = 0; Atomics.load(control, words.epoch) === epoch; spins++) {
-            if (spins % 1024 !== 0 || performance.now() < until) continue;
-            Atomics.sub(control, words.awake, 1);
-            // Whoever wakes it counts it.
-            if (Atomics.wait(control, words.epoch, epoch) !== 'ok') Atomics.add(control, words.awake, 1);
+          if (strikes > 1) Atomics.wait(control, words.unchanging, 0, Math.min(2 ** strikes, mostRestMs));
+
+          let now = performance.now();
+          const until = Atomics.load(control, words.awake) > mostAwake ? 0 : now + spinMs;
+          let spins = 0;
+          while (now < until && Atomics.load(control, words.epoch) === epoch)
+            if (++spins % 1024 === 0 && Atomics.load(control, words.epoch) === epoch) now = performance.now();
+          if (now < until) {
+            // A loop that came as it watched shows that both were running. One that came while it was set aside does not.
+            if (spins > 0) strikes = performance.now() - now > spinMs / 2 ? strikes + 1 : 0;
+            continue;
           }
+          Atomics.sub(control, words.awake, 1);
+          // Whoever wakes it counts it.
+          if (Atomics.wait(control, words.epoch, epoch) !== 'ok') Atomics.add(control, words.awake, 1);
+          // The main thread got on as soon as this one stopped.
+          if (until > 0 && performance.now() - now < spinMs / 2) strikes++;
         }
       });
       port.postMessage('ready');

@@ -8,6 +8,7 @@ export type Host = Record<string, (...values: number[]) => number | boolean | vo
 
 /** Longer than the stretches of a step that have no loop, as waking a worker takes about 0.1 ms. */
 const SPIN_MS = 1;
+const MOST_REST_MS = 50;
 /** After this many looks, about 0.2 ms, the worker that is awaited may be in need of this core. */
 const PATIENT_SPINS = 20_000;
 const NAP_MS = 0.05;
@@ -72,7 +73,7 @@ export class Workers implements Seat {
     const common = { words, control, threadCount, memory, mostAwake, hostNames: Object.keys(this.host) };
     const starts: Promise<void>[] = [];
     for (let thread = 1; thread < threadCount; thread++)
-      starts.push(enlist(helpers, { ...common, thread, spinMs: SPIN_MS }));
+      starts.push(enlist(helpers, { ...common, thread, spinMs: SPIN_MS, mostRestMs: MOST_REST_MS }));
     control[WORDS.awake] = threadCount - 1;
     try {
       await Promise.all(starts);

@@ -95,6 +95,8 @@ export class Body {
   id: i32;
   /** Whether impulses can move or deform it. */
   movable: i32;
+  /** Counts the changes that sweeps have made to its pending response in this round. */
+  pushes: i32;
   /** Whether its material has yet to answer the latest loads in full. */
   unsettled: i32;
 

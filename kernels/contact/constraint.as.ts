@@ -142,6 +142,8 @@ export class Constraint {
   ballRadius: f32;
   /** The Attachment, if this is a lock that also holds a rod's edge from turning, or else 0. */
   clamp: usize;
+  /** The sum of its bodies' `pushes` when a sweep last looked at it, or −1. */
+  pushesSeen: i32;
   next: Constraint;
   sides: v128;
 
@@ -284,23 +286,19 @@ export function enterConstraint(draft: Constraint): void {
   current().slotOf(draft.key)[0] = ++current().count;
 }
 
-/** Adds the draft, starting it from the impulse it ended the last step with. */
-export function commitConstraint(constraint: Constraint): void {
-  if (exists(drafts)) {
-    drafts.count++;
-    return;
-  }
-  enterConstraint(constraint);
-  constraint.a.body.isStill = constraint.b.body.isStill = 0;
+/** Starts it from the impulse it ended the last step with. What that adds to its preload is left in `change`. */
+function warmUp(constraint: Constraint): void {
   constraint.isSubstepped = (constraint.a.body.isSubstepped | constraint.b.body.isSubstepped) != 0;
   constraint.impulse = constraint.preload;
   constraint.warmImpulse = constraint.preload;
+  constraint.change = zero();
   if (!turn.isWarmStarting || (constraint.isSubstepped && !(constraint.a.body.movable && constraint.b.body.movable))) return;
   const last = previous().find(constraint.key);
   if (!exists(last)) return;
   const warm = last.impulse - last.preload;
   // An impulse that overflowed would spoil every later step too.
   if (!v128.any_true(f32x4.ne(warm, splat(0))) || !i32x4.all_true(f32x4.lt(f32x4.abs(warm), splat(1e15)))) return;
+  constraint.change = warm;
   constraint.impulse = constraint.preload + warm;
   constraint.warmImpulse = constraint.impulse;
   // A rigid body cannot close each of its contacts exactly. Trying to would shift its load onto a few, and wake it.
@@ -308,8 +306,24 @@ export function commitConstraint(constraint: Constraint): void {
   if (constraint.isSettled) constraint.offset = constraint.offset - constraint.axis * splat(constraint.slightGap);
   constraint.a.locate();
   constraint.b.locate();
+}
+
+/** The part of a commit that touches more than the constraint, and so is done in order. */
+function admit(constraint: Constraint): void {
+  enterConstraint(constraint);
+  constraint.a.body.isStill = constraint.b.body.isStill = 0;
+  const warm = constraint.change;
+  if (!v128.any_true(warm)) return;
+  constraint.change = zero();
   constraint.a.pushRigidly(warm);
   constraint.b.pushRigidly(-warm);
+}
+
+/** Adds the draft. */
+export function commitConstraint(constraint: Constraint): void {
+  warmUp(constraint);
+  if (exists(drafts)) drafts.count++;
+  else admit(constraint);
 }
 
 export function commitDrafts(list: Drafts, first: i32, end: i32): void {
@@ -317,5 +331,5 @@ export function commitDrafts(list: Drafts, first: i32, end: i32): void {
   const table = current();
   recordIn(table.records, table.count + end - first - 1);
   memory.copy(changetype<usize>(table.at(table.count)), list.address + first * STRIDE, (end - first) * STRIDE);
-  for (let i = first; i < end; i++) commitConstraint(table.at(table.count));
+  for (let i = first; i < end; i++) admit(table.at(table.count));
 }

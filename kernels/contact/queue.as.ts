@@ -1,6 +1,6 @@
 // Work on bodies that TypeScript asks for one at a time, and that threads then share. With one thread it is done at once.
 import { Buffer } from '../host.as';
-import { element } from '../math/arrays.as';
+import { Vectors, element } from '../math/arrays.as';
 import { forEach, hasHelpers } from '../threads.as';
 import { Body } from './body.as';
 
@@ -12,17 +12,25 @@ export type BodyTask = (body: Body) => void;
 
 @unmanaged
 class Chore {
-  task: u32;
   body: Body;
+  task: u32;
+  /** A second task, or 0. */
+  sequel: u32;
 }
 
 const chores = changetype<Buffer>(memory.data(16, 16));
 const sorted = changetype<Buffer>(memory.data(16, 16));
 let count = 0;
 
+/** A body may be queued twice, if nothing is queued between. */
 export function queue(task: BodyTask, body: Body): void {
   if (!hasHelpers()) return task(body);
   const chore = element(changetype<Chore>(chores.reserve(16 * (count + 1))), count);
+  if (count > 0 && element(chore, -1).body == body) {
+    element(chore, -1).sequel = task.index;
+    return;
+  }
+  chore.sequel = 0;
   chore.task = task.index;
   chore.body = body;
   count++;
@@ -31,6 +39,7 @@ export function queue(task: BodyTask, body: Body): void {
 function runChore(item: i32, first: usize): void {
   const chore = element(changetype<Chore>(first), item);
   call_indirect<void>(chore.task, chore.body);
+  if (chore.sequel) call_indirect<void>(chore.sequel, chore.body);
 }
 
 export function runQueue(): void {
@@ -40,7 +49,7 @@ export function runQueue(): void {
   const from = changetype<Chore>(chores.address), to = changetype<Chore>(sorted.reserve(16 * total));
   for (let domain = 0, next = 0; next < total; domain++) {
     for (let i = 0; i < total; i++)
-      if (element(from, i).body.domain == domain) memory.copy(changetype<usize>(element(to, next++)), changetype<usize>(element(from, i)), 8);
+      if (element(from, i).body.domain == domain) changetype<Vectors>(to)[next++] = changetype<Vectors>(from)[i];
   }
   forEach(runChore, total, to);
 }

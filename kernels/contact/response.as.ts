@@ -61,6 +61,7 @@ function addColumn(response: usize, bytes: usize, column: usize, impulse: v128):
 export function push(side: Side, impulse: v128): void {
   const body = side.body;
   if (!body.movable) return;
+  body.pushes++;
   side.pushRigidly(impulse);
   if (!side.isElastic) return;
   const local = side.rotation.transposeTimes(impulse);

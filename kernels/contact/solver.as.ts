@@ -32,7 +32,7 @@ const SKIN_ALLOWANCE: f32 = 0.7;
 
 export function startIsland(body: Body): void {
   body.islandParent = body;
-  body.relaxations = 0;
+  body.relaxations = body.pushes = 0;
   body.nextInIsland = nothing<Body>();
   body.firstConstraint = nothing<Constraint>();
 }
@@ -172,6 +172,10 @@ function sweep(cell: Cell, negligible: f32): void {
   let largest: f32 = 0;
   sweepWork = 0;
   for (let constraint = cell.first, end = cell.end; constraint != end; constraint = constraint.next) {
+    // If nothing has pushed its bodies since it was last left as it was, it would be again.
+    const pushes = constraint.a.body.pushes + constraint.b.body.pushes;
+    if (pushes == constraint.pushesSeen) continue;
+    constraint.pushesSeen = pushes;
     constraint.change = zero();
     if (!constraint.isSubstepped) largest = larger(largest, correct(constraint, negligible));
   }
@@ -305,6 +309,7 @@ export const enum Verdict {
 function lineariseCell(cell: Cell, _value: f32): void {
   let count = 0, hasPins = false;
   for (let constraint = cell.first; constraint != cell.end; constraint = constraint.next) {
+    constraint.pushesSeen = -1;
     if (constraint.isSubstepped) continue;
     constraint.baseError = constraint.offset + linearise(constraint.a) - linearise(constraint.b);
     constraint.prepared = 0;

@@ -232,12 +232,8 @@ export class ContactLayer {
         parts[k].startedStep = clock.step;
         this.context.heap.f32[(parts[k].address + Body.toleranceScale) >> 2] = bodies[i].quality.toleranceScale;
         parts[k].material.predict(parts[k]);
+        if (!parts[k].isIdle) kernels.queueAim(parts[k].address);
       }
-    }
-    kernels.runQueue();
-    for (let i = 0; i < starting.count; i++) {
-      const { parts } = starting.items[i];
-      for (let k = 0; k < parts.length; k++) if (!parts[k].isIdle) kernels.queueAim(parts[k].address);
     }
     kernels.runQueue();
     for (let i = 0; i < starting.count; i++) {
