@@ -4,6 +4,7 @@ import {
   addCloth,
   addLiquid,
   addRod,
+  addSolid,
   applyBlast,
   applyImpulse,
   brittleMaterials,
@@ -197,6 +198,27 @@ describe('what breaks, and where', () => {
       run(physics, 0.3);
       expect(getBodyState(physics, jelly).centerOfMass.z < -0.2).toBe(speed > 1);
     }
+  });
+
+  test('a stiff solid that is made round a pinned breakable is not shot away when that breaks', async () => {
+    const { physics } = await inSpace();
+    addBreakable(physics, {
+      mesh: sphereMesh(0.12, 4),
+      material: brittleMaterials.ceramic,
+      targetTets: 40,
+      maxPieces: 5,
+      pinned: 'base',
+    });
+    const solid = addSolid(physics, {
+      mesh: boxMesh(v(0.2, 0.2, 0.2)),
+      targetTets: 30,
+      material: { youngModulus: 1e9 },
+      position: v(0.05, 0.05, 0.01),
+      rotation: turn(v(1, 2, 3), 1),
+      velocity: v(-1, 1, 2.5),
+    });
+    expect(untilFracture(physics, 6)).toBeDefined();
+    expect(distance(getBodyState(physics, solid).velocity)).toBeLessThan(10);
   });
 
   test('pieces are caught by cloth', async () => {

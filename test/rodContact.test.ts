@@ -1,6 +1,6 @@
 // Rods against Rapier's shapes, other soft bodies, each other and themselves.
 import { hasComponent } from 'bitecs';
-import { addCloth, addRod, attach, getPositions, rodMaterials } from 'pliant';
+import { addCloth, addRod, attach, getEvents, getPositions, getStrains, movePins, rodMaterials } from 'pliant';
 import { describe, expect, test } from 'vitest';
 import { borderOf, firstRow, sheetMesh, UPRIGHT } from './clothSupport.js';
 import { SHAPES } from './everyShape.js';
@@ -314,6 +314,24 @@ describe('with other materials', () => {
     run(physics, 4);
     expect(centreOf(physics, cube).y).toBeGreaterThan(0.05);
     expect(peakSpeed(physics, cube, 0.3)).toBeLessThan(0.05);
+  });
+
+  test('a stiff bar that is forced 2 cm into a pinned jelly dents it', async () => {
+    const { physics } = await inSpace();
+    const jelly = addCube(physics, 3e4, { position: v(), pinned: ({ y }) => y < -0.14 });
+    const bar = addRod(physics, {
+      points: line(v(-0.3, 0, 0), v(0.3, 0, 0), 4),
+      radius: 0.01,
+      material: { youngModulus: 4e9 },
+      pinned: [0, 1, 3, 4],
+      position: v(0, 0.18, 0.02),
+    });
+    run(physics, 0.5, (i) => {
+      movePins(physics, bar, { position: v(0, 0.18 - Math.min(0.005 * i, 0.04), 0.02) });
+      expect(getEvents(physics).filter(({ type }) => type === 'fault')).toEqual([]);
+    });
+    expect(Math.max(...getStrains(physics, jelly))).toBeGreaterThan(0.05);
+    expect(Math.max(...getStrains(physics, jelly))).toBeLessThan(0.2);
   });
 
   test('a sheet hangs over a line', async () => {

@@ -186,6 +186,8 @@ export class Hold extends Row {
     const near = this.sign > 0 ? constraint.a : constraint.b, far = this.farSide, h = this.owner.substepSeconds;
     this.spot.putAt(near);
     if (this.isOnMount) this.far = nothing<Side>();
+    // A pinned solid has no mass that could limit what a stiff rod presses it with, so its give must.
+    if (exists(this.far) && this.isContact && far.pointCount > 0 && this.farMobility == 0) this.farMobility = this.farNormalMobility = far.body.give;
     this.isTie = far.body.isRod && !changetype<Rod>(far.body).isHair && !this.spot.rod.isHair;
     if (this.isTie) this.otherSpot.putAt(far);
     this.impulse = this.lastForce * splat(h * h);

@@ -77,9 +77,12 @@ export class Strike {
       if (contact.soft) {
         // A piece that is pinched passes the impulse on to what is behind it, and can return only what set itself moving.
         const taken = limitedTo(contact.speed, body, { point, impulse });
+        // Nor can the soft body have lost more than a bounce would take. Wedged, it is pushed far harder, but from all sides.
+        const soft = contact.soft as GameBody;
+        const lost = Math.min(1, (2 * soft.mass * contact.speed) / length(taken));
         // Only the soft body's front may have been stopped. Spread over all of it, more than half could add energy.
-        const refund = scale(taken, (1 - share) / 2);
-        (contact.soft as GameBody).pushEvenly(refund);
+        const refund = scale(taken, (lost * (1 - share)) / 2);
+        soft.pushEvenly(refund);
         body.applyImpulseAtPoint(scale(refund, -1), point, true);
         this.given += borne.impulse;
         this.energy += borne.energy;
