@@ -137,11 +137,13 @@ export function work(port: MessagePort, take: typeof takeItems): void {
         seat.runners[slot] = new WebAssembly.Instance(new WebAssembly.Module(bytes), imports).exports
           .runItem as RunItem;
         // Strikes are signs in a row that it shares the main thread's core, where its spinning only does harm.
-        for (let strikes = 0; ; ) {
+        for (let strikes = 0, served = 0; ;) {
+          if (strikes > served && strikes > 3)
+            Atomics.wait(control, words.unchanging, 0, Math.min(2 ** (strikes - 2), mostRestMs));
+          served = strikes;
           const epoch = Atomics.load(control, words.epoch);
           // Back to the event loop, where the missing binary is waiting.
           if (!take(seat)) return;
-          if (strikes > 1) Atomics.wait(control, words.unchanging, 0, Math.min(2 ** strikes, mostRestMs));
 
           let now = performance.now();
           const until = Atomics.load(control, words.awake) > mostAwake ? 0 : now + spinMs;
