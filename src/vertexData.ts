@@ -1,10 +1,14 @@
 import { blendVertexData } from '../geometry/cut/trace.js';
-import { ClothBody } from '../systems/cloth/clothBody.js';
+import type { ClothBody } from '../systems/cloth/clothBody.js';
+import type { GameBody } from '../systems/gameBody.js';
 import { SolidBody } from '../systems/solids/solidBody.js';
 import { refuse, show } from './checks.js';
 import { type Physics, softBodyOf } from './engine.js';
 
 const CALL = 'extendVertexData';
+
+/** `instanceof` would make every game that draws a solid ship cloth. */
+const isCloth = (body: GameBody): body is ClothBody => body.kind === 'a cloth';
 
 /** Returns how many values there are for each vertex. */
 function checkValues(values: ArrayLike<number>, count: number): number {
@@ -34,7 +38,7 @@ export function extendVertexData(physics: Physics, entity: number, values: Array
     checkValues(values, body.givenVertexCount!);
     return body.extendVertexData(values);
   }
-  if (!(body instanceof ClothBody))
+  if (!isCloth(body))
     refuse(
       CALL,
       'the entity must be a cloth, a solid or a body of grains',

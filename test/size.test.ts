@@ -10,6 +10,10 @@ test('a game of solids ships under 120 kB, and no other binary', async () => {
   expect(kilobytes).toBeLessThan(120);
 });
 
+test.each(['solids in three.js', 'solids in Babylon.js'])('a game of %s ships no other binary either', async (game) => {
+  expect((await bundle(game)).binaries).toEqual(['core', 'packing']);
+});
+
 // The aim is 350 kB. Until that is met, this keeps the size from growing unseen.
 test('a game of everything ships under 420 kB', async () => {
   const { kilobytes, binaries } = await bundle('everything');
@@ -21,7 +25,9 @@ test('the part of meshoptimizer that ships gives what the whole library does', a
   await MeshoptSimplifier.ready;
   const flat = sheetMesh(20, 3);
   const indices = Uint32Array.from(flat.indices);
-  const positions = Float32Array.from(flat.positions, (x, i) => (i % 3 === 1 ? Math.sin(flat.positions[i - 1]) / 3 : x));
+  const positions = Float32Array.from(flat.positions, (x, i) =>
+    i % 3 === 1 ? Math.sin(flat.positions[i - 1]) / 3 : x,
+  );
   const [plain] = MeshoptSimplifier.simplify(indices, positions, 3, 0, 0.01, ['ErrorAbsolute']);
   expect(plain.length).toBeLessThan(indices.length / 2);
   expect(simplify(indices, positions, { triangles: 0, error: 0.01 })).toEqual(plain);
