@@ -40,11 +40,13 @@ function cutSlabs(liquid: Liquid): void {
   slabs.keys[count] = sparse.keyOf(0, 0, sparse.sizeZ);
   if (count == 1) return;
   memory.fill(changetype<usize>(buckets), 0, 4 * BUCKETS);
-  for (let k = 0; k < SAMPLES; k++) buckets[sparse.numbers[liquid.homes[<i32>((<i64>k * liquid.count) / SAMPLES)] >> 2] / width] += 1;
+  for (let k = 0; k < SAMPLES; k++) {
+    const lowestNode = indexOf(liquid.positions[<i32>((<i64>k * liquid.count) / SAMPLES)] - splat(0.5), liquid.strides);
+    buckets[sparse.numbers[lowestNode >> 2] / width] += 1;
+  }
   for (let slab = 1, bucket = 0, below = 0; slab < count; slab++) {
     while (below * count < slab * SAMPLES) below += buckets[bucket++];
-    // A particle's lowest nodes are half a slice behind its cell, on average.
-    const key = max(sparse.keys[min(bucket * width, sparse.count)] - ((sparse.sizeX * sparse.sizeY) >> 1), 0);
+    const key = sparse.keys[min(bucket * width, sparse.count)];
     slabs.keys[slab] = key - key % sparse.sizeX;
   }
 }
