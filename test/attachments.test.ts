@@ -117,6 +117,14 @@ test('a springy attachment stretches by weight over stiffness', async () => {
   expect(centreOf(physics, cube).y).toBeCloseTo((-27 * G) / 2000, 3);
 });
 
+test.each([0, 1])('a solid whose vertex 0 is attached to its vertex %i falls as it would have', async (vertex) => {
+  const { physics } = await makeWorld({ floor: false });
+  const [tied, free] = [0, 2].map((x) => addCube(physics, 1e5, { position: v(x, 0, 0) }));
+  attach(physics, tied, { vertex: 0, other: { entity: tied, vertex } });
+  run(physics, 0.3);
+  expect(getBodyState(physics, tied).velocity.y).toBeCloseTo(getBodyState(physics, free).velocity.y, 2);
+});
+
 test('one solid hangs from another, until the attachment is removed', async () => {
   const { physics } = await makeWorld({ floor: false });
   const upper = addCube(physics, 1e8, { position: v(), pinned: [TOP] });

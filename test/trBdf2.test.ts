@@ -5,11 +5,13 @@ import {
   addSolid,
   attach,
   getBodyState,
+  getEvents,
   getPositions,
   getStats,
   materials,
   movePins,
   setMaterial,
+  setVelocity,
   step,
 } from 'pliant';
 import { expect, test } from 'vitest';
@@ -25,6 +27,7 @@ import {
   addRigid,
   blockTets,
   centreOf,
+  distance,
   inSpace,
   largestDifference,
   lowest,
@@ -278,4 +281,16 @@ test('it takes the cheaper steps while the budget loosens its solve', async () =
     step(physics);
     expect(isStaged(physics, cube)).toBe(toleranceScale === 1);
   }
+});
+
+test.each([14, 25])('a stiff block that is whirled on a hinge at %d rad/s does not speed up', async (rate) => {
+  const { physics } = await makeWorld({ floor: false });
+  const material = { youngModulus: 7e8, integrator: 'tr-bdf2' };
+  const block = addSolid(physics, { tets: blockTets([2, 1, 2], 0.1), material, pinned: [0, 5] });
+  run(physics, 1 / 60);
+  setVelocity(physics, block, v(rate / 5, 0, rate / 7), v(0.6 * rate, 0.5 * rate, 0.6 * rate));
+  run(physics, 1, () => {
+    expect(getEvents(physics).filter(({ type }) => type === 'fault')).toEqual([]);
+    expect(distance(getBodyState(physics, block).angularVelocity)).toBeLessThan(rate);
+  });
 });

@@ -168,6 +168,8 @@ export function prepare(constraint: Constraint): void {
 
   // Between points that cannot move at all, a lock pulls as hard as it would have to if they could give.
   if (separate == 0 && constraint.compliance == 0 && (a.body.holdsShape || b.body.holdsShape)) constraint.compliance = a.body.give + b.body.give;
+  // Nor can two points of one body always move apart: they may be the same, or the body may be rigid.
+  if (a.body == b.body) constraint.compliance = larger(constraint.compliance, 1e-4 * separate);
   const compliance = constraint.compliance + cushionOf(a, 0) + cushionOf(b, 0);
   w.set(w.x + f32x4(compliance, 0, 0, 0), w.y + f32x4(0, compliance, 0, 0), w.z + f32x4(0, 0, compliance, 0));
   if (constraint.kind == Kind.LockAcross) {

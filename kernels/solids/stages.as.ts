@@ -40,6 +40,8 @@ const UNRESOLVED: f32 = 0.2;
 const PATIENT_TURNS = 3;
 /** And one that cloth or rods push with more than this force per mass, m/s². Their substeps would feed it energy. */
 const MAX_SUBSTEPPED_LOAD: f32 = 2;
+/** And one that attachments hold tauter than this. Their pulls are constant over a step, so they would rock it ever harder. */
+const MAX_TAUTNESS: f32 = 4;
 /** How long it then keeps to backward Euler, and after a failed audit. */
 const PLAIN_STEPS = 6;
 
@@ -215,8 +217,22 @@ function steadyingTurn(solid: Solid): v128 {
   return solid.inverseInertia.times(solid.angularImpulse - solid.stages.lastMoment) * splat(STEADYING / MOBILITY);
 }
 
+/** The square of the phase by which the pulls on a free body would rock it in a step. A load's fourth lane is its contacts' part. */
+function tautnessOf(solid: Solid): f32 {
+  let sum: f32 = 0;
+  for (let i = 0, count = solid.nodeCount; i < count; i++) {
+    const load = solid.loads[i], pull = length(xyz(load)) - f32x4.extract_lane(load, 3);
+    if (pull > 0) sum += pull * length(solid.startNodes[i]);
+  }
+  return sum * solid.localInverseInertia.trace();
+}
+
 /** Whether the constraints are so far from settled that backward Euler should take over. */
 export function stagesAreFailing(solid: Solid): bool {
+  if (!solid.model.clamped && tautnessOf(solid) > MAX_TAUTNESS) {
+    solid.stages.plainSteps = PLAIN_STEPS;
+    return true;
+  }
   return solid.stages.turns >= PATIENT_TURNS && solid.unresolved > UNRESOLVED * solid.surface.spacing;
 }
 
