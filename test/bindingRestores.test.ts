@@ -264,3 +264,19 @@ test('smoke is painted again after a restore to the same step of another past', 
   expect(right).not.toEqual(left);
   expect(again).toEqual(left);
 });
+
+test('a three.js mesh that left the scene with its body follows it again after a restore', async () => {
+  const { addSoftMesh, box, scene, render, positionsOf } = RENDERERS['three.js']();
+  const { physics } = await makeWorld();
+  const mesh = box(0.2, 0.2, 0.2, v(0, 1, 0));
+  const jelly = addSoftMesh(physics, mesh, { material: P.materials.jelly, targetTets: 40 });
+  const checkpoint = P.saveCheckpoint(physics);
+  removeEntity(physics.world, jelly);
+  scene.remove(mesh);
+  render();
+  P.restoreCheckpoint(physics, checkpoint);
+  scene.add(mesh);
+  run(physics, 0.3);
+  render();
+  expect(largestDifference(positionsOf(mesh), P.getSurface(physics, jelly).positions)).toBeLessThan(1e-5);
+});

@@ -49,13 +49,27 @@ test('rolling back 8 steps in each of 600 frames ends on the hash of a straight 
 
 test('the hash tells worlds apart that differ in the last bit of one velocity', async () => {
   const hashes = [];
-  for (const [soft, hard] of [[1, 1], [1, 1], [1 + 2 ** -23, 1], [1, 1 + 2 ** -23]]) {
+  for (const [soft, hard] of [
+    [1, 1],
+    [1, 1],
+    [1 + 2 ** -23, 1],
+    [1, 1 + 2 ** -23],
+  ]) {
     const { physics, rigid } = await makeWorld();
     P.setVelocity(physics, addJelly(physics), v(soft, 0, 0));
     addRigid(rigid, ColliderDesc.ball(0.1), v(3, 1, 0)).setLinvel(v(hard, 0, 0), true);
     hashes.push(P.getStateHash(physics));
   }
   expect([hashes[0] === hashes[1], new Set(hashes).size]).toEqual([true, 3]);
+});
+
+test('a system can hash each step of a frame', async () => {
+  const [{ physics }, twin] = [await makeWorld(), await makeWorld()];
+  for (const world of [physics, twin.physics]) addJelly(world);
+  const hashes = [];
+  P.addSystem(physics, 'solve', () => hashes.push(P.getStateHash(physics)));
+  P.step(physics, 3 / 60);
+  expect(hashes).toEqual([1, 2, 3].map(() => P.step(twin.physics) && P.getStateHash(twin.physics)));
 });
 
 describe.each([
@@ -124,7 +138,11 @@ describe.each([
     const { physics } = await makeWorld({ budgetMs: 0.01 });
     const calls = [];
     const stopEarly = P.addSystem(physics, 'solve', () => calls.push('early'));
-    const pending = P.addSolid(physics, { mesh: boxMesh(v(0.2, 0.2, 0.2)), targetTets: 40, material: P.materials.jelly });
+    const pending = P.addSolid(physics, {
+      mesh: boxMesh(v(0.2, 0.2, 0.2)),
+      targetTets: 40,
+      material: P.materials.jelly,
+    });
     expect(ecs.hasComponent(physics.world, pending, physics.components.Pending)).toBe(true);
     const saved = save(physics);
     stopEarly();
@@ -150,7 +168,10 @@ describe.each([
     const stop = ecs.observe(physics.world, ecs.onRemove(physics.components.SoftBody), () => P.step(physics));
     expect(() => restore(physics, saved)).toThrow('steps cannot overlap');
     stop();
-    expect([P.getStateHash(physics), ecs.query(physics.world, [physics.components.SoftBody]).length]).toEqual([hash, 6]);
+    expect([P.getStateHash(physics), ecs.query(physics.world, [physics.components.SoftBody]).length]).toEqual([
+      hash,
+      6,
+    ]);
     play(10, 15);
     expect(P.getStateHash(physics)).toBe(later);
   });
@@ -211,6 +232,9 @@ test('a bad snapshot is refused, and changes nothing', async () => {
   play(5, 15);
   twin.play(0, 15);
   expect([physics.rigid === rigid, P.getStateHash(physics)]).toEqual([true, P.getStateHash(twin.physics)]);
+
+  const versioned = await emptyWorld({ world: ecs.createWorld(ecs.createEntityIndex(ecs.withVersioning())) });
+  expect(() => P.restoreSnapshot(versioned, good)).toThrow(/must have 0 bits of version.*got 8/);
 
   const small = await emptyWorld();
   small.heap.limitBytes = small.heap.base + 10_000;

@@ -1,5 +1,5 @@
 // Keeps a game's node, and then its pieces, where a body is. It lasts while the node is in its scene or any piece is left,
-// so that a restore can bring the body back.
+// and then as a spare, so that a restore can bring the body back.
 import { removeEntity } from 'bitecs';
 import { refuse } from '../checks.js';
 import type { Engine } from '../engine.js';
@@ -96,7 +96,7 @@ export class NodeBinding<Node, Mesh extends Node, Material> implements Tied {
     whole.settle?.();
     if (whole.vanishes) this.shows.push(nodes.hide(node));
     // It may never have been in one, and then no frame would come to end this.
-    if (!nodes.isInScene(node) && !this.pieces?.hasBegun) this.tie.drop();
+    if (!nodes.isInScene(node) && !this.pieces?.hasBegun) this.tie.keepAsSpare();
   }
 
   returned(): void {
@@ -124,7 +124,10 @@ export class NodeBinding<Node, Mesh extends Node, Material> implements Tied {
         if (this.shows.length > 0) this.show();
         this.whole.draw();
       }
-    } else if (this.hasNode && !nodes.isInScene(this.node) && tie.kin.length === 0) return this.giveUp();
+    } else if (this.hasNode && !nodes.isInScene(this.node) && tie.kin.length === 0) {
+      if (!tie.mayReturn) return this.giveUp();
+      tie.keepAsSpare();
+    }
     if (this.hasNode || pieces?.hasBegun) pieces?.draw(tie);
     if (!this.hasNode) this.tidy();
   }

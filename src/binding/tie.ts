@@ -119,6 +119,11 @@ export class Tie {
     return this.census.membersOf(this.family);
   }
 
+  /** Whether a restore could bring a removed body back. */
+  get mayReturn(): boolean {
+    return this.engine.saves + this.engine.restores > 0;
+  }
+
   isKin(entity: number): boolean {
     return this.census.familyOf(entity) === this.family;
   }
@@ -134,7 +139,7 @@ export class Tie {
   /** For a body that has left, and whose mesh the game will not dispose of. Returns whether a restore could still bring it back. */
   keepAsSpare(): boolean {
     const { spares } = this.census;
-    if (this.engine.saves + this.engine.restores === 0) {
+    if (!this.mayReturn) {
       this.drop();
       return false;
     }

@@ -48,7 +48,7 @@ function checkMoment(call: string, name: string, engine: Engine, value: unknown)
   );
 }
 
-/** Saves all that can change, Rapier included. Pass an old checkpoint as `reuse` to overwrite it, which spares allocating. */
+/** Saves all that can change, Rapier included. Pass an old checkpoint as `reuse` to overwrite it, which spares allocating. Bodies that are `Pending` are finished first. */
 export function saveCheckpoint(physics: Physics, reuse?: Checkpoint): Checkpoint {
   const engine = idleEngineOf('saveCheckpoint', physics);
   const moment = reuse === undefined ? new SavedMoment(engine) : checkMoment('saveCheckpoint', 'reuse', engine, reuse);

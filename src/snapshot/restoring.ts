@@ -3,7 +3,13 @@ import type { World } from '@dimforge/rapier3d-compat';
 import { completing } from '../../systems/containment/atomic.js';
 import { findBody } from '../../systems/rapier/handles.js';
 import { partsOf } from '../../systems/saving.js';
-import { type EntityImage, findUsurper, removeStrangers, reviveEntities } from '../../systems/snapshot/entities.js';
+import {
+  type EntityImage,
+  findUsurper,
+  removeStrangers,
+  reviveEntities,
+  versionBitsOf,
+} from '../../systems/snapshot/entities.js';
 import { type HeapImage, restoreHeapImage } from '../../systems/snapshot/heapImage.js';
 import { type RigidImage, buildRigidWorld } from '../../systems/snapshot/rigidImage.js';
 import { refuse, show } from '../checks.js';
@@ -67,6 +73,14 @@ export function restore(
   userData: Map<number, unknown>,
   restoreObjects: () => void,
 ): void {
+  const { versionBits } = images.entities;
+  if (versionBits !== versionBitsOf(engine.world))
+    refuse(
+      call,
+      `the bitECS world's ids must have ${versionBits} bits of version, as the saved one's did`,
+      String(versionBitsOf(engine.world)),
+      'Make both worlds in the same way.',
+    );
   const usurper = findUsurper(engine, images.entities);
   if (usurper !== undefined)
     refuse(

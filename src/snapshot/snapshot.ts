@@ -18,7 +18,7 @@ export const SNAPSHOT: Format = {
   version: 1,
   argument: 'snapshot',
   kind: 'a snapshot',
-  ifForeign: 'Pass what saveSnapshot returned, read as binary data.',
+  ifForeign: 'Pass what saveSnapshot returned, read as binary data. If you zipped it, unzip it first.',
   ifDamaged: 'Fetch it afresh as binary data, or go back to an earlier one.',
   ifNewer: 'Update pliant.',
 };

@@ -1,8 +1,7 @@
 import { vector } from '../../geometry/vectors.js';
 import type { Fluid } from '../../systems/fluids/fluid.js';
 import type { GameBody } from '../../systems/gameBody.js';
-import type { Physics } from '../engine.js';
-import { idleEngineOf } from './restoring.js';
+import { type Physics, engineOf } from '../engine.js';
 
 /** Appleby's MurmurHash3, over 32-bit words. */
 class Hash {
@@ -35,10 +34,10 @@ class Hash {
 
 /**
  * A 32-bit number from where everything is and how it moves, Rapier's bodies included. Peers that get different ones at the same
- * step have diverged. It ignores entity ids and what has been drawn.
+ * step have diverged. It ignores entity ids and what has been drawn. Call it between steps, or from a system in `solve`.
  */
 export function getStateHash(physics: Physics): number {
-  const { layer, rigid } = idleEngineOf('getStateHash', physics);
+  const { layer, rigid } = engineOf('getStateHash', physics);
   const hash = new Hash();
   for (const body of layer.bodies as GameBody[]) {
     hash.addWords(body.positions());

@@ -21,9 +21,14 @@ export interface EntityImage {
   /** The ids that bitECS would have reused, in that order, and the highest that it had given. */
   freeIds: number[];
   highestId: number;
+  /** As `versionBitsOf` gives. */
+  versionBits: number;
 }
 
 const indexOf = (world: World) => (world as InternalWorld)[$internal].entityIndex;
+
+/** 0 if its ids have no versions. */
+export const versionBitsOf = (world: World): number => (indexOf(world).versioning ? indexOf(world).versionBits : 0);
 
 export function takeEntityImage({ world, components, births }: Context): EntityImage {
   const { dense, aliveCount, maxId } = indexOf(world);
@@ -36,7 +41,13 @@ export function takeEntityImage({ world, components, births }: Context): EntityI
     for (const component of held.get(entity) ?? []) if (all.includes(component)) mask |= 1 << all.indexOf(component);
     rows.push([entity, serial, mask]);
   }
-  return { rows, componentNames, freeIds: dense.slice(aliveCount), highestId: maxId };
+  return {
+    rows,
+    componentNames,
+    freeIds: dense.slice(aliveCount),
+    highestId: maxId,
+    versionBits: versionBitsOf(world),
+  };
 }
 
 /** An entity of the game's that has an id which the image needs, if any. */
