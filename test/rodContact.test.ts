@@ -1,6 +1,17 @@
 // Rods against Rapier's shapes, other soft bodies, each other and themselves.
 import { hasComponent } from 'bitecs';
-import { addCloth, addRod, attach, getEvents, getPositions, getStrains, movePins, rodMaterials } from 'pliant';
+import {
+  addCloth,
+  addProp,
+  addRod,
+  attach,
+  getEvents,
+  getPositions,
+  getStrains,
+  getTension,
+  movePins,
+  rodMaterials,
+} from 'pliant';
 import { describe, expect, test } from 'vitest';
 import { borderOf, firstRow, sheetMesh, UPRIGHT } from './clothSupport.js';
 import { SHAPES } from './everyShape.js';
@@ -22,6 +33,7 @@ import {
   pointAt,
   pointsOf,
   run,
+  sphereMesh,
   turn,
   v,
 } from './support.js';
@@ -366,4 +378,21 @@ describe('with other materials', () => {
     );
     expect(distance(tipOf(physics, rope), pointAt(getPositions(physics, load), vertex))).toBeLessThan(0.003);
   });
+});
+
+test('two ropes bear a prop, and are pulled no harder than its weight calls for', async () => {
+  const { physics } = await inAir();
+  const [rope] = [-0.1, 0.1].map((z) =>
+    addRod(physics, {
+      points: curve(20, (t) => v(2 * t - 1, 0, z)),
+      radius: 0.011,
+      material: rodMaterials.rope,
+      pinned: ({ x }) => Math.abs(x) > 0.94,
+    }),
+  );
+  const prop = addProp(physics, { mesh: sphereMesh(0.3), mass: 2, position: v(0, 0.32, 0) });
+  let hardest = 0;
+  run(physics, 2, () => (hardest = Math.max(hardest, getTension(physics, rope))));
+  expect(centreOf(physics, prop).y).toBeGreaterThan(0.15);
+  expect(hardest).toBeLessThan(1000);
 });

@@ -202,7 +202,9 @@ export class Hold extends Row {
   }
 }
 
-/** @inline */
+/** A hold cannot push a prop's nodes, so a contact with those is left to the particles' own rows. @inline */
 export function isOnRod(constraint: Constraint): bool {
-  return (constraint.a.body.isRod | constraint.b.body.isRod) != 0 && !isLink(constraint);
+  const a = constraint.a.body, b = constraint.b.body;
+  if (constraint.kind == Kind.Contact && a.isSubstepped && b.isSubstepped && !(a.isRod && b.isRod)) return false;
+  return (a.isRod | b.isRod) != 0 && !isLink(constraint);
 }
