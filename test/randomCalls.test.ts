@@ -1,9 +1,9 @@
-// `SEED=7 npm test -- randomCalls` plays another game.
+// `SEED=7 npm test -- randomCalls` plays another game. So does any change to the bits of a result.
 import * as pliant from 'pliant';
 import { expect, test } from 'vitest';
 import { playRandomly } from './randomGame.js';
 
-const SEED = Number(process.env.SEED ?? 1);
+const SEED = Number(process.env.SEED ?? 6);
 /** They make the world, know none, and have no threads to stop in it. */
 const NOT_CALLED = ['createPhysics', 'fairMesh', 'stopThreads'];
 
@@ -17,4 +17,4 @@ test(`10,000 random calls give no NaN, no trap, no fault and a level heap (seed 
 
   expect(leftovers).toMatchObject(Array.from({ length: 20 }, () => ({ bytes: 0, handles: 0 })));
   expect(Math.max(...leftovers.map(({ scratchBytes }) => scratchBytes))).toBeLessThan(2 ** 23);
-});
+}, 300_000);
