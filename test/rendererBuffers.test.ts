@@ -39,7 +39,14 @@ test.each([
   const { physics } = await makeWorld();
   const scene = makeScene();
   const engine = scene.getEngine();
+  // The null engine has no volume textures, so a flat one stands in for smoke's.
   engine.getCaps().texelFetch = true;
+  engine.createRawTexture3D = () => engine.createRawTexture(null, 1, 1, 5, false, false, 2);
+  engine.updateRawTexture3D = () => {};
+  // Nor does it forget a texture that is released.
+  const textures = engine.getLoadedTexturesCache();
+  engine['_releaseTexture'] = (texture) =>
+    void (textures.includes(texture) && textures.splice(textures.indexOf(texture), 1));
   const buffers = new Set();
   for (const name of ['createVertexBuffer', 'createDynamicVertexBuffer', 'createIndexBuffer']) {
     const create = engine[name].bind(engine);
@@ -61,7 +68,7 @@ test.each([
     scene.render();
     // Babylon drops an observer in a later task.
     await new Promise((resolve) => setTimeout(resolve));
-    const lists = [scene.meshes, scene.geometries, scene.materials, scene.textures, engine.getLoadedTexturesCache()];
+    const lists = [scene.meshes, scene.geometries, scene.materials, scene.textures, textures];
     const observers = Object.values(scene).flatMap((value) => value?.observers ?? []);
     return [buffers.size, physics.heap.usedBytes, observers.length, ...lists.map(({ length }) => length)];
   };
