@@ -59,9 +59,15 @@ function choosePlayer() {
   });
 }
 
+function describePlay() {
+  const { hero, falls, bridge, walls } = level;
+  const planks = bridge.planks.map((plank) => plank.translation().y.toFixed(2)).join(' ');
+  return JSON.stringify({ player: hero.body.translation(), falls, whole: [0, 1].map((i) => walls.isWhole(i)), planks });
+}
+
 function playLap() {
   for (let lap = level.laps, steps = 0; level.laps === lap; steps++) {
-    if (steps === LONGEST_LAP) throw new Error(`Lap ${lap + 1} does not end`);
+    if (steps === LONGEST_LAP) throw new Error(`Lap ${lap + 1} does not end: ${describePlay()}`);
     if (steps % 60 === 0) level.player = choosePlayer();
     step();
     for (const event of getEvents(physics)) {
