@@ -21,7 +21,7 @@ const largest = (values) => Math.max(...values.map(Math.abs));
 async function forcesOf(kernel, mesh, material, options = {}) {
   const { physics } = await makeWorld();
   const body = physics.layer.bodyOf(addCloth(physics, { mesh, material, ...options }));
-  const { heap, kernels } = physics;
+  const [{ heap }, kernels] = [physics, physics.layer.particles];
   const [points, impulses] = ['points', 'impulses'].map((field) => heap.getInt(body.address + ClothLayout[field]));
   const { nodes } = body.shape.vertices;
   const squaredSeconds = 1e-12;

@@ -33,7 +33,9 @@ class Game {
   /** By name, how many calls were accepted. */
   accepted = new Map();
   refused = 0;
-  contained = [];
+  steps = 0;
+  /** Those in which something had to be contained. */
+  faultySteps = 0;
   /** What was still in use each time that the world was emptied. */
   leftovers = [];
   systemRemovers = [];
@@ -84,7 +86,8 @@ class Game {
   inspect() {
     const { physics } = this;
     const events = pliant.getEvents(physics);
-    this.contained.push(...events.filter(({ type }) => type === 'fault'));
+    this.steps++;
+    this.faultySteps += Number(events.some(({ type }) => type === 'fault'));
     if (holds(events, isUnsound)) throw new Error('An event is not finite');
     for (const entity of [...this.all('SoftBody'), ...this.all('Liquid')]) {
       if (!entityExists(physics.world, entity) || hasComponent(physics.world, entity, physics.components.Pending))

@@ -10,6 +10,7 @@ import { Patches, contactTime } from '../systems/fracture/blow.js';
 import { cellsAround, cellsFromTets } from '../systems/fracture/cellMesh.js';
 import { HotSpots } from '../systems/fracture/peaks.js';
 import { Shatter } from '../systems/fracture/shatter.js';
+import { sampleSupport } from '../systems/fracture/support.js';
 import { slowestPeriod } from '../systems/fracture/trials.js';
 import { closed, enclosedVolume, sum } from './fractureSupport.js';
 import { boxMesh, inSpace, v } from './support.js';
@@ -136,7 +137,8 @@ describe('the dynamic stress analysis', () => {
 
   test.each([0.004, 0.04])("a strip %s m thick, clamped at one end, has about a beam's stress", (thickness) => {
     const { mesh } = closed(boxMesh(v(1.2, 0.4, thickness)));
-    const lattice = finish(cellsAround(mesh, finish(massPropertiesOf(mesh)), 500, ({ x }) => x < -0.599));
+    const clamp = sampleSupport([[-0.6, -0.598], [0], [0]], ({ x }) => x === -0.6, []);
+    const lattice = finish(cellsAround(mesh, finish(massPropertiesOf(mesh)), 500, clamp));
     const analysis = analyse(lattice, 10, true);
     new Patches(
       { loads: [{ point: v(0.5, 0, 0), impulse: v(0, 0, 1) }], duration: 1, mass: 0 },
