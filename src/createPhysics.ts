@@ -1,6 +1,7 @@
 import type * as Rapier from '@dimforge/rapier3d-compat';
 import { type World, createWorld } from 'bitecs';
 import { loadKernels } from '../kernels/loader.js';
+import { openSimplifier } from '../kernels/simplifier/simplifier.js';
 import { Clock } from '../systems/clock.js';
 import type { Part } from '../systems/contact/types.js';
 import { addRapierStep } from '../systems/rapier/stepper.js';
@@ -117,6 +118,7 @@ export async function createPhysics(options: PhysicsOptions): Promise<Physics> {
   };
   const isLate = (): boolean => engine.schedule.elapsedMs() > engine.layer.allowedMs;
   const instance = await loadKernels({ provideColumn, relax, isLate }, threads);
+  openSimplifier();
   const engine: Engine = new Engine(world, RAPIER, rigid, clock, instance, sleep);
   engine.adaptiveTolerance = adaptiveTolerance;
   addRapierStep(engine, options.eventQueue as Rapier.EventQueue | undefined, options.hooks);

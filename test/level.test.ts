@@ -1,11 +1,11 @@
 // The gallery's level does what it is said to, or its benchmark and its soak would mean nothing.
-import { query } from 'bitecs';
-import { getEvents, getFluidVolume, step } from 'pliant';
+import { query, removeComponent } from 'bitecs';
+import { addBreakable, brittleMaterials, getEvents, getFluidVolume, getFragment, step } from 'pliant';
 import { expect, test } from 'vitest';
 import { judgeGrowth } from '../bench/growth.mjs';
 import { addLevel } from '../samples/worlds/level.js';
 import { PIT, SPAN, START } from '../samples/worlds/level/land.js';
-import { RAPIER, centreOf, distance, makeWorld, run } from './support.js';
+import { RAPIER, boxMesh, centreOf, distance, makeWorld, run, v } from './support.js';
 
 async function open() {
   const { physics } = await makeWorld({ floor: false });
@@ -83,4 +83,13 @@ test('the soak tells a slow leak from a pool that fills and a noisy reading', ()
       5,
     ).isLevel,
   ).toBe(false);
+});
+
+test('a stump that is too small to break is loosened with the rest of a wall', async () => {
+  const { physics, level } = await open();
+  const options = { mesh: boxMesh(v(0.1, 0.3, 0.1)), material: brittleMaterials.concrete, pinned: 'base' };
+  const stump = addBreakable(physics, { ...options, position: v(8.5, 0.15, 0) });
+  removeComponent(physics.world, stump, physics.components.Breakable);
+  level.walls.loosenRubble(7);
+  expect([getFragment(physics, stump).body.isDynamic(), level.walls.isWhole(0)]).toEqual([true, true]);
 });

@@ -21,10 +21,12 @@ export interface Simplification {
 const ERROR_IS_ABSOLUTE = 4;
 let calls: Calls | undefined;
 
-function open(): Calls {
+/** Unpacking it takes longer than a frame, so a world does that as it is made. */
+export function openSimplifier(): Calls {
+  if (calls) return calls;
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytesOf(SIMPLIFIER)));
   (exports['__wasm_call_ctors'] as () => void)();
-  return exports as unknown as Calls;
+  return (calls = exports as unknown as Calls);
 }
 
 /** The longest side of the points' bounds. */
@@ -42,7 +44,7 @@ function sizeOf(positions: Float32Array): number {
 
 /** Returns fewer triangles, on the same vertices. */
 export function simplify(indices: Uint32Array, positions: Float32Array, wanted: Simplification): Uint32Array {
-  const { memory, sbrk, meshopt_simplifyWithAttributes: run } = (calls ??= open());
+  const { memory, sbrk, meshopt_simplifyWithAttributes: run } = openSimplifier();
   const { triangles, error, attribute, locks } = wanted;
   const store = (values: ArrayBufferView | undefined): number => {
     if (!values) return 0;

@@ -1,5 +1,5 @@
 // Two gateways of a ruin, each bricked up.
-import { query, removeComponent, removeEntity } from 'bitecs';
+import { hasComponent, query, removeComponent, removeEntity } from 'bitecs';
 import { type Physics, type Vector, addBreakable, applyBlast, brittleMaterials, getFragment } from 'pliant';
 import { type Shape, joined, sheet } from '../lathe.js';
 import type { Rapier, RigidBody } from '../world.js';
@@ -55,11 +55,12 @@ export class Walls {
   /** A wall breaks once, and then all of it falls: a stump would bar the way, and rubble would be analysed at every bump. */
   loosenRubble(playerX: number): void {
     const { physics } = this;
-    const { Breakable } = physics.components;
+    const { Breakable, Fragment } = physics.components;
     let fallen: number | undefined;
-    for (const piece of query(physics.world, [Breakable])) {
-      const { body } = getFragment(physics, piece);
-      if (this.bodies.includes(body)) continue;
+    for (const piece of query(physics.world, [Fragment])) {
+      const body = physics.rigid.getRigidBody(Fragment.body[piece]);
+      // A stump may be too small to be breakable.
+      if (this.bodies.includes(body) || !(body.isFixed() || hasComponent(physics.world, piece, Breakable))) continue;
       removeComponent(physics.world, piece, Breakable);
       body.setBodyType(this.RAPIER.RigidBodyType.Dynamic, true);
       fallen = body.translation().x;
