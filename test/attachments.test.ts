@@ -1,4 +1,4 @@
-import { entityExists, removeEntity } from 'bitecs';
+import { entityExists, observe, onRemove, removeEntity } from 'bitecs';
 import {
   addSolid,
   addSystem,
@@ -82,6 +82,22 @@ test.each([
   step(physics);
   expect(eventsOf(physics)).toEqual([{ type: 'break', attachment, entity: cube }]);
   expect(entityExists(physics.world, attachment)).toBe(false);
+  run(physics, 0.5);
+  expect(centreOf(physics, cube).y).toBeLessThan(-0.5);
+});
+
+test('an observer of a break may remove another attachment', async () => {
+  const { physics, rigid } = await makeWorld({ floor: false });
+  const hook = addRigid(rigid, ColliderDesc.ball(0.05), v(0, 0.3, 0), RigidBodyDesc.fixed());
+  const cube = addCube(physics, 1e7, { position: v() });
+  const other = attach(physics, cube, { vertex: BOTTOM });
+  const attachment = attach(physics, cube, { vertex: TOP, body: hook });
+  observe(physics.world, onRemove(physics.components.Attachment), (entity) => {
+    if (entity === attachment) removeEntity(physics.world, other);
+  });
+  rigid.removeRigidBody(hook);
+  step(physics);
+  expect(eventsOf(physics)).toEqual([{ type: 'break', attachment, entity: cube }]);
   run(physics, 0.5);
   expect(centreOf(physics, cube).y).toBeLessThan(-0.5);
 });

@@ -16,6 +16,7 @@ import {
   vector,
 } from '../../geometry/vectors.js';
 import { AttachmentEndLayout as End, AttachmentLayout as Layout, BodyLayout as Body } from '../../kernels/generated.js';
+import { findBody } from '../rapier/handles.js';
 import { bound } from '../saving.js';
 import type { ContactLayer } from './layer.js';
 import type { MaterialPoint, Part, Participant, SoftBody } from './types.js';
@@ -204,6 +205,8 @@ export class Attachments implements Participant {
     const { links, layer } = this;
     for (let i = links.length - 1; i >= 0; i--) {
       const link = links[i];
+      // A game that hears of one break may remove other attachments.
+      if (!link) continue;
       if (link.handle === undefined) {
         if (
           link.otherBody &&
@@ -215,8 +218,8 @@ export class Attachments implements Participant {
         }
         continue;
       }
-      const body = layer.context.rigid.getRigidBody(link.handle);
-      if (body?.handle !== link.handle) {
+      const body = findBody(layer.context.rigid, link.handle);
+      if (!body) {
         this.snap(link);
         continue;
       }
@@ -284,9 +287,8 @@ export class Attachments implements Participant {
   fellAsleep(body: SoftBody): void {
     for (const link of this.links) {
       if (link.body !== body || link.handle === undefined) continue;
-      const rigidBody = this.layer.context.rigid.getRigidBody(link.handle);
-      if (rigidBody?.handle === link.handle)
-        add(rotate(rigidBody.rotation(), link.anchor), rigidBody.translation(), link.goal);
+      const rigidBody = findBody(this.layer.context.rigid, link.handle);
+      if (rigidBody) add(rotate(rigidBody.rotation(), link.anchor), rigidBody.translation(), link.goal);
     }
   }
 
@@ -314,8 +316,7 @@ export class Attachments implements Participant {
   }
 
   private wakeRigidEnd({ handle }: Link): void {
-    const body = handle === undefined ? undefined : this.layer.context.rigid.getRigidBody(handle);
-    if (body && body.handle === handle) body.wakeUp();
+    if (handle !== undefined) findBody(this.layer.context.rigid, handle)?.wakeUp();
   }
 
   private release(link: Link): void {
