@@ -1,6 +1,6 @@
 // Grabbing with the mouse, and throwing a ball at it.
 import { Plane, type Ray, Vector3 } from '@babylonjs/core';
-import { removeEntity } from 'bitecs';
+import { hasComponent, removeEntity } from 'bitecs';
 import { castRay, getSurface, grab, moveAttachment } from 'pliant';
 import type { Kit } from './kit.js';
 import type { Stage } from './stage.js';
@@ -10,8 +10,18 @@ const THROW_SPEED = 11;
 const SWEEP_LENGTH = 30;
 const CLICK_PIXELS = 4;
 
+interface Hold {
+  kit: Kit;
+  plane: Plane;
+  grips: { attachment: number; offset: Vector3 }[];
+}
+
+/** A grip goes with a body that is removed, or with the part of one that breaks off. Its id may then be another thing's. */
+const gripsLeft = ({ kit: { physics }, grips }: Hold): Hold['grips'] =>
+  grips.filter(({ attachment }) => hasComponent(physics.world, attachment, physics.components.Attachment));
+
 export class Pointer {
-  private held: { kit: Kit; plane: Plane; grips: { attachment: number; offset: Vector3 }[] } | undefined;
+  private held: Hold | undefined;
   /** The far end of the last ray of a sweep. */
   private swept: Vector3 | undefined;
   /** A press on a soft body that has not become a drag. */
@@ -79,10 +89,10 @@ export class Pointer {
       this.currentKit()?.mouse.sweep?.([this.stage.camera.position, from, this.swept]);
     }
     if (!this.held || this.held.kit !== this.currentKit()) return;
-    const { kit, plane, grips } = this.held;
+    const { kit, plane } = this.held;
     const distance = ray.intersectsPlane(plane);
     if (distance === null) return;
-    for (const { attachment, offset } of grips) {
+    for (const { attachment, offset } of gripsLeft(this.held)) {
       const goal = ray.origin.add(ray.direction.scale(distance)).add(offset);
       moveAttachment(kit.physics, attachment, { x: goal.x, y: Math.max(goal.y, 0), z: goal.z });
     }
@@ -90,7 +100,7 @@ export class Pointer {
 
   private release(): void {
     if (this.held && this.held.kit === this.currentKit())
-      for (const { attachment } of this.held.grips) removeEntity(this.held.kit.physics.world, attachment);
+      for (const { attachment } of gripsLeft(this.held)) removeEntity(this.held.kit.physics.world, attachment);
     if (this.click && this.held?.kit === this.currentKit()) this.held?.kit.onClick?.(this.click.entity);
     this.held = this.swept = this.click = undefined;
   }

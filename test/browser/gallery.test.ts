@@ -191,6 +191,12 @@ test('a body can be grabbed with the mouse, hit with a ball, and reset', async (
   await page.mouse.down();
   await page.mouse.move(480, 120, { steps: 4 });
   expect((await advance(60))[0].y).toBeGreaterThan(landed.y + 0.2);
+  // The drag goes on after its grip has gone, as when the body breaks.
+  await page.evaluate(async () => {
+    const { attachments } = (await gallery.opened()).physics;
+    attachments.remove(attachments.links[0]);
+  });
+  await page.mouse.move(480, 100);
   await page.mouse.up();
 
   await page.getByRole('button', { name: 'Throw a ball' }).click();
