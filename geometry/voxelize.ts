@@ -2,7 +2,7 @@
 import type { EnclosedMesh } from './enclose.js';
 import { type Sliced, inSlices } from './slices.js';
 
-export const TOUCHED = 1;
+const TOUCHED = 1;
 export const INSIDE = 2;
 
 export interface Grid {

@@ -13,12 +13,13 @@ export { constraintAt, constraintCount, forgetConstraints, resetConstraints, sto
 export { pairAddress } from './contact/contacts.as';
 export { dropIsland, hasFiniteNodes, rollBackBody } from './contact/dropping.as';
 export { measureClearance } from './contact/faceContacts.as';
+export { enrolInIsland, joinIslands, startIsland } from './contact/joining.as';
+export { tallyMoments } from './contact/loads.as';
 export { clearQueue, runQueue } from './contact/queue.as';
 export { setColumnStamp } from './contact/response.as';
 export { addJointAnchors, addJointOrientation, addRigidContact, beginRigid, displaceRigid, endRigid, placeCollider, steadyRigid } from './contact/rigidBodies.as';
 export { collideWithRigid } from './contact/rigidPairs.as';
 export { clearPairs, collideQueued, queuePair } from './contact/softPairs.as';
-export { enrolInIsland, joinIslands, startIsland, tallyMoments } from './contact/solver.as';
 export { overlapsSensor, summariseTouch, touchAddress } from './contact/touches.as';
 export { packWarmStarts, roomForWarmStarts, unpackWarmStarts } from './contact/warmStarts.as';
 export { refitTree } from './contact/tree.as';

@@ -1,8 +1,9 @@
 // Settles an island: its materials and its constraints take turns. Threads share a large one, or take a small one each.
 import { Body, aimSurface } from './contact/body.as';
 import { forEachMember, openIsland } from './contact/island.as';
+import { gatherLoads } from './contact/loads.as';
 import { queue } from './contact/queue.as';
-import { Verdict, gatherLoads, hasNewViolation, solveIsland } from './contact/solver.as';
+import { Verdict, hasNewViolation, solveIsland } from './contact/solver.as';
 import { relax } from './host.as';
 import { exists } from './math/arrays.as';
 import { Solid } from './solids/model.as';

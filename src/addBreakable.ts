@@ -92,7 +92,7 @@ export function addBreakable(physics: Physics, options: BreakableOptions): numbe
   const { fragments } = breakables;
   return adding(engine.layer, () => {
     const entity = addEntity(engine.world);
-    const family = engine.layer.enrol(entity);
+    const family = engine.births.enrol(entity);
     const lineage = {
       entity,
       family,

@@ -1,4 +1,3 @@
-import { rowOf } from '../components/rows.js';
 import type { Sliced } from '../geometry/slices.js';
 import type { Vector } from '../geometry/vectors.js';
 import { adding } from '../systems/containment/atomic.js';
@@ -71,7 +70,7 @@ export function addGrainsAs(call: string, physics: Physics, options: GrainsOptio
   const fragments = engine.subject(Fragments);
   const order = { preparing: prepare(), settings, velocity, angularVelocity, fragments };
   lineage.entity = adding(engine.layer, () => engine.subject(Grains).add(order));
-  lineage.family = engine.layer.families[rowOf(engine.world, lineage.entity)];
+  lineage.family = engine.births.familyOf(lineage.entity);
   return lineage;
 }
 

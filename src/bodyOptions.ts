@@ -1,6 +1,6 @@
 // The options that every kind of soft body takes.
 import { IDENTITY, type Quaternion, type Vector, ZERO, pointAt } from '../geometry/vectors.js';
-import { type BodySettings } from '../systems/gameBody.js';
+import type { BodySettings } from '../systems/gameBody.js';
 import { checkPriority } from './budget.js';
 import {
   checkCollisionGroups,
@@ -56,7 +56,6 @@ export const BODY_OPTIONS = [
   'canSleep',
   'priority',
 ];
-
 
 type Motion = Required<Omit<Placing, 'scale'>>;
 

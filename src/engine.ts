@@ -83,7 +83,7 @@ export class Engine implements Physics, Context {
     this.kernelsOf = instance.kernelsOf;
     this.instances = instance.instances;
     this.watchers = new Watchers(world);
-    this.births = new Births(this.watchers, this.components);
+    this.births = new Births(world, this.watchers, this.components);
     this.threads = instance.threads;
     this.errors = new HeldErrors(world);
     this.readRigidSettings();
@@ -128,7 +128,7 @@ export function softBodyOf(call: string, physics: Physics, entity: number): Game
   if (!layer.bodyOf(entity)) backlog.finish(entity);
   const body = layer.bodyOf(entity) as GameBody | undefined;
   if (body) return body;
-  const isFluid = layer.others.some((other) => other.entity === entity);
+  const isFluid = layer.otherOf(entity) !== undefined;
   return refuse(
     call,
     'the entity must be a soft body of this world',

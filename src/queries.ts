@@ -30,7 +30,7 @@ import { type Physics, engineOf, softBodyOf } from './engine.js';
 /** The mesh of a body, or the surface of a fluid, as it should be drawn now: in world space, between the last two steps. */
 export function getSurface(physics: Physics, entity: number): Surface {
   const engine = engineOf('getSurface', physics);
-  const fluid = engine.layer.others.find((other) => other.entity === entity) as Fluid | undefined;
+  const fluid = engine.layer.otherOf(entity) as Fluid | undefined;
   if (fluid) {
     const wayOut = 'Read it with sampleFluid.';
     return fluid.surface?.() ?? refuse('getSurface', 'the entity must have a surface', fluid.kind, wayOut);
@@ -48,7 +48,7 @@ export function getSurface(physics: Physics, entity: number): Surface {
  * The array is reused by later calls.
  */
 export function getPositions(physics: Physics, entity: number): Float32Array {
-  const fluid = engineOf('getPositions', physics).layer.others.find((other) => other.entity === entity);
+  const fluid = engineOf('getPositions', physics).layer.otherOf(entity);
   return (fluid as Fluid | undefined)?.positions?.() ?? softBodyOf('getPositions', physics, entity).positions();
 }
 

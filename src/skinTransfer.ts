@@ -2,7 +2,7 @@
 import { moveBetween, transform } from '../geometry/affine.js';
 import { finish } from '../geometry/slices.js';
 import { addScaled, dot, normalize, pointAt, setPoint, vector } from '../geometry/vectors.js';
-import { Arena } from '../kernels/heap.js';
+import { Arena } from '../kernels/arena.js';
 import type { KernelInstance } from '../kernels/loader.js';
 import { particleKernels } from '../systems/particles/kernels.js';
 import { allocateTree, storeTopology } from '../systems/contact/surfaces.js';

@@ -1,6 +1,6 @@
 // The lattice itself, in its own units and with no eddy viscosity, against closed forms.
 import { describe, expect, test } from 'vitest';
-import { Arena } from '../kernels/heap.js';
+import { Arena } from '../kernels/arena.js';
 import { DirectionLayout, KERNELS, LatticeLayout } from '../kernels/wind/generated.js';
 import { Obstacles } from '../systems/fluids/obstacles.js';
 import { Lattice } from '../systems/wind/lattice.js';

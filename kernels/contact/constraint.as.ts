@@ -319,7 +319,7 @@ function admit(constraint: Constraint): void {
   constraint.b.pushRigidly(-warm);
 }
 
-/** Adds the draft. */
+/** Adds the draft to the table, or to this thread's drafts if it has any. */
 export function commitConstraint(constraint: Constraint): void {
   warmUp(constraint);
   if (exists(drafts)) drafts.count++;

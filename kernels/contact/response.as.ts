@@ -34,7 +34,7 @@ function requireColumns(side: Side): void {
 }
 
 /** How far the pending response has moved a side. @inline */
-export function pendingMove(side: Side): v128 {
+function pendingMove(side: Side): v128 {
   const body = side.body;
   if (!body.movable) return zero();
   if (side.grip == Grip.Orientation) return body.pendingSpin;

@@ -1,12 +1,13 @@
-// Islands, and Gauss-Seidel sweeps of impulses over each. The accumulated, clamped impulses are those of Müller, Stam,
+// Gauss-Seidel sweeps of impulses over an island. The accumulated, clamped impulses are those of Müller, Stam,
 // James and Thürey 2008, "Real Time Physics", section 6; here they act on the displacement over the step, and a soft
 // body answers them through its response columns.
 import { Buffer, isLate } from '../host.as';
-import { Ints, element, exists, nothing } from '../math/arrays.as';
-import { cross, dot, highestLane, larger, length, smaller, splat, zero } from '../math/lanes.as';
+import { Ints, element, exists } from '../math/arrays.as';
+import { dot, highestLane, larger, length, smaller, splat, zero } from '../math/lanes.as';
 import { Body } from './body.as';
-import { Constraint, Kind, Side, constraintAt, constraintCount } from './constraint.as';
-import { Cell, Island, forEachCell, forEachMember, openIsland } from './island.as';
+import { Constraint, Kind, Side, constraintAt } from './constraint.as';
+import { Cell, Island, forEachCell, forEachMember } from './island.as';
+import { askForReviews, isLoaded } from './loads.as';
 import { currentError, prepare, push } from './response.as';
 
 /** Sweeps stop at this error, as a share of the smallest body's radius, plus this share of the largest move. */
@@ -29,92 +30,6 @@ const LINEAR_TURN: f32 = 0.03;
 /** Each turn lets a plastic body yield by only about its elastic deformation, so it gets them sooner. */
 const PLASTIC_DEFORMATION: f32 = 0.01;
 const SKIN_ALLOWANCE: f32 = 0.7;
-
-export function startIsland(body: Body): void {
-  body.islandParent = body;
-  body.relaxations = body.pushes = 0;
-  body.nextInIsland = nothing<Body>();
-  body.firstConstraint = nothing<Constraint>();
-}
-
-function rootOf(body: Body): Body {
-  while (body.islandParent != body) {
-    body.islandParent = body.islandParent.islandParent;
-    body = body.islandParent;
-  }
-  return body;
-}
-
-/** Joins the islands of constrained bodies and hands each island its constraints. Every body must have started one. */
-export function joinIslands(): void {
-  const count = constraintCount();
-  for (let i = 0; i < count; i++) {
-    const constraint = constraintAt(i), a = constraint.a.body, b = constraint.b.body;
-    if (!a.movable || !b.movable) continue;
-    const rootA = rootOf(a), rootB = rootOf(b);
-    if (rootA.id < rootB.id) rootB.islandParent = rootA;
-    else rootA.islandParent = rootB;
-  }
-  for (let i = 0; i < count; i++) {
-    const constraint = constraintAt(i);
-    const root = rootOf(constraint.a.body.movable ? constraint.a.body : constraint.b.body);
-    if (exists(root.firstConstraint)) root.lastConstraint.next = constraint;
-    else root.firstConstraint = constraint;
-    root.lastConstraint = constraint;
-    constraint.next = nothing<Constraint>();
-  }
-}
-
-/** Lists a body under its island's root, and says whether it is that root. */
-export function enrolInIsland(body: Body): bool {
-  const root = rootOf(body);
-  if (root == body) return true;
-  body.nextInIsland = root.nextInIsland;
-  root.nextInIsland = body;
-  return false;
-}
-
-/** @inline */
-function isLoaded(constraint: Constraint): bool {
-  return v128.any_true(f32x4.ne(constraint.impulse, zero()));
-}
-
-/** @inline */
-function needsLoads(body: Body): bool {
-  return body.unsettled != 0 && (!body.isRigid || body.isDueReview);
-}
-
-function addLoad(side: Side, impulse: v128, pressure: f32): void {
-  const body = side.body;
-  if (side.pointCount == 0 || !needsLoads(body)) return;
-  const local = f32x4.replace_lane(body.rotation.transposeTimes(impulse), 3, pressure);
-  for (let k = 0; k < side.pointCount; k++) body.addAtPoint(body.loads, side.pointList[k], local * side.weightList.splat(k));
-}
-
-function startLoads(body: Body): void {
-  if (!needsLoads(body)) return;
-  body.loads.clear(body.nodeCount);
-  for (let load = body.fluidLoad; exists(load); load = load.next)
-    for (let i = 0, count = min(load.count, body.nodeCount); i < count; i++) body.loads[i] = body.loads[i] + load.impulses[i];
-}
-
-function addLoads(cell: Cell, _value: f32): void {
-  for (let constraint = cell.first; constraint != cell.end; constraint = constraint.next) {
-    if (!isLoaded(constraint)) continue;
-    const pressure: f32 = constraint.kind == Kind.Contact ? length(constraint.impulse) : 0;
-    addLoad(constraint.a, constraint.impulse, pressure);
-    addLoad(constraint.b, -constraint.impulse, pressure);
-  }
-}
-
-/** Sums the impulses on each node of the open island's unsettled bodies. */
-export function gatherLoads(root: Body): void {
-  let any = false;
-  for (let body = root; exists(body) && !any; body = body.nextInIsland) any = needsLoads(body);
-  if (!any) return;
-  forEachMember(startLoads);
-  forEachCell(addLoads, 0);
-}
 
 /** @inline */
 export function linearise(side: Side): v128 {
@@ -239,39 +154,6 @@ function accelerate(cell: Cell, beta: f32): void {
     push(constraint.a, extra);
     push(constraint.b, -extra);
   }
-}
-
-/** @inline */
-function countLoad(body: Body, size: f32, kind: Kind): void {
-  if (!body.movable) return;
-  body.loadSum += size;
-  if (kind == Kind.Contact) body.isPressed = true;
-}
-
-function countLoads(cell: Cell, _value: f32): void {
-  for (let constraint = cell.first; constraint != cell.end; constraint = constraint.next) {
-    if (!isLoaded(constraint) || constraint.a.body == constraint.b.body) continue;
-    const size = length(constraint.impulse);
-    countLoad(constraint.a.body, size, constraint.kind);
-    countLoad(constraint.b.body, size, constraint.kind);
-  }
-}
-
-/** Marks the rigid bodies whose loads are past their allowance, and returns whether there are any. */
-function askForReviews(root: Body): bool {
-  for (let body = root; exists(body); body = body.nextInIsland) {
-    body.loadSum = 0;
-    for (let load = body.fluidLoad; exists(load); load = load.next) body.loadSum += load.size;
-  }
-  forEachCell(countLoads, 0);
-  let any = false;
-  for (let body = root; exists(body); body = body.nextInIsland) {
-    if (!body.isRigid || body.loadSum <= body.loadAllowance) continue;
-    body.unsettled = 1;
-    body.isDueReview = true;
-    any = true;
-  }
-  return any;
 }
 
 /** Takes back the impulses that a body got while rigid, if it has just woken under them. Returns whether any had. */
@@ -405,43 +287,4 @@ export function hasNewViolation(root: Body, first: i32): bool {
     return true;
   }
   return false;
-}
-
-/** Works out each flexing body's angular impulse afresh, about where its points have ended up, and each staged body's loads. */
-export function tallyMoments(root: Body): void {
-  let any = false;
-  for (let body = root; exists(body); body = body.nextInIsland) any = any || body.isStaged != 0;
-  if (any) gatherStagedLoads(root);
-  any = false;
-  for (let body = root; exists(body); body = body.nextInIsland) {
-    if (!body.isFlexing || body.isStaged) continue;
-    body.angularImpulse = zero();
-    any = true;
-  }
-  if (!any) return;
-  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
-    if (!isLoaded(constraint)) continue;
-    addMoment(constraint.a, constraint.impulse);
-    addMoment(constraint.b, -constraint.impulse);
-  }
-}
-
-function gatherStagedLoads(root: Body): void {
-  for (let body = root; exists(body); body = body.nextInIsland) body.unsettled = body.isStaged;
-  openIsland(root, false);
-  gatherLoads(root);
-  for (let body = root; exists(body); body = body.nextInIsland) {
-    body.unsettled = 0;
-    body.substeppedLoad = 0;
-  }
-  for (let constraint = root.firstConstraint; exists(constraint); constraint = constraint.next) {
-    const far = constraint.farBody;
-    if (constraint.isSubstepped && far.isStaged) far.substeppedLoad += length(constraint.impulse);
-  }
-}
-
-function addMoment(side: Side, impulse: v128): void {
-  if (!side.body.isFlexing || side.body.isStaged) return;
-  side.locate();
-  side.body.angularImpulse = side.body.angularImpulse + cross(side.lever, impulse);
 }

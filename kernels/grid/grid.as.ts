@@ -137,7 +137,7 @@ export function startGrid(grid: Grid, stores: Stores, cellsX: i32, cellsY: i32, 
 }
 
 /** A mask of the axes whose low side has its bit set. The fourth lane is set too. @inline */
-export function sidesIn(bits: i32): v128 {
+function sidesIn(bits: i32): v128 {
   return i32x4(-(bits & 1), -((bits >> 2) & 1), -((bits >> 4) & 1), -1);
 }
 

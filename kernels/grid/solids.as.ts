@@ -62,7 +62,7 @@ function buried(grid: Grid, quad: Quad, distances: v128): v128 {
 }
 
 /** Of the middles of a quad's cells from the nearer wall across an axis. @inline */
-export function distancesToWalls(grid: Grid, quad: Quad, axis: i32): v128 {
+function distancesToWalls(grid: Grid, quad: Quad, axis: i32): v128 {
   const at = changetype<usize>(grid) + 4 * axis, middle = middles(quad, axis);
   return lower(middle - v128.load32_splat(at + offsetof<Grid>('wallLow')), v128.load32_splat(at + offsetof<Grid>('wallHigh')) - middle);
 }

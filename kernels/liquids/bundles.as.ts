@@ -31,7 +31,7 @@ export function fractionsY(ofFace: v128, ofMiddle: v128): v128 { return v128.shu
 export function fractionsZ(ofFace: v128, ofMiddle: v128): v128 { return v128.shuffle<f32>(ofFace, ofMiddle, 6, 6, 2, 6); }
 
 /** Stores four vectors as the same slot of a quad's four bundles, a lane to each. @inline */
-export function storeAcross(at: usize, a: v128, b: v128, c: v128, d: v128): void {
+function storeAcross(at: usize, a: v128, b: v128, c: v128, d: v128): void {
   v128.store(at, rowX(a, b, c, d));
   v128.store(at, rowY(a, b, c, d), BUNDLE_BYTES);
   v128.store(at, rowZ(a, b, c, d), 2 * BUNDLE_BYTES);

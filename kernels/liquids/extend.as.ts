@@ -6,7 +6,7 @@ import { Ints } from '../math/arrays.as';
 import { choose, splat, zero } from '../math/lanes.as';
 
 /** Marks a place whose value is known. Each pass gives those that it reaches a mark that is one lower. */
-export const KNOWN: f32 = 8;
+const KNOWN: f32 = 8;
 
 /** The sum of a field over the neighbours whose marks are above `least`. @inline */
 function sumMarked(quad: Quad, field: usize, marks: usize, least: v128): v128 {

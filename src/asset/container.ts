@@ -25,7 +25,7 @@ export const ASSET: Format = {
 
 /** Byte offsets in the header. The checksum covers all that follows it. */
 export const HEADER = { checksum: 8, version: 12, length: 16, end: 24 };
-export const SECTION_HEADER_BYTES = 8;
+const SECTION_HEADER_BYTES = 8;
 
 export interface Section {
   tag: string;

@@ -51,7 +51,7 @@ export class SurfaceView implements View {
   }
 
   draw(): void {
-    const { layer, clock, restores } = this.engine;
+    const { layer, births, clock, restores } = this.engine;
     const isRestored = restores !== this.seenRestores;
     this.seenRestores = restores;
     for (const [entity, { mesh, colours, print }] of this.copies) {
@@ -62,7 +62,7 @@ export class SurfaceView implements View {
     }
     for (const body of layer.bodies) {
       const copy = this.copies.get(body.entity) ?? this.addCopy(body);
-      const family = layer.families[body.row];
+      const family = births.familyOf(body.entity);
       if (isRestored || copy.family !== family || copy.drawnVersion !== body.poseVersion) this.paint(copy, body.entity);
       copy.family = family;
       copy.drawnVersion = body.parts[0].startedStep === clock.step ? -1 : body.poseVersion;

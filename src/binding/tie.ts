@@ -1,6 +1,5 @@
 // Knows a body by its entity and its family, which outlast a restore. No object of the simulation does.
 import { hasComponent, observe, onAdd, onRemove } from 'bitecs';
-import { rowOf } from '../../components/rows.js';
 import type { Engine } from '../engine.js';
 
 export interface Tied {
@@ -62,17 +61,17 @@ class Census {
 
   /** 0 if it is no body. */
   familyOf(entity: number): number {
-    const { world, layer } = this.engine;
-    return this.kinds.some((kind) => hasComponent(world, entity, kind)) ? layer.families[rowOf(world, entity)] : 0;
+    const { world, births } = this.engine;
+    return this.kinds.some((kind) => hasComponent(world, entity, kind)) ? births.familyOf(entity) : 0;
   }
 
   membersOf(family: number): readonly number[] {
     const { members, version } = this;
     if (version !== this.countedVersion) {
-      const { world, layer } = this.engine;
+      const { layer, births } = this.engine;
       members.clear();
       for (const entity of [...layer.bodies.map((body) => body.entity), ...(layer.rigidSurfaces?.keys() ?? [])]) {
-        const own = layer.families[rowOf(world, entity)];
+        const own = births.familyOf(entity);
         if (!members.get(own)?.push(entity)) members.set(own, [entity]);
       }
       this.countedVersion = version;

@@ -56,7 +56,7 @@ export function getTrace(physics: Physics): Trace {
 export function nameBody(physics: Physics, entity: number, name: string): void {
   const { world, components, layer } = engineOf('nameBody', physics);
   // Asking for a pending body would have it made at once.
-  const isOther = layer.others.some((other) => other.entity === entity);
+  const isOther = layer.otherOf(entity) !== undefined;
   if (!isOther && !hasComponent(world, entity, components.Pending)) softBodyOf('nameBody', physics, entity);
   if (typeof name !== 'string' || name === '')
     refuse('nameBody', 'name must be a string, and not empty', show(name), "Try its mesh's name.", TypeError);

@@ -41,7 +41,7 @@ export class Skeletons implements Participant {
     const entity = addEntity(world);
     this.byEntity.set(entity, skeleton);
     this.skeletons.push(skeleton);
-    this.layer.enrol(entity);
+    this.layer.context.births.enrol(entity);
     addRow(world, entity, components.Skeleton, { boneCount: skeleton.boneCount });
     return entity;
   }

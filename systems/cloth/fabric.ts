@@ -1,7 +1,7 @@
 // What the parts of a cloth are built from.
 import type { EdgeTable } from '../../geometry/edges.js';
 import type { TriangleMesh } from '../../geometry/triangles.js';
-import type { Arena } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 
 /** A material, checked. Stiffnesses are in N/m, and bending in N·m. */
 export interface Fabric {

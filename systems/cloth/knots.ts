@@ -1,6 +1,7 @@
 // Lays batches of threads on the heap, and reads them back.
 import { KnotLayout as Knot, ThreadsLayout } from '../../kernels/particles/generated.js';
-import type { Arena, Heap } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
+import type { Heap } from '../../kernels/heap.js';
 import { SPARE } from './fabric.js';
 
 /** One edge of a thread. */

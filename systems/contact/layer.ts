@@ -1,5 +1,4 @@
 // The one contact layer. It finds what touches what, and solves materials and constraints together, island by island.
-import { rowOf } from '../../components/rows.js';
 import { SpatialHash } from '../../geometry/spatialHash.js';
 import { BodyLayout as Body, PairLayout, SurfaceLayout } from '../../kernels/generated.js';
 import type { Kernels as ParticleKernels } from '../../kernels/particles/generated.js';
@@ -33,18 +32,12 @@ const CAUSES = [undefined, undefined, 'runaway', 'non-finite'] as const;
 export class ContactLayer {
   /** In the order they were added, which is the order they are solved in. */
   readonly bodies: SoftBody[] = [];
-  /** What is counted and profiled as a body, but has no part in this solve. */
+  /** The fluids, which are counted and profiled as bodies but have no part in this solve. */
   readonly others: Costed[] = [];
   /** Meshes that Rapier's bodies carry, by entity, for `getSurface`. */
   rigidSurfaces?: ReadonlyMap<number, { body: number; surfaceAt(pose: Pose): Surface }>;
   /** The entities whose sag-free start has yet to be worked out. */
   awaitsBalance?: { has(entity: number): boolean };
-  /**
-   * By row: a number that a body shares with its pieces alone. Entity ids are reused, and a restore replaces every object, so
-   * this is how a renderer knows a body again.
-   */
-  readonly families: number[] = [];
-  private familyCount = 0;
   readonly participants: Participant[] = [];
   readonly hash = new SpatialHash();
   /** The parts of enabled bodies, in the order of their boxes in `hash`. */
@@ -96,15 +89,14 @@ export class ContactLayer {
     return ++this.lastId;
   }
 
-  /** Puts a new entity in a family, by default one of its own, and returns that. */
-  enrol(entity: number, family = ++this.familyCount): number {
-    const row = rowOf(this.context.world, entity);
-    while (this.families.length < row) this.families.push(0);
-    return (this.families[row] = family);
-  }
-
   bodyOf(entity: number): SoftBody | undefined {
     return this.bodiesByEntity.get(entity);
+  }
+
+  otherOf(entity: number): Costed | undefined {
+    const { others } = this;
+    for (let i = 0; i < others.length; i++) if (others[i].entity === entity) return others[i];
+    return undefined;
   }
 
   moverAt(address: number): Mover {

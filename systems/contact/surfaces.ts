@@ -4,8 +4,8 @@ import type { Sliced } from '../../geometry/slices.js';
 import type { Embedding } from '../../geometry/tets.js';
 import { type TreeTopology, buildTree } from '../../geometry/triangleTree.js';
 import { type TriangleMesh, vertexNormals } from '../../geometry/triangles.js';
+import type { Arena } from '../../kernels/arena.js';
 import { EmbeddingLayout, SurfaceLayout, TreeLayout, TreeLeafLayout, TreeNodeLayout } from '../../kernels/generated.js';
-import type { Arena } from '../../kernels/heap.js';
 
 /** About 35 degrees. */
 const SHARP_COSINE = 0.82;
@@ -63,7 +63,11 @@ export function* storeTopology(
 }
 
 /** A tree with room for bounds of its own, which `refitTree` fills in. A checkpoint leaves out one that `isRefitted` after a restore. */
-export function allocateTree(arena: Arena, { nodeCount, leafCount, children, triangles }: StoredTopology, isRefitted?: true): number {
+export function allocateTree(
+  arena: Arena,
+  { nodeCount, leafCount, children, triangles }: StoredTopology,
+  isRefitted?: true,
+): number {
   const tree = arena.allocate(
     TreeLayout.byteLength + nodeCount * TreeNodeLayout.byteLength + leafCount * TreeLeafLayout.byteLength,
     isRefitted,

@@ -1,7 +1,7 @@
 // What liquids, shallow water, smoke and wind have in common.
 import { addComponent, removeComponent } from 'bitecs';
 import type { Vector } from '../../geometry/vectors.js';
-import { Arena } from '../../kernels/heap.js';
+import { Arena } from '../../kernels/arena.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { Costed } from '../contact/types.js';
 import { type Cause, MOST_FAULTS, Strikes, faultOf } from '../containment/faults.js';

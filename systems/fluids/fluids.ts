@@ -48,7 +48,7 @@ export class Fluids {
     const { world, components, schedule } = this.layer.context;
     this.layer.unfinished = undefined;
     fluid.entity = addEntity(world);
-    this.layer.enrol(fluid.entity);
+    this.layer.context.births.enrol(fluid.entity);
     fluid.row = rowOf(world, fluid.entity);
     this.all.push(fluid);
     this.layer.others.push(fluid);

@@ -12,7 +12,7 @@ import {
   SHAPE_DOUBLES,
   TrioLayout,
 } from '../../kernels/fracture/generated.js';
-import { Arena } from '../../kernels/heap.js';
+import { Arena } from '../../kernels/arena.js';
 import type { KernelInstance } from '../../kernels/loader.js';
 import { constant } from '../saving.js';
 import type { Plate } from './cellMesh.js';

@@ -108,7 +108,7 @@ export class Fragments {
 
     const isWhole = options.entity !== undefined;
     const fragment = new Fragment(entity, lineage, shape, body.handle, mass, !isFixed && !isWhole, isWhole);
-    this.layer.enrol(entity, lineage.family);
+    this.layer.context.births.enrol(entity, lineage.family);
     this.all.push(fragment);
     this.byEntity.set(entity, fragment);
     this.debrisCount += Number(fragment.isDebris);

@@ -9,7 +9,7 @@ import {
   CarriageLayout as Carriage,
   GrainPieceLayout as Layout,
 } from '../../kernels/grains/generated.js';
-import { Arena } from '../../kernels/heap.js';
+import { Arena } from '../../kernels/arena.js';
 import { storeEmbeddings } from '../contact/surfaces.js';
 import type { Surface } from '../gameBody.js';
 import type { GrainBody } from './grainBody.js';

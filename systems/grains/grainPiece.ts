@@ -14,7 +14,7 @@ import {
   ModelLayout,
   PAIRS_PER_GRAIN,
 } from '../../kernels/grains/generated.js';
-import { Arena } from '../../kernels/heap.js';
+import { Arena } from '../../kernels/arena.js';
 import { BasePart } from '../contact/basePart.js';
 import type { Part } from '../contact/types.js';
 import { constant } from '../saving.js';

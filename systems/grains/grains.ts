@@ -50,7 +50,7 @@ export class Grains implements Participant {
   add(order: GrainOrder): number {
     const { world, components, backlog } = this.layer.context;
     const entity = addEntity(world);
-    this.layer.enrol(entity);
+    this.layer.context.births.enrol(entity);
     const job = this.make(entity, order);
     this.fragments = order.fragments;
     if (backlog.isOpen) {

@@ -3,9 +3,9 @@
 import { type Sliced, inSlices } from '../../geometry/slices.js';
 import type { TriangleMesh } from '../../geometry/triangles.js';
 import { type Vector, dot, isEqual, pointAt, subtract, vector } from '../../geometry/vectors.js';
+import { Arena } from '../../kernels/arena.js';
 import { MatrixLayout, SurfaceLayout } from '../../kernels/generated.js';
 import { GrainPieceLayout as Layout } from '../../kernels/grains/generated.js';
-import { Arena } from '../../kernels/heap.js';
 import { allocateTree, storeClosedSurface, storeTopology } from '../contact/surfaces.js';
 import type { MaterialPoint } from '../contact/types.js';
 import type { GrainPiece } from './grainPiece.js';

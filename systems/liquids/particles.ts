@@ -1,6 +1,6 @@
 // The arrays of a liquid's particles, and its list of materials.
 import { AXES, type Vector, cross } from '../../geometry/vectors.js';
-import type { Arena } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 import { KindLayout as Kind, LiquidLayout as Layout } from '../../kernels/liquids/generated.js';
 import type { Substance } from './substance.js';
 

@@ -1,7 +1,7 @@
 // One part of a soft body, as a liquid meets it.
 import type { Vector } from '../../geometry/vectors.js';
+import { Arena } from '../../kernels/arena.js';
 import { BodyLayout as Body, RodLayout, SurfaceLayout } from '../../kernels/generated.js';
-import { Arena } from '../../kernels/heap.js';
 import { SHELF_COUNT, SwimmerLayout as Layout } from '../../kernels/liquids/generated.js';
 import type { Part } from '../contact/types.js';
 import type { Context } from '../context.js';

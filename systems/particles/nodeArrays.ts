@@ -1,6 +1,6 @@
 // The heap arrays of a body that have an entry for each node, and so must grow when it tears.
 import { pick } from '../../geometry/rodEdits.js';
-import type { Arena } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 
 /** Before entry 0, for the padding lanes of batches to name. */
 const SPARE_BYTES = 16;

@@ -24,8 +24,8 @@ import {
   subtract,
   vector,
 } from '../../geometry/vectors.js';
+import { Arena } from '../../kernels/arena.js';
 import { ParticlesLayout as Layout, SurfaceLayout } from '../../kernels/generated.js';
-import { Arena } from '../../kernels/heap.js';
 import { BasePart } from '../contact/basePart.js';
 import type { ContactLayer } from '../contact/layer.js';
 import type { MaterialPoint, Part, SoftBody } from '../contact/types.js';
@@ -260,7 +260,7 @@ export abstract class ParticleBody extends BasePart implements GameBody, Part {
     this.launch(velocity, angularVelocity);
     const entity = (this.entity = addEntity(world));
     this.row = rowOf(world, entity);
-    layer.enrol(entity);
+    layer.context.births.enrol(entity);
     layer.add(this);
     layer.unfinished = undefined;
     addRow(world, entity, components.Particles, {

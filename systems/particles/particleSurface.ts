@@ -2,8 +2,8 @@
 import { type EdgeTable, nextCorner, previousCorner } from '../../geometry/edges.js';
 import { finish } from '../../geometry/slices.js';
 import { length, pointAt, subtract, vector } from '../../geometry/vectors.js';
+import type { Arena } from '../../kernels/arena.js';
 import { SurfaceLayout } from '../../kernels/generated.js';
-import type { Arena } from '../../kernels/heap.js';
 import { allocateTree, storeTopology } from '../contact/surfaces.js';
 import type { ParticleShape } from './particleBody.js';
 

@@ -24,7 +24,7 @@ export class Labels {
   }
 
   set(entity: number, name: string): void {
-    const other = this.layer.others.find((one) => one.entity === entity);
+    const other = this.layer.otherOf(entity);
     if (other) this.named.set(entity, other);
     this.living.set(entity, name);
   }

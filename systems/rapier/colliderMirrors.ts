@@ -14,8 +14,8 @@ import {
   subtract,
   vector,
 } from '../../geometry/vectors.js';
+import { Arena } from '../../kernels/arena.js';
 import { ColliderLayout as Layout, MessageLayout as Message } from '../../kernels/generated.js';
-import { Arena } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { allocateTree, storeTopology } from '../contact/surfaces.js';
 import type { Owner } from '../contact/touches.js';
@@ -120,7 +120,10 @@ export class ColliderMirrors {
   private find(collider: Collider): ColliderMirror {
     let mirror = this.bySlot[slotOf(collider)];
     if (mirror?.handle !== collider.handle) {
-      mirror = this.bySlot[slotOf(collider)] = new ColliderMirror(collider.handle, new Arena(this.layer.context.heap, true));
+      mirror = this.bySlot[slotOf(collider)] = new ColliderMirror(
+        collider.handle,
+        new Arena(this.layer.context.heap, true),
+      );
       this.all.push(mirror);
     }
     return mirror;

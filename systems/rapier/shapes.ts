@@ -99,7 +99,7 @@ const meshOfHeightfield = ({ nrows, ncols, heights, scale }: Rapier.Heightfield)
 const packed = (...points: Vector[]): Float64Array => Float64Array.from(points.flatMap(({ x, y, z }) => [x, y, z]));
 
 /** `current` is a collider's present dimensions. The children of a compound have only their own. */
-export function coresOf(RAPIER: typeof Rapier, shape: Rapier.Shape, current?: Dimensions): CoreShape[] {
+function coresOf(RAPIER: typeof Rapier, shape: Rapier.Shape, current?: Dimensions): CoreShape[] {
   const { ShapeType } = RAPIER;
   const made = dimensionsOf(shape);
   const { size, radius } = current ?? made;

@@ -1,6 +1,6 @@
 // The fields of shallow water on the heap.
 import type { Vector } from '../../geometry/vectors.js';
-import type { Arena } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 import { MARGIN_ROWS, WALL, WaterLayout as Layout } from '../../kernels/shallow/generated.js';
 
 export interface GridRecipe {

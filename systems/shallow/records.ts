@@ -1,5 +1,5 @@
 // Heap records that last for as long as they keep being asked for.
-import type { Arena } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 
 export class KeptRecord {
   /** The last round in which it was asked for, and the one before that. */

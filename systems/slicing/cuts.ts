@@ -32,7 +32,6 @@ interface Order extends Cut {
   isInherited: boolean;
 }
 
-
 /** A piece's contacts start with no impulses. Under a budget, they may take this many steps to find them. */
 const ROUGH_STEPS = 10;
 
@@ -153,10 +152,11 @@ export class Cuts {
   /** The first piece takes over the entity. */
   private replace(old: SolidBody, { heirs, follow }: Division, recipes: SolidRecipe[]): SolidBody[] {
     const { layer, attachments, queue } = this;
+    const { world, births } = layer.context;
     layer.sleep.disturb(old);
     const pieces = recipes.map((recipe, heir) => {
-      const entity = heir === 0 ? old.entity : addEntity(layer.context.world);
-      layer.enrol(entity, layer.families[old.row]);
+      const entity = heir === 0 ? old.entity : addEntity(world);
+      births.enrol(entity, births.familyOf(old.entity));
       const body = this.solids.build(entity, { ...recipe, elasticity: old.elasticity });
       copy(old.pinPosition, body.pinPosition);
       copyQuaternion(old.pinRotation, body.pinRotation);

@@ -1,6 +1,6 @@
 // A box of gas in the heap: the shared grid, and the plain fields beside it.
 import { type Vector, vector } from '../../geometry/vectors.js';
-import type { Arena } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 import {
   GasLayout as Layout,
   GridLayout,

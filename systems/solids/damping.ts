@@ -1,6 +1,6 @@
 // A material's law of damping, as the kernels read it.
+import type { Arena } from '../../kernels/arena.js';
 import { DissipationLayout as Layout } from '../../kernels/generated.js';
-import type { Arena } from '../../kernels/heap.js';
 
 /** In the order of the kernels' `Law`. */
 export const DAMPING_MODELS = ['strain-rate', 'rayleigh', 'principal-strain'] as const;

@@ -3,7 +3,7 @@ import { type Sliced, inSlices } from '../../geometry/slices.js';
 import type { Piece } from '../../geometry/solidShape.js';
 import { neighboursOf } from '../../geometry/tets.js';
 import { addScaled, cross, dot, pointAt, scale, subtract, vector } from '../../geometry/vectors.js';
-import type { Arena } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 
 /** Heap addresses. */
 export interface StoredNeighbours {

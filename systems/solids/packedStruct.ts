@@ -1,4 +1,4 @@
-import type { Arena } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 
 /** Allocates a kernel struct and the arrays that its fields point to as one range. `sizes` are in bytes, in their order there. */
 export function allocatePacked<Field extends string>(

@@ -2,8 +2,8 @@
 import { addRow } from '../../components/rows.js';
 import { type Piece, cornerVolumeOf } from '../../geometry/solidShape.js';
 import { faceNeighboursOf } from '../../geometry/tets.js';
+import type { Arena } from '../../kernels/arena.js';
 import { ModelLayout, RegionLayout, RegionsLayout as Regions, SolidLayout as Layout } from '../../kernels/generated.js';
-import type { Arena } from '../../kernels/heap.js';
 import type { ContactLayer } from '../contact/layer.js';
 import { bound } from '../saving.js';
 import { chooseSurface } from './coarseSurface.js';
@@ -12,7 +12,7 @@ import type { SolidBody, SolidPart } from './solidBody.js';
 
 /** The values of the `Rigidity` component's `mode` and `state`, in order. */
 export const MODES = ['adaptive', 'rigid', 'elastic'] as const;
-export const STATES = ['elastic', 'mixed', 'rigid'] as const;
+const STATES = ['elastic', 'mixed', 'rigid'] as const;
 const [FORCED_RIGID, FORCED_ELASTIC] = [MODES.indexOf('rigid'), MODES.indexOf('elastic')];
 
 /** The kernels' `MAX_REGIONS`, and region 0. */

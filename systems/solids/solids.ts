@@ -53,7 +53,7 @@ export class Solids {
     const job = this.prepare(preparing, ticket, finish);
     const ready = backlog.begin(job);
     const entity = (ticket.entity = addEntity(world));
-    this.layer.enrol(entity);
+    this.layer.context.births.enrol(entity);
     if (ready) {
       const body = this.create(entity, ready.value, finish);
       addRow(world, entity, components.SoftBody, settings);

@@ -1,8 +1,9 @@
 // What bodies of one shape, material, pins and timestep share: element data, the factor, and response columns.
 import { type Sliced, inSlices } from '../../geometry/slices.js';
 import { shapeGradients } from '../../geometry/tets.js';
+import { Arena } from '../../kernels/arena.js';
 import { ModelLayout as Model, TetBatchLayout as Batch } from '../../kernels/generated.js';
-import { Arena, type Heap } from '../../kernels/heap.js';
+import type { Heap } from '../../kernels/heap.js';
 import { type Factor, factorise } from './cholesky.js';
 import { type Dissipation, storeDissipation } from './damping.js';
 import { type StoredNeighbours, storeNeighbours } from './neighbours.js';

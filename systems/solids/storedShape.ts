@@ -3,8 +3,9 @@ import type { Sliced } from '../../geometry/slices.js';
 import { type Piece, type ShapePoint, type SolidShape, cornerVolumeOf } from '../../geometry/solidShape.js';
 import { gather } from '../../geometry/triangles.js';
 import { type Vector, addScaled, length, pointAt, vector } from '../../geometry/vectors.js';
+import { Arena } from '../../kernels/arena.js';
 import { SkinLayout } from '../../kernels/generated.js';
-import { Arena, type Heap } from '../../kernels/heap.js';
+import type { Heap } from '../../kernels/heap.js';
 import { type StoredTopology, storeClosedSurface, storeEmbeddings, storeTopology } from '../contact/surfaces.js';
 import { constant } from '../saving.js';
 import { type CoarseSurface, storeCoarseSurface } from './coarseSurface.js';
@@ -112,7 +113,8 @@ export class StoredShape {
   ) {
     this.arena = new Arena(heap, true);
     this.homes = new Int32Array((2 * normals.length) / 3);
-    for (const part of [shape, indices, normals, this.homes, ...shape.pieces.map(({ surface }) => surface.indices)]) constant(part);
+    for (const part of [shape, indices, normals, this.homes, ...shape.pieces.map(({ surface }) => surface.indices)])
+      constant(part);
     shape.pieces.forEach(({ drawn }, index) => {
       drawn.vertices.forEach((vertex, place) => {
         this.homes[2 * vertex] = index;
@@ -129,7 +131,8 @@ export class StoredShape {
 
   *build(): Sliced {
     const { arena, shape, normals } = this;
-    for (const piece of shape.pieces) this.pieces.push(constant(yield* storePiece(arena, piece, shape.spacing, normals)));
+    for (const piece of shape.pieces)
+      this.pieces.push(constant(yield* storePiece(arena, piece, shape.spacing, normals)));
   }
 
   release(): void {

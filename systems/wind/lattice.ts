@@ -1,7 +1,7 @@
 // A lattice in the heap, and its step.
 import { type Vector, scale, vector } from '../../geometry/vectors.js';
 import { BreezeLayout } from '../../kernels/particles/generated.js';
-import type { Arena } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 import {
   BorderCellLayout,
   DirectionLayout,

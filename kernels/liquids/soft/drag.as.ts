@@ -23,7 +23,7 @@ const DRY: f32 = 0.2, WET: f32 = 0.8, SHORE: f32 = 0.7;
 const slopes = memory.data(48, 16);
 
 /** @inline */
-export function nodeInCells(liquid: Liquid, swimmer: Swimmer, node: i32): v128 {
+function nodeInCells(liquid: Liquid, swimmer: Swimmer, node: i32): v128 {
   return (swimmer.origin + swimmer.body.nodes[node]) / splat(liquid.cellSize);
 }
 
