@@ -83,6 +83,10 @@ function checkRapier(options: PhysicsOptions): typeof Rapier {
       TypeError,
     );
   }
+  if (options.hooks !== undefined && (typeof options.hooks !== 'object' || options.hooks === null)) {
+    const wayOut = 'Give it filterContactPair or filterIntersectionPair, or leave it out.';
+    refuse(CALL, 'hooks must be an object', show(options.hooks), wayOut, TypeError);
+  }
   return RAPIER;
 }
 

@@ -121,3 +121,9 @@ test('a NaN written to a component is refused at the next step', async () => {
     new RegExp(`^step: SoftBody settings must be finite.* drag NaN.* entity ${cube}`),
   );
 });
+
+test('hooks that are not an object are refused', async () => {
+  await expect(makeWorld({ hooks: () => {} })).rejects.toThrow(
+    /createPhysics: hooks must be an object, got a function/,
+  );
+});

@@ -2,7 +2,7 @@ import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { Scene } from '@babylonjs/core/scene.js';
 import {
   type RibbonOptions,
-  type StrandOptions,
+  type SpringLookOptions,
   type TubeOptions,
   bindHair,
   bindRod,
@@ -31,6 +31,6 @@ export function drawHair(physics: Physics, entity: number, scene: Scene, options
  * Makes a mesh, in world space, that follows a spring network. Removing the network disposes of the mesh; disposing of
  * the mesh leaves the network. Lines are a LinesMesh.
  */
-export function drawSprings(physics: Physics, entity: number, scene: Scene, options: StrandOptions = {}): Mesh {
+export function drawSprings(physics: Physics, entity: number, scene: Scene, options: SpringLookOptions = {}): Mesh {
   return bindSprings(easel, physics, entity, scene, options);
 }

@@ -24,5 +24,5 @@ export { type DebugView, showDebugView } from './showDebugView.js';
 export type { PropMeshOptions } from '../binding/addMeshes.js';
 export type { LiquidLookOptions } from '../binding/liquid.js';
 export type { WaterLookOptions } from '../binding/shallowWater.js';
-export type { RibbonOptions, StrandOptions, TubeOptions } from '../binding/strands.js';
+export type { RibbonOptions, SpringLookOptions, TubeOptions } from '../binding/strands.js';
 export type { PaintedMap } from '../binding/wear.js';

@@ -29,7 +29,7 @@ export interface RibbonOptions {
   taper?: number;
 }
 
-export interface StrandOptions {
+export interface SpringLookOptions {
   /** Of the tubes, m. Default: the network's `radius`. 0 draws lines, a pixel wide and unlit. */
   radius?: number;
 }
@@ -202,7 +202,7 @@ export function bindSprings<Scene, Mesh>(
   physics: Physics,
   entity: number,
   scene: Scene,
-  options: StrandOptions,
+  options: SpringLookOptions,
 ): Mesh {
   const call = 'drawSprings';
   const given = softBodyOf(call, physics, entity);

@@ -1,7 +1,7 @@
 import type { LineSegments, Mesh, Scene } from 'three';
 import {
   type RibbonOptions,
-  type StrandOptions,
+  type SpringLookOptions,
   type TubeOptions,
   bindHair,
   bindRod,
@@ -39,7 +39,7 @@ export function drawSprings(
   physics: Physics,
   entity: number,
   scene: Scene,
-  options: StrandOptions = {},
+  options: SpringLookOptions = {},
 ): Mesh | LineSegments {
   return bindSprings(easel, physics, entity, scene, options);
 }
