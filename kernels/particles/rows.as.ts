@@ -124,6 +124,12 @@ function contactImpulse(row: Row, error: v128, mobility: f32, leverage: f32): v1
   return grip + normal * splat(pressure);
 }
 
+/** No impulse would part a point that cannot move from a pinned solid that does not yield. They press as hard as if it did. */
+function jammedImpulse(row: Row, error: v128): v128 {
+  const give = substeps * substeps * row.far.body.give;
+  return give > 0 ? row.axis * splat(larger(-dot(error, row.axis), 0) / give) : zero();
+}
+
 /** `substep` counts from 1. */
 export function solveContacts(substep: i32): void {
   const time = splat(<f32>substep / substeps);
@@ -150,8 +156,12 @@ export function solveContacts(substep: i32): void {
       row.held = held;
       row.dent();
     }
-    if (mobility > 0) row.pushPoints(impulse);
-    else if (exists(row.support)) row.support.borne += dot(impulse, row.axis);
+    if (mobility > 0) {
+      row.pushPoints(impulse);
+    } else {
+      if (row.farNormalMobility == 0 && exists(row.far)) impulse = jammedImpulse(row, error);
+      if (exists(row.support)) row.support.borne += dot(impulse, row.axis);
+    }
     row.pushFar(impulse - row.expected);
     row.total = row.total + impulse;
   }
