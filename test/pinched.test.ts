@@ -1,8 +1,8 @@
 // Contacts in which neither side can move.
-import { addCloth, addSolid, getPositions, movePins, setRigidity } from 'pliant';
+import { addCloth, addHair, addSolid, getPositions, movePins, setRigidity } from 'pliant';
 import { expect, test } from 'vitest';
 import { sheetMesh } from './clothSupport.js';
-import { blockTets, eventsOf, lowest, makeWorld, run, v } from './support.js';
+import { ColliderDesc, RigidBodyDesc, addRigid, blockTets, eventsOf, lowest, makeWorld, run, v } from './support.js';
 
 const TOP_FACE = [6, 7, 8, 15, 16, 17, 24, 25, 26];
 
@@ -26,4 +26,20 @@ test.each<['rigid' | 'adaptive', string, number, number[]]>([
   });
   expect(lowest(getPositions(physics, press))).toBeLessThan(height + 0.01);
   expect(lowest(getPositions(physics, cloth))).toBeGreaterThan(0);
+});
+
+test('hair that a kinematic body crushes into the floor stays finite and in place', async () => {
+  const { physics, rigid } = await makeWorld();
+  const hair = addHair(physics, { points: [0, 0.02, 0, 0.05, 0.01, 0, 0.1, 0.002, 0, 0.15, 0.002, 0], strandSizes: 4 });
+  const press = addRigid(
+    rigid,
+    ColliderDesc.cuboid(0.05, 0.05, 0.3),
+    v(0.15, 0.06, 0),
+    RigidBodyDesc.kinematicVelocityBased(),
+  );
+  run(physics, 0.4, () => {
+    expect(eventsOf(physics).filter(({ type }) => type === 'fault')).toEqual([]);
+    expect(Math.max(...getPositions(physics, hair).map(Math.abs))).toBeLessThan(0.2);
+    press.setLinvel(v(0, press.translation().y > 0.04 ? -0.1 : 0, 0), true);
+  });
 });

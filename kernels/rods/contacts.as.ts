@@ -26,6 +26,11 @@ const RUNNING_RATE: f32 = 480;
 const RECOVERY_SHARE: f32 = 0.3;
 const RECOVERY_SPEED: f32 = 0.3;
 const MOST_HAIR_STRAIN: f32 = 0.1;
+/**
+ * Between two things that cannot yield, every iteration multiplies the pressure. Hair's stops at this many times the least, short
+ * of overflow. A rod would then be stretched by metres, so it is better left to fault.
+ */
+const MOST_HAIR_STIFFENING: f32 = 1e15;
 
 /** @inline */
 function depthUnder(hold: Hold, pressure: f32): f32 {
@@ -236,7 +241,7 @@ export function reviewContact(hold: Hold, share: f32): bool {
   const depth = -dot(error, normal) - hold.normalGive * pressure;
   hold.impulse = impulse;
   // The tangent understates both a rise and a fall. To follow it down to nothing would leave the rod to sink and start again.
-  if (pressure >= hold.pressure) hold.pressure = pressure;
+  if (pressure >= hold.pressure) hold.pressure = hold.spot.rod.isHair ? smaller(pressure, MOST_HAIR_STIFFENING * hold.leastPressure) : pressure;
   else hold.pressure = depth <= 0 || pressure < -hold.pressure ? 0 : smaller(hold.leastPressure * (Mathf.exp(smaller(depth / hold.softness, 30)) - 1), hold.pressure);
   if (pressure <= 0) return -pressure * mobility < noticeable + 4 * length(hold.owner.fall);
   const limit = hold.friction * pressure, grip = length(across(impulse, normal));
