@@ -75,7 +75,8 @@ export function* buildCollisionSurface(
   const positions = yield* inSpacings(mesh, spacing);
   let indices = simplify(mesh.indices, positions, { triangles: 0, error: ERROR });
   yield;
-  if (indices.length > 3 * triangleBudget) indices = simplify(mesh.indices, positions, { triangles: triangleBudget, error: 4 * ERROR });
+  if (indices.length > 3 * triangleBudget)
+    indices = simplify(mesh.indices, positions, { triangles: triangleBudget, error: 4 * ERROR });
   yield;
   const split = yield* splitLongEdges(yield* compact({ positions: mesh.positions, indices }), LONGEST_EDGE * spacing);
   if (split.indices.length < 3 * 2 * triangleBudget) return split;

@@ -71,4 +71,3 @@ export function setWind(physics: Physics, wind: Wind | undefined, entity?: numbe
     );
   if ((region?.ownWeather ?? air.weather).set(source)) air.stir(region);
 }
-

@@ -149,9 +149,15 @@ test('of bodies that fail only together, the lightest is disabled', async () => 
 describe('in a press', () => {
   async function press(youngModulus) {
     const { physics, rigid } = await makeWorld();
-    const entity = SOFT_BODIES.solid(physics, { tets: blockTets([3, 3, 3], 0.1), material: { youngModulus }, position: v(0, 0.151, 0) });
+    const entity = SOFT_BODIES.solid(physics, {
+      tets: blockTets([3, 3, 3], 0.1),
+      material: { youngModulus },
+      position: v(0, 0.151, 0),
+    });
     const ram = addRigid(rigid, ColliderDesc.cuboid(2, 0.5, 2), v(0, 0.85, 0), RigidBodyDesc.kinematicPositionBased());
-    const faults = faultsIn(physics, 300, () => ram.setNextKinematicTranslation(v(0, Math.max(ram.translation().y - 0.01, 0.51), 0)));
+    const faults = faultsIn(physics, 300, () =>
+      ram.setNextKinematicTranslation(v(0, Math.max(ram.translation().y - 0.01, 0.51), 0)),
+    );
     rigid.removeRigidBody(ram);
     return { physics, entity, faults };
   }

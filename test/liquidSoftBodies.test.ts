@@ -349,8 +349,18 @@ describe('a liquid and its soft bodies', () => {
   test.each([100, 1500])('a jelly of %i kg/m³ is held fast by cold wax that is filled round it', async (density) => {
     const { physics } = await makeWorld();
     const material = { youngModulus: 5e4, density };
-    const jelly = addSolid(physics, { tets: blockTets([2, 2, 2], 0.07), material, position: v(0.3, 0.17, 0.3), velocity: v(1, 0, 0.5) });
-    addLiquid(physics, { bounds: { min: v(), max: v(0.6, 0.6, 0.6) }, fill: { min: v(), max: v(0.6, 0.35, 0.6) }, cellSize: 0.06, material: liquids.wax });
+    const jelly = addSolid(physics, {
+      tets: blockTets([2, 2, 2], 0.07),
+      material,
+      position: v(0.3, 0.17, 0.3),
+      velocity: v(1, 0, 0.5),
+    });
+    addLiquid(physics, {
+      bounds: { min: v(), max: v(0.6, 0.6, 0.6) },
+      fill: { min: v(), max: v(0.6, 0.35, 0.6) },
+      cellSize: 0.06,
+      material: liquids.wax,
+    });
     run(physics, 1 / 60);
     run(physics, 0.3, () => expect(distance(getBodyState(physics, jelly).velocity)).toBeLessThan(0.3));
   });
@@ -472,7 +482,12 @@ describe('a liquid and its soft bodies', () => {
 test('rounding between the nodes on a drum does not stir a liquid', async () => {
   const { physics } = await makeWorld();
   const bounds = { min: v(-0.4, 0, -0.4), max: v(0.4, 0.6, 0.4) };
-  const liquid = addLiquid(physics, { bounds, fill: { ...bounds, max: v(0.4, 0.4, 0.4) }, cellSize: 0.1, material: liquids.honey });
+  const liquid = addLiquid(physics, {
+    bounds,
+    fill: { ...bounds, max: v(0.4, 0.4, 0.4) },
+    cellSize: 0.1,
+    material: liquids.honey,
+  });
   const points = [0, 0.2, 0, 0.1, 0.2, 0, 0.2, 0.2, 0];
   const rod = addRod(physics, { points, radius: 0.01, material: { youngModulus: 1e8 }, pinned: [0], reserve: 0.3 });
   const { heap } = physics;

@@ -33,7 +33,9 @@ const FLAGS = [
 FLAGS.push('--disableWarning', '112');
 if (process.argv.includes('--names')) FLAGS.push('--debug');
 const sourcesIn = (folder) =>
-  readdirSync(join(ROOT, folder)).filter((name) => name !== 'generated.ts').map((name) => `${folder}/${name}`);
+  readdirSync(join(ROOT, folder))
+    .filter((name) => name !== 'generated.ts')
+    .map((name) => `${folder}/${name}`);
 const TOOLS = [...sourcesIn('build'), ...sourcesIn(PACKER), '../package-lock.json'];
 
 function fingerprint(flags, files) {
@@ -167,4 +169,5 @@ for (const [index, folder] of [PACKER, '.', ...subjects.sort()].entries())
 
 const simplifier = join(ROOT, 'simplifier/generated.ts');
 const library = ['build/simplifier.mjs'];
-if (!isCurrent(simplifier, [])) write(simplifier, [], library, await (await import('./simplifier.mjs')).simplifierSource());
+if (!isCurrent(simplifier, []))
+  write(simplifier, [], library, await (await import('./simplifier.mjs')).simplifierSource());

@@ -109,7 +109,12 @@ export class Movers {
     for (let m = 0; m < heap.getInt(this.grid + Grid.moverCount); m++) {
       const at = heap.getInt(this.grid + Grid.movers) + m * Mover.byteLength;
       if (!heap.getInt(at + Mover.isDynamic)) continue;
-      addScaled(heap.getVector(at + Mover.impulse, impulse), heap.getVector(at + Mover.borneForce, scratch), -seconds, impulse);
+      addScaled(
+        heap.getVector(at + Mover.impulse, impulse),
+        heap.getVector(at + Mover.borneForce, scratch),
+        -seconds,
+        impulse,
+      );
       if (!isFinite(impulse) || !isFinite(heap.getVector(at + Mover.angularImpulse, scratch))) return 'non-finite';
       if (length(impulse) * heap.getFloat(at + Mover.inverseMass) > RUNAWAY_SPEED) return 'runaway';
     }

@@ -13,7 +13,10 @@ let browser, hash;
 beforeAll(async () => {
   mkdirSync(SETTINGS.root, { recursive: true });
   const script = `import { playPile } from '../../pile.js'; window.playPile = playPile;`;
-  writeFileSync(`${SETTINGS.root}/index.html`, `<link rel="icon" href="data:,"><script type="module">${script}</script>`);
+  writeFileSync(
+    `${SETTINGS.root}/index.html`,
+    `<link rel="icon" href="data:,"><script type="module">${script}</script>`,
+  );
   await build({ ...SETTINGS, resolve: { alias: { pliant: resolve('src/index.ts') } } });
   browser = await launchChromium();
   ({ hash } = await playPile(1));
