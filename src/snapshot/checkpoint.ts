@@ -5,7 +5,7 @@ import { takeHeapImage } from '../../systems/snapshot/heapImage.js';
 import { takeRigidImage, userDataOf } from '../../systems/snapshot/rigidImage.js';
 import { refuse, show } from '../checks.js';
 import type { Engine, Physics } from '../engine.js';
-import { type Images, idleEngineOf, restore, withoutGuests } from './restoring.js';
+import { type Images, givensOf, idleEngineOf, restore, startSaving, withoutGuests } from './restoring.js';
 
 /** A moment of one world, which only that world can go back to. Drop it to free it. */
 export interface Checkpoint {
@@ -26,12 +26,12 @@ const imagers = new WeakMap<Engine, GraphImager>();
 
 function imagerOf(engine: Engine): GraphImager {
   if (imagers.has(engine)) return imagers.get(engine)!;
-  const { heap, world, backlog, errors, RAPIER, instances } = engine;
+  const { RAPIER, instances } = engine;
+  const givens = Object.values(givensOf(engine));
   const rapiers = new Set(Object.values(RAPIER).map((value) => (value as Function | undefined)?.prototype));
   const imager = new GraphImager(
     (object) =>
-      rapiers.has(Object.getPrototypeOf(object)) ||
-      [heap, world, backlog, errors, RAPIER, ...instances.values()].includes(object),
+      rapiers.has(Object.getPrototypeOf(object)) || givens.includes(object) || [...instances.values()].includes(object),
   );
   imagers.set(engine, imager);
   return imager;
@@ -52,8 +52,7 @@ function checkMoment(call: string, name: string, engine: Engine, value: unknown)
 export function saveCheckpoint(physics: Physics, reuse?: Checkpoint): Checkpoint {
   const engine = idleEngineOf('saveCheckpoint', physics);
   const moment = reuse === undefined ? new SavedMoment(engine) : checkMoment('saveCheckpoint', 'reuse', engine, reuse);
-  engine.backlog.finishAll();
-  engine.saves++;
+  startSaving(engine);
   const { rigid } = engine;
   moment.images = {
     heap: takeHeapImage(engine, false, moment.images?.heap.words),

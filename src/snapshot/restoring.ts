@@ -22,6 +22,17 @@ export function idleEngineOf(call: string, physics: Physics): Engine {
   return engine;
 }
 
+/** What every world has for itself. Saved objects may point to these, but their contents are never saved as objects. */
+export function givensOf({ heap, world, backlog, errors, RAPIER }: Engine): Record<string, object> {
+  return { heap, world, backlog, errors, RAPIER };
+}
+
+/** No job's generator can be saved, so the backlog is finished first. */
+export function startSaving(engine: Engine): void {
+  engine.backlog.finishAll();
+  engine.saves++;
+}
+
 /** Takes out of a list what is the host's, and returns a function that puts it into that list or its successor. */
 function setAside<Item>(listOf: () => Item[], isGuest: (item: Item) => boolean): () => void {
   const list = listOf();

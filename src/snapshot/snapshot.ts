@@ -8,7 +8,7 @@ import { refuse } from '../checks.js';
 import type { Engine, Physics } from '../engine.js';
 import { decode } from './decode.js';
 import { Encoder } from './encode.js';
-import { type Images, idleEngineOf, restore, withoutGuests } from './restoring.js';
+import { type Images, idleEngineOf, restore, startSaving, withoutGuests } from './restoring.js';
 import type { Table } from './table.js';
 import { Vocabulary } from './vocabulary.js';
 import { withoutWindFunctions } from './windFunctions.js';
@@ -36,8 +36,7 @@ interface Root {
 /** Saves the whole world, Rapier included. Bodies that are `Pending` are finished first. */
 export function saveSnapshot(physics: Physics): Uint8Array<ArrayBuffer> {
   const engine = idleEngineOf('saveSnapshot', physics);
-  engine.backlog.finishAll();
-  engine.saves++;
+  startSaving(engine);
   const { layout, words, warmStartCount } = takeHeapImage(engine, true);
   const root: Root = {
     engine,

@@ -3,7 +3,7 @@ import type { Fluid } from '../../systems/fluids/fluid.js';
 import type { GameBody } from '../../systems/gameBody.js';
 import { type Physics, engineOf } from '../engine.js';
 
-/** Appleby's MurmurHash3, over 32-bit words. */
+/** The mixing steps of Appleby's MurmurHash3, over 32-bit words. Unlike that, it leaves out the length. */
 class Hash {
   private value = 0;
   private readonly numbers = new Float64Array(4);

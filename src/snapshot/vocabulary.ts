@@ -1,6 +1,7 @@
 // What a snapshot may name rather than describe, in one world.
 import type { Engine } from '../engine.js';
 import { CLASSES, VALUES, MODULES } from './names.js';
+import { givensOf } from './restoring.js';
 
 class Names<Value extends object> {
   private readonly names = new Map<object, string>();
@@ -36,7 +37,7 @@ export class Vocabulary {
   readonly heapBuffer: ArrayBufferLike;
 
   constructor(private readonly engine: Engine) {
-    const { layer, schedule, clock, budget, watchers, components, heap, world, backlog, errors, RAPIER } = engine;
+    const { layer, schedule, clock, budget, watchers, components, heap, RAPIER } = engine;
     const shapes = Object.entries(RAPIER).filter(([, value]) => (value as Function)?.prototype instanceof RAPIER.Shape);
     this.heapBuffer = heap.f32.buffer;
     this.classes = new Names([
@@ -48,7 +49,7 @@ export class Vocabulary {
       ...Object.entries(components).map(([name, component]): [string, object] => [`components.${name}`, component]),
       ['components', components],
     ]);
-    this.givens = new Names<object>(Object.entries({ ...CLASSES, ...VALUES, heap, world, backlog, errors, RAPIER }));
+    this.givens = new Names<object>(Object.entries({ ...CLASSES, ...VALUES, ...givensOf(engine) }));
     for (const [name, module] of Object.entries(MODULES))
       if (engine.instances.has(module)) this.givens.add(KERNELS_OF + name, engine.instances.get(module)!);
   }
