@@ -47,6 +47,7 @@ describe.each(Object.keys(SCENES))('%s', (name) => {
   test('goes on bit for bit from a snapshot, in a new world and in a used one', async () => {
     const { physics: used, play } = await openScene(name);
     play(0, 30);
+    expect(straight.snapshots.size, 'The test before this one saves them').toBeGreaterThan(1);
     for (const [from, snapshot] of straight.snapshots) {
       const physics = from % 2 ? await emptyWorld() : used;
       restoreSnapshot(physics, snapshot);
