@@ -43,7 +43,7 @@ function addWall(kit: Kit): void {
 }
 
 export const crane: Sample = {
-  title: 'Wrecking ball',
+  title: 'Crane',
   blurb:
     'Half a tonne on a cable that runs from a winch over a sheave. The crane drives itself until you use the arrow keys.',
   view: { distance: 11.5, height: 2.05, tilt: 1.36 },
